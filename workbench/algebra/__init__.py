@@ -1,0 +1,1 @@
+"""Parsing, signs, pieces, local expansions and code generation. Nothing here knows of extremes."""

@@ -1,0 +1,55 @@
+"""The ``workbench`` command: dispatch to a subcommand, and turn bad input into one line."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from workbench import __version__
+
+COMMANDS = {
+    "classify": "say whether a gauge gives asymptotic dependence or independence, and why",
+    "derive": "derive the closed forms of a family of gauges",
+    "verify": "check the paper's claims, or your own",
+    "fit": "fit gauges to two columns of data and rank them",
+    "study": "run the simulation study",
+    "lab": "open the notebooks in JupyterLab",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see '{self.prog} --help')\n")
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"workbench: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one subcommand and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = _Parser(prog="workbench", description="A workbench for gauge functions in geometric extremes.")
+    parser.add_argument("--version", action="version", version=f"gauge-workbench {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:
+            module = import_module(f"workbench.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        try:
+            return args.run(args)
+        except BrokenPipeError:
+            return 141
+        except (ValueError, OSError) as error:
+            _say("error", error)
+            return 2
+        except KeyboardInterrupt:
+            _say("stopped", "interrupted")
+            return 130

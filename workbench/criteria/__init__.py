@@ -1,0 +1,1 @@
+"""The geometric criteria: contacts, Watson's lemma, verdicts and parameter regions."""

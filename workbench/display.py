@@ -1,0 +1,34 @@
+"""Pieces of plain text and HTML shared by the displays of results. Colours are inherited from the theme."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+_CELL = "text-align:left;vertical-align:top;padding:2px 12px 2px 0"
+_PLAIN = "tex2jax_ignore mathjax_ignore"  # MathJax must not typeset a user's dollar signs
+
+
+def text_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
+    """A title over aligned ``label  value`` lines."""
+    rows = list(rows)
+    width = max((len(label) for label, _ in rows), default=0)
+    return "\n".join([title, *(f"  {label:<{width}}  {value}" for label, value in rows)])
+
+
+def html_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
+    """A title over a two-column table. Everything is escaped."""
+    body = "".join(
+        f'<tr><th style="{_CELL};white-space:nowrap">{escape(label)}</th>'
+        f'<td style="{_CELL}">{escape(str(value))}</td></tr>'
+        for label, value in rows
+    )
+    return f'<div class="{_PLAIN}"><b>{escape(title)}</b><table style="margin-left:0">{body}</table></div>'
+
+
+def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table with a header row. Everything is escaped."""
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f'<{tag} style="{_CELL}">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return f'<table class="{_PLAIN}" style="margin-left:0">{line("th", header)}{body}</table>'

@@ -1,0 +1,1 @@
+"""Gauges: their parameters, validity, rescaling, mixtures and the catalogue."""

@@ -1,0 +1,1 @@
+"""From data to a fitted gauge and its predictions."""

@@ -1,0 +1,1 @@
+"""Tables in; saved results, LaTeX and R out."""
