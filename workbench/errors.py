@@ -33,3 +33,7 @@ class DataError(WorkbenchError):
 
 class WorkbenchWarning(UserWarning):
     """Something that the user should know, though the work went on."""
+
+
+class Undecided(Exception):
+    """A method ran out of ideas. Never shown to users: the caller falls back, or answers "undecided"."""

@@ -1,0 +1,98 @@
+"""Expressions as text that the parser reads back, and as LaTeX in which a name stays a name."""
+
+import re
+import unicodedata
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.str import StrPrinter
+
+
+class _Text(StrPrinter):
+    def _print_Dummy(self, expr: sp.Dummy) -> str:
+        return expr.name
+
+    def _print_Exp1(self, expr: Any) -> str:
+        return "exp(1)"
+
+    def _call(self, name: str, expr: sp.Basic) -> str:
+        return f"{name}({self.stringify(expr.args, ', ')})"
+
+    def _print_Min(self, expr: sp.Min) -> str:
+        return self._call("min", expr)
+
+    def _print_Max(self, expr: sp.Max) -> str:
+        return self._call("max", expr)
+
+    def _print_Abs(self, expr: sp.Abs) -> str:
+        return self._call("abs", expr)
+
+    def _print_gamma(self, expr: sp.gamma) -> str:
+        return self._call("Gamma", expr)
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        return f"{self._print(expr.lhs)} {'=' if expr.rel_op == '==' else expr.rel_op} {self._print(expr.rhs)}"
+
+    def _joined(self, word: str, expr: sp.Basic) -> str:
+        return word.join(self._print(a) if a.is_Relational else f"({self._print(a)})" for a in expr.args)
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self._joined(" and ", expr)
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self._joined(" or ", expr)
+
+    def _print_Not(self, expr: sp.Not) -> str:
+        return f"not ({self._print(expr.args[0])})"
+
+    def _print_ITE(self, expr: sp.ITE) -> str:
+        return self._print(expr.to_nnf(simplify=False))
+
+
+def _latex_word(word: str) -> str:
+    if word in greek_letters_set and word != "omicron":
+        return "\\" + word
+    if len(word) == 1 and (greek := re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(word, ""))):
+        letter = greek[2].lower().replace("lamda", "lambda")
+        return sp.latex(sp.Symbol(letter.title() if greek[1] == "CAPITAL" else letter))
+    if re.fullmatch(r"[A-Za-z]|[0-9]+", word):
+        return word
+    plain = re.sub(r"[^\w]", "?", word).replace("_", r"\_")
+    return rf"\mathrm{{{plain}}}" if plain.isascii() else rf"\text{{{plain}}}"
+
+
+class _Latex(LatexPrinter):
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        parts = re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+)|_([^\W_]+))", expr.name)
+        if parts:
+            return f"{_latex_word(parts[1])}_{{{_latex_word(parts[2] or parts[3])}}}"
+        return _latex_word(expr.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_ITE(self, expr: sp.ITE) -> str:
+        return self._print(expr.to_nnf(simplify=False))
+
+
+def to_text(expr: Any) -> str:
+    """The expression in the notation that users type."""
+    return _Text().doprint(expr).replace("**", "^")
+
+
+def to_latex(expr: Any) -> str:
+    """The expression as LaTeX mathematics, for amsmath and MathJax."""
+    return _Latex().doprint(expr)
+
+
+def brief(number: sp.Expr) -> str:
+    """A number for a sentence: exact if that is short, with its decimal value where that helps."""
+    if number.is_Integer and abs(number) < 10**9:
+        return str(number)
+    text = to_text(number)
+    if number.free_symbols or not number.is_finite:
+        return text
+    value = number.evalf(20)
+    digits = 6 if abs(value - 1) > 1e-5 else 15
+    decimal = f"{float(value):.{digits}g}"
+    return decimal if len(text) > 24 or number.is_Float else f"{text} ({decimal})"
