@@ -1,0 +1,104 @@
+"""Whatever the user holds as data, as a table of finite floats."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.errors import DataError, WorkbenchWarning
+
+MIN_ROWS = 50
+MISSING_CODES = (-999.0, -9999.0, -99999.0, -999999.0, -999.9, -999.99, -9999.9, -9999.99)
+
+
+def as_table(data: Any) -> pd.DataFrame:
+    """A DataFrame, a mapping of columns, an n x d array or a pair of vectors, as a DataFrame."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        raise DataError(f"expected data but got the text {str(data)!r}; read a file with wb.read_table first")
+    try:
+        if isinstance(data, pd.Series | dict):
+            return pd.DataFrame(data)
+        if isinstance(data, tuple | list) and len(data) == 2 and all(np.ndim(v) == 1 for v in data):
+            if all(isinstance(v, pd.Series) for v in data) and data[0].name != data[1].name:
+                return pd.concat(data, axis=1, sort=False)
+            return pd.DataFrame({"x": np.asarray(data[0]), "y": np.asarray(data[1])})
+        table = pd.DataFrame(data if isinstance(data, np.ndarray) else np.asarray(data))
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            f"cannot take this {type(data).__name__} as a table ({error}); "
+            "pass a DataFrame, or an array with one row an observation"
+        ) from None
+    if table.shape[1] > max(table.shape[0], MIN_ROWS):
+        raise DataError(f"the array has shape {table.shape}; rows must be observations, so transpose it")
+    return table.set_axis(["x", "y"], axis=1) if table.shape[1] == 2 else table
+
+
+def _floats(column: pd.Series) -> np.ndarray:
+    name = column.name
+    if column.dtype.kind in "mMc":
+        raise DataError(f"column {name!r} holds {column.dtype}, not measurements; select the numeric columns")
+    numbers = pd.to_numeric(column, errors="coerce")
+    text = column[numbers.isna() & column.notna()]
+    if len(text):
+        raise DataError(
+            f"column {name!r} is not numeric: row {text.index[0]} holds {text.iloc[0]!r}; "
+            "select the numeric columns, or read the file with wb.read_table"
+        )
+    values = numbers.to_numpy(dtype=float, na_value=np.nan)
+    infinite = np.flatnonzero(np.isinf(values))
+    if len(infinite):
+        raise DataError(
+            f"column {name!r} has {len(infinite)} infinite value(s), the first in row "
+            f"{column.index[infinite[0]]}; correct them, or set them to NaN to drop those rows"
+        )
+    return values
+
+
+def complete_rows(data: Any, *, pair: bool = False) -> tuple[pd.DataFrame, dict[Any, int], int]:
+    """The rows with no missing value, the count missing in each column, and the count of rows dropped."""
+    table = as_table(data)
+    names = list(table.columns)
+    if not names or (pair and len(names) != 2):
+        raise DataError(
+            f"expected two columns but got {len(names)} ({', '.join(map(repr, names[:8]))}); "
+            "select a pair with table[['a', 'b']], or use wb.compare_pairs for every pair"
+        )
+    if len(set(names)) < len(names):
+        raise DataError(f"the columns {names} repeat a name; select different columns, or rename one")
+    values = np.column_stack([_floats(table[name]) for name in names])
+    gaps = np.isnan(values)
+    missing = dict(zip(names, gaps.sum(axis=0).tolist(), strict=True))
+    keep = ~gaps.any(axis=1)
+    kept = int(keep.sum())
+    dropped = len(table) - kept
+    counts = ", ".join(f"{count:,} in {name!r}" for name, count in missing.items() if count)
+    if kept < MIN_ROWS:
+        cause = f" after dropping {dropped:,} with missing values ({counts})" if dropped else ""
+        raise DataError(
+            f"too few rows: {kept}{cause}; at least {MIN_ROWS} are needed, and a tail model wants thousands"
+        )
+    values = values[keep]
+    for name, column in zip(names, values.T, strict=True):
+        if column.min() == column.max():
+            raise DataError(f"column {name!r} is constant (every value is {column[0]:g}); choose another")
+    if dropped:
+        message = f"dropped {dropped:,} of {len(table):,} rows with missing values ({counts})"
+        warnings.warn(message, WorkbenchWarning, stacklevel=3)
+    return pd.DataFrame(values, index=table.index[keep], columns=table.columns), missing, dropped
+
+
+def require_level(name: str, value: Any, example: float) -> float:
+    """A probability strictly between 0 and 1."""
+    if isinstance(value, int | float | np.number) and 0 < value < 1:
+        return float(value)
+    raise DataError(f"{name} must be a number strictly between 0 and 1, such as {example}; got {value!r}")
+
+
+def require_count(name: str, value: Any, least: int = 1) -> int:
+    """A whole number that is at least ``least``."""
+    if isinstance(value, int | float | np.number) and value >= least and float(value).is_integer():
+        return int(value)
+    raise DataError(f"{name} must be a whole number, at least {least}; got {value!r}")

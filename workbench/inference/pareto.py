@@ -1,0 +1,56 @@
+"""The generalised Pareto tail of one margin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+
+@dataclass(frozen=True)
+class ParetoTail:
+    """P(X > x) = rate * (1 + shape * (x - threshold) / scale) ** (-1 / shape) above the threshold."""
+
+    threshold: float
+    rate: float
+    scale: float
+    shape: float
+
+    def to_exponential(self, x: np.ndarray) -> np.ndarray:
+        """-log P(X > x), which is infinite beyond a finite end point."""
+        z = (x - self.threshold) / self.scale
+        if self.shape != 0:
+            with np.errstate(divide="ignore"):
+                z = np.log1p(np.maximum(self.shape * z, -1)) / self.shape
+        return z - np.log(self.rate)
+
+    def to_original(self, level: np.ndarray) -> np.ndarray:
+        """The inverse of ``to_exponential``."""
+        z = level + np.log(self.rate)
+        return self.threshold + self.scale * (np.expm1(self.shape * z) / self.shape if self.shape else z)
+
+
+def fit_pareto(excess: np.ndarray) -> tuple[float, float]:
+    """The maximum-likelihood (scale, shape) of positive excesses.
+
+    Given t = shape / scale the best shape is mean(log(1 + t x)), so the search is over t alone: a grid, then
+    Brent's method. The likelihood is unbounded for shapes below -1, where the end point closes on the largest
+    excess and would send it to infinity. So the shape is kept at -1 or above, and the end point at least one
+    mean spacing beyond the data.
+    """
+    largest = float(excess.max())
+    x = excess / largest
+
+    def estimates(s: float) -> tuple[float, float, float]:
+        t = float(np.expm1(s))
+        if abs(t) < 1e-9:
+            return float(np.log(x.mean()) + 1), float(x.mean()), 0.0
+        mean_log = float(np.log1p(t * x).mean())
+        shape = max(mean_log, -1.0)
+        return float(np.log(shape / t) + (1 + 1 / shape) * mean_log), shape / t, shape
+
+    grid = np.linspace(-np.log1p(len(x)), 4 - np.log(np.median(x)), 48)
+    best = int(np.argmin([estimates(s)[0] for s in grid]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    found = minimize_scalar(lambda s: estimates(s)[0], bounds=bounds, options={"xatol": 1e-10})
+    _, scale, shape = estimates(found.x)
+    return scale * largest, shape
