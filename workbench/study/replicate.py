@@ -1,0 +1,66 @@
+"""One replicate: draw its sample, fit each model, and record what happened."""
+
+import hashlib
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.inference.thresholds import exceedances
+from workbench.study.journal import Row, as_row
+from workbench.study.models import Cells, Model
+from workbench.study.scenarios import Scenario
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def _failure(error: Exception) -> Cells:
+    return {"error": f"{type(error).__name__}: {error}"[:500]}
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """All that a worker needs. ``models`` pairs each model still to fit with its row's ``definition``."""
+
+    scenario: Scenario
+    number: int
+    models: tuple[tuple[Model, str], ...]
+    n: int
+    tau: float
+    seed: int
+
+    def sample(self) -> np.ndarray:
+        """It depends on the seed, the scenario's name and the number, and on nothing else in the study."""
+        stream = np.random.SeedSequence(
+            self.seed, spawn_key=(int(digest(self.scenario.name), 16), self.number)
+        )
+        return self.scenario.sample(self.n, np.random.default_rng(stream))
+
+    def _row(self, model: Model, definition: str, cells: Cells) -> Row:
+        place = {"scenario": self.scenario.name, "replicate": self.number, "model": model.name}
+        settings = {"n": self.n, "tau": self.tau, "seed": self.seed, "definition": definition}
+        return as_row({**place, "truth": self.scenario.truth, **cells, **settings})
+
+    def rows(self) -> list[Row]:
+        """A row for each model. Any failure is recorded in its row, so that it cannot end the study."""
+        rows = []
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", UserWarning)
+            try:
+                above = exceedances(self.sample(), self.tau)
+            except Exception as error:
+                return [self._row(*entry, _failure(error)) for entry in self.models]
+            of_sample = len(caught)
+            for model, definition in self.models:
+                try:
+                    cells = model.cells(above)
+                except Exception as error:
+                    cells = _failure(error)
+                notes = [cells.get("note"), *(warning.message for warning in caught)]
+                cells["note"] = "; ".join(dict.fromkeys(str(note) for note in notes if note))[:500]
+                del caught[of_sample:]
+                rows.append(self._row(model, definition, cells))
+        return rows
