@@ -50,7 +50,6 @@ class Enclosures:
     """``enclose`` for many expressions at the same values, sharing their common parts."""
 
     def __init__(self, values: Mapping[sp.Basic, arb]) -> None:
-        self.values = values
         self.known: dict[sp.Basic, Any] = dict(values)
 
     def __call__(self, expr: sp.Basic) -> arb:
@@ -113,21 +112,9 @@ class Enclosures:
         return reduce(arb.union, balls) if balls else NAN
 
     def _root(self, root: Root) -> arb:
-        fixed = {part: self(part) for part in _constant_parts(root.body, root.variable)}
-
-        def body(z: arb) -> arb:
-            return Enclosures({**self.values, **fixed, root.variable: z})(root.body)
-
-        return _bracket(body, *map(self, root.bracket))
-
-
-def _constant_parts(expr: sp.Basic, variable: sp.Symbol) -> Iterator[sp.Basic]:
-    if variable not in expr.free_symbols:
-        if isinstance(expr, sp.Expr):
-            yield expr
-    elif expr.is_Add or expr.is_Mul or expr.is_Pow:
-        for arg in expr.args:
-            yield from _constant_parts(arg, variable)
+        expr, constants = root.hoisted()
+        fixed = {symbol: self(constant) for symbol, constant in constants.items()}
+        return _bracket(lambda z: Enclosures({**fixed, root.variable: z})(expr), *map(self, root.bracket))
 
 
 def _power(base: arb, exponent: arb) -> arb:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from workbench.algebra.balls import enclose, precision
 from workbench.algebra.implicit import Exact, Implicit
 from workbench.errors import Undecided
 
-_TAME_DENOMINATOR = 24
+TAME_DENOMINATOR = 24
 _TAME_BITS = 4000
 
 
@@ -23,7 +24,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_Rational and base not in (0, 1):
         numbers = [f.as_base_exp()[0] for f in sp.Mul.make_args(base)]
         size = max((bits(n) for n in numbers if n.is_Rational and abs(n) != 1), default=0)
-        if size and (exponent.q > _TAME_DENOMINATOR or size * abs(exponent.p) > _TAME_BITS):
+        if size and (exponent.q > TAME_DENOMINATOR or size * abs(exponent.p) > _TAME_BITS):
             exponent = sp.sign(exponent) * Exact(abs(exponent))
     return sp.Pow(base, exponent)
 
@@ -67,7 +68,10 @@ def piecewise(cases: list[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
             break
     if not kept:
         return sp.nan
-    return kept[0][0] if kept[0][1] is sp.true else sp.Piecewise(*kept, evaluate=False)
+    if kept[0][1] is sp.true:
+        return kept[0][0]
+    # SymPy's own constructor multiplies out any Piecewise inside a condition.
+    return sp.Basic.__new__(sp.Piecewise, *(sp.Basic.__new__(ExprCondPair, *case) for case in kept))
 
 
 def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:

@@ -1,5 +1,6 @@
 """SymPy nodes for numbers that have no closed form, or whose closed form SymPy must not expand."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -22,7 +23,9 @@ class Exact(sp.Function):
         return self.args[0]._eval_evalf(prec)
 
     def _sympystr(self, printer: Any) -> str:
-        return f"({self.args[0]})"
+        return f"({printer._print(self.args[0])})"
+
+    _pythoncode = _numpycode = _mpmathcode = _sympystr
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = printer._print(self.args[0])
@@ -66,6 +69,10 @@ class Implicit(sp.Expr):
         from workbench.algebra.exact import substitute
 
         return substitute(self.body, {self.variable: point})
+
+    def hoisted(self) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
+        """The body with a symbol for each part that does not vary, and what those symbols stand for."""
+        return _hoist(self)
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         from workbench.algebra.lambdify import lambdify
@@ -119,3 +126,22 @@ class Minimum(Implicit):
 
 class Argmin(Implicit):
     """The largest point of the bracket at which the body is least."""
+
+
+@lru_cache(maxsize=2000)
+def _hoist(node: Implicit) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
+    from workbench.algebra.exact import piecewise, rebuild
+
+    symbols: dict[sp.Expr, sp.Symbol] = {}
+
+    def walk(expr: sp.Basic, bound: frozenset[sp.Symbol]) -> sp.Basic:
+        if isinstance(expr, sp.Expr) and not isinstance(expr, sp.Lambda) and not expr.free_symbols & bound:
+            return expr if expr.is_Rational else symbols.setdefault(expr, sp.Dummy("c"))
+        if isinstance(expr, sp.Lambda):
+            return sp.Lambda(expr.variables, walk(expr.expr, bound | set(expr.variables)))
+        if isinstance(expr, sp.Piecewise):
+            return piecewise([(walk(value, bound), walk(condition, bound)) for value, condition in expr.args])
+        return rebuild(expr, [walk(arg, bound) for arg in expr.args]) if expr.args else expr
+
+    body = walk(node.body, frozenset([node.variable]))
+    return body, {symbol: expr for expr, symbol in symbols.items()}

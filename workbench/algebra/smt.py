@@ -76,8 +76,8 @@ class Translation:
         if expr.is_Pow and expr.exp.is_Rational and max(abs(expr.exp.p), expr.exp.q) <= _MAX_DEGREE:
             return self._algebraic(expr.base, expr.exp)
         self.is_exact = False
-        unknown = self._unknown()
-        self.facts += self._facts(expr, unknown) + self._enclosure(expr, unknown)
+        unknown = self.terms[expr] = self._unknown()
+        self.facts.extend(self._facts(expr, unknown) + self._enclosure(expr, unknown))
         return unknown
 
     def _algebraic(self, base: sp.Expr, exponent: sp.Rational) -> Any:
@@ -96,7 +96,10 @@ class Translation:
     def _facts(self, expr: sp.Expr, v: Any) -> list[Any]:
         if isinstance(expr, Root | Argmin):
             lo, hi = map(self, expr.bracket)
-            return [z3.Implies(lo <= hi, z3.And(lo <= v, v <= hi))]
+            facts = [z3.Implies(lo <= hi, z3.And(lo <= v, v <= hi))]
+            if isinstance(expr, Root):
+                facts.append(z3.Implies(z3.And(lo < v, v < hi), self(expr.at(expr)) == 0))
+            return facts
         if expr.is_Pow:
             b, e = self(expr.base), self(expr.exp)
             order = [v > 0, _same_sign(v - 1, (b - 1) * e), _same_sign(v - b, (b - 1) * (e - 1))]
@@ -150,3 +153,9 @@ def _same_sign(a: Any, b: Any) -> Any:
 def impossible(conditions: Iterable[sp.Basic], seconds: float = 1.0) -> bool:
     """Whether it is proved that no real numbers satisfy all the conditions."""
     return bool(Translation().solver(conditions, seconds).check() == z3.unsat)
+
+
+def inside_brackets(expr: sp.Basic) -> list[sp.Basic]:
+    """The conditions that put every root in ``expr`` strictly inside its bracket."""
+    roots = sorted(expr.atoms(Root), key=sp.default_sort_key)
+    return [sp.Lt(*pair, evaluate=False) for r in roots for pair in ((r.args[1], r), (r, r.args[2]))]

@@ -1,0 +1,69 @@
+"""Floating-point values of implicit nodes, for whole arrays of parameters at once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Array = Any
+Body = Callable[[Array], Array]
+
+_LOGITS = np.concatenate([-np.geomspace(700, 9, 16), np.linspace(-8, 8, 41), np.geomspace(9, 36, 7)])
+_SHARES = np.linspace(0, 1, 64)
+_EDGE = np.geomspace(1e-12, 2e-3, 12)
+_GRID = np.concatenate([[0], _EDGE, np.linspace(0, 1, 257)[1:-1], 1 - _EDGE[::-1], [1]])
+_ZOOM = np.linspace(0, 1, 17)
+_MINIMA = 6
+
+
+def _column(points: Array, ndim: int) -> Array:
+    return points.reshape(points.shape + (1,) * ndim)
+
+
+def _pick(array: Array, index: Array) -> Array:
+    return np.take_along_axis(array, index[None], axis=0)[0]
+
+
+def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> Array:
+    """Where ``body`` passes from negative to positive: grids on a logit scale, then one secant step."""
+    logits = np.broadcast_to(_column(_LOGITS, len(shape)), _LOGITS.shape + shape)
+    for _ in range(4):
+        values = np.broadcast_to(body(lo + (hi - lo) / (1 + np.exp(-logits))), logits.shape)
+        positive = values > 0
+        index = np.maximum(np.where(positive.any(axis=0), positive.argmax(axis=0), len(values) - 1), 1)
+        a, b, fa, fb = _pick(logits, index - 1), _pick(logits, index), _pick(values, index - 1), _pick(values, index)
+        logits = a + (b - a) * _column(_SHARES, len(shape))
+    share = np.clip(np.nan_to_num(fa / (fa - fb)), 0, 1)
+    return lo + (hi - lo) / (1 + np.exp(-a - (b - a) * share))
+
+
+def minimum(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The last minimiser of ``body`` on [lo, hi], and the minimum.
+
+    The lowest local minima of a grid are refined once, up to the largest ``hi``; each ``hi`` then takes the best
+    of those that it reaches. A dip narrower than the grid can be missed.
+    """
+
+    def finite(z: Array) -> Array:
+        values = np.broadcast_to(body(z), np.broadcast_shapes(np.shape(z), shape))
+        return np.where(np.isfinite(values), values, np.inf)
+
+    grid = np.broadcast_to(lo + (np.nanmax(hi) - lo) * _column(_GRID, len(shape)), _GRID.shape + shape)
+    values = finite(grid)
+    padded = np.pad(values, [(1, 1)] + [(0, 0)] * len(shape), constant_values=np.inf)
+    dips = np.where((values <= padded[:-2]) & (values < padded[2:]), values, np.inf)
+    first = np.argmax(np.isfinite(dips), axis=0)[None]
+    order = np.argsort(dips, axis=0)[: max(1, min(_MINIMA, np.isfinite(dips).sum(axis=0).max()))]
+    order = np.concatenate([order, first]) if len(order) == _MINIMA else order
+    a = np.take_along_axis(grid, np.maximum(order - 1, 0), axis=0)
+    b = np.take_along_axis(grid, np.minimum(order + 1, len(_GRID) - 1), axis=0)
+    for _ in range(15):
+        points = a + (b - a) * _column(_ZOOM, a.ndim)
+        values = finite(points)
+        best = len(_ZOOM) - 1 - values[::-1].argmin(axis=0)
+        a, b = _pick(points, np.maximum(best - 1, 0)), _pick(points, np.minimum(best + 1, len(_ZOOM) - 1))
+    where, least = hi, finite(hi)
+    for z, value in zip(_pick(points, best), _pick(values, best), strict=True):
+        better = (z <= hi) & (value < least)
+        where, least = np.where(better, z, where), np.where(better, value, least)
+    return where, np.where(np.isinf(least), np.nan, least)
