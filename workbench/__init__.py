@@ -29,6 +29,7 @@ _HOMES = {
     "bootstrap": "inference.bootstrap",
     "empirical_chi": "inference.diagnostics",
     "compare_pairs": "inference.pairs",
+    "recommend": "study.recommendation",
     "read_table": "io.table",
     "save": "io.saved",
     "load": "io.saved",

@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from textwrap import wrap
+from typing import Any
 
+_COLUMNS = 110
+_WHOLE: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 _CELL = "text-align:left;vertical-align:top;padding:2px 12px 2px 0"
 _PLAIN = "tex2jax_ignore mathjax_ignore"  # MathJax must not typeset a user's dollar signs
 
@@ -11,7 +15,13 @@ def text_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
     """A title over aligned ``label  value`` lines."""
     rows = list(rows)
     width = max((len(label) for label, _ in rows), default=0)
-    return "\n".join([title, *(f"  {label:<{width}}  {value}" for label, value in rows)])
+    lines = [title]
+    for label, value in rows:
+        first = f"  {label:<{width}}  "
+        lines += wrap(
+            str(value), _COLUMNS, initial_indent=first, subsequent_indent=" " * len(first), **_WHOLE
+        ) or [first]
+    return "\n".join(lines)
 
 
 def html_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:

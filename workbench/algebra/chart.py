@@ -19,7 +19,7 @@ from workbench.algebra.implicit import Q, Root
 from workbench.algebra.isolate import simple_fraction, steady_derivatives
 from workbench.algebra.normal import factorise, is_zero
 from workbench.algebra.series import Flat, leading, limit
-from workbench.algebra.solve import closed_form, collect, transcendental_groups
+from workbench.algebra.solve import closed_form, collect, invert, transcendental_groups
 from workbench.errors import Undecided
 
 _MAX_DEPTH = 4
@@ -71,6 +71,23 @@ def _difficulty(expr: sp.Expr) -> int:
         return 10**6
 
 
+def _recognise(context: PointContext, root: Root, factors: list[sp.Expr]) -> sp.Expr:
+    """A closed form that the value of a root suggests and algebra confirms, or else the root."""
+    with precision(96):
+        ball = context.balls(96)(root)
+        guesses = [simple_fraction(ball)]
+        for wave in sp.Tuple(*factors).atoms(sp.sin, sp.cos, sp.tan):
+            turns = simple_fraction(context.balls(96)(substitute(wave.args[0], {Q: root}) / sp.pi))
+            guesses.append(None if turns is None else invert(context, wave.args[0], turns * sp.pi))
+    for guess in guesses:
+        if guess is not None and is_zero(substitute(root.at(guess), context.values)):
+            lo, hi = root.bracket
+            if context.sign(guess - lo) > 0 and context.sign(hi - guess) > 0:
+                context.reusable = False
+                return guess
+    return root
+
+
 class _Charter:
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -108,7 +125,12 @@ class _Charter:
         points, signs, i, j = [a.points[0]], [], 0, 0
         while i < len(a.signs):
             signs.append(a.signs[i] * b.signs[j])
-            p, q, a_ends, b_ends = a.points[i + 1], b.points[j + 1], i + 1 == len(a.signs), j + 1 == len(b.signs)
+            p, q, a_ends, b_ends = (
+                a.points[i + 1],
+                b.points[j + 1],
+                i + 1 == len(a.signs),
+                j + 1 == len(b.signs),
+            )
             order = a_ends - b_ends if a_ends or b_ends else self.context.sign(p - q)
             points.append(q if order > 0 or (order == 0 and p.has(Root)) else p)
             i, j = i + (order <= 0), j + (order >= 0)
@@ -130,7 +152,7 @@ class _Charter:
             periodic = factor.has(sp.sin, sp.cos, sp.tan)
             if periodic or _difficulty(derivative(version)) > _difficulty(factor) + 5 * (depth == 0):
                 raise Undecided("the roots of a function could not be isolated")
-            return self.between(version, self.chart(derivative(version), lo, hi, depth + 1))
+            return self.between(version, self.chart(derivative(version), lo, hi, depth + 1), equation=whole)
         except Undecided:
             if depth or not isinstance(self.context, PointContext):
                 raise
@@ -149,8 +171,10 @@ class _Charter:
         sign = int(sp.sign(value)) if value in (sp.oo, -sp.oo) else self.context.sign(value)
         return sign or (side * slope if strict else 0)
 
-    def between(self, expr: sp.Expr, slopes: Chart, strict: bool = True) -> Chart:
-        """Chart a function, given the chart of its derivative."""
+    def between(
+        self, expr: sp.Expr, slopes: Chart, strict: bool = True, equation: sp.Expr | None = None
+    ) -> Chart:
+        """Chart a function, given the chart of its derivative. ``equation`` has the same signs, for its roots."""
         points, signs = [slopes.points[0]], list[int]()
         for a, b, slope in slopes:
             left = self.sign_beside(expr, a, 1, slope, strict)
@@ -160,13 +184,13 @@ class _Charter:
             else:
                 signs.append(left or right)
             if left * right < 0:
-                points.append(self.root(expr, a, b, right))
+                points.append(self.root(expr if equation is None else equation, a, b, right))
                 signs.append(right)
             points.append(b)
         return Chart(tuple(points), tuple(signs))
 
     def root(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, direction: int) -> sp.Expr:
-        """The one root of a monotone function: in closed form if possible."""
+        """The one root in a bracket: in closed form if possible."""
         context = self.context
         sums = [f for f, n in factorise(expr)[1] if n > 0 and f.has(Q) and not self.plain_sign(f)]
         for factor in sums:
@@ -180,13 +204,7 @@ class _Charter:
             if found is not None:
                 return found
         root = Root.of(direction * expr, lo, hi)
-        if isinstance(context, PointContext):
-            with precision(96):
-                guess = simple_fraction(context.balls(96)(root))
-            if guess is not None and is_zero(substitute(expr, {Q: guess} | context.values)):
-                context.reusable = False
-                return guess
-        return root
+        return _recognise(context, root, sums) if isinstance(context, PointContext) else root
 
     def end_sign(self, expr: sp.Expr, point: sp.Expr, side: int) -> int:
         return self.context.sign(leading(self.context, expr, point, side).coefficient)

@@ -40,7 +40,9 @@ class Domain:
             ends, opens = given.args[:2], (bool(given.left_open), bool(given.right_open))
         elif isinstance(given, tuple | list) and len(given) == 2:
             ends, opens = tuple(given), (True, True)
-        elif isinstance(given, str) and (match := re.fullmatch(r"\s*([(\[])([^,]+),([^,]+)([)\]])\s*", given)):
+        elif isinstance(given, str) and (
+            match := re.fullmatch(r"\s*([(\[])([^,]+),([^,]+)([)\]])\s*", given)
+        ):
             ends, opens = (match[2], match[3]), (match[1] == "(", match[4] == ")")
         else:
             raise DomainError(f"{given!r} is not a domain; write an interval, such as '(0, 1]' or '[0, oo)'")

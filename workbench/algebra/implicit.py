@@ -32,6 +32,10 @@ class Exact(sp.Function):
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
+class Stationary(sp.Function):
+    """Marks a stationary minimiser. By the envelope theorem, the minimum's gradient needs none of its own."""
+
+
 class Implicit(sp.Expr):
     """A number defined by a function of one variable and an interval: ``Node(Lambda(z, f), lo, hi)``."""
 
@@ -81,9 +85,10 @@ class Implicit(sp.Expr):
 
     def _sympystr(self, printer: Any) -> str:
         lo, hi = map(printer._print, self.bracket)
-        name = sp.Symbol(self.variable.name)
-        body = printer._print(self.at(name)) + (" = 0" if isinstance(self, Root) else "")
-        return f"{type(self).__name__}({body}, {name} in [{lo}, {hi}])"
+        name = "z"
+        while name in {symbol.name for symbol in self.free_symbols}:
+            name += "z"
+        return f"{type(self).__name__}({printer._print(self.at(sp.Symbol(name)))}, {name}, {lo}, {hi})"
 
     def _latex(self, printer: Any) -> str:
         lo, hi = map(printer._print, self.bracket)

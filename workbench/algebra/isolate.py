@@ -21,7 +21,14 @@ _MAX_CELLS = 3000
 _NARROW = 2.0**-10  # below this width a higher derivative will do
 _TINY = 2.0**-80
 
-_BY_EXP = {sp.sinh: sp.exp, sp.cosh: sp.exp, sp.tanh: sp.exp, sp.asinh: sp.log, sp.acosh: sp.log, sp.atanh: sp.log}
+_BY_EXP = {
+    sp.sinh: sp.exp,
+    sp.cosh: sp.exp,
+    sp.tanh: sp.exp,
+    sp.asinh: sp.log,
+    sp.acosh: sp.log,
+    sp.atanh: sp.log,
+}
 
 
 def fraction(point: arb) -> sp.Rational:
@@ -37,7 +44,7 @@ def simple_fraction(ball: arb) -> sp.Rational | None:
     if not ball.is_finite():
         return None
     guess = sp.Rational(Fraction(float(ball)).limit_denominator(10_000))
-    return guess if guess > 0 and ball.overlaps(enclose(guess)) else None
+    return guess if ball.overlaps(enclose(guess)) else None
 
 
 def _taylor(expr: sp.Expr, constants: Enclosures, at: arb) -> list[arb]:

@@ -4,6 +4,7 @@ The generated source holds only our own variable names and numeric literals, nev
 follow the branch that is taken, so kinks leave no ``DiracDelta`` and an unused branch leaks no NaN.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -12,10 +13,11 @@ import numpy as np
 import sympy as sp
 
 from workbench.algebra import solvers
-from workbench.algebra.implicit import Argmin, Exact, Implicit, Root
+from workbench.algebra.implicit import Argmin, Exact, Implicit, Root, Stationary
 from workbench.errors import FormulaError
 
 Array = Any
+Definitions = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
 # For each function: its NumPy name, and its derivative in terms of the argument u and the value v.
 _FUNCTIONS = {
@@ -47,7 +49,8 @@ def _special() -> Any:
 class _Program:
     """Straight-line code: one variable for each subexpression, and one for each of its nonzero derivatives."""
 
-    def __init__(self, args: Sequence[sp.Symbol], wrt: Sequence[sp.Symbol]) -> None:
+    def __init__(self, args: Sequence[sp.Symbol], wrt: Sequence[sp.Symbol], definitions: Definitions) -> None:
+        self.definitions = dict(definitions)
         self.lines: list[str] = []
         self.names: dict[sp.Basic, str] = {arg: f"a{i}" for i, arg in enumerate(args)}
         self.slopes: dict[str, dict[int, str]] = {self.names[arg]: {i: "1.0"} for i, arg in enumerate(wrt)}
@@ -73,7 +76,9 @@ class _Program:
         value = self.let(code or f"np.where({test}, {a}, {b})")
         da, db = self.slopes.get(a, {}), self.slopes.get(b, {})
         test = self.let(test) if (da or db) and not test.isidentifier() else test
-        self.slopes[value] = {i: self.let(f"np.where({test}, {da.get(i, 0.0)}, {db.get(i, 0.0)})") for i in da | db}
+        self.slopes[value] = {
+            i: self.let(f"np.where({test}, {da.get(i, 0.0)}, {db.get(i, 0.0)})") for i in da | db
+        }
         return value
 
     def __call__(self, expr: sp.Basic) -> str:
@@ -82,19 +87,27 @@ class _Program:
         return self.names[expr]
 
     def _emit(self, expr: sp.Basic) -> str:
+        if expr in self.definitions:
+            return self(self.definitions[expr])
+        if isinstance(expr, Stationary):
+            return self.let(self(expr.args[0]))
         if expr.is_Symbol:
             raise FormulaError(f"the symbol {expr} has no value")
         if not expr.args or isinstance(expr, Exact):
             name = f"c{len(self.scope)}"
             is_truth = expr in (sp.true, sp.false)
-            self.scope[name] = np.bool_(bool(expr)) if is_truth else np.float64(expr if expr.is_extended_real else "nan")
+            self.scope[name] = (
+                np.bool_(bool(expr)) if is_truth else np.float64(expr if expr.is_extended_real else "nan")
+            )
             return name
         if isinstance(expr, Implicit):
             return self._implicit(expr)
         if isinstance(expr, sp.Piecewise):
             value = self(sp.nan)
             for case, condition in reversed(expr.args):
-                value = self(case) if condition is sp.true else self.choose(self(condition), self(case), value)
+                value = (
+                    self(case) if condition is sp.true else self.choose(self(condition), self(case), value)
+                )
             return value
         if expr.is_Pow:
             return self._power(self(expr.base), expr.exp)
@@ -115,7 +128,9 @@ class _Program:
         if expr.is_Relational:
             return self.let(f" {expr.rel_op} ".join(args))
         if isinstance(expr, sp.And | sp.Or | sp.Not):
-            return self.let((" & " if isinstance(expr, sp.And) else " | ").join(args) if rest else f"~{first}")
+            return self.let(
+                (" & " if isinstance(expr, sp.And) else " | ").join(args) if rest else f"~{first}"
+            )
         if expr.func not in _FUNCTIONS:
             raise FormulaError(f"{type(expr).__name__} cannot be evaluated numerically")
         function, slope = _FUNCTIONS[expr.func]
@@ -172,24 +187,40 @@ class _Solver:
         return [0.0, np.where(z == hi, blend[0], 0.0), *blend[1:]]
 
 
+def _needed(lines: list[str], result: str) -> list[str]:
+    """The lines that the result depends on."""
+    live, kept = set(re.findall(r"v\d+", result)), []
+    for line in reversed(lines):
+        name, *used = re.findall(r"v\d+", line)
+        if name in live:
+            live.update(used)
+            kept.append(line)
+    return kept[::-1]
+
+
 @lru_cache(maxsize=512)
-def _generate(expr: sp.Basic, args: tuple[sp.Symbol, ...], wrt: tuple[sp.Symbol, ...]) -> Callable[..., Any]:
-    program = _Program(args, wrt)
+def _generate(
+    expr: sp.Basic, args: tuple[sp.Symbol, ...], wrt: tuple[sp.Symbol, ...], definitions: Definitions = ()
+) -> Callable[..., Any]:
+    program = _Program(args, wrt, definitions)
     result = program(expr)
     if wrt:
         slopes = program.slopes.get(result, {})
         result += ", [" + ", ".join(slopes.get(i, "0.0") for i in range(len(wrt))) + "]"
     head = "def function(" + ", ".join(f"a{i}" for i in range(len(args))) + "):"
-    exec("\n    ".join([head, *program.lines, f"return {result}"]), program.scope)
+    exec("\n    ".join([head, *_needed(program.lines, result), f"return {result}"]), program.scope)
     return program.scope["function"]
 
 
-def lambdify(expr: sp.Basic, args: Sequence[sp.Symbol], wrt: Sequence[sp.Symbol] = ()) -> Callable[..., Any]:
+def lambdify(
+    expr: sp.Basic, args: Sequence[sp.Symbol], wrt: Sequence[sp.Symbol] = (), definitions: Definitions = ()
+) -> Callable[..., Any]:
     """A function of arrays, which broadcast. With ``wrt`` it returns the value and a list of derivatives.
 
+    ``definitions`` give other symbols in terms of the arguments.
     A result does not gain the axes of arguments that it does not depend on. Invalid operations give NaN.
     """
-    function = _generate(expr, tuple(args), tuple(wrt))
+    function = _generate(expr, tuple(args), tuple(wrt), definitions)
 
     def call(*values: Array) -> Any:
         with np.errstate(all="ignore"):

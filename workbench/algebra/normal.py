@@ -111,11 +111,17 @@ class _Ring:
             yield (top**n, bottom**n) if n > 0 else (bottom**-n, top**-n)
 
     def expression(self, polynomial: Any) -> sp.Expr:
+        """The polynomial as a sum, with radicands brought out of their radicals."""
         terms = []
         for degrees, c in polynomial.terms():
-            pairs = [(key, int(n)) for key, n in zip(self.keys, degrees, strict=True) if n]
-            atoms = [power(base, unit * n / self.roots[base, unit]) for (base, unit), n in pairs]
-            terms.append(sp.Mul(sp.Rational(int(c.p), int(c.q)), *atoms))
+            term, whole = [sp.Rational(int(c.p), int(c.q))], sp.S.One
+            for (base, unit), degree in zip(self.keys, degrees, strict=True):
+                n, root = int(degree), self.roots[base, unit]
+                if n >= root and unit == 1 and base.is_Add:
+                    n, whole = n % root, whole * base ** (n // root)
+                term.append(power(base, unit * n / root) if n else sp.S.One)
+            parts = [whole] if whole == 1 else sp.Add.make_args(sp.expand(whole, power_base=False, log=False))
+            terms += [sp.Mul(part, *term) for part in parts]
         return sp.Add(*terms)
 
     def reducible(self, polynomial: Any) -> bool:
@@ -141,12 +147,14 @@ def factorise(expr: sp.Expr) -> tuple[sp.Rational, Factors]:
         for polynomial, side in zip(ring.fraction(expr), (1, -1), strict=True):
             if polynomial.is_zero():
                 return sp.S.Zero, ()
+            if ring.reducible(polynomial) and (reduced := ring.expression(polynomial)) != expr:
+                parts.append((factorise(reduced), side))
+                continue
             c, factors = polynomial.factor()
             parts.append(((sp.Rational(int(c.p), int(c.q)), ()), side))
             for factor, n in factors:
                 f = ring.expression(factor)
-                again = ring.reducible(factor) or not f.is_Add
-                parts.append((factorise(f) if again else (sp.S.One, ((f, 1),)), side * int(n)))
+                parts.append(((sp.S.One, ((f, 1),)) if f.is_Add else factorise(f), side * int(n)))
     constant, exponents = sp.S.One, defaultdict[sp.Expr, int](int)
     for (c, found), n in parts:
         if c == 0 and n < 0:
@@ -176,9 +184,3 @@ def is_zero(expr: sp.Expr) -> bool:
     except Undecided:
         return False
     return constant == 0
-
-
-def proportion(expr: sp.Expr, other: sp.Expr) -> sp.Rational | None:
-    """The rational ratio of two expressions, if they have one."""
-    constant, factors = factorise(expr / other)
-    return None if factors else constant

@@ -11,8 +11,8 @@ from typing import Any
 import sympy as sp
 
 from workbench.algebra.balls import enclose
-from workbench.algebra.exact import bits, extremum, piecewise, power, rebuild, relation, thaw
-from workbench.algebra.implicit import Exact, Implicit
+from workbench.algebra.exact import bits, extremum, piecewise, power, rebuild, relation, substitute, thaw
+from workbench.algebra.implicit import Argmin, Exact, Implicit, Minimum, Root, Z
 from workbench.algebra.syntax import Node, fail, syntax_tree
 from workbench.errors import FormulaError, Undecided
 
@@ -25,10 +25,18 @@ FUNCTIONS = {name: getattr(sp, name) for name in _PLAIN.split()}
 FUNCTIONS |= {"arc" + name[1:]: f for name, f in FUNCTIONS.items() if name.startswith("a")}
 FUNCTIONS |= {"ln": sp.log, "sqrt": sp.sqrt, "Gamma": sp.gamma}
 FUNCTIONS |= dict.fromkeys(("abs", "Abs"), lambda u: sp.Abs(u, evaluate=not u.free_symbols))
-_RECIPROCALS = {"sec": sp.cos, "csc": sp.sin, "cot": sp.tan, "sech": sp.cosh, "csch": sp.sinh, "coth": sp.tanh}
+_RECIPROCALS = {
+    "sec": sp.cos,
+    "csc": sp.sin,
+    "cot": sp.tan,
+    "sech": sp.cosh,
+    "csch": sp.sinh,
+    "coth": sp.tanh,
+}
 FUNCTIONS |= {name: (lambda u, f=f: 1 / f(u)) for name, f in _RECIPROCALS.items()}
 EXTREMA = {"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max}
 RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
+_IMPLICIT = {"Root": Root, "Minimum": Minimum, "Argmin": Argmin}
 _LOGIC = {"and": sp.And, "or": sp.Or, "not": sp.Not}
 _TOO_LARGE = f"a number is too large (the limit is {MAX_DIGITS} digits, and {MAX_EXPONENT:,} for an exponent)"
 
@@ -77,6 +85,11 @@ class Builder:
             if any(case.kind != "tuple" or len(case.args) != 2 for case in node.args):
                 fail(self.source, node.position, "Piecewise takes pairs (value, condition)")
             return piecewise([(self.value(c.args[0]), self.condition(c.args[1])) for c in node.args])
+        if name in _IMPLICIT:
+            args = [self.value(arg) for arg in node.args]
+            if len(args) != 4 or not args[1].is_Symbol:
+                fail(self.source, node.position, f"{name} takes a function, its variable and two ends")
+            return _IMPLICIT[name](sp.Lambda(Z, substitute(args[0], {args[1]: Z})), *args[2:])
         if name not in FUNCTIONS and name not in EXTREMA:
             known = "sqrt, min, max, abs, exp, log, Piecewise, trigonometric and hyperbolic functions"
             fail(self.source, node.position, f"unknown function {name!r} (products need *; known: {known})")
@@ -160,7 +173,9 @@ def _adopt(expr: sp.Basic) -> sp.Basic:
         return rebuild(expr, args)
     if name in FUNCTIONS and isinstance(expr, sp.Function) and len(expr.args) == 1:
         return FUNCTIONS[name](_adopt(expr.args[0]))
-    raise FormulaError(f"{name} is not supported in a formula (found {expr}); write it with Piecewise, or simpler")
+    raise FormulaError(
+        f"{name} is not supported in a formula (found {expr}); write it with Piecewise, or simpler"
+    )
 
 
 def as_expression(formula: Any, names: Collection[str] = ()) -> sp.Basic:

@@ -166,7 +166,9 @@ class _Expander:
         c, e, rest = self.lead(series)
         if self.context.sign(self.at_infinity(c).coefficient) <= 0:
             raise Undefined
-        tail = self.compose(lambda n: sp.Rational(-((-1) ** n), n) if n else _ZERO, rest * _monomial(1 / c, -e))
+        tail = self.compose(
+            lambda n: sp.Rational(-((-1) ** n), n) if n else _ZERO, rest * _monomial(1 / c, -e)
+        )
         return _monomial(sp.log(c) - e * LOG) + tail
 
     def split(self, series: Series) -> tuple[int, sp.Expr, Series]:
@@ -189,7 +191,9 @@ class _Expander:
             inverse = self.function(sp.atan, self.power(series, -_ONE))
             return _monomial(direction * sp.pi / 2) + inverse * _monomial(-_ONE)
         if function is sp.exp and c.has(LOG) and not (rate := c.diff(LOG)).has(LOG):
-            return _monomial(_ONE, -rate) * self.function(sp.exp, _monomial(substitute(c, {LOG: _ZERO})) + small)
+            return _monomial(_ONE, -rate) * self.function(
+                sp.exp, _monomial(substitute(c, {LOG: _ZERO})) + small
+            )
         if direction or c.has(LOG):
             raise Undecided(f"cannot expand {function.__name__} at infinity")
         return self.compose(lambda n: substitute(_taylor(function, n), {Z: c}), small)

@@ -82,7 +82,9 @@ class Translation:
 
     def _algebraic(self, base: sp.Expr, exponent: sp.Rational) -> Any:
         if abs(exponent.p) > 1:
-            unit = self(sp.Pow(base, exponent / abs(exponent.p), evaluate=exponent.is_Integer and exponent > 0))
+            unit = self(
+                sp.Pow(base, exponent / abs(exponent.p), evaluate=exponent.is_Integer and exponent > 0)
+            )
             return reduce(operator.mul, [unit] * abs(exponent.p))
         v = self._unknown()
         if exponent < 0:
@@ -111,7 +113,11 @@ class Translation:
         if expr.func is sp.exp:
             return [v > 0, _same_sign(v - 1, u), z3.Or(u == 0, z3.And(v > 1 + u, v * (1 - u) < 1))]
         if expr.func is sp.log:
-            return [z3.Implies(u > 0, z3.And(_same_sign(v, u - 1), z3.Or(u == 1, z3.And(v < u - 1, u * v > u - 1))))]
+            return [
+                z3.Implies(
+                    u > 0, z3.And(_same_sign(v, u - 1), z3.Or(u == 1, z3.And(v < u - 1, u * v > u - 1)))
+                )
+            ]
         if expr.func is sp.cosh:
             return [2 * v >= 2 + u * u, z3.Implies(u == 0, v == 1)]
         if expr.func is sp.sinh:

@@ -49,7 +49,7 @@ def closed_form(context: Context, polynomial: sp.Expr, rising: int) -> sp.Expr |
     """The root in q > 0 of an irreducible factor, which crosses zero upwards (1), downwards (-1) or 0: unknown."""
     terms = {m: c for m, c in collect(polynomial).items() if context.known(c) != 0}
     if not polynomial.is_Add:
-        return _invert(context, polynomial, sp.S.Zero)
+        return invert(context, polynomial, sp.S.Zero)
     if all(set(powers_of(m)) <= {Q} for m in terms):
         return _sum_of_powers(context, {powers_of(m)[Q]: c for m, c in terms.items()}, rising)
     groups = transcendental_groups(sp.Add(*(c * m for m, c in terms.items())))
@@ -90,8 +90,8 @@ def _product(context: Context, ratio: sp.Expr) -> sp.Expr | None:
     if Q not in powers:
         if exponent.is_Integer and abs(exponent) != 1 and not isinstance(base, sp.exp):
             return None
-        return _invert(context, base, context.raise_to(factored(value), factored(1 / exponent)))
-    # (u / base(u))**e = value, where u is the power of q in base = a*u + b
+        return invert(context, base, context.raise_to(factored(value), factored(1 / exponent)))
+    # (base(u) / u)**e = value, where u is the power of q in base = a*u + b
     inner = collect(base)
     monomials = [m for m in inner if m != 1]
     if len(monomials) != 1 or set(powers_of(monomials[0])) != {Q} or exponent.is_Integer:
@@ -99,18 +99,23 @@ def _product(context: Context, ratio: sp.Expr) -> sp.Expr | None:
     unit = powers_of(monomials[0])[Q]
     if not is_zero(powers[Q] + unit * exponent):
         return None
-    share = context.raise_to(factored(value), factored(-1 / exponent))
-    u = inner.get(sp.S.One, sp.S.Zero) * share / (1 - inner[monomials[0]] * share)
-    return power(u, factored(1 / unit))
+    quotient = context.raise_to(factored(value), factored(1 / exponent))
+    return power((quotient - inner[monomials[0]]) / inner[sp.S.One], factored(-1 / unit))
 
 
-_INVERSES = {sp.exp: sp.log(Z), sp.log: sp.exp(Z), sp.sinh: sp.asinh(Z), sp.tanh: sp.atanh(Z), sp.atan: sp.tan(Z)}
+_INVERSES = {
+    sp.exp: sp.log(Z),
+    sp.log: sp.exp(Z),
+    sp.sinh: sp.asinh(Z),
+    sp.tanh: sp.atanh(Z),
+    sp.atan: sp.tan(Z),
+}
 
 
-def _invert(context: Context, expr: sp.Expr, value: sp.Expr) -> sp.Expr | None:
+def invert(context: Context, expr: sp.Expr, value: sp.Expr) -> sp.Expr | None:
     """Solve ``expr = value``."""
     if expr.func in _INVERSES:
-        return _invert(context, expr.args[0], substitute(_INVERSES[expr.func], {Z: value}))
+        return invert(context, expr.args[0], substitute(_INVERSES[expr.func], {Z: value}))
     if isinstance(expr, sp.Function):
         return None
     sums = [f for f, n in factorise(expr - value)[1] if n > 0 and f.is_Add and f.has(Q)]

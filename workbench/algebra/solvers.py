@@ -31,7 +31,12 @@ def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> Array:
         values = np.broadcast_to(body(lo + (hi - lo) / (1 + np.exp(-logits))), logits.shape)
         positive = values > 0
         index = np.maximum(np.where(positive.any(axis=0), positive.argmax(axis=0), len(values) - 1), 1)
-        a, b, fa, fb = _pick(logits, index - 1), _pick(logits, index), _pick(values, index - 1), _pick(values, index)
+        a, b, fa, fb = (
+            _pick(logits, index - 1),
+            _pick(logits, index),
+            _pick(values, index - 1),
+            _pick(values, index),
+        )
         logits = a + (b - a) * _column(_SHARES, len(shape))
     share = np.clip(np.nan_to_num(fa / (fa - fb)), 0, 1)
     return lo + (hi - lo) / (1 + np.exp(-a - (b - a) * share))

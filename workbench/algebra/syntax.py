@@ -136,7 +136,9 @@ class _Parser:
 def syntax_tree(source: str) -> Node:
     """Parse ``source``, or raise a ``FormulaError`` with the position of the fault."""
     if len(source) > MAX_LENGTH:
-        raise FormulaError(f"the formula is too long: {len(source)} characters, and the limit is {MAX_LENGTH}")
+        raise FormulaError(
+            f"the formula is too long: {len(source)} characters, and the limit is {MAX_LENGTH}"
+        )
     if not source.strip():
         raise FormulaError("the formula is empty; type one, such as max(x, y)")
     parser = _Parser(source)

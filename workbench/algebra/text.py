@@ -6,10 +6,19 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 
-class _Text(StrPrinter):
+class _PlusFirst(Printer):
+    """Writes 1/gamma - 1 where SymPy would write -1 + 1/gamma."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        terms = super()._as_ordered_terms(expr, order)
+        return sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
+
+
+class _Text(_PlusFirst, StrPrinter):
     def _print_Dummy(self, expr: sp.Dummy) -> str:
         return expr.name
 
@@ -32,7 +41,9 @@ class _Text(StrPrinter):
         return self._call("Gamma", expr)
 
     def _print_Relational(self, expr: sp.Rel) -> str:
-        return f"{self._print(expr.lhs)} {'=' if expr.rel_op == '==' else expr.rel_op} {self._print(expr.rhs)}"
+        return (
+            f"{self._print(expr.lhs)} {'=' if expr.rel_op == '==' else expr.rel_op} {self._print(expr.rhs)}"
+        )
 
     def _joined(self, word: str, expr: sp.Basic) -> str:
         return word.join(self._print(a) if a.is_Relational else f"({self._print(a)})" for a in expr.args)
@@ -62,7 +73,7 @@ def _latex_word(word: str) -> str:
     return rf"\mathrm{{{plain}}}" if plain.isascii() else rf"\text{{{plain}}}"
 
 
-class _Latex(LatexPrinter):
+class _Latex(_PlusFirst, LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         parts = re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+)|_([^\W_]+))", expr.name)
         if parts:

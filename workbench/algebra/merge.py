@@ -1,0 +1,143 @@
+"""From the cases of an analysis to one short condition, or one short ``Piecewise``."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import sympy as sp
+
+from workbench.algebra.cases import ALL, Case, CaseContext, Domains
+from workbench.algebra.compact import compact, comparison, size
+from workbench.algebra.exact import extremum, piecewise, power, substitute
+from workbench.algebra.implicit import Implicit, Z
+from workbench.algebra.normal import factored, factorise, is_zero
+from workbench.errors import Undecided
+
+T = TypeVar("T")
+Cube = dict[sp.Expr, frozenset[int]]
+
+_KINDS = {(-1,): sp.Lt, (0,): sp.Eq, (1,): sp.Gt, (-1, 0): sp.Le, (0, 1): sp.Ge, (-1, 1): sp.Ne}
+
+
+def typical(domains: Domains) -> dict[sp.Symbol, sp.Expr]:
+    return {symbol: domain.typical for symbol, domain in domains.items()}
+
+
+def _signs(case: Case, factor: sp.Expr) -> frozenset[int]:
+    try:
+        return (
+            ALL
+            if factor.has(Implicit) and factor not in dict(case.context.literals)
+            else case.context.possible(factor)
+        )
+    except Undecided:
+        return ALL
+
+
+def _separate(cube: Cube, off: Sequence[Case]) -> Cube | None:
+    """A few of the cube's literals that rule out every case in ``off``, each as weak as it can be."""
+    chosen: Cube = {}
+    while off:
+        ruled = {f: [case for case in off if not _signs(case, f) & signs] for f, signs in cube.items()}
+        best = max(ruled, key=lambda f: (len(ruled[f]), -size(f)), default=None)
+        if best is None or not ruled[best]:
+            return None
+        chosen[best] = ALL.difference(*(_signs(case, best) for case in ruled[best]))
+        off = [case for case in off if case not in ruled[best]]
+    return chosen
+
+
+def condition(on: Sequence[Case], off: Sequence[Case]) -> sp.Basic:
+    """A condition that holds on the cases ``on`` and fails on the cases ``off``, within the domain."""
+    if not on or not off:
+        return sp.S(bool(on))
+    pool = list(dict.fromkeys(f for case in (*on, *off) for f, _ in case.context.literals))
+    cubes, left = [], sorted(on, key=lambda case: case.is_boundary)
+    while left:
+        cube = {f: _signs(left[0], f) for f in pool} | {
+            f: frozenset({s}) for f, s in left[0].context.literals
+        }
+        for case in left[1:]:
+            wider = {f: signs | _signs(case, f) for f, signs in cube.items()}
+            cube = cube if _separate(wider, off) is None else wider
+        chosen = _separate(cube, off)
+        if chosen is None:
+            raise Undecided("two cases could not be told apart")
+        cubes.append(chosen)
+        left = [case for case in left[1:] if any(_signs(case, f) - signs for f, signs in chosen.items())]
+    whole = CaseContext(on[0].context.domains, (), {})
+    return sp.Or(*(sp.And(*(_literal(whole, f, signs) for f, signs in cube.items())) for cube in cubes))
+
+
+def _literal(whole: CaseContext, factor: sp.Expr, signs: frozenset[int]) -> sp.Basic:
+    possible = ALL if factor.has(Implicit) else whole.possible(factor)
+    literal = comparison(factor, _KINDS[tuple(sorted(signs & possible or signs))], typical(whole.domains))
+    # SymPy evaluates every part of a condition, and refuses to compare a complex number.
+    risky = [
+        p
+        for p in literal.atoms(sp.Pow)
+        if not p.exp.is_Integer and not p.has(Z) and -1 in whole.possible(p.base)
+    ]
+    guarded = {p: power(extremum(sp.Max, [p.base, sp.S.Zero]), p.exp) for p in risky}
+    return literal.func(*(side.xreplace(guarded) for side in literal.args), evaluate=False)
+
+
+def rationalised(context: CaseContext, expr: sp.Expr) -> sp.Expr:
+    """``expr`` with a square root moved out of its denominator, if that divides by nothing that can vanish."""
+    above = below = sp.S.One
+    for f, n in factorise(expr)[1]:
+        radicals = [p for p in f.atoms(sp.Pow) if p.exp == sp.S.Half and p.base.free_symbols]
+        if n < 0 and f.is_Add and len(radicals) == 1:
+            conjugate = f.xreplace({radicals[0]: -radicals[0]})
+            norm = factored(sp.expand_mul(f * conjugate))
+            if context.known(norm):
+                above, below = above * (f * conjugate) ** -n, below * norm**-n
+    return expr if below == 1 else factored(sp.expand_mul(factored(expr * above), deep=False) / below)
+
+
+def simplest(context: CaseContext, expr: sp.Expr) -> sp.Expr:
+    """The shortest form of a value that is valid throughout one case."""
+    expr = context.reduce(expr)
+    return expr if expr.has(sp.nan, sp.oo) else compact(expr, typical(context.domains))
+
+
+def _agrees(case: Case, formula: sp.Expr, value: sp.Expr) -> bool:
+    """Whether ``formula``, evaluated as it stands, gives ``value`` throughout the case."""
+    if formula == value:
+        return True
+    if formula.has(Implicit, sp.nan) or value.has(sp.nan):
+        return False
+    try:
+        pinned = substitute(formula, case.context.pinned)
+        divisors = [p.base for p in formula.atoms(sp.Pow) if case.context.possible(p.exp) - {1}]
+        if pinned.has(sp.nan, sp.zoo) or not (
+            is_zero(pinned - value) or is_zero(case.context.tidy(pinned) - value)
+        ):
+            return False
+        return all(case.context.known(divisor) for divisor in divisors)
+    except Undecided:
+        return False
+
+
+def groups(
+    cases: Sequence[Case[T]], value: Callable[[T], sp.Expr]
+) -> list[tuple[sp.Expr, sp.Basic, Case[T]]]:
+    """Formulas with the conditions, to be tried in order, on which they give the value, and a case of each."""
+    values = [simplest(case.context, value(case.result)) for case in cases]
+    formulas: dict[sp.Expr, Case[T]] = {}
+    for i in sorted(range(len(cases)), key=lambda i: len(cases[i].context.pinned)):
+        if not any(_agrees(cases[i], formula, values[i]) for formula in formulas):
+            formulas[values[i]] = cases[i]
+    fits = {id(c): {f for f in formulas if _agrees(c, f, v)} for c, v in zip(cases, values, strict=True)}
+    order, left, result = sorted(formulas, key=size), list(cases), []
+    for i, formula in enumerate(order):
+        on = [case for case in left if fits[id(case)] & set(order[i:]) == {formula}]
+        off = [case for case in left if formula not in fits[id(case)]]
+        if on:
+            result.append((formula, condition(on, off), formulas[formula]))
+        left = [case for case in left if case not in on]
+    return result
+
+
+def merge(cases: Sequence[Case[T]], value: Callable[[T], sp.Expr]) -> sp.Expr:
+    """One expression for a value over the whole domain."""
+    return piecewise([(formula, holds) for formula, holds, _ in groups(cases, value)])

@@ -1,0 +1,27 @@
+"""``workbench classify``."""
+
+import argparse
+import json
+
+from workbench.cli.gauge_options import add_parameter_options, read_gauge
+from workbench.errors import DomainError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("formula", help="a formula in x and y, or a name from the catalogue")
+    add_parameter_options(parser)
+    parser.add_argument("--angular-density", metavar="FORMULA", help="a density in w (default: uniform)")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    from workbench.criteria.classify import classify
+
+    gauge = read_gauge(args.formula, args.param, args.rescale)
+    if free := list(gauge.parameters):
+        raise DomainError(
+            f"give a value for {', '.join(free)}, as in --param {free[0]}=1/2, or use 'workbench derive'"
+        )
+    verdict = classify(gauge, args.angular_density)
+    print(json.dumps(verdict.as_dict(), indent=2) if args.json else verdict)
+    return 0

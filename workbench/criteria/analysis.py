@@ -1,0 +1,105 @@
+"""The whole argument for one gauge, from its profiles to chi, under any oracle for signs."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from workbench.algebra.chart import derivative
+from workbench.algebra.context import Context, PointContext
+from workbench.algebra.exact import substitute
+from workbench.algebra.implicit import Minimum, Q
+from workbench.algebra.pieces import compare, minimise, split
+from workbench.algebra.series import limit
+from workbench.criteria.contacts import Contact, Geometry, find_contacts, geometry
+from workbench.criteria.density import UNIFORM, Explicit, Weighting
+from workbench.criteria.tails import NoMass, Tail, tail, weights
+from workbench.errors import Undecided
+from workbench.gauges.family import Family, Values
+from workbench.gauges.supremum import touching
+
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+INDEPENDENT = Tail(_ZERO, _ZERO, _ZERO)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What is known of a gauge, as expressions in its parameters. ``obstacle`` says why ``tail`` is missing."""
+
+    contacts: tuple[Contact, ...]
+    geometry: Geometry | None
+    tail: Tail | None
+    eta: sp.Expr
+    alpha: sp.Expr
+    obstacle: str = ""
+
+    @property
+    def dependence(self) -> str | None:
+        return None if self.tail is None else "AI" if self.tail.chi == 0 else "AD"
+
+
+def from_contacts(
+    context: Context, contacts: tuple[Contact, ...], weighting: Weighting, eta: sp.Expr
+) -> Analysis:
+    """Apply Watson's lemma to the contacts. Alpha is the largest q with k(q) = 1."""
+    shape, alpha = geometry(contacts), [c.hi for c in contacts if c.profile == "k"][-1]
+    try:
+        if shape != "blunt":
+            return Analysis(contacts, shape, tail(context, contacts, weighting), eta, alpha)
+        if isinstance(context, PointContext) and weighting != UNIFORM and _has_gaps(context, weighting):
+            if len({term.contact.profile for term in weights(context, contacts, weighting)}) < 2:
+                raise NoMass
+    except NoMass:
+        obstacle = "the angular density is zero around every contact of a margin, so this is not the model's limit set"
+        return Analysis(contacts, shape, None, eta, alpha, obstacle)
+    except Undecided as cause:
+        if not isinstance(context, PointContext):
+            raise
+        return Analysis(contacts, shape, None, eta, alpha, f"Watson's lemma could not be applied ({cause})")
+    return Analysis(contacts, shape, INDEPENDENT, eta, alpha)
+
+
+def _has_gaps(context: Context, weighting: Weighting) -> bool:
+    halves = (weighting.b, weighting.mirrored) if isinstance(weighting, Explicit) else ()
+    return any(piece.expr == 0 for b in halves for piece in split(context, b))
+
+
+def _least_ratio(context: Context, k: sp.Expr, convex: bool) -> sp.Expr:
+    """The least value of k(z)/z on (0, 1], which is that of the gauge along an edge of (1, oo)**2."""
+    if convex:  # then z k' - k never decreases, and k/z falls all the way if it is still falling at z = 1
+        last = split(context, k)[-1].expr
+        corner = limit(context, last, _ONE, -1)
+        if compare(context, limit(context, derivative(last), _ONE, -1), corner) <= 0:
+            return corner
+    try:
+        return minimise(context, k / Q).value
+    except Undecided:
+        context.note("numeric")
+        return Minimum.of(k / Q, 0, 1)
+
+
+def _eta(context: Context, family: Family, fixed: Values, scale: sp.Expr) -> sp.Expr:
+    """The reciprocal of the least value of g on min(x, y) = 1, equation (4.5)."""
+    profiles = dict.fromkeys(substitute(k, fixed) for k in family.formula.shape)
+    first, *others = (_least_ratio(context, k, "convex" in family.facts) for k in profiles)
+    if others and sp.Tuple(first, *others).has(Minimum):
+        return scale / sp.Min(first, *others, evaluate=False)
+    return scale / (others[0] if others and context.sign(others[0] - first) < 0 else first)
+
+
+def analyse(
+    context: Context, family: Family, weighting: Weighting, values: Values, fixed: Values
+) -> Analysis:
+    """Analyse a family at ``values``, of which the ``fixed`` ones go into the formula."""
+    lows = touching(context, family, values, fixed)
+    stripped = family.normalised and family.formula.core != family.formula.body
+    scales = [minima[-1].value if stripped else _ONE for minima in lows]
+    tip = any(minima[-1].hi == 1 for minima in lows)
+    try:
+        contacts = find_contacts(context, lows, scales, tip or isinstance(context, PointContext))
+    except Undecided:
+        if tip:
+            raise
+        contacts = find_contacts(context, lows, scales, False)  # a blunt set is AI whatever their orders
+    return from_contacts(
+        context, contacts, weighting, _ONE if tip else _eta(context, family, fixed, scales[0])
+    )

@@ -1,0 +1,183 @@
+"""Contacts: where k or k~ equals 1, and how each profile leaves the boundary on either side."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import sympy as sp
+
+from workbench.algebra.context import Context, PointContext
+from workbench.algebra.pieces import Low, Run
+from workbench.algebra.series import Flat, Term, leading
+from workbench.algebra.text import brief, to_text
+from workbench.errors import Undecided
+
+Kind = Literal["sharp", "cusp", "tangent"]
+Geometry = Literal["blunt", "segment", "tangent", "pointy"]
+PROFILES = ("k", "k~")
+_ONE = sp.S.One
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a contact, on which k - 1 ~ coefficient * t**order * log(1/t)**logs, t being the distance.
+
+    For a tangent whose order was not found, ``coefficient`` is None and the true order exceeds ``order``.
+    """
+
+    direction: int
+    kind: Kind
+    coefficient: sp.Expr | None
+    order: sp.Expr
+    logs: sp.Expr = sp.S.Zero
+
+    @classmethod
+    def of(cls, context: Context, direction: int, term: Term) -> "Side":
+        flatter = context.sign(term.order - 1) or -context.sign(term.logs)
+        kind: Kind = "tangent" if flatter > 0 else "cusp" if flatter < 0 else "sharp"
+        return cls(direction, kind, term.coefficient, term.order if flatter else _ONE, term.logs)
+
+    @property
+    def slope(self) -> sp.Expr:
+        """The one-sided derivative."""
+        return self.direction * {"sharp": self.coefficient, "cusp": sp.oo, "tangent": sp.S.Zero}[self.kind]
+
+    def map(self, function: Callable[[sp.Expr], sp.Expr]) -> "Side":
+        coefficient = None if self.coefficient is None else function(self.coefficient)
+        return replace(self, coefficient=coefficient, order=function(self.order), logs=function(self.logs))
+
+    def __str__(self) -> str:
+        if self.kind == "sharp":
+            return f"slope {brief(self.slope)}"
+        logs = f" times log(1/t)^({to_text(self.logs)})" if self.logs else ""
+        return f"{self.kind} of order {'above ' * (self.coefficient is None)}{brief(self.order)}{logs}"
+
+
+@dataclass(frozen=True, repr=False)
+class Contact:
+    """A point (``lo == hi``) or a segment on which ``profile``, "k" or "k~", equals 1.
+
+    ``left`` is None at q = 0. At the tip q = 1, ``right`` is the side 1+ that the joint tail depends on.
+    """
+
+    profile: str
+    lo: sp.Expr
+    hi: sp.Expr
+    left: Side | None
+    right: Side | None
+
+    @property
+    def is_segment(self) -> bool:
+        return bool(self.lo != self.hi)
+
+    @property
+    def is_tip(self) -> bool:
+        return bool(self.hi == 1)
+
+    @property
+    def sides(self) -> list[tuple[sp.Expr, Side]]:
+        """Each side, with the point that it leaves."""
+        return [(point, side) for point, side in ((self.lo, self.left), (self.hi, self.right)) if side]
+
+    @property
+    def place(self) -> str:
+        if self.is_segment:
+            return f"{self.profile} = 1 for q from {brief(self.lo)} to {brief(self.hi)}"
+        return f"{self.profile} = 1 at q = {brief(self.lo)}"
+
+    def map(self, function: Callable[[sp.Expr], sp.Expr]) -> "Contact":
+        """The contact with ``function`` applied to each of its numbers."""
+        left, right = (side and side.map(function) for side in (self.left, self.right))
+        return Contact(self.profile, function(self.lo), function(self.hi), left, right)
+
+    def as_dict(self) -> dict[str, Any]:
+        def describe(side: Side) -> dict[str, Any]:
+            coefficient = None if side.coefficient is None else to_text(side.coefficient)
+            return {
+                "kind": side.kind,
+                "slope": to_text(side.slope),
+                "order": to_text(side.order),
+                "coefficient": coefficient,
+            }
+
+        sides = {name: side and describe(side) for name, side in (("left", self.left), ("right", self.right))}
+        return {"profile": self.profile, "lo": to_text(self.lo), "hi": to_text(self.hi), **sides}
+
+    def __repr__(self) -> str:
+        sides = [f"{name}: {side}" for name, side in (("left", self.left), ("right", self.right)) if side]
+        return self.place + (f" [{'; '.join(sides)}]" if sides else "")
+
+
+def _side(context: Context, run: Run | None, direction: int, scale: sp.Expr) -> Side | None:
+    if run is None:
+        return None
+    stationary = run.stationary[direction < 0]
+    if stationary and not isinstance(context, PointContext):  # a region does not depend on the order
+        return Side(direction, "tangent", None, _ONE)
+    try:
+        term = leading(context, run.expr, run.hi if direction < 0 else run.lo, direction, 1 + stationary)
+    except Flat as flat:
+        if not stationary and not (flat.orders and all(context.sign(r - 1) > 0 for r in flat.orders)):
+            raise
+        beyond = [r - 1 for r in flat.orders if r.is_Rational]
+        return Side(
+            direction,
+            "tangent",
+            None,
+            max(_ONE, min(beyond)) if len(beyond) == len(flat.orders) > 0 else _ONE,
+        )
+    if term.coefficient == 0:
+        raise Undecided("a profile is constant where it should rise")
+    return Side.of(context, direction, replace(term, coefficient=term.coefficient / scale))
+
+
+def beyond_tip(other: Side | None) -> Side:
+    """The side 1+ of one profile, from the side 1- of the other: k(1 + t) = (1 + t) k~(1/(1 + t))."""
+    if other is None or other.kind == "tangent":
+        return Side(1, "sharp", _ONE, _ONE)
+    return replace(other, direction=1, coefficient=other.coefficient + int(other.kind == "sharp"))
+
+
+def join(inner: Sequence[Sequence[Contact]]) -> tuple[Contact, ...]:
+    """The contacts of both profiles, with the sides beyond the tip filled in."""
+    tips = [contacts[-1] for contacts in inner if contacts[-1].is_tip]
+    if len(tips) == 1:
+        raise Undecided("the two profiles disagree at the tip")
+    result: list[Contact] = []
+    for contacts, other in zip(inner, inner[::-1], strict=True):
+        *rest, last = contacts
+        facing = None if other[-1].is_segment else other[-1].left
+        result += [*rest, replace(last, right=beyond_tip(facing)) if tips else last]
+    return tuple(result)
+
+
+def find_contacts(
+    context: Context, lows: Sequence[Sequence[Low]], scales: Sequence[sp.Expr], with_sides: bool
+) -> tuple[Contact, ...]:
+    """The contacts at the minima ``lows`` of k and k~, each profile being divided by its scale."""
+    inner = []
+    for profile, minima, scale in zip(PROFILES, lows, scales, strict=True):
+        if inner and minima == lows[0]:
+            inner.append([replace(contact, profile=profile) for contact in inner[0]])
+            continue
+        sides = [
+            [
+                _side(context, run, d, scale) if with_sides else None
+                for run, d in ((low.left, -1), (low.right, 1))
+            ]
+            for low in minima
+        ]
+        inner.append(
+            [Contact(profile, low.lo, low.hi, *pair) for low, pair in zip(minima, sides, strict=True)]
+        )
+    return join(inner)
+
+
+def geometry(contacts: Sequence[Contact]) -> Geometry:
+    """The first of blunt, segment, tangent and pointy that holds, on either side of the diagonal."""
+    if not any(contact.is_tip for contact in contacts):
+        return "blunt"
+    if any(contact.is_segment for contact in contacts):
+        return "segment"
+    tangent = any(side.kind == "tangent" for contact in contacts for _, side in contact.sides)
+    return "tangent" if tangent else "pointy"

@@ -1,0 +1,126 @@
+"""The factor b(q) of (3.5) near a contact, up to a constant that cancels from chi.
+
+With the threshold a gamma quantile, b(q) is proportional to f_W(1/(1 + q))/(1 + q)**2 at a contact, and
+b~(q) to f_W(q/(1 + q))/(1 + q)**2.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Protocol
+
+import sympy as sp
+
+from workbench.algebra.chart import chart
+from workbench.algebra.context import Context, PointContext, Undefined
+from workbench.algebra.exact import substitute
+from workbench.algebra.implicit import Q
+from workbench.algebra.parse import as_expression
+from workbench.algebra.pieces import Piece, split
+from workbench.algebra.series import Flat, Term, leading
+from workbench.algebra.text import brief, to_text
+from workbench.algebra.timelimit import attempt
+from workbench.errors import FormulaError
+
+W = sp.Symbol("w")
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+
+
+class Weighting(Protocol):
+    """What Watson's lemma needs to know of b."""
+
+    def near(self, context: Context, profile: str, point: sp.Expr, side: int) -> Term:
+        """The leading term of b on one side of a point."""
+
+    def mass(self, context: Context, profile: str, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+        """The integral of b over a segment, unevaluated; 0 only if b vanishes on all of it."""
+
+
+def piece_beside(context: Context, pieces: list[Piece], point: sp.Expr, side: int) -> Piece:
+    """The piece on one side of a point."""
+    return next((p for p in pieces[:-1] if context.sign(p.hi - point) >= (side > 0)), pieces[-1])
+
+
+@dataclass(frozen=True)
+class Explicit:
+    """b and b~ as formulas in q."""
+
+    b: sp.Expr
+    mirrored: sp.Expr
+
+    def near(self, context: Context, profile: str, point: sp.Expr, side: int) -> Term:
+        if point == 1 and side > 0:  # the same angles as the side 1- of the other profile
+            return self.near(context, "k~" if profile == "k" else "k", point, -1)
+        pieces = split(context, self.b if profile == "k" else self.mirrored)
+        return leading(context, piece_beside(context, pieces, point, side).expr, point, side)
+
+    def mass(self, context: Context, profile: str, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+        b = self.b if profile == "k" else self.mirrored
+        signs = [s for p in split(context, b, lo, hi) for s in chart(context, p.expr, p.lo, p.hi).signs]
+        return sp.Integral(b, (Q, lo, hi)) if any(signs) else _ZERO
+
+
+B, B_TILDE = sp.Function("b"), sp.Function("btilde")
+
+
+@dataclass(frozen=True)
+class Generic:
+    """Any b that is continuous, finite and positive, left as a symbol."""
+
+    def near(self, context: Context, profile: str, point: sp.Expr, side: int) -> Term:
+        return Term((B if profile == "k" or point == 1 else B_TILDE)(point), _ZERO)
+
+    def mass(self, context: Context, profile: str, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+        return sp.Integral((B if profile == "k" else B_TILDE)(Q), (Q, lo, hi))
+
+
+_ANGLES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (lambda q: 1 / (1 + q), lambda q: q / (1 + q))
+UNIFORM = Explicit(1 / (1 + Q) ** 2, 1 / (1 + Q) ** 2)
+
+
+def read_density(given: Any) -> sp.Expr:
+    """An angular density in w, checked to be nonnegative and integrable. It need not integrate to 1."""
+    density = as_expression(given)
+    if not isinstance(density, sp.Expr) or density.free_symbols - {W}:
+        raise FormulaError(f"an angular density is a formula in w alone, such as 6*w*(1 - w), not {given}")
+    _check(density)
+    return density
+
+
+def weighting(density: sp.Expr) -> Explicit:
+    """b and b~ for an angular density."""
+    return Explicit(*(substitute(density, {W: angle(Q)}) / (1 + Q) ** 2 for angle in _ANGLES))
+
+
+@lru_cache(maxsize=64)
+def _check(density: sp.Expr) -> None:
+    def refuse(problem: str, w: sp.Expr | None = None) -> None:
+        where = "" if w is None else f" at w = {brief(w)}"
+        raise FormulaError(
+            f"the angular density {to_text(density)} {problem}{where}; give a density on [0, 1]"
+        )
+
+    def examine() -> None:
+        context, signs = PointContext({}), set()
+        try:
+            pieces = split(context, substitute(density, {W: Q}))
+        except Undefined as gap:
+            return refuse("is not a real number", (gap.lo + gap.hi) / 2)
+        for piece in pieces:
+            for lo, hi, sign in chart(context, piece.expr, piece.lo, piece.hi):
+                signs.add(sign)
+                if sign < 0:
+                    refuse("is negative", (lo + hi) / 2)
+        if signs == {0}:
+            refuse("is zero everywhere")
+        for piece in pieces:
+            for point, side in ((piece.lo, 1), (piece.hi, -1)):
+                try:
+                    term = leading(context, piece.expr, point, side)
+                except Flat:
+                    continue
+                if (context.sign(term.order + 1) or -context.sign(term.logs + 1)) <= 0:
+                    refuse("is not integrable", point)
+        return None
+
+    attempt(3, examine, None)

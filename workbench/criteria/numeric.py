@@ -1,0 +1,53 @@
+"""The last resort when algebra and intervals fail: a verdict from floating point, or none.
+
+A grid cannot tell a tangent from a near miss, so only two clear cases get a class: a corner well outside the
+limit set, and a tip with settled slopes that is by far the only contact.
+"""
+
+import numpy as np
+import sympy as sp
+
+from workbench.algebra.context import PointContext
+from workbench.algebra.implicit import Argmin, Q
+from workbench.algebra.lambdify import lambdify
+from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts
+from workbench.criteria.contacts import PROFILES, Contact, Side, join
+from workbench.criteria.density import UNIFORM, Weighting
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.supremum import TOLERANCE, numeric_minimum, refuse
+
+_CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
+_STEPS = np.array([1e-4, 1e-5, 1e-6])
+_UNCLEAR = "neither algebra nor interval arithmetic settled the contacts in time, and a grid cannot"
+
+
+def _tip_side(profile: np.ndarray, near_tip: np.ndarray) -> Side | None:
+    slopes = (near_tip - 1) / _STEPS
+    if profile.min() < 1 + _CLEAR or not slopes[-1] > 1e-2 or np.ptp(slopes) > 1e-2 * slopes[-1]:
+        return None
+    return Side(-1, "sharp", sp.Rational(f"{(10 * slopes[-1] - slopes[-2]) / 9:.8g}"), sp.S.One)
+
+
+def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
+    """An analysis that rests on grids alone."""
+    family, values = gauge._family, gauge._values
+    halves = family.formula.halves
+    if not family.normalised and any(
+        abs(numeric_minimum(family, k, [values])[0] - 1) > TOLERANCE for k in halves
+    ):
+        refuse(family, values)
+    if gauge(1, 1) > 1 + _CLEAR:
+        eta = 1 / min(numeric_minimum(family, k / Q, [values])[0] for k in halves)
+        argmin = lambdify(Argmin.of(halves[0], 0, 1), list(values), (), family.formula.definitions)
+        grid = np.linspace(0, 1, 100_001)
+        alpha = max([float(argmin(*map(float, values.values()))), *grid[gauge(1, grid) < 1 + 1e-13]])
+        return Analysis((), "blunt", INDEPENDENT, sp.Float(eta, 8), sp.Float(alpha, 5))
+    q = np.concatenate([np.linspace(0, 0.99, 20_000), 1 - _STEPS])
+    sides = [_tip_side(k[: -len(_STEPS)], k[-len(_STEPS) :]) for k in (gauge(1, q), gauge(q, 1))]
+    if None in sides or weighting != UNIFORM or abs(gauge(1, 1) - 1) > 1e-13:
+        return Analysis((), None, None, sp.nan, sp.nan, _UNCLEAR)
+    one = sp.S.One
+    contacts = join(
+        [[Contact(name, one, one, side, None)] for name, side in zip(PROFILES, sides, strict=True)]
+    )
+    return from_contacts(PointContext({}), contacts, weighting, one)

@@ -1,0 +1,96 @@
+"""The reason for a verdict, in plain words."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from workbench.algebra.context import Evidence
+from workbench.algebra.text import brief
+from workbench.criteria.analysis import Analysis
+from workbench.criteria.tails import Tail, Weight
+
+Number = Callable[[sp.Expr], sp.Expr]
+
+_NUMERIC = " This rests on numerical evidence, not on a proof."
+
+
+def _blunt(analysis: Analysis, number: Number) -> str:
+    places = "; ".join(contact.map(number).place for contact in analysis.contacts)
+    return (
+        "The limit set is blunt: g(1, 1) > 1, so it misses the corner (1, 1)"
+        + (f" and touches the boundary only where {places}" if places else "")
+        + ". A blunt set gives AI (Balkema and Nolde 2010; section 3), so neither Proposition 1 nor 2 is needed."
+    )
+
+
+def _cause(term: Weight, number: Number) -> tuple[str, int | None]:
+    """What makes a term outweigh the joint tail, and the part of Proposition 2 that it falls under."""
+    contact, side = term.contact.map(number), term.side
+    if side is None:
+        return f"The limit set has a segment on the boundary: {contact.place}", 1
+    if side.kind == "tangent":
+        hand = "left" if side.direction < 0 else "right"
+        return (
+            f"The limit set is tangent to the boundary: {contact.place}, with on its {hand} a {side.map(number)}",
+            2,
+        )
+    if number(term.b.order) < 0:
+        return f"The angular density is infinite at a contact: {contact.place}", 3
+    return (
+        f"The joint tail at the tip is of smaller order than a margin, which the contact {contact.place} feeds",
+        None,
+    )
+
+
+def _independent(tail: Tail, number: Number, default_density: bool) -> str:
+    cause, part = _cause(tail.heavier[0], number)
+    if part is None:
+        return (
+            f"{cause}. This gives AI by Watson's lemma; Proposition 1 does not apply, as it needs b(1) > 0."
+        )
+    parts = {_cause(term, number)[1] for term in tail.heavier}
+    text = f"{cause}. That margin outweighs the joint tail, which gives AI by Proposition 2({part})"
+    if len(tail.heavier) < 2 or len(parts) > 1:
+        text += ", extended by Watson's lemma to a contact on one side of the diagonal only"
+    if part == 2 and default_density:
+        text += ". The angular density is taken as uniform; one that vanishes at the tangent can give AD"
+    return text + "."
+
+
+def _dependent(analysis: Analysis, tail: Tail, number: Number, default_density: bool) -> str:
+    tips = [contact.map(number) for contact in analysis.contacts if contact.is_tip]
+    slopes = " and ".join(f"{c.profile}'(1-) = {brief(c.left.slope)}" for c in tips if c.left)
+    others = [contact.map(number).place for contact in analysis.contacts if not contact.is_tip]
+    if analysis.geometry != "pointy":
+        text = (
+            f"The limit set has a {analysis.geometry} on the boundary, but the angular density vanishes there, so "
+            "Proposition 2 does not apply: by Watson's lemma the tip q = 1 is of the order of both margins, giving AD."
+        )
+    else:
+        text = f"The limit set is pointy: k and k~ meet 1 at the tip q = 1, with {slopes}"
+        text += f", and with no tangent where {'; '.join(others)}." if others else ", and nowhere else."
+        if all(number(term.nu) == 1 and term.side and term.side.kind == "sharp" for term in tail.dominant):
+            text += " This gives AD by Proposition 1."
+        else:
+            text += " This gives AD by Watson's lemma, which extends Proposition 1 to these local orders."
+    if tail.lower != tail.upper:
+        text += " The exact chi between the paper's bounds is the workbench's own result."
+    if default_density and others:
+        text += " The angular density is taken as uniform: chi depends on it, and one that is infinite at a contact gives AI."
+    elif default_density:
+        text += " It holds for any angular density that is continuous and positive at w = 1/2."
+    return text
+
+
+def reason(analysis: Analysis, number: Number, evidence: Evidence, default_density: bool) -> str:
+    """Why the verdict is what it is. ``number`` gives the value of an expression in the parameters."""
+    tail = analysis.tail
+    if tail is None:
+        return f"Undecided: {analysis.obstacle}."
+    if analysis.geometry == "blunt":
+        text = _blunt(analysis, number)
+    elif tail.heavier:
+        text = _independent(tail, number, default_density)
+    else:
+        text = _dependent(analysis, tail, number, default_density)
+    return text + _NUMERIC * (evidence == "numeric")

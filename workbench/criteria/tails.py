@@ -1,0 +1,160 @@
+"""Watson's lemma at each contact, and chi from the terms that dominate.
+
+After the common factor x**(lambda - 1) * exp(-x), a side on which k - 1 ~ a t**rho and b ~ c t**beta adds
+c Gamma(nu) / (rho (a x)**nu), nu = (1 + beta)/rho, to the density of a margin; a segment adds the integral of b,
+with nu = 0. The joint tail has only the sides 1+. Chi is positive exactly when all three are of one order.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from workbench.algebra.context import Context
+from workbench.algebra.exact import extremum, piecewise, power
+from workbench.algebra.normal import factored, is_zero
+from workbench.algebra.series import Term
+from workbench.criteria.contacts import PROFILES, Contact, Side
+from workbench.criteria.density import Weighting
+from workbench.errors import Undecided
+
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+
+
+class NoMass(Undecided):
+    """The angular density vanishes around every contact of a profile."""
+
+
+@dataclass(frozen=True)
+class Weight:
+    """The term ``coefficient * log(x)**logs / x**nu`` of one side of a contact, or of a segment (``side`` None).
+
+    If the side's order is only bounded, ``coefficient`` is None and the true term is larger than this order.
+    """
+
+    contact: Contact
+    side: Side | None
+    b: Term
+    coefficient: sp.Expr | None
+    nu: sp.Expr
+    logs: sp.Expr = _ZERO
+
+    @property
+    def is_joint(self) -> bool:
+        return self.contact.is_tip and self.side is not None and self.side.direction > 0
+
+
+@dataclass(frozen=True)
+class Tail:
+    """Chi with the paper's bounds, and the dominant terms behind them.
+
+    For AI, ``heavier`` holds for each margin that outweighs the joint tail the term that does so.
+    """
+
+    chi: sp.Expr
+    lower: sp.Expr
+    upper: sp.Expr
+    dominant: tuple[Weight, ...] = ()
+    heavier: tuple[Weight, ...] = ()
+    sums: tuple[sp.Expr, ...] = ()  # the joint tail, and the margins A and B
+
+
+def weigh(context: Context, contact: Contact, side: Side, b: Term) -> Weight:
+    """Watson's lemma on one side of a contact."""
+    nu = factored((1 + b.order) / side.order)
+    if side.coefficient is None:
+        return Weight(contact, side, b, None, nu, sp.oo)
+    logs = b.logs - side.logs * nu
+    front = b.coefficient * sp.gamma(nu) / (side.order * power(side.order, logs))
+    return Weight(contact, side, b, front / power(side.coefficient, nu), nu, logs)
+
+
+def weights(context: Context, contacts: Sequence[Contact], weighting: Weighting) -> list[Weight]:
+    """Every term that the contacts contribute."""
+    found = []
+    for contact in contacts:
+        mass = weighting.mass(context, contact.profile, contact.lo, contact.hi) if contact.is_segment else 0
+        if mass != 0:
+            found.append(Weight(contact, None, Term(_ONE, _ZERO), mass, _ZERO))
+        for point, side in contact.sides:
+            b = weighting.near(context, contact.profile, point, side.direction)
+            if b.coefficient != 0:
+                found.append(weigh(context, contact, side, b))
+    return found
+
+
+def _outweighs(context: Context, a: Weight, b: Weight) -> int:
+    order = context.sign(b.nu - a.nu)
+    if order or sp.oo in (a.logs, b.logs):
+        return order or (a.logs == sp.oo) - (b.logs == sp.oo)
+    return context.sign(a.logs - b.logs)
+
+
+def dominant(context: Context, terms: Sequence[Weight]) -> list[Weight]:
+    """The terms of the largest order."""
+
+    def keep(best: list[Weight], term: Weight) -> list[Weight]:
+        order = _outweighs(context, term, best[0])
+        return [term] if order > 0 else best if order < 0 else [*best, term]
+
+    return reduce(keep, terms[1:], list(terms[:1]))
+
+
+def tail(context: Context, contacts: Sequence[Contact], weighting: Weighting) -> Tail:
+    """Chi for a limit set that holds (1, 1)."""
+    terms = weights(context, contacts, weighting)
+    margins = [[term for term in terms if term.contact.profile == profile] for profile in PROFILES]
+    if not all(margins):
+        raise NoMass
+    joint = dominant(context, [term for term in terms if term.is_joint])
+    heavier = []
+    for margin in margins:
+        by_kind = sorted(
+            margin, key=lambda term: (term.side is not None, term.side and term.side.kind != "tangent")
+        )
+        heavier += next(([t] for t in by_kind if not joint or _outweighs(context, t, joint[0]) > 0), [])
+    if heavier:
+        return Tail(_ZERO, _ZERO, _ZERO, heavier=tuple(heavier))
+    if any(term.coefficient is None for term in terms):
+        raise Undecided("the order of a tangent is needed, and was not found")
+    equal = [[term for term in margin if _outweighs(context, term, joint[0]) == 0] for margin in margins]
+    return _dependent(context, joint, equal)
+
+
+def _dependent(context: Context, joint: list[Weight], margins: list[list[Weight]]) -> Tail:
+    everything = (*margins[0], *margins[1])
+    common = {term.b.coefficient for term in everything}
+    unit = common.pop() if len(common) == 1 else _ONE
+    both, a, b = (sp.Add(*(term.coefficient / unit for term in terms)) for terms in (joint, *margins))
+    order = 0 if is_zero(a - b) else None if (a - b).has(AppliedUndef) else context.sign(a - b)
+    if order == 0:
+        return Tail(both / a, both / a, both / a, everything, sums=(both, a, a))
+    x_lighter, y_lighter = _shifted(joint, "k", a / b) / (unit * b), _shifted(joint, "k~", b / a) / (unit * a)
+    if order is None:
+        chi = piecewise([(x_lighter, sp.Le(a, b, evaluate=False)), (y_lighter, sp.true)])
+        lighter, heavier = extremum(sp.Min, [a, b]), extremum(sp.Max, [a, b])
+    else:
+        chi, lighter, heavier = (x_lighter, a, b) if order < 0 else (y_lighter, b, a)
+    return Tail(chi, both / heavier, both / lighter, everything, sums=(both, a, b))
+
+
+def _shifted(joint: Sequence[Weight], lighter: str, ratio: sp.Expr) -> sp.Expr:
+    """The joint tail over the corner that matches the marginal quantiles, which lies -log(ratio) off the diagonal.
+
+    This is not in the paper. Only a sharp side 1+ of the lighter margin feels the shift: the mass of a cusp
+    collapses onto the diagonal.
+    """
+    total = _ZERO
+    for term in joint:
+        if term.contact.profile != lighter or term.side is None or term.side.kind != "sharp":
+            total += term.coefficient
+            continue
+        m, nu, shift = term.side.slope, term.nu, -sp.log(ratio)
+        if nu == 1:
+            total += term.b.coefficient * (1 / (m - 1) - power(ratio, m - 1) / (m * (m - 1)))
+        else:
+            inside = sp.lowergamma(nu, (m - 1) * shift) / power(m - 1, nu)
+            total += term.b.coefficient * (inside + sp.uppergamma(nu, m * shift) / (ratio * power(m, nu)))
+    return total

@@ -1,0 +1,170 @@
+"""The verdict on a gauge with fixed parameters."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from workbench.algebra.balls import to_float
+from workbench.algebra.compact import size
+from workbench.algebra.context import Evidence
+from workbench.algebra.exact import bits, substitute
+from workbench.algebra.implicit import Exact, Implicit
+from workbench.algebra.normal import factored
+from workbench.algebra.text import brief, to_text
+from workbench.algebra.timelimit import attempt
+from workbench.criteria.analysis import Analysis
+from workbench.criteria.contacts import Contact
+from workbench.criteria.reasons import reason
+from workbench.display import html_fields, text_fields
+from workbench.errors import Undecided
+from workbench.gauges.gauge import Gauge
+
+_NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
+_CLASSES = {"AD": "asymptotic dependence (AD)", "AI": "asymptotic independence (AI)", None: "undecided"}
+EVIDENCE = {
+    "exact": "exact (decided by algebra)",
+    "certified": "certified (roots enclosed by interval arithmetic)",
+    "numeric": "numeric (not proved)",
+}
+
+
+def _polished(number: sp.Expr) -> sp.Expr:
+    """The shortest form that a moment's work finds."""
+    if not number.args or number.has(Implicit, Exact) or any(bits(r) > 64 for r in number.atoms(sp.Rational)):
+        return number
+
+    def shortest() -> sp.Expr:
+        plain = factored(number)
+        return min(plain, number, factored(sp.expand(sp.radsimp(plain))), key=size)
+
+    return attempt(1, shortest, number)
+
+
+class Verdict:
+    """What ``wb.classify`` found. Its numbers are exact SymPy numbers; ``floats`` has them as floats.
+
+    ``dependence`` is "AD", "AI", or None if undecided, when whatever else is unknown is None too.
+    ``geometry`` is "blunt", "segment", "tangent" or "pointy". ``evidence`` is "exact", "certified" or "numeric".
+    """
+
+    def __init__(self, gauge: Gauge, analysis: Analysis, evidence: Evidence, density: sp.Expr | None) -> None:
+        self._gauge, self._analysis, self._evidence, self._density = gauge, analysis, evidence, density
+        self._numbers: dict[sp.Expr, sp.Expr] = {}
+
+    @property
+    def gauge(self) -> Gauge:
+        return self._gauge
+
+    @property
+    def dependence(self) -> str | None:
+        return self._analysis.dependence
+
+    @property
+    def geometry(self) -> str | None:
+        return self._analysis.geometry
+
+    @property
+    def evidence(self) -> Evidence:
+        return self._evidence
+
+    def _number(self, expr: sp.Expr) -> sp.Expr:
+        if expr not in self._numbers:
+            self._numbers[expr] = _polished(substitute(expr, self._gauge._values))
+        return self._numbers[expr]
+
+    @cached_property
+    def _formulas(self) -> dict[str, sp.Expr]:
+        tail = self._analysis.tail
+        chis = (tail.chi, tail.lower, tail.upper) if tail else (sp.nan,) * 3
+        return dict(zip(_NUMBERS, (*chis, self._analysis.eta, self._analysis.alpha), strict=True))
+
+    def _value(self, name: str) -> sp.Expr | None:
+        return None if self._formulas[name] is sp.nan else self._number(self._formulas[name])
+
+    @property
+    def chi(self) -> sp.Expr | None:
+        """The tail dependence coefficient of the truncated gamma model."""
+        return self._value("chi")
+
+    @property
+    def chi_lower(self) -> sp.Expr | None:
+        """The lower bound of Proposition 1; 0 under AI."""
+        return self._value("chi_lower")
+
+    @property
+    def chi_upper(self) -> sp.Expr | None:
+        """The upper bound of Proposition 1; 0 under AI."""
+        return self._value("chi_upper")
+
+    @property
+    def eta(self) -> sp.Expr | None:
+        """The residual tail dependence coefficient."""
+        return self._value("eta")
+
+    @property
+    def alpha(self) -> sp.Expr | None:
+        """The conditional-extremes slope of Y given a large X: the largest q with k(q) = 1."""
+        return self._value("alpha")
+
+    @cached_property
+    def floats(self) -> dict[str, float]:
+        """chi, chi_lower, chi_upper, eta and alpha as floats, NaN where unknown."""
+
+        def value(expr: sp.Expr) -> float:
+            try:
+                return (
+                    float(expr) if not expr.args and expr.is_Number else to_float(expr, self._gauge._values)
+                )
+            except Undecided:
+                return float(self._number(expr))
+
+        found = {expr: value(expr) for expr in set(self._formulas.values())}
+        return {name: found[expr] for name, expr in self._formulas.items()}
+
+    @cached_property
+    def contacts(self) -> tuple[Contact, ...]:
+        """Every contact of k, then of k~, from left to right."""
+        return tuple(contact.map(self._number) for contact in self._analysis.contacts)
+
+    @cached_property
+    def reason(self) -> str:
+        return reason(self._analysis, self._number, self._evidence, self._density is None)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON: the numbers as floats, and under "exact" as text."""
+        numbers = {name: None if math.isnan(value) else value for name, value in self.floats.items()}
+        exact = {name: None if numbers[name] is None else to_text(self._value(name)) for name in _NUMBERS}
+        return {
+            "dependence": self.dependence,
+            "geometry": self.geometry,
+            **numbers,
+            "exact": exact,
+            "evidence": self.evidence,
+            "reason": self.reason,
+            "contacts": [contact.as_dict() for contact in self.contacts],
+            "angular_density": None if self._density is None else to_text(self._density),
+        }
+
+    def _rows(self) -> list[tuple[str, object]]:
+        shown = {name: "unknown" if (v := self._value(name)) is None else brief(v) for name in _NUMBERS}
+        rows: list[tuple[str, object]] = [("geometry", self.geometry or "unknown"), ("chi", shown["chi"])]
+        if shown["chi_lower"] != shown["chi_upper"]:
+            rows.append(("bounds on chi", f"{shown['chi_lower']} to {shown['chi_upper']}"))
+        rows += [("eta", shown["eta"]), ("alpha", shown["alpha"])]
+        rows += [("" if i else "contacts", contact) for i, contact in enumerate(self.contacts)]
+        if self._density is not None:
+            rows.append(("angular density", to_text(self._density)))
+        return [*rows, ("evidence", EVIDENCE[self.evidence]), ("reason", self.reason)]
+
+    def __repr__(self) -> str:
+        return text_fields(f"Verdict: {_CLASSES[self.dependence]}", self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_fields(f"Verdict: {_CLASSES[self.dependence]}", self._rows())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from workbench.criteria.classify import classify
+
+        return classify, (self._gauge, self._density)

@@ -1,0 +1,104 @@
+"""The named gauges. Each is built on first use, by the calls that a user would make."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from workbench.display import html_table, text_fields
+from workbench.errors import WorkbenchError
+from workbench.gauges.exponential import exponential_mixture
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.mixtures import additive_mixture, min_mixture
+
+#: The seven models of the simulation study, in the paper's order.
+PAPER_MODELS = ("ExpGa", "ExpInv", "ExpRect", "GaLog", "InvLog", "RectLog", "MM")
+
+_MAX_MIN = (
+    "Piecewise((max(x, y) + (1/theta - 1)*abs(x - y), theta < 1), (max(x, y) + (theta - 1)*min(x, y), True))"
+)
+
+_ENTRIES: dict[str, tuple[str, Callable[[], Gauge]]] = {
+    "independence": ("x + y", lambda: Gauge("x + y")),
+    "logistic": (
+        "(3.2), written so that it loses no digits as gamma tends to 0",
+        lambda: Gauge("max(x, y) + (1/gamma - 1)*abs(x - y)", {"gamma": "(0, 1)"}),
+    ),
+    "gaussian": (
+        "the Gaussian gauge, with correlation rho",
+        lambda: Gauge("(x + y - 2*rho*sqrt(x*y))/(1 - rho^2)", {"rho": "[0, 1)"}),
+    ),
+    "inverted_logistic": (
+        "the 1/theta norm",
+        lambda: Gauge("(x^(1/theta) + y^(1/theta))^theta", {"theta": "(0, 1]"}),
+    ),
+    "rectangular": (
+        "a rectangle along the diagonal",
+        lambda: Gauge("max(abs(x - y)/theta, (x + y)/(2 - theta))", {"theta": "(0, 1]"}),
+    ),
+    "inverted_clayton": (
+        "(1 + 2 theta) max(x, y) - theta (x + y)",
+        lambda: Gauge("max(x, y) + theta*abs(x - y)", {"theta": "(0, oo)"}),
+    ),
+    "asymmetric_logistic": (
+        "Example 2: the minimum of independence and logistic",
+        lambda: min_mixture(catalog["independence"], catalog["logistic"]),
+    ),
+    "ExpGa": ("exponential mixture of gaussian", lambda: exponential_mixture(catalog["gaussian"])),
+    "ExpInv": (
+        "exponential mixture of inverted_logistic",
+        lambda: exponential_mixture(catalog["inverted_logistic"]),
+    ),
+    "ExpRect": ("exponential mixture of rectangular", lambda: exponential_mixture(catalog["rectangular"])),
+    "GaLog": (
+        "additive mixture of gaussian and logistic",
+        lambda: additive_mixture(catalog["gaussian"], catalog["logistic"]),
+    ),
+    "InvLog": (
+        "additive mixture of inverted_logistic and logistic",
+        lambda: additive_mixture(catalog["inverted_logistic"], catalog["logistic"]),
+    ),
+    "RectLog": (
+        "additive mixture of rectangular and logistic",
+        lambda: additive_mixture(catalog["rectangular"], catalog["logistic"]),
+    ),
+    "MM": (
+        "the max-min gauge (5.2), with its second line corrected",
+        lambda: Gauge(_MAX_MIN, {"theta": "(0, oo)"}),
+    ),
+}
+
+
+class UnknownGauge(WorkbenchError, KeyError):
+    """A name that is not in the catalogue."""
+
+    __str__ = WorkbenchError.__str__
+
+
+class Catalogue(Mapping[str, Gauge]):
+    """A read-only mapping from names to families of gauges."""
+
+    def __init__(self) -> None:
+        self._built: dict[str, Gauge] = {}
+
+    def __getitem__(self, name: str) -> Gauge:
+        if name not in _ENTRIES:
+            raise UnknownGauge(f"{name!r} is not in the catalogue; choose from {', '.join(_ENTRIES)}")
+        if name not in self._built:
+            self._built[name] = _ENTRIES[name][1]().named(name)
+        return self._built[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in _ENTRIES
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_ENTRIES)
+
+    def __len__(self) -> int:
+        return len(_ENTRIES)
+
+    def __repr__(self) -> str:
+        return text_fields("Catalogue of gauges", ((name, about) for name, (about, _) in _ENTRIES.items()))
+
+    def _repr_html_(self) -> str:
+        return html_table(["name", "what it is"], ((name, about) for name, (about, _) in _ENTRIES.items()))
+
+
+catalog = Catalogue()

@@ -1,0 +1,99 @@
+"""A gauge as NumPy code.
+
+It is evaluated as max(x, y) * k(min/max), which cannot overflow where x**(1/theta) would. Fixed values are
+passed as arguments, so one compilation serves every member of a family.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike, NDArray
+
+from workbench.algebra.implicit import Q
+from workbench.algebra.lambdify import lambdify
+from workbench.errors import DomainError
+from workbench.gauges.family import Family
+
+Floats = NDArray[np.float64]
+_NUDGES = (1e-100, 1e-20, 1e-9)
+
+
+@lru_cache(maxsize=256)
+def _profiles(family: Family, wrt: tuple[sp.Symbol, ...]) -> tuple[Callable[..., Any], ...]:
+    """k and k~ as functions of q and every parameter; only k if the two are the same."""
+    formula = family.formula
+    return tuple(lambdify(k, [Q, *family.domains], wrt, formula.definitions) for k in dict.fromkeys(formula.halves))
+
+
+class Compiled:
+    """The numerical side of a gauge. ``names`` are its free parameters, in order."""
+
+    def __init__(self, family: Family, fixed: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.family = family
+        self.fixed = {symbol: float(value) for symbol, value in fixed.items()}
+        self.free = tuple(symbol for symbol in family.domains if symbol not in fixed)
+        self.names = tuple(symbol.name for symbol in self.free)
+
+    def on(self, w: ArrayLike) -> "OnPoints":
+        """The gauge at the angles (w, 1 - w), as a function of its free parameters."""
+        angles = np.asarray(w, dtype=float)
+        return OnPoints(self, angles, 1 - angles)
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
+        try:
+            a, b = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        except (TypeError, ValueError) as error:
+            raise DomainError(f"x and y must be numbers, or arrays of one shape ({error})") from None
+        if (a < 0).any() or (b < 0).any():
+            raise DomainError(f"a gauge is defined for x, y >= 0, but got {min(np.nanmin(a), np.nanmin(b))}")
+        values = OnPoints(self, a.ravel(), b.ravel()).values(np.empty((1, 0))).reshape(a.shape)
+        return values if values.ndim else float(values)
+
+
+class OnPoints:
+    """A gauge at fixed points, for a batch of parameter vectors ``theta`` of shape (B, P)."""
+
+    def __init__(self, compiled: Compiled, x: Floats, y: Floats) -> None:
+        self.compiled = compiled
+        self.high = np.maximum(x, y)
+        with np.errstate(invalid="ignore"):
+            self.q = np.nan_to_num(np.minimum(x, y) / self.high, nan=1.0)
+        self.mirrored = y > x
+
+    def _arguments(self, theta: Floats) -> list[Any]:
+        columns = dict(zip(self.compiled.free, theta.T[:, :, None], strict=True)) | self.compiled.fixed
+        return [columns[symbol] for symbol in self.compiled.family.domains]
+
+    def _evaluate(self, theta: Floats, q: Floats, wrt: tuple[sp.Symbol, ...]) -> Floats:
+        """The profile and its derivatives in ``wrt``, with shape (1 + len(wrt), B, n)."""
+        profiles, arguments = _profiles(self.compiled.family, wrt), self._arguments(theta)
+        out = np.empty((1 + len(wrt), len(theta), q.size))
+        sides = [slice(None)] if len(profiles) == 1 else [~self.mirrored, self.mirrored]
+        for profile, side in zip(profiles, sides, strict=True):
+            if q[side].size:
+                result = profile(q[side], *arguments)
+                for row, value in zip(out, [result[0], *result[1]] if wrt else [result], strict=True):
+                    row[:, side] = value
+        return out
+
+    def _limits(self, theta: Floats, wrt: tuple[sp.Symbol, ...]) -> Floats:
+        """As ``_evaluate``, stepping aside where the formula is 0/0 or 0*log(0) as written."""
+        out = self._evaluate(theta, self.q, wrt)
+        for nudge in _NUDGES:
+            if np.isfinite(out.sum()):
+                break
+            moved = np.where(self.q < nudge, nudge, self.q * (1 - nudge))
+            out = np.where(np.isfinite(out), out, self._evaluate(theta, moved, wrt))
+        return out * self.high
+
+    def values(self, theta: Floats) -> Floats:
+        """Shape (B, n)."""
+        return self._limits(theta, ())[0]
+
+    def gradients(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The values, and their derivatives in the free parameters with shape (P, B, n)."""
+        out = self._limits(theta, self.compiled.free)
+        return out[0], out[1:]

@@ -1,0 +1,84 @@
+"""A gauge in words, mathematics and Python."""
+
+import keyword
+from collections import Counter
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from workbench.algebra.exact import substitute
+from workbench.algebra.text import to_latex, to_text
+from workbench.display import html_fields, text_fields
+from workbench.gauges.formula import unmarked
+
+if TYPE_CHECKING:
+    from workbench.gauges.gauge import Gauge
+
+G = sp.Function("g")(*sp.symbols("x y"))
+
+
+def equations(gauge: "Gauge") -> list[tuple[sp.Expr, sp.Expr]]:
+    """g(x, y) and each derived constant in it, as (left, right). Every parameter stays a symbol."""
+    formula = gauge._family.formula
+    taken = Counter(symbol.name for symbol in gauge._family.domains)
+    names = {}
+    for symbol, _ in reversed(formula.definitions):
+        taken[symbol.name] += 1
+        count = taken[symbol.name]
+        names[symbol] = sp.Symbol(symbol.name + (f"_{chr(95 + count)}" if count > 1 else ""))
+    lines = [(G, formula.body), *((names[s], unmarked(value)) for s, value in reversed(formula.definitions))]
+    return [(left, substitute(right, names)) for left, right in lines]
+
+
+def _value(number: sp.Expr) -> str:
+    decimal = repr(float(number))
+    return (
+        decimal
+        if number.is_Rational and number.q > 12 and sp.Rational(decimal) == number
+        else to_text(number)
+    )
+
+
+def _rows(gauge: "Gauge") -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [(name, f"in {domain}") for name, domain in gauge.parameters.items()]
+    rows += [(name, f"= {_value(value)}") for name, value in gauge.fixed.items()]
+    return rows + [("renamed", note) for note in getattr(gauge._family.origin, "renamed", ())]
+
+
+def text(gauge: "Gauge") -> str:
+    lines = [(to_text(left), f"= {to_text(right)}") for left, right in equations(gauge)]
+    return text_fields(f"Gauge {gauge.name}", [*lines, *_rows(gauge)])
+
+
+def html(gauge: "Gauge") -> str:
+    lines = (escape(f"{to_latex(left)} = {to_latex(right)}") for left, right in equations(gauge))
+    maths = "".join(f'<div style="margin:4px 0">\\(\\displaystyle {line}\\)</div>' for line in lines)
+    return html_fields(f"Gauge {gauge.name}", _rows(gauge)) + maths
+
+
+def anonymous(recipe: dict[str, Any]) -> dict[str, Any]:
+    """A recipe without the names, which play no part in what the gauge is."""
+    rest = {key: value for key, value in recipe.items() if key != "name"}
+    return rest | ({"parts": [anonymous(part) for part in recipe["parts"]]} if "parts" in recipe else {})
+
+
+def default_name(kind: str, parts: list[str]) -> str:
+    return f"{kind}({', '.join(parts)})"
+
+
+def code(recipe: dict[str, Any]) -> str:
+    """Python for a recipe. Every piece of a user's text goes through ``repr``."""
+    kind = recipe["kind"]
+    if kind == "formula":
+        name, arguments = recipe["formula"], [recipe["formula"], recipe["parameters"]]
+        call = f"wb.Gauge({', '.join(repr(a) for a in arguments if a)})"
+    else:
+        name = default_name(kind, [part["name"] for part in recipe["parts"]])
+        call = f"wb.{kind}({', '.join(map(code, recipe['parts']))})"
+    if recipe["name"] != name:
+        call += f".named({recipe['name']!r})"
+    fixed = recipe["fixed"]
+    if any(map(keyword.iskeyword, fixed)):
+        return f"{call}.at({fixed!r})"
+    return call + (f".at({', '.join(f'{key}={value!r}' for key, value in fixed.items())})" if fixed else "")

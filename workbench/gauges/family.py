@@ -1,0 +1,104 @@
+"""What a gauge is apart from its name and its fixed values: a formula, domains, and what is known of it."""
+
+import random
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from workbench.algebra.cases import Domains, explore
+from workbench.algebra.chart import chart, derivative
+from workbench.algebra.context import Context, Evidence
+from workbench.algebra.domain import Domain
+from workbench.algebra.pieces import compare, split
+from workbench.algebra.series import limit
+from workbench.algebra.timelimit import attempt
+from workbench.gauges.formula import Formula, Halves, halves
+
+Values = dict[sp.Symbol, sp.Expr]
+POSITIVE = Domain(sp.S.Zero, sp.oo)
+_PROOF_SECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A formula over a domain.
+
+    ``constructed`` gauges are valid, and ``normalised`` ones have sup G = (1, 1), by their construction.
+    ``facts`` holds "convex" and "symmetric" where the construction implies them, and ``origin`` what it derived.
+    """
+
+    formula: Formula
+    domains: Domains
+    constructed: bool = False
+    normalised: bool = False
+    facts: frozenset[str] = frozenset()
+    evidence: Evidence = "exact"
+    origin: Any = field(default=None, repr=False)
+
+    @cached_property
+    def open_halves(self) -> Halves:
+        """The profiles for a derivation: written out except for the opaque scales, which act as parameters."""
+        return halves(self.formula.unfold(self.formula.body, self.formula.opaque))
+
+    @cached_property
+    def open_domains(self) -> Domains:
+        scales = [symbol for symbol, _ in self.formula.definitions if symbol in self.formula.opaque]
+        return dict.fromkeys(scales, POSITIVE) | dict(self.domains)
+
+    @cached_property
+    def opened(self) -> "Family":
+        """The family as a derivation sees it, with the opaque scales as parameters."""
+        formula = self.formula
+        body = formula.unfold(formula.core, formula.opaque) * (formula.body / formula.core)
+        scales = frozenset((formula.body / formula.core).free_symbols)
+        return replace(self, formula=Formula(body, (), scales), domains=self.open_domains)
+
+    def _everywhere(self, test: Callable[[Context], bool]) -> bool:
+        return attempt(
+            _PROOF_SECONDS, lambda: all(case.result for case in explore(test, self.open_domains)), False
+        )
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether g(x, y) = g(y, x) is proved for all parameters."""
+        k, mirrored = self.open_halves
+
+        def same(context: Context) -> bool:
+            return all(chart(context, p.expr, p.lo, p.hi).signs == (0,) for p in split(context, k - mirrored))
+
+        return "symmetric" in self.facts or k == mirrored or self._everywhere(same)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether g is proved convex on each side of the diagonal, for all parameters."""
+        return "convex" in self.facts or self._everywhere(
+            lambda c: all(_convex(c, k) for k in set(self.open_halves))
+        )
+
+
+def _convex(context: Context, k: sp.Expr) -> bool:
+    before = -sp.oo
+    for piece in split(context, k):
+        slope = derivative(piece.expr)
+        if before != -sp.oo and compare(context, limit(context, slope, piece.lo, 1), before) < 0:
+            return False
+        if -1 in chart(context, derivative(slope), piece.lo, piece.hi).signs:
+            return False
+        before = limit(context, slope, piece.hi, -1) if piece.hi != 1 else before
+    return True
+
+
+def sample_points(domains: Mapping[sp.Symbol, Domain], count: int) -> list[Values]:
+    """Exact parameter values that spread over the domain: a typical point, each closed end, then seeded draws."""
+    typical = {symbol: domain.typical for symbol, domain in domains.items()}
+    if not domains:
+        return [typical]
+    points = [typical] + [typical | {s: end} for s, domain in domains.items() for end in domain.closed_ends]
+    rng = random.Random(0)
+    while len(points) < count:
+        shares = {s: rng.choice([rng.randint(1, 99)] * 6 + [1, 99]) for s in domains}
+        points.append({s: domains[s].quantile(sp.Rational(u, 100)) for s, u in shares.items()})
+    return points

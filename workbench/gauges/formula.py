@@ -1,0 +1,115 @@
+"""A gauge's formula: an expression in x and y, with names for the constants that a construction derived."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from workbench.algebra.exact import piecewise, rebuild, substitute
+from workbench.algebra.implicit import Implicit, Q, Stationary
+from workbench.algebra.lambdify import Definitions
+
+X, Y = sp.symbols("x y")
+LOW, HIGH = sp.Min(X, Y, evaluate=False), sp.Max(X, Y, evaluate=False)
+Halves = tuple[sp.Expr, sp.Expr]
+
+
+def _linear_sign(expr: sp.Expr) -> int:
+    """The sign on (0, 1) of ``a*q + b`` with rational a and b, or 0."""
+    b, term = expr.as_coeff_Add()
+    a, rest = term.as_coeff_Mul()
+    if rest != Q or b * (a + b) < 0:
+        return 0
+    return int(sp.sign(a + 2 * b))
+
+
+def _on_unit_interval(expr: sp.Basic) -> sp.Basic:
+    """Resolve the switches that q < 1 settles at a glance, such as max(1, q)."""
+    if not expr.args or not expr.has(Q):
+        return expr
+    if isinstance(expr, Implicit):
+        return expr.func(expr.args[0], *map(_on_unit_interval, expr.bracket))
+    if isinstance(expr, sp.Piecewise):
+        return piecewise([(_on_unit_interval(value), _on_unit_interval(test)) for value, test in expr.args])
+    args = [_on_unit_interval(arg) for arg in expr.args]
+    if isinstance(expr, sp.Abs) and (sign := _linear_sign(args[0])):
+        return sign * args[0]
+    is_pair = len(args) == 2 and (expr.is_Relational or isinstance(expr, sp.Min | sp.Max))
+    if is_pair and (sign := _linear_sign(args[0] - args[1])):
+        return expr.func(sign, 0) if expr.is_Relational else args[(sign > 0) == isinstance(expr, sp.Min)]
+    return rebuild(expr, args)
+
+
+def halves(expr: sp.Expr) -> Halves:
+    """k(q) = g(1, q) and k~(q) = g(q, 1) of (3.1), for 0 < q < 1. By homogeneity they determine g."""
+    one = sp.S.One
+    k, mirrored = (_on_unit_interval(substitute(expr, at)) for at in ({X: one, Y: Q}, {X: Q, Y: one}))
+    return k, mirrored
+
+
+@dataclass(frozen=True)
+class Formula:
+    """``body``, in which each symbol of ``definitions`` stands for an expression in the parameters.
+
+    A definition may use earlier ones. ``scales`` are those known to be positive: a derivation treats the
+    ``opaque`` ones as parameters, and so need not split into their cases.
+    """
+
+    body: sp.Expr
+    definitions: Definitions = ()
+    scales: frozenset[sp.Symbol] = frozenset()
+
+    def unfold(self, expr: sp.Basic, keep: frozenset[sp.Symbol] = frozenset()) -> sp.Basic:
+        """``expr`` with the defined symbols, other than ``keep``, written out."""
+        for symbol, value in reversed(self.definitions):
+            if symbol not in keep and expr.has(symbol):
+                expr = substitute(expr, {symbol: unmarked(value)})
+        return expr
+
+    @cached_property
+    def expr(self) -> sp.Expr:
+        return self.unfold(self.body)
+
+    @cached_property
+    def halves(self) -> Halves:
+        """The profiles, with definitions left folded."""
+        return halves(self.body)
+
+    @cached_property
+    def shape(self) -> Halves:
+        """The profiles written out, less any constant factor."""
+        k, mirrored = halves(self.unfold(self.core))
+        return k, mirrored
+
+    @cached_property
+    def opaque(self) -> frozenset[sp.Symbol]:
+        """The scales that have cases or no closed form."""
+        return frozenset(s for s in self.scales if self.unfold(s).has(sp.Piecewise, Implicit))
+
+    @property
+    def core(self) -> sp.Expr:
+        """The body without the scales that divide the whole of it."""
+        return sp.Mul(*(f for f in sp.Mul.make_args(self.body) if 1 / f not in self.scales))
+
+    def replaced(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Formula":
+        """The formula with parameters renamed or fixed, and fresh symbols for its definitions."""
+        if not values:
+            return self
+        mapping, definitions = dict(values), []
+        for symbol, value in self.definitions:
+            value = substitute(value, mapping)
+            plain = (
+                not unmarked(value).free_symbols and not value.has(Implicit) and unmarked(value).is_Rational
+            )
+            mapping[symbol] = unmarked(value) if plain else sp.Dummy(symbol.name)
+            definitions += [] if plain else [(mapping[symbol], value)]
+        scales = frozenset(mapping[s] for s in self.scales if mapping[s].is_Symbol)
+        return Formula(substitute(self.body, mapping), tuple(definitions), scales)
+
+
+def unmarked(expr: sp.Expr) -> sp.Expr:
+    """A definition without the marks that only the gradient needs."""
+    if isinstance(expr, sp.Piecewise):
+        return piecewise([(unmarked(value), test) for value, test in expr.args])
+    return expr.args[0] if isinstance(expr, Stationary) else expr

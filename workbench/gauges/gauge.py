@@ -1,0 +1,193 @@
+"""The ``Gauge``: a formula in x and y, its parameters, and the values fixed so far."""
+
+import copy
+import json
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from workbench.algebra.domain import Domain
+from workbench.algebra.exact import substitute
+from workbench.algebra.parse import as_expression, exact
+from workbench.algebra.text import to_text
+from workbench.errors import DomainError, FormulaError
+from workbench.gauges import describe
+from workbench.gauges.compiled import Compiled
+from workbench.gauges.family import Family, Values
+from workbench.gauges.formula import Formula, Halves, X, Y, halves
+from workbench.gauges.validity import validate
+
+
+def declare(parameters: Mapping[Any, Any] | None) -> dict[sp.Symbol, Domain]:
+    """Read {name or symbol: domain}."""
+    if not isinstance(parameters, Mapping | None):
+        raise DomainError(f"parameters are a dict such as {{'theta': '(0, 1]'}}, not {parameters!r}")
+    domains = {}
+    for key, given in (parameters or {}).items():
+        name = unicodedata.normalize("NFKC", str(getattr(key, "name", key)))
+        if not name.isidentifier() or name in ("x", "y", "and", "or", "not", "True", "False"):
+            raise DomainError(f"{name!r} cannot name a parameter; use letters, digits and _, and not x or y")
+        try:
+            domains[sp.Symbol(name)] = Domain.parse(given)
+        except DomainError as error:
+            raise DomainError(f"for {name}: {error}") from None
+    return domains
+
+
+@lru_cache(maxsize=256)
+def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Family:
+    domains = dict(declared)
+    if missing := sorted(s.name for s in expr.free_symbols - {X, Y, *domains}):
+        raise DomainError(
+            f"undeclared parameter{'s' * (len(missing) > 1)} {', '.join(missing)}: give each a domain, "
+            f"as in {{{missing[0]!r}: '(0, 1)'}}; the variables are x and y"
+        )
+    family = Family(Formula(expr), domains)
+    return replace(family, evidence=validate(family))
+
+
+class Gauge:
+    """A gauge function g(x, y), or a family of them.
+
+    ``formula`` is text or a SymPy expression in x and y. ``parameters`` maps each other name to its domain,
+    such as ``{"theta": "(0, 1]"}``. A formula that is not homogeneous of order 1, positive and continuous is
+    refused. A gauge never changes: ``at`` and ``named`` return new ones.
+    """
+
+    _family: Family
+    _values: Values
+    _name: str
+    _source: dict[str, Any]
+
+    def __init__(
+        self, formula: Any, parameters: Mapping[Any, Any] | None = None, name: str | None = None
+    ) -> None:
+        domains = declare(parameters)
+        expr = as_expression(formula, [symbol.name for symbol in domains])
+        if not isinstance(expr, sp.Expr):
+            raise FormulaError(f"a gauge is an expression in x and y, not {expr}")
+        text = " ".join(formula.split()) if isinstance(formula, str) else to_text(expr)
+        source = {
+            "kind": "formula",
+            "formula": text,
+            "parameters": {s.name: str(d) for s, d in domains.items()},
+        }
+        self._become(_typed(expr, tuple(domains.items())), {}, text if name is None else name, source)
+
+    def _become(self, family: Family, values: Values, name: str, source: dict[str, Any]) -> None:
+        self._family, self._values, self._name, self._source = family, values, str(name), source
+
+    @classmethod
+    def _of(cls, family: Family, values: Values, name: str, source: dict[str, Any]) -> "Gauge":
+        gauge = object.__new__(cls)
+        gauge._become(family, values, name, source)
+        return gauge
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def parameters(self) -> dict[str, Domain]:
+        """The free parameters and their domains."""
+        return {s.name: domain for s, domain in self._family.domains.items() if s not in self._values}
+
+    @property
+    def fixed(self) -> dict[str, sp.Expr]:
+        """The exact values of the other parameters."""
+        return {s.name: self._values[s] for s in self._family.domains if s in self._values}
+
+    @cached_property
+    def expr(self) -> sp.Expr:
+        """The formula in x, y and the free parameters, all plain SymPy symbols."""
+        return substitute(self._family.formula.expr, self._values)
+
+    @cached_property
+    def halves(self) -> Halves:
+        """k(q) = g(1, q) and k~(q) = g(q, 1), for q in [0, 1]."""
+        return halves(self.expr)
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        """NumPy code for the gauge and its gradient in the free parameters."""
+        return Compiled(self._family, self._values)
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        """How the gauge was built, as plain data."""
+        fixed = {name: to_text(value) for name, value in self.fixed.items()}
+        return copy.deepcopy(self._source) | {"name": self._name, "fixed": fixed}
+
+    @property
+    def code(self) -> str:
+        """Python that builds the gauge again, given ``import workbench as wb``."""
+        return describe.code(self.recipe)
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Gauge":
+        """Fix some or all parameters, exactly: 0.6 means 3/5. A dict serves for a name such as lambda."""
+        chosen, domains = dict(self._values), self._family.domains
+        for key, given in {**(values or {}), **named}.items():
+            symbol = sp.Symbol(unicodedata.normalize("NFKC", str(key)))
+            if symbol not in domains:
+                known = ", ".join(s.name for s in domains) or "none"
+                raise DomainError(f"{self._name} has no parameter {symbol}; its parameters are: {known}")
+            try:
+                chosen[symbol] = exact(given)
+            except FormulaError as error:
+                raise DomainError(
+                    f"{symbol} = {given!r} is not a value in {domains[symbol]}: {error}"
+                ) from None
+            if chosen[symbol] not in domains[symbol]:
+                raise DomainError(
+                    f"{symbol} = {given} is outside its domain {domains[symbol]}; choose a value in it"
+                )
+        return self._of(self._family, chosen, self._name, self._source)
+
+    def named(self, name: str) -> "Gauge":
+        """The same gauge under another name."""
+        return self._of(self._family, self._values, name, self._source)
+
+    def _require_fixed(self, purpose: str) -> None:
+        if free := list(self.parameters):
+            example = f"{free[0]}={to_text(self.parameters[free[0]].typical)}"
+            raise DomainError(f"to {purpose} {self._name}, first fix {', '.join(free)}, as in .at({example})")
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """Evaluate at numbers or arrays, once every parameter is fixed."""
+        self._require_fixed("evaluate")
+        return self.compiled(x, y)
+
+    @cached_property
+    def _key(self) -> str:
+        return json.dumps(describe.anonymous(self.recipe), sort_keys=True)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gauge) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from workbench.gauges.recipe import from_recipe
+
+        return from_recipe, (self.recipe,)
+
+    def __repr__(self) -> str:
+        return describe.text(self)
+
+    def _repr_html_(self) -> str:
+        return describe.html(self)
+
+
+def require_gauge(given: Any) -> Gauge:
+    """``given``, if it is a gauge."""
+    if not isinstance(given, Gauge):
+        raise FormulaError(
+            f"expected a gauge but got {given!r}; build one with wb.Gauge(...) or wb.catalog[...]"
+        )
+    return given

@@ -1,0 +1,77 @@
+"""Homogeneity of order 1: g(cx, cy) = c g(x, y)."""
+
+import sympy as sp
+from flint import arb
+
+from workbench.algebra.balls import enclose, precision
+from workbench.algebra.exact import substitute, thaw
+from workbench.algebra.implicit import Implicit
+from workbench.algebra.normal import is_zero
+from workbench.algebra.text import to_text
+from workbench.algebra.timelimit import attempt
+from workbench.errors import Undecided
+from workbench.gauges.family import Values
+from workbench.gauges.formula import X, Y
+
+_R = sp.Rational
+_ANGLES = [_R(1), *(_R(n, 41) for n in range(1, 41, 3)), _R(0)]
+_FACTORS = (_R(2), _R(1, 7), _R(10**6), _R(1, 10**6), _R(10**30), _R(1, 10**30))
+
+
+def _degree(expr: sp.Basic) -> sp.Expr:
+    """The order of homogeneity, read off the structure. A condition must compare like with like."""
+    if not expr.has(X, Y):
+        return sp.S.Zero
+    if expr in (X, Y):
+        return sp.S.One
+    if expr.is_Mul:
+        return sp.Add(*map(_degree, expr.args))
+    if expr.is_Pow and not expr.exp.has(X, Y):
+        return _degree(expr.base) * thaw(expr.exp)
+    parts = list(expr.args)
+    if isinstance(expr, sp.Piecewise):
+        parts = [value for value, test in expr.args if _degree(test) == 0]
+    elif isinstance(expr, Implicit):
+        parts = [expr.body, *expr.bracket]
+    first, *others = [_degree(part) for part in parts if part != 0] or [sp.S.Zero]
+    passes_through = isinstance(expr, sp.Add | sp.Min | sp.Max | sp.Abs | sp.Piecewise)
+    if not all(is_zero(d - first) for d in others) or not (
+        passes_through or expr.is_Relational or is_zero(first)
+    ):
+        raise Undecided("no single order")
+    return first if passes_through else sp.S.Zero
+
+
+def is_homogeneous(expr: sp.Expr) -> bool:
+    """Whether homogeneity of order 1 is proved, by the structure or by scaling and simplifying."""
+
+    def by_scaling() -> bool:
+        c, x, y = (sp.Dummy(positive=True) for _ in range(3))
+        gap = substitute(expr, {X: c * x, Y: c * y}) - c * substitute(expr, {X: x, Y: y})
+        plain = sp.expand_log(sp.expand_power_base(sp.factor_terms(gap)))
+        return is_zero(plain) or sp.simplify(plain) == 0
+
+    return attempt(1, lambda: is_zero(_degree(expr) - 1), False) or attempt(1, by_scaling, False)
+
+
+def ball_at(expr: sp.Expr, values: Values) -> arb | None:
+    """A tight enclosure at exact values, if ball arithmetic can give one."""
+    try:
+        with precision(2048):
+            return enclose(expr, {symbol: enclose(value) for symbol, value in values.items()})
+    except Undecided:
+        return None
+
+
+def inhomogeneity(expr: sp.Expr, values: Values) -> str | None:
+    """A description of two points that disprove homogeneity, if any is found."""
+    for c in _FACTORS:
+        for x, y in ((a, b) for q in _ANGLES for a, b in ((_R(1), q), (q, _R(1)))):
+            near, far = ball_at(expr, values | {X: x, Y: y}), ball_at(expr, values | {X: c * x, Y: c * y})
+            with precision(2048):
+                if near is not None and far is not None and far != near * enclose(c):
+                    return (
+                        f"g({to_text(c * x)}, {to_text(c * y)}) = {float(far):.12g}, but {to_text(c)} times "
+                        f"its value at (x, y) = ({x}, {y}) is {float(near * enclose(c)):.12g}"
+                    )
+    return None

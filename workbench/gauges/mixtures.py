@@ -1,0 +1,61 @@
+"""Mixing two gauges: by a weighted sum (section 4.1), or by their minimum (Examples 2 and 5)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+
+from workbench.algebra.context import weakest
+from workbench.algebra.domain import Domain
+from workbench.algebra.exact import extremum
+from workbench.gauges.family import Family
+from workbench.gauges.formula import Formula
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.parts import apart, construct
+from workbench.gauges.rescale import rescaled
+
+_WEIGHT = sp.Symbol("p")
+
+
+@dataclass(frozen=True)
+class Least:
+    """The ``origin`` of a minimum of two gauges."""
+
+    renamed: tuple[str, ...]
+
+
+def _definitions(a: Family, b: Family) -> tuple:
+    return tuple(dict(a.formula.definitions + b.formula.definitions).items())
+
+
+@lru_cache(maxsize=128)
+def _additive(first: Gauge, second: Gauge) -> Family:
+    (a, b), renamed = apart([first, second], _WEIGHT.name)
+    body = _WEIGHT * a.formula.body + (1 - _WEIGHT) * b.formula.body
+    formula = Formula(body, _definitions(a, b), a.formula.scales | b.formula.scales)
+    domains = {**a.domains, **b.domains, _WEIGHT: Domain(sp.S.Zero, sp.S.One)}
+    facts = ["convex"] * (a.is_convex and b.is_convex) + ["symmetric"] * (a.is_symmetric and b.is_symmetric)
+    evidence = weakest(a.evidence, b.evidence)
+    return rescaled(Family(formula, domains, True, False, frozenset(facts), evidence), renamed)
+
+
+def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
+    """p*g1 + (1 - p)*g2 with p in (0, 1), rescaled by its derived minimiser kappa.
+
+    A parameter name that both gauges use, or that is p, gains the suffix _1 or _2.
+    """
+    return construct("additive_mixture", _additive, g1, g2)
+
+
+@lru_cache(maxsize=128)
+def _least(first: Gauge, second: Gauge) -> Family:
+    (a, b), renamed = apart([first, second])
+    formula = Formula(extremum(sp.Min, [a.formula.body, b.formula.body]), _definitions(a, b))
+    normalised, evidence = a.normalised and b.normalised, weakest(a.evidence, b.evidence)
+    facts = frozenset(["symmetric"] * (a.is_symmetric and b.is_symmetric))
+    return Family(formula, {**a.domains, **b.domains}, True, normalised, facts, evidence, Least(renamed))
+
+
+def min_mixture(g1: Gauge, g2: Gauge) -> Gauge:
+    """min(g1, g2), whose limit set is the union of theirs. A shared name gains the suffix _1 or _2."""
+    return construct("min_mixture", _least, g1, g2)

@@ -1,0 +1,51 @@
+"""Gauges as the parts of a construction: fixed values go into the formula, and clashing names move apart."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import count
+
+import sympy as sp
+
+from workbench.gauges.describe import default_name
+from workbench.gauges.family import Family
+from workbench.gauges.gauge import Gauge, require_gauge
+
+
+@lru_cache(maxsize=256)
+def free_family(gauge: Gauge) -> Family:
+    """The family in the free parameters alone."""
+    family = gauge._family
+    if not gauge._values:
+        return family
+    domains = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge._values}
+    return replace(family, formula=family.formula.replaced(gauge._values), domains=domains, origin=None)
+
+
+def apart(gauges: Sequence[Gauge], reserved: str = "") -> tuple[list[Family], tuple[str, ...]]:
+    """The parts with distinct parameters, and a note on each that was renamed.
+
+    A name used twice, or ``reserved`` by the construction, gains the position of its part: gamma_1, gamma_2.
+    """
+    uses = Counter([reserved, *(name for gauge in gauges for name in gauge.parameters)])
+    families, notes = [], []
+    for position, gauge in enumerate(gauges, start=1):
+        family, names = free_family(gauge), {}
+        for symbol in family.domains:
+            if uses[symbol.name] > 1:
+                name = next(n for i in count(position) if not uses[n := f"{symbol.name}_{i}"])
+                uses[name], names[symbol] = 1, sp.Symbol(name)
+                notes.append(f"{symbol} of part {position} is now {name}")
+        if names:
+            domains = {names.get(symbol, symbol): domain for symbol, domain in family.domains.items()}
+            family = replace(family, formula=family.formula.replaced(names), domains=domains, origin=None)
+        families.append(family)
+    return families, tuple(notes)
+
+
+def construct(kind: str, build: Callable[..., Family], *gauges: Gauge) -> Gauge:
+    """The gauge that ``build`` derives from ``gauges``."""
+    family = build(*map(require_gauge, gauges))
+    name = default_name(kind, [gauge.name for gauge in gauges])
+    return Gauge._of(family, {}, name, {"kind": kind, "parts": [gauge.recipe for gauge in gauges]})

@@ -1,0 +1,144 @@
+"""Rescaling a gauge so that its limit set has supremum (1, 1), as in section 4.1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from workbench.algebra.cases import Domains, explore
+from workbench.algebra.context import Context, Evidence, PointContext, weakest
+from workbench.algebra.exact import extremum, piecewise, substitute
+from workbench.algebra.implicit import Minimum, Q, Stationary
+from workbench.algebra.merge import groups, merge
+from workbench.algebra.pieces import Low, compare, minimise, split
+from workbench.algebra.series import limit
+from workbench.algebra.timelimit import attempt
+from workbench.gauges.family import Family
+from workbench.gauges.formula import Formula, Halves, X, Y
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.parts import construct, free_family
+
+SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Rescaled:
+    """The ``origin`` of a rescaled family: the family before, and how its supremum was found."""
+
+    before: Family
+    method: str
+    renamed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Minimiser:
+    """A point of [0, 1], and whether the objective is stationary there."""
+
+    point: sp.Expr
+    stationary: bool
+
+    @classmethod
+    def of(cls, low: Low) -> "Minimiser":
+        return cls(low.hi, low.right is not None and low.right.stationary[0])
+
+
+def derive_minimiser(find: Callable[[Context], Minimiser], domains: Domains) -> tuple[sp.Expr, Evidence]:
+    """A minimiser over the whole domain, with its stationary cases marked."""
+
+    def marked(value: sp.Expr, stationary: bool) -> sp.Expr:
+        return Stationary(value) if stationary else value
+
+    if not domains:
+        context = PointContext({})
+        return find(context).point, context.evidence
+    cases = explore(find, domains)
+    found = groups(cases, lambda minimiser: minimiser.point)
+    expr = piecewise([(marked(value, case.result.stationary), test) for value, test, case in found])
+    return expr, weakest(*(case.context.evidence for case in cases))
+
+
+def reciprocal_supremum(context: Context, own: sp.Expr, other: sp.Expr) -> sp.Expr:
+    """The least value of a profile over all q >= 0. Beyond q = 1 it is ``other(z)/z``, with z = 1/q."""
+    near, far = minimise(context, own).value, minimise(context, other / Q).value
+    return near if compare(context, near, far) <= 0 else far
+
+
+def _symmetric(family: Family, convex: bool) -> tuple[Formula, Evidence, str]:
+    """g / g(kappa, 1), equation (4.2)."""
+    formula, kappa, scale = family.formula, sp.Dummy("kappa"), sp.Dummy("c")
+    k = family.open_halves[1]
+
+    def find(context: Context) -> Minimiser:
+        return Minimiser.of(minimise(context, k, convex))
+
+    found = attempt(SECONDS, lambda: derive_minimiser(find, family.open_domains), None)
+    if found is None:
+        definitions: Any = ((scale, Minimum.of(formula.halves[1], 0, 1)),)
+    else:
+        definitions = ((kappa, found[0]), (scale, profile_at(family, kappa)))
+    scaled = Formula(formula.body / scale, formula.definitions + definitions, formula.scales | {scale})
+    return scaled, found[1] if found else "exact", "minimiser" if found else "implicit"
+
+
+def profile_at(family: Family, kappa: sp.Symbol) -> sp.Expr:
+    """k~(kappa), with its limit at an end where the formula as written is 0/0."""
+    k, cases = family.formula.halves[1], []
+    for end, side in ((sp.S.Zero, 1), (sp.S.One, -1)):
+        if substitute(k, {Q: end}).has(sp.nan, sp.zoo):
+
+            def edge(context: Context, end: sp.Expr = end, side: int = side) -> sp.Expr:
+                return limit(context, split(context, family.open_halves[1])[min(side, 0)].expr, end, side)
+
+            cases.append(
+                (merge(explore(edge, family.open_domains), lambda v: v), sp.Eq(kappa, end, evaluate=False))
+            )
+    return piecewise([*cases, (substitute(k, {Q: kappa}), sp.true)])
+
+
+def _asymmetric(family: Family) -> tuple[Formula, Evidence, str]:
+    """g(c1 x, c2 y), with the supremum sought over every angle."""
+    formula, symbols = family.formula, (sp.Dummy("c_1"), sp.Dummy("c_2"))
+
+    def derived(profiles: Halves) -> tuple[sp.Expr, Evidence]:
+        if not family.open_domains:
+            context = PointContext({})
+            return 1 / reciprocal_supremum(context, *profiles), context.evidence
+        cases = explore(lambda context: reciprocal_supremum(context, *profiles), family.open_domains)
+        return merge(cases, lambda value: 1 / value), weakest(*(case.context.evidence for case in cases))
+
+    def implicit(own: sp.Expr, other: sp.Expr) -> sp.Expr:
+        return 1 / extremum(sp.Min, [Minimum.of(own, 0, 1), Minimum.of(other / Q, 0, 1)])
+
+    k, mirrored = family.open_halves
+    found = attempt(SECONDS, lambda: [derived((k, mirrored)), derived((mirrored, k))], None)
+    values = (
+        [value for value, _ in found] if found else [implicit(*formula.halves[::step]) for step in (1, -1)]
+    )
+    body = substitute(formula.body, {X: symbols[0] * X, Y: symbols[1] * Y})
+    scaled = Formula(body, formula.definitions + tuple(zip(symbols, values, strict=True)), formula.scales)
+    return scaled, weakest("exact", *(level for _, level in found or [])), "suprema" if found else "implicit"
+
+
+def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
+    """The family with sup G = (1, 1) for all parameters."""
+    symmetric, convex = family.is_symmetric, family.is_convex
+    formula, evidence, method = _symmetric(family, convex) if symmetric else _asymmetric(family)
+    facts = frozenset(["symmetric"] * symmetric + ["convex"] * (convex and symmetric))
+    origin = Rescaled(family, method, renamed)
+    return Family(formula, family.domains, True, True, facts, weakest(family.evidence, evidence), origin)
+
+
+@lru_cache(maxsize=128)
+def _rescale(gauge: Gauge) -> Family:
+    family = free_family(gauge)
+    return family if family.normalised else rescaled(family)
+
+
+def rescale(gauge: Gauge) -> Gauge:
+    """g(c1*x, c2*y), where (c1, c2) is the coordinatewise supremum of the limit set of g.
+
+    Free parameters stay free: c1 and c2 are derived as functions of them.
+    """
+    return construct("rescale", _rescale, gauge)

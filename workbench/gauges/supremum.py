@@ -1,0 +1,99 @@
+"""Where a gauge's profiles are least, and whether its limit set has supremum (1, 1)."""
+
+from functools import lru_cache
+from typing import NoReturn
+
+import sympy as sp
+
+from workbench.algebra.context import Context, PointContext
+from workbench.algebra.exact import substitute
+from workbench.algebra.implicit import Minimum, Q
+from workbench.algebra.lambdify import lambdify
+from workbench.algebra.pieces import Low, local_minima, lowest, runs, split
+from workbench.algebra.text import brief, to_text
+from workbench.algebra.timelimit import attempt
+from workbench.errors import ScaleError
+from workbench.gauges.family import Family, Values, sample_points
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.rescale import reciprocal_supremum
+from workbench.gauges.validity import both_minima
+
+TOLERANCE = 1e-7  # of a supremum that is known only numerically
+
+
+class Unscaled(Exception):
+    """The least value of a profile is not 1."""
+
+
+def touching(context: Context, family: Family, values: Values, fixed: Values) -> tuple[list[Low], list[Low]]:
+    """Where k and k~ equal 1 on [0, 1]. ``fixed`` values go into the formula; ``values`` are for messages.
+
+    A family that is normalised by construction is analysed without its scale, so that its contacts are simply
+    its minima, and no equality has to be proved.
+    """
+    if family.constructed:
+        profiles = [substitute(k, fixed) for k in family.formula.shape]
+        convex = "convex" in family.facts
+        found = {
+            k: local_minima(context, runs(context, split(context, k), convex))
+            for k in dict.fromkeys(profiles)
+        }
+        minima = found[profiles[0]], found[profiles[1]]
+    else:
+        minima = both_minima(context, family, values, fixed)
+    if family.normalised:
+        return lowest(context, minima[0]), lowest(context, minima[1])
+    contacts = []
+    for lows in minima:
+        signs = [context.sign(low.value - 1) for low in lows]
+        if min(signs) != 0:
+            raise Unscaled
+        contacts.append([low for low, sign in zip(lows, signs, strict=True) if sign == 0])
+    return contacts[0], contacts[1]
+
+
+def numeric_minimum(family: Family, objective: sp.Expr, points: list[Values]) -> list[float]:
+    """The least value on [0, 1] of an expression in q, at each of several parameter values."""
+    function = lambdify(Minimum.of(objective, 0, 1), list(family.domains), (), family.formula.definitions)
+    least = function(*([float(point[symbol]) for point in points] for symbol in family.domains))
+    return least.tolist() if least.ndim else [float(least)] * len(points)
+
+
+def refuse(family: Family, values: Values) -> NoReturn:
+    """Raise the ``ScaleError`` for a gauge that is known not to be scaled."""
+    sides = (family.formula.shape, family.formula.shape[::-1])
+
+    def exactly() -> list[sp.Expr]:
+        return [substitute(1 / reciprocal_supremum(PointContext(values), *side), values) for side in sides]
+
+    def numerically(own: sp.Expr, other: sp.Expr) -> sp.Expr:
+        return sp.Float(1 / min(numeric_minimum(family, k, [values])[0] for k in (own, other / Q)))
+
+    c1, c2 = attempt(2, exactly, None) or [numerically(*side) for side in sides]
+    where = ", ".join(f"{symbol} = {to_text(value)}" for symbol, value in values.items())
+    raise ScaleError(
+        f"the limit set has supremum ({brief(c1)}, {brief(c2)}){f' when {where}' * bool(where)}, not (1, 1); "
+        "pass the gauge through wb.rescale first (on the command line, add --rescale)",
+        (c1, c2),
+    ) from None
+
+
+@lru_cache(maxsize=256)
+def require_scaled(gauge: Gauge) -> None:
+    """Refuse a gauge, or a family at any of a spread of parameter values, unless sup G = (1, 1)."""
+    family = gauge._family
+    if family.normalised:
+        return
+    free = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge._values}
+    points = [point | gauge._values for point in sample_points(free, 60)]
+    minima = zip(*(numeric_minimum(family, k, points) for k in family.formula.halves), strict=True)
+    suspects = [
+        p for p, pair in zip(points, minima, strict=True) if max(abs(m - 1) for m in pair) > TOLERANCE
+    ]
+    for values in suspects[:3] + points[:1]:
+        try:
+            decided = attempt(3, lambda v=values: touching(PointContext(v), family, v, {}), None)
+        except Unscaled:
+            refuse(family, values)
+        if decided is None and values in suspects:
+            refuse(family, values)

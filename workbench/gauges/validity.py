@@ -1,0 +1,172 @@
+"""Is a formula a gauge? It must be homogeneous of order 1, continuous and positive."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NoReturn
+
+import numpy as np
+import sympy as sp
+
+from workbench.algebra.context import Context, Evidence, PointContext, Undefined
+from workbench.algebra.exact import substitute
+from workbench.algebra.implicit import Q
+from workbench.algebra.lambdify import lambdify
+from workbench.algebra.pieces import Low, Piece, compare, local_minima, runs, settle, split
+from workbench.algebra.series import limit
+from workbench.algebra.text import brief, to_text
+from workbench.algebra.timelimit import attempt
+from workbench.errors import GaugeError, Undecided
+from workbench.gauges.family import Family, Values, sample_points
+from workbench.gauges.formula import X, Y
+from workbench.gauges.homogeneity import ball_at, inhomogeneity, is_homogeneous
+
+_SECONDS = 3.0
+_JUMP = "not continuous at {}, where it jumps from {} to {}"
+
+
+class Fault(Exception):
+    """A failure on one profile, at the point q."""
+
+    def __init__(self, problem: str, q: sp.Expr, *numbers: sp.Expr) -> None:
+        super().__init__(problem)
+        self.problem, self.q, self.numbers = problem, q, numbers
+
+    def refuse(self, mirrored: bool, values: Values) -> NoReturn:
+        q, *numbers = (brief(substitute(n, values)).split(" (")[0] for n in (self.q, *self.numbers))
+        point = f"({q}, 1)" if mirrored else f"(1, {q})"
+        raise GaugeError(
+            f"the formula is {self.problem.format(f'(x, y) = {point}', *numbers)}{advice(values)}"
+        ) from None
+
+
+def advice(values: Values) -> str:
+    """The end of a refusal: the parameters at which it happened, and what to do."""
+    if not values:
+        return "; a gauge is homogeneous of order 1, positive and continuous for all x, y >= 0"
+    given = ", ".join(f"{symbol} = {to_text(value)}" for symbol, value in values.items())
+    return f", when {given}; change the formula, or narrow the domains"
+
+
+def checked_minima(context: Context, k: sp.Expr) -> list[Low]:
+    """The local minima of a profile, raising a ``Fault`` unless it is real, continuous and positive."""
+    try:
+        pieces = split(context, k)
+        _check_continuous(context, k, pieces)
+    except Undefined as gap:
+        raise Fault("not a real number at {}, so it is not positive there", (gap.lo + gap.hi) / 2) from None
+    lows = local_minima(context, runs(context, pieces))
+    for low in lows:
+        if context.sign(low.value) <= 0:
+            raise Fault("not positive at {}, where it is {}", low.lo, low.value)
+    return lows
+
+
+def _check_continuous(context: Context, k: sp.Expr, pieces: Sequence[Piece]) -> None:
+    # Min, max and abs are continuous: only a Piecewise, or a division by something that varies, can jump.
+    powers = sorted(k.atoms(sp.Pow), key=sp.default_sort_key) if len(pieces) > 1 else []
+    divisors = [p.base for p in powers if p.base.has(Q) and not _is_positive(context, p.exp)]
+    can_jump = k.has(sp.Piecewise, sp.tan, sp.log) or any(base != Q for base in divisors)
+    for before, after in pairwise([None, *pieces, None]):
+        point = before.hi if before else sp.S.Zero
+        limits = [limit(context, p.expr, point, side) for p, side in ((before, -1), (after, 1)) if p]
+        if {sp.oo, -sp.oo} & set(limits):
+            raise Fault("not continuous at {}, where it is infinite", point)
+        if before and after and k.has(sp.Piecewise):
+            limits += _value_at(context, substitute(k, {Q: point}))
+        for other in limits[1:] if can_jump else []:
+            if compare(context, limits[0], other):
+                raise Fault(_JUMP, point, limits[0], other)
+
+
+def _is_positive(context: Context, exponent: sp.Expr) -> bool:
+    return not exponent.has(Q) and any(context.sign(value) > 0 for value in _value_at(context, exponent))
+
+
+def _value_at(context: Context, value: sp.Expr) -> list[sp.Expr]:
+    """The value of the formula as written, unless that is 0/0 or the like."""
+    try:
+        value = settle(context, value)
+        context.sign(value)  # raises if the value is undefined
+    except Undecided:
+        return []
+    return [value]
+
+
+def check_seams(context: Context, expr: sp.Expr, profiles: Sequence[sp.Expr], values: Values) -> None:
+    """Refuse a formula whose two halves disagree on the diagonal, or that jumps on the diagonal or an axis."""
+    zero, one, diagonal = sp.S.Zero, sp.S.One, []
+    for mirrored, k in enumerate(profiles):
+        pieces = split(context, k)
+        diagonal.append(limit(context, pieces[-1].expr, one, -1))
+        edge = limit(context, pieces[0].expr, zero, 1)
+        on_axis = substitute(expr, {X: zero, Y: one} if mirrored else {X: one, Y: zero})
+        for other in _value_at(context, on_axis) if expr.has(sp.Piecewise) else []:
+            if compare(context, edge, other):
+                Fault(_JUMP, zero, edge, other).refuse(bool(mirrored), values)
+    written = _value_at(context, substitute(expr, {X: one, Y: one})) if expr.has(sp.Piecewise) else []
+    for other in diagonal[1:] + written:
+        if compare(context, diagonal[0], other):
+            Fault(_JUMP, one, diagonal[0], other).refuse(False, values)
+
+
+def both_minima(
+    context: Context, family: Family, values: Values, fixed: Values
+) -> tuple[list[Low], list[Low]]:
+    """The local minima of k and k~ for a typed formula, which is checked on the way."""
+    profiles, found = [substitute(k, fixed) for k in family.formula.shape], {}
+    for mirrored, k in enumerate(profiles):
+        try:
+            found[k] = found.get(k) or checked_minima(context, k)
+        except Fault as fault:
+            fault.refuse(bool(mirrored), values)
+    expr = substitute(family.formula.expr, fixed)
+    if len(found) == 2 or expr.has(sp.Piecewise):
+        check_seams(context, expr, profiles, values)
+    return found[profiles[0]], found[profiles[1]]
+
+
+def validate(family: Family) -> Evidence:
+    """Refuse a formula that fails at any of a spread of parameter values. Returns the evidence for homogeneity."""
+    points = sample_points(family.domains, 120)
+    proved = is_homogeneous(family.formula.expr)
+    for values in [] if proved else points[:6]:
+        if fault := inhomogeneity(family.formula.expr, values):
+            raise GaugeError(f"the formula is not homogeneous of order 1: {fault}{advice(values)}")
+    closed = 1 + sum(len(domain.closed_ends) for domain in family.domains.values())
+    suspects = _screen(family, points)
+
+    def examine() -> bool:
+        for values in suspects[:2] + points[: closed + 1]:
+            if substitute(family.formula.expr, values).has(sp.nan, sp.zoo):
+                raise GaugeError(f"the formula is undefined at (x, y) = (1, 1){advice(values)}")
+            try:
+                both_minima(PointContext(values), family, values, {})
+            except Undecided:
+                _refuse_on_grid(family, values)
+        return True
+
+    if not attempt(_SECONDS, examine, False):
+        for values in suspects[:2]:
+            _refuse_on_grid(family, values)
+    return "exact" if proved else "numeric"
+
+
+def _grid_values(family: Family, points: Sequence[Values]) -> np.ndarray:
+    columns = [np.array([float(p[s]) for p in points])[:, None] for s in family.domains]
+    q = np.arange(1, 512, 2) / 512
+    sides = [lambdify(k, [Q, *family.domains])(q, *columns) for k in family.formula.shape]
+    return np.stack([np.broadcast_to(side, (len(points), q.size)) for side in sides], axis=1)
+
+
+def _screen(family: Family, points: Sequence[Values]) -> list[Values]:
+    """The parameter values at which floating point sees a fault."""
+    return [p for p, grid in zip(points, _grid_values(family, points), strict=True) if not (grid > 0).all()]
+
+
+def _refuse_on_grid(family: Family, values: Values) -> None:
+    """Refuse at the first suspect grid point that ball arithmetic confirms."""
+    for mirrored, i in np.argwhere(~(_grid_values(family, [values])[0] > 0))[:8]:
+        q = sp.Rational(2 * int(i) + 1, 512)
+        ball = ball_at(family.formula.shape[mirrored], values | {Q: q})
+        if ball is not None and (ball <= 0 or not ball.is_finite()):
+            Fault("not positive at {}", q).refuse(bool(mirrored), values)
