@@ -1,0 +1,140 @@
+"""A spread of limit sets over a family, made once, and screened against any data by one matrix product.
+
+Parameters are a poor guide to variety: most of a domain may give the same gauge, and a corner of it all the
+rest. So many candidates are drawn, and one is kept for each cell of a grid over the limit sets themselves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from workbench.errors import GaugeError
+from workbench.inference.coordinates import REACH, Coordinates, ends
+from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
+from workbench.inference.normaliser import normaliser
+
+if TYPE_CHECKING:
+    from workbench.gauges.gauge import Gauge
+
+_HALF = (1 - np.cos(np.linspace(0, np.pi, 41))) / 4
+KNOTS = {True: _HALF, False: np.concatenate([_HALF, 1 - _HALF[-2::-1]])}  # by whether the family is symmetric
+_KEPT = (1, 96, 768, 1536, 3072)  # by the number of parameters
+_CANDIDATES_EACH = 6
+_SLICES = (1, 8, 8, 8, 16)
+_SHAPES = np.maximum(np.linspace(0, 8, 33), SMALLEST_SHAPE)
+_SHAPE_NODES = chebyshev.chebpts1(6)
+_TO_SHAPES = chebyshev.chebvander(_SHAPES / 4 - 1, 5) @ np.linalg.inv(chebyshev.chebvander(_SHAPE_NODES, 5))
+_RADIUS_NODES = np.array([0.1, 0.28, 0.55, 0.82, 0.98])
+
+
+def _basis(radius: np.ndarray) -> list[np.ndarray]:
+    """Functions of max(w, 1 - w) / g, which lies in (0, 1], in which one angle's nll is nearly linear."""
+    return [1 / radius, np.log(radius), radius, radius**2, radius**3]
+
+
+_TO_BASIS = np.linalg.inv(np.column_stack([np.ones(5), *_basis(_RADIUS_NODES)[1:]]))
+
+
+def _spread(size: int, dimension: int) -> np.ndarray:
+    """Evenly spread points of the open unit cube: the additive recurrence on the generalised golden ratio."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (dimension + 1))
+    return (0.5 + np.arange(size)[:, None] * ratio ** -np.arange(1.0, dimension + 1)) % 1
+
+
+def _candidates(size: int, dimension: int) -> np.ndarray:
+    """Points that are uniform over a bounded domain at first, and then reach ever closer to its edges."""
+    unit = _spread(size, dimension)
+    width = np.maximum(1, np.linspace(-0.5, 2.5, size))[:, None]
+    return np.clip(width * np.log(unit / (1 - unit)), 2 - REACH, REACH - 2)
+
+
+def _distinct(radii: np.ndarray, dimension: int, size: int) -> np.ndarray:
+    """The first row in each occupied cell of a grid on the principal components, of about ``size`` cells."""
+    centred = radii - radii.mean(axis=0)
+    scores = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -dimension - 2 :]
+    mixer = np.sqrt(np.arange(2, 2 + scores.shape[1]) + np.pi)
+    small, large = 1e-4, 1.0
+    for _ in range(9):
+        cell = np.sqrt(small * large)
+        kept = np.unique((np.round(scores / cell) * mixer).sum(axis=1), return_index=True)[1]
+        small, large = (cell, large) if len(kept) > size else (small, cell)
+    return np.sort(kept)
+
+
+def _slices(u: np.ndarray, count: int) -> np.ndarray:
+    """The rows in each of ``count`` equally full slices along each coordinate."""
+    if not u.size:
+        return np.zeros((1, 1), dtype=int)
+    ranks = np.linspace(0, len(u) - 1, count * -(-len(u) // count)).round().astype(int)
+    return np.argsort(u, axis=0, kind="stable")[ranks].T.reshape(u.shape[1] * count, -1)
+
+
+def screening_weights(likelihood: Likelihood, symmetric: bool, shape: float | None) -> np.ndarray:
+    """The matrix that takes an atlas's features to the nll at a few shapes, or at the one that is fixed."""
+    data = likelihood.on_knots(KNOTS[symmetric])
+    side = np.maximum(data.w, 1 - data.w)
+    shapes = 4 * _SHAPE_NODES + 4 if shape is None else np.array([shape])
+    z = (side * data.threshold) / _RADIUS_NODES[:, None]
+    weights = _TO_BASIS @ normaliser(shapes[:, None, None], z) * data.count
+    constant = weights[:, 0].sum(axis=1) - np.log(side) @ data.count - (shapes - 1) * data.log_ratio
+    weights[:, 0] = side * data.excess
+    weights[:, 1] += data.count
+    return np.column_stack([weights.reshape(len(shapes), -1), constant]).astype(np.float32).T
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """Points ``u[S, P]`` of a family, their features, and the rows in each slice of each coordinate."""
+
+    coordinates: Coordinates
+    ends: np.ndarray
+    symmetric: bool
+    u: np.ndarray
+    features: np.ndarray
+    slices: np.ndarray
+
+    def screen(self, weights: np.ndarray, shape: float | None) -> tuple[np.ndarray, np.ndarray]:
+        """The approximate nll of every point at its best shape, and that shape."""
+        if shape is not None:
+            return self.features @ weights[:, 0], np.full(len(self.u), shape)
+        table = self.features @ weights @ _TO_SHAPES.T
+        best = table.argmin(axis=1)
+        return table[np.arange(len(best)), best], _SHAPES[best]
+
+    def starts(self, values: np.ndarray) -> np.ndarray:
+        """The best row of each slice: a coarse profile likelihood along every coordinate."""
+        return np.unique(self.slices[np.arange(len(self.slices)), values[self.slices].argmin(axis=1)])
+
+
+@lru_cache(maxsize=64)
+def atlas(family: Gauge) -> Atlas:
+    coordinates = Coordinates.of(family.parameters.values())
+    dimension = len(family.parameters)
+    size = _KEPT[min(dimension, len(_KEPT) - 1)]
+    u = _candidates(size * _CANDIDATES_EACH, dimension)
+    theta, knots = coordinates.parameters(u)[0], KNOTS[False]
+    with np.errstate(all="ignore"):
+        function = family.compiled.on(knots)
+        rates = np.concatenate([function.values(theta[i : i + 256]) for i in range(0, len(u), 256)])
+        radii = np.maximum(knots, 1 - knots) / rates
+    usable = (np.isfinite(radii) & (radii > 1e-12)).all(axis=1)
+    if not usable.any():
+        raise GaugeError(
+            f"{family.name} is not finite and positive at every angle for any of {len(u):,} parameter "
+            "values tried; check its formula and its domains"
+        )
+    u, radii = u[usable], radii[usable]
+    symmetric = bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
+    radii = radii[:, : len(KNOTS[symmetric])]
+    kept = _distinct(radii, dimension, size)
+    u, radii = u[kept], radii[kept]
+    features = np.column_stack([*_basis(radii), np.ones(len(u))]).astype(np.float32)
+    slices = _slices(u, _SLICES[min(dimension, len(_SLICES) - 1)])
+    return Atlas(coordinates, ends(family.parameters.values()), symmetric, u, features, slices)

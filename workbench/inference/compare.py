@@ -1,0 +1,159 @@
+"""Fit several gauges to the same exceedances and rank them, as in the paper's Table 3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.display import html_table
+from workbench.errors import GaugeError
+from workbench.gauges.catalogue import PAPER_MODELS
+from workbench.gauges.gauge import Gauge
+from workbench.inference.fit import Fit, as_family, fit_all, short
+from workbench.inference.thresholds import Exceedances
+
+_HEADER = ("model", "verdict", "gap", "nll", "AIC", "BIC", "weight", "alpha", "eta", "shape", "parameters")
+_LEGEND = "gap: log-likelihood of the model's best AD fit less its best AI fit; under 2 in size says little"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Fits to the same exceedances, in order of AIC. Index it by a model's name or by rank, from 0."""
+
+    fits: tuple[Fit, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "fits", tuple(sorted(self.fits, key=lambda fit: round(fit.aic, 3))))
+
+    def __iter__(self) -> Iterator[Fit]:
+        return iter(self.fits)
+
+    def __len__(self) -> int:
+        return len(self.fits)
+
+    def __contains__(self, key: object) -> bool:
+        return any(key is fit or key == fit.name for fit in self)
+
+    def __getitem__(self, key: str | int) -> Fit:
+        if not isinstance(key, str):
+            return self.fits[key]
+        for fit in self:
+            if fit.name == key:
+                return fit
+        raise KeyError(f"no model is named {key!r}; the names are {', '.join(fit.name for fit in self)}")
+
+    @property
+    def best(self) -> Fit:
+        return self.fits[0]
+
+    @property
+    def exceedances(self) -> Exceedances:
+        return self.best.exceedances
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Akaike weights, which sum to 1."""
+        relative = np.exp([(self.best.aic - fit.aic) / 2 for fit in self])
+        return dict(zip((fit.name for fit in self), (relative / relative.sum()).tolist(), strict=True))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each model and a column for each parameter, which is NaN where a model lacks it."""
+        fits = self.fits
+        results = {
+            "nll": [fit.nll for fit in fits],
+            "aic": [fit.aic for fit in fits],
+            "bic": [fit.bic for fit in fits],
+            "weight": list(self.weights.values()),
+            "alpha": [fit.verdict.floats["alpha"] for fit in fits],
+            "eta": [fit.verdict.floats["eta"] for fit in fits],
+            "chi": [fit.verdict.floats["chi"] for fit in fits],
+            "dependence": [fit.verdict.dependence for fit in fits],
+            "on_boundary": [fit.on_boundary for fit in fits],
+            "geometry": [fit.verdict.geometry for fit in fits],
+            "notes": ["; ".join(fit.trust.notes) for fit in fits],
+        }
+        columns: dict[str, Any] = {"shape": [fit.shape for fit in fits]}
+        values = [{**fit.parameters, **fit.family.fixed} for fit in fits]
+        for name in dict.fromkeys(name for row in values for name in row):
+            label = f"{name} (parameter)" if name in results or name in ("shape", "model") else name
+            columns[label] = [float(row.get(name, np.nan)) for row in values]
+        return pd.DataFrame(columns | results, index=pd.Index([fit.name for fit in fits], name="model"))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, the best model first."""
+        weights = self.weights
+        fits = [{**fit.as_dict(), "weight": weights[fit.name]} for fit in self]
+        return {"exceedances": len(self.exceedances), "best": self.best.name, "fits": fits}
+
+    def _cells(self) -> list[list[str]]:
+        rows = []
+        for fit, weight in zip(self, self.weights.values(), strict=True):
+            gap, verdict = fit.separation.gap, fit.verdict.floats
+            estimates = [f"{name}={short(value)}" for name, value in fit.parameters.items()]
+            estimates += [f"{name}={short(value)} (fixed)" for name, value in fit.family.fixed.items()]
+            rows.append(
+                [
+                    fit.name,
+                    fit.dependence_label,
+                    "-" if gap is None else f"{gap:+.2f}",
+                    *(f"{value:.2f}" for value in (fit.nll, fit.aic, fit.bic)),
+                    *(f"{value:.3f}" for value in (weight, verdict["alpha"], verdict["eta"], fit.shape)),
+                    ", ".join(estimates),
+                ]
+            )
+        return rows
+
+    def _title(self) -> str:
+        fixed = f", with the shape fixed at {short(self.best.shape)}" if self.best.shape_fixed else ""
+        return f"{len(self)} model(s) fitted to {len(self.exceedances):,} exceedances{fixed}, ranked by AIC"
+
+    def _footnotes(self) -> list[str]:
+        return [_LEGEND, *(f"{fit.name}: {'; '.join(fit.trust.notes)}" for fit in self if fit.trust.notes)]
+
+    def __repr__(self) -> str:
+        rows = [list(_HEADER), *self._cells()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        aligns = "<<" + ">" * (len(_HEADER) - 3) + "<"
+        lines = ["  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in rows]
+        return "\n".join([self._title(), *lines, "", *self._footnotes()])
+
+    def _repr_html_(self) -> str:
+        notes = "<br>".join(map(escape, self._footnotes()))
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(self._title())}</b>'
+            f"{html_table(_HEADER, self._cells())}<small>{notes}</small></div>"
+        )
+
+
+def as_families(models: Any) -> list[Gauge]:
+    """Gauges with distinct names, from gauges, catalogue names, or a mapping from new names to either."""
+    if models is None:
+        models = PAPER_MODELS
+    if isinstance(models, Mapping):
+        families = [as_family(model).named(str(name)) for name, model in models.items()]
+    else:
+        several = isinstance(models, Iterable) and not isinstance(models, str)
+        families = [as_family(model) for model in (models if several else [models])]
+    if not families:
+        raise GaugeError("there are no models to compare; give one or more, or omit the list")
+    distinct: dict[str, Gauge] = {}
+    for family in families:
+        name, copy = family.name, 1
+        while name in distinct:
+            name = f"{family.name} ({(copy := copy + 1)})"
+        distinct[name] = family if copy == 1 else family.named(name)
+    return list(distinct.values())
+
+
+def compare(exceedances: Exceedances, models: Any = None, *, shape: float | None = None) -> Comparison:
+    """Fit the paper's seven models, or a list of gauges and names in the catalogue, and rank them by AIC.
+
+    A mapping gives the models names of your own. ``shape`` fixes the shape for them all.
+    """
+    return Comparison(tuple(fit_all(exceedances, as_families(models), shape)))

@@ -1,0 +1,196 @@
+"""Whether to trust a fit: its bounds, identifiability, standard errors, and distance from the other class."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.display import html_fields, text_fields
+from workbench.inference.atlas import atlas
+from workbench.inference.classes import exact_class, plain_classes
+from workbench.inference.coordinates import REACH
+from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
+
+if TYPE_CHECKING:
+    from workbench.inference.fit import Fit
+
+TIE = 0.01  # two fits whose nll differ by less than this are equally good
+_AT_A_BOUND = 9.0  # in the search's coordinates: within about 1e-4 of an end
+_NUDGES = np.array([-0.1, -0.01, -0.001, 0.001, 0.01, 0.1])
+_QUADRATIC_RISE = (0.2, 1.25)  # the nll rises by 0.5 at one standard error, if it is quadratic
+
+
+def enough_exceedances(estimated: int) -> int:
+    """The rule of thumb below which a fit of this many parameters, the shape included, is flagged."""
+    return max(30, 15 * estimated)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trust:
+    """The checks on a fit, each made when it is first asked for. The shape goes by the name "(shape)"."""
+
+    fit: Fit
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return Likelihood.of(self.fit.exceedances)
+
+    @cached_property
+    def _theta(self) -> np.ndarray:
+        return np.array([self.fit.parameters[name] for name in self.fit.family.parameters], dtype=float)
+
+    @cached_property
+    def _u(self) -> np.ndarray:
+        return atlas(self.fit.family).coordinates.locate(self._theta)
+
+    @property
+    def _names(self) -> list[str]:
+        return ["(shape)", *self.fit.family.parameters]
+
+    def _chosen(self, mask: np.ndarray) -> tuple[str, ...]:
+        return tuple(name for name, chosen in zip(self._names, mask, strict=True) if chosen)
+
+    @cached_property
+    def _analysis(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Which estimates are at a bound, which the data leave free, and their covariance."""
+        fit, chart = self.fit, atlas(self.fit.family).coordinates
+        with np.errstate(all="ignore"):
+            rate, slopes = fit.family.compiled.on(fit.exceedances.w).gradients(self._theta[None])
+            slopes = np.nan_to_num(slopes.transpose(1, 0, 2), posinf=0, neginf=0)
+            information = self._likelihood.expand(rate, slopes, np.array([fit.shape])).information[0]
+        # A standard error as large as this says nothing: the width of a bounded domain, or thrice the value.
+        ranges = np.where(
+            chart.bounded, chart.scale, 3 * np.maximum(np.abs(chart.scale), np.abs(self._theta))
+        )
+        ranges = np.concatenate([[10 * max(fit.shape, 1)], ranges])
+        information *= np.outer(ranges, ranges)
+        estimated = np.array([not fit.shape_fixed, *(chart.scale != 0)])
+        outer = np.array([fit.shape < 100 * SMALLEST_SHAPE, *(np.abs(self._u) > _AT_A_BOUND)])
+        # A parameter that the gauge ignores may drift to an end; one on its way to infinity merely fades.
+        felt = (information.diagonal() > 1e-6) | np.array([True, *((chart.bounded == 0) & (self._u > 0))])
+        at_bound = estimated & outer & felt
+        inner = estimated & ~at_bound
+        information *= np.outer(inner, inner)
+        covariance = np.linalg.inv(information + np.diag(1e-4 + 1e-12 * information.diagonal()))
+        free = inner & ~(covariance.diagonal() < 1)
+        return at_bound, free, covariance * np.outer(ranges * inner, ranges * inner)
+
+    @property
+    def at_bound(self) -> tuple[str, ...]:
+        """The estimates at an end of their domain, or on their way to infinity."""
+        return self._chosen(self._analysis[0])
+
+    @property
+    def unidentified(self) -> tuple[str, ...]:
+        """The estimates that could move across their whole domain at little or no cost in likelihood."""
+        return self._chosen(self._analysis[1])
+
+    def _nll(self, theta: np.ndarray, shape: np.ndarray, steps: int) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            rate = self.fit.family.compiled.on(self.fit.exceedances.w).values(theta)
+            return self._likelihood.profile(rate, shape, 0 if self.fit.shape_fixed else steps)[1]
+
+    @cached_property
+    def standard_errors(self) -> dict[str, float]:
+        """Standard errors from the expected information, for the estimates for which they mean something.
+
+        There are none if the search did not converge or an estimate is at a bound. Otherwise each must pass a
+        test: one standard error either way stays inside the domain and raises the nll about as a parabola
+        would. They assume independent exceedances, and take the margins and the threshold as known.
+        """
+        at_bound, free, covariance = self._analysis
+        if at_bound.any() or not self.fit.converged or self.on_boundary:
+            return {}
+        lo, hi = np.array([(0, np.inf), *(d.bounds for d in self.fit.family.parameters.values())]).T
+        centre, errors = np.array([self.fit.shape, *self._theta]), {}
+        for i in np.flatnonzero(~free & (covariance.diagonal() > 0)):
+            error = np.sqrt(covariance[i, i])
+            probes = centre + np.outer([-1, 1], covariance[i] / error)
+            if ((lo < probes) & (probes < hi)).all():
+                nll = self._nll(
+                    np.vstack([probes[:, 1:], self._theta]), np.append(probes[:, 0], centre[0]), 0
+                )
+                rise = nll[:2] - nll[2]
+                if _QUADRATIC_RISE[0] < rise.min() and rise.max() < _QUADRATIC_RISE[1]:
+                    errors[self._names[i]] = float(error)
+        return errors
+
+    def _neighbours(self) -> np.ndarray:
+        """The fit with one parameter nudged, or moved to the nearer end of its domain."""
+        chart, size = atlas(self.fit.family), len(self._u)
+        nudged = chart.coordinates.parameters(np.clip(self._u + _NUDGES[:, None], -REACH, REACH))[0]
+        inwards = chart.coordinates.parameters(np.clip(self._u, -7, 7))[0]
+        moved = np.vstack([nudged, inwards, np.where(self._u > 0, chart.ends[1], chart.ends[0])])
+        return np.where(np.eye(size, dtype=bool), moved[:, None], self._theta).reshape(-1, size)
+
+    @cached_property
+    def on_boundary(self) -> bool:
+        """Whether a nudge to the parameters changes the class at next to no cost in likelihood."""
+        family, dependence = self.fit.family, self.fit.verdict.dependence
+        if not family.parameters or dependence is None:
+            return False
+        neighbours = self._neighbours()
+        classes = plain_classes(family, np.vstack([neighbours, self._theta]))
+        if (classes == dependence).all():
+            return False
+        if classes[-1] == "" and self._nearly_flat():
+            return True
+        doubtful = neighbours if classes[-1] != dependence else neighbours[classes[:-1] != dependence]
+        rows = np.vstack([np.unique(doubtful, axis=0), self._theta])
+        nll = self._nll(rows, np.full(len(rows), self.fit.shape), 2)
+        tied = rows[:-1][nll[:-1] < nll[-1] + TIE]
+        return any(exact_class(family, theta) not in (dependence, None) for theta in tied)
+
+    def _nearly_flat(self) -> bool:
+        """Whether an AD fit has run towards an end of a domain at which its corner opens into a flat edge."""
+        if self.fit.verdict.dependence != "AD" or not (np.abs(self._u) > _AT_A_BOUND).any():
+            return False
+        rates = self.fit.family.compiled.on(np.array([0.49, 0.51])).values(self._theta[None])
+        return bool(rates.min() / 0.51 < 1 + 1e-5)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Every reason for doubt, in a few words each. It is empty for a fit that passes all the checks."""
+        fit = self.fit
+        notes = [
+            (not fit.converged, "did not converge"),
+            (
+                len(fit.exceedances) < enough_exceedances(fit.estimated),
+                f"only {len(fit.exceedances)} exceedances",
+            ),
+            (self.on_boundary, "on the AD/AI boundary"),
+            (self.at_bound, f"{', '.join(self.at_bound)} at a bound"),
+            (self.unidentified, f"{', '.join(self.unidentified)} not identifiable"),
+        ]
+        return tuple(note.replace("(shape)", "shape") for applies, note in notes if applies)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "converged": self.fit.converged,
+            "on_boundary": self.on_boundary,
+            "at_bound": list(self.at_bound),
+            "unidentified": list(self.unidentified),
+            "standard_errors": self.standard_errors,
+            "notes": list(self.notes),
+        }
+
+    def _fields(self) -> tuple[str, list[tuple[str, object]]]:
+        n, enough = len(self.fit.exceedances), enough_exceedances(self.fit.estimated)
+        errors = ", ".join(f"{name} {error:.3g}" for name, error in self.standard_errors.items())
+        return f"Checks on the fit of {self.fit.name}", [
+            ("converged", "yes" if self.fit.converged else "no"),
+            ("exceedances", f"{n:,}" + (f", too few: {enough} or more are advised" if n < enough else "")),
+            ("on the AD/AI boundary", "yes" if self.on_boundary else "no"),
+            ("at a bound", ", ".join(self.at_bound) or "none"),
+            ("not identifiable", ", ".join(self.unidentified) or "none"),
+            ("standard errors", errors or "none are valid; use wb.bootstrap"),
+        ]
+
+    def __repr__(self) -> str:
+        return text_fields(*self._fields())
+
+    def _repr_html_(self) -> str:
+        return html_fields(*self._fields())
