@@ -1,0 +1,30 @@
+"""``workbench verify``: check the paper's ledger, or the user's."""
+
+import argparse
+import json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", help="a Python file that defines a Ledger (default: the paper's)")
+    parser.add_argument("--only", metavar="TEXT", help="check the claims whose source or section holds TEXT")
+    parser.add_argument("--seconds", type=float, default=60.0, help="the limit for each claim (default: 60)")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--all", action="store_true", help="print every claim, not just the summary")
+    output.add_argument("--json", action="store_true", help="print every claim as JSON")
+    output.add_argument("--errata", action="store_true", help="print the misprints as Markdown")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Exit with 1 if any status is not the one that the ledger expects."""
+    from workbench.ledger import verify
+    from workbench.ledger.errata import errata
+
+    report = verify(args.file, only=args.only, seconds=args.seconds)
+    if args.json:
+        print(json.dumps(report.as_dict(), indent=2))
+    elif args.errata:
+        print(errata(report), end="")
+    else:
+        listed = [entry for entry in report if args.all and entry.as_expected]
+        print(*listed, report, sep="\n\n")
+    return int(bool(report.surprises))

@@ -1,0 +1,127 @@
+"""A ledger, and the claims that are written in it. Nothing is checked until it is verified."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+from workbench.display import html_table
+from workbench.errors import WorkbenchError
+from workbench.proof.forms import Form, Statement
+from workbench.proof.result import Status
+from workbench.proof.setting import Domains, Setting, Where
+
+Role = Literal["claim", "misprint", "correction"]
+Effect = Literal["result", "slip"]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement, its place in a text, and the status that it is expected to have."""
+
+    ledger: "Ledger" = field(repr=False)
+    source: str
+    form: Form
+    domains: Domains
+    assuming: Any
+    where: Where
+    expect: Status
+    note: str = ""
+    ours: bool = False
+    role: Role = "claim"
+    effect: Effect | None = None
+
+    def setting(self, seconds: float) -> Setting:
+        """The claim's own domains and abbreviations, over those of its ledger."""
+        own = {_name(head) for head in (*(self.where or {}), *(self.domains or {}))}
+        where = {head: body for head, body in self.ledger.where.items() if _name(head) not in own}
+        assuming = [part for part in (self.assuming, self.form.assuming) if part is not None] or None
+        return Setting(
+            self.domains,
+            assuming,
+            {**where, **(self.where or {})},
+            seconds,
+            spare=self.ledger.domains,
+            prove=self.expect != "numeric",
+        )
+
+
+def _name(head: object) -> str:
+    return str(head).partition("(")[0].strip()
+
+
+def _form(statement: Any) -> Form:
+    return statement if isinstance(statement, Form) else Statement(statement)
+
+
+def _require(value: str, choices: Any, name: str) -> None:
+    if value not in get_args(choices):
+        raise WorkbenchError(f"{name}={value!r} is not known; use one of {', '.join(get_args(choices))}")
+
+
+class Ledger:
+    """A list of claims. ``domains`` and ``where`` serve every claim that does not give its own."""
+
+    def __init__(self, title: str, domains: Domains = None, where: Where = None) -> None:
+        self.title = title
+        self.domains: Mapping[Any, Any] = dict(domains or {})
+        self.where: Mapping[str, Any] = dict(where or {})
+        self._claims: list[Claim] = []
+
+    def claim(
+        self,
+        source: str,
+        statement: Any,
+        domains: Domains = None,
+        assuming: Any = None,
+        *,
+        where: Where = None,
+        note: str = "",
+        expect: Status = "proved",
+        ours: bool = False,
+    ) -> None:
+        """Enter a statement as for ``wb.check``, or a ``Cover``, ``Minimiser`` or ``Expansion``.
+
+        With ``expect="numeric"`` it is tried at points and no proof is sought: use that for a claim that
+        rests on a computed value. ``ours`` marks a claim that the source does not make.
+        """
+        _require(expect, Status, "expect")
+        self._claims.append(
+            Claim(self, source, _form(statement), domains, assuming, where, expect, note, ours)
+        )
+
+    def misprint(
+        self,
+        source: str,
+        printed: Any,
+        corrected: Any,
+        domains: Domains = None,
+        assuming: Any = None,
+        *,
+        note: str,
+        effect: Effect = "slip",
+        where: Where = None,
+        expect: Status = "proved",
+    ) -> None:
+        """Enter a statement that must be refuted as ``printed``, and hold as ``corrected``.
+
+        ``effect`` is "result" if a stated result changes, and "slip" if what follows from it stands.
+        """
+        _require(effect, Effect, "effect")
+        _require(expect, Literal["proved", "numeric"], "expect")
+        shared = domains, assuming, where
+        self._claims += [
+            Claim(self, source, _form(printed), *shared, "refuted", note, role="misprint", effect=effect),
+            Claim(self, source, _form(corrected), *shared, expect, note, role="correction", effect=effect),
+        ]
+
+    def __iter__(self) -> Iterator[Claim]:
+        return iter(self._claims)
+
+    def __len__(self) -> int:
+        return len(self._claims)
+
+    def __repr__(self) -> str:
+        return f"Ledger({self.title!r}, {len(self)} claims)"
+
+    def _repr_html_(self) -> str:
+        return html_table([self.title, "statement", "expected"], [(c.source, c.form, c.expect) for c in self])

@@ -1,0 +1,139 @@
+"""From a statement that has been read to its status: look for a counterexample, then a proof, then harder."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import sympy as sp
+from flint import arb
+from sympy.polys.polyerrors import BasePolynomialError
+
+from workbench.algebra.balls import precision
+from workbench.algebra.timelimit import attempt
+from workbench.proof.candidates import Box
+from workbench.proof.defined import Truth
+from workbench.proof.evaluate import truth_at
+from workbench.proof.prover import Prover
+from workbench.proof.region import Effort, Point, Region, balls_at
+from workbench.proof.result import Check
+from workbench.proof.search import Search
+from workbench.proof.terms import negate
+
+T = TypeVar("T")
+_ROUNDS = ((1, 2), (3, 4), (12, 6))  # the effort, and the depth of differentiation
+_ORDER = ("algebra", "z3", "monotonicity", "interval arithmetic")
+_ENOUGH_POINTS = 8
+
+
+def within(seconds: float, step: Callable[[], T]) -> T | None:
+    """``step()``, or None if it runs out of time or meets a term that SymPy cannot handle."""
+    try:
+        return attempt(seconds, step, None)
+    except (ArithmeticError, TypeError, ValueError, NotImplementedError, BasePolynomialError):
+        return None
+
+
+def decide(
+    claim: Truth,
+    given: sp.Basic,
+    box: Box,
+    seconds: float,
+    hints: Sequence[tuple[sp.Symbol, sp.Expr]] = (),
+    prove: bool = True,
+) -> Check:
+    """The status of ``claim`` on the points of ``box`` at which ``given`` holds."""
+    search = Search(claim.holds, given, box)
+
+    def proof(rounds: Sequence[tuple[int, int]]) -> frozenset[str] | None:
+        for level, depth in rounds if prove else ():
+            effort = Effort(level)
+            methods = Prover(depth, hints)(Region([search.given], effort), claim.holds)
+            if methods is not None or not effort.cut_short:
+                return methods
+        return None
+
+    within(0.1 * seconds, search.glance)
+    if not search.is_inhabited:
+        within(0.1 * seconds, lambda: search.asks_z3(seconds, exception=False) or search.scours())
+    if not search.is_inhabited:
+        if within(0.3 * seconds, lambda: _is_empty(search.given, box)):
+            return Check(
+                "undecided", "no point of the domains satisfies the assumptions, so nothing is claimed"
+            )
+        within(0.3 * seconds, search.scours)
+    methods = None
+    stages: list[tuple[float, Callable[[], object]]] = [
+        (0.15, lambda: proof(_ROUNDS[:1])),
+        (0.1, lambda: search.asks_z3(seconds / 20 if prove else 0.5)),
+        (0.15, search.scours),
+        (0.1, search.descends),
+        (0.4, lambda: proof(_ROUNDS[1:])),
+    ]
+    for share, stage in stages:
+        if search.counterexample is not None or methods is not None:
+            break
+        outcome = within(share * seconds, stage)
+        methods = outcome if isinstance(outcome, frozenset) else None
+    if search.counterexample is not None:
+        within(0.05 * seconds, search.simplifies)
+        return _refuted(claim, search.counterexample)
+    if not search.is_inhabited:
+        return Check("undecided", "found no point of the domains that satisfies the assumptions")
+    if methods is not None:
+        return proved(methods)
+    if search.held >= _ENOUGH_POINTS or (search.held and not search.unsettled and not box):
+        return Check("numeric", "held at every point tried, to 50 digits; this is evidence, not a proof")
+    return Check("undecided", f"found neither a proof nor a counterexample, with a limit of {seconds:g} s")
+
+
+def proved(methods: frozenset[str]) -> Check:
+    """The answer for a proof by these methods."""
+    *others, last = sorted(methods, key=lambda name: (*_ORDER, name).index(name)) or ["algebra"]
+    method = f"{', '.join(others)} and {last}" if others else last
+    return Check("proved", f"by {method}", method)
+
+
+def _is_empty(given: sp.Basic, box: Box) -> bool:
+    bounds = Region([domain.condition(v) for v, domain in box.items()], Effort(3))
+    return bounds.given(given).is_empty() or Prover(2)(bounds, negate(given)) is not None
+
+
+def _refuted(claim: Truth, point: Point) -> Check:
+    is_false = within(2, lambda: truth_at(claim.fails, point))
+    with precision(4096):
+        by_balls = within(1, lambda: balls_at(point).truth(claim.holds)) is False
+    method = "interval arithmetic" if by_balls else "exact arithmetic"
+    reason = f"false there, in {method}"
+    if is_false is False:
+        reason = "undefined there (a division by zero, or no real value); leave such points out of the domain"
+    elif sides := within(1, lambda: _sides(claim.holds, point)):
+        reason += f": {sides}"
+    return Check("refuted", reason, method, {v.name: value for v, value in point.items()})
+
+
+def _sides(goal: sp.Basic, point: Point) -> str | None:
+    """The comparison that fails, in numbers."""
+    for atom in sp.And.make_args(goal):
+        if atom.is_Relational and truth_at(atom, point) is False:
+            with precision(4096):
+                balls = balls_at(point)
+                left, right = balls(atom.lhs), balls(atom.rhs)
+                gap = abs(left - right)
+            if not gap.is_finite():
+                return None
+            if not gap > 0:
+                return None if isinstance(atom, sp.Eq | sp.Le | sp.Ge) else "the two sides are equal"
+            one, other = (_digits(side) for side in (left, right))
+            return (
+                f"the sides are {one} and {other}" if one != other else f"the sides differ by {_digits(gap)}"
+            )
+    return None
+
+
+def _digits(ball: arb) -> str:
+    return (
+        "0"
+        if ball.contains(0)
+        else f"{float(ball):.6g}"
+        if 1e-300 < abs(ball) < 1e300
+        else ball.str(3, radius=False)
+    )

@@ -1,0 +1,204 @@
+"""Statements, as text or SymPy, to formulas that remember where they are undefined.
+
+SymPy turns ``x/x`` into 1 as it builds it, so the conditions for a value to exist are taken from the syntax
+tree, before anything is simplified.
+"""
+
+from collections.abc import Collection, Mapping
+from functools import partial
+from types import FunctionType
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from workbench.algebra.parse import EXTREMA, FUNCTIONS, RELATIONS, Builder, as_expression
+from workbench.algebra.syntax import Node, fail, syntax_tree
+from workbench.algebra.text import to_text
+from workbench.errors import FormulaError
+from workbench.proof import defined as rules
+from workbench.proof.defined import Truth
+from workbench.proof.terms import KINKS, parts, put
+
+_RESERVED = {*FUNCTIONS, *EXTREMA, "Piecewise", "diff"}
+
+
+class Value(NamedTuple):
+    """An expression, and the condition for it to be defined."""
+
+    expr: sp.Expr
+    guard: sp.Basic
+
+    def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Value":
+        return Value(put(self.expr, values), put(self.guard, values))
+
+
+class Vocabulary:
+    """The declared symbols, and the abbreviations such as ``"K"`` or ``"g(x, y)"`` given in ``where``."""
+
+    def __init__(self, symbols: Collection[str], where: Mapping[str, Any] | None = None) -> None:
+        self.symbols = symbols
+        self.entries: dict[str, tuple[tuple[str, ...], Any]] = {}
+        self.used: dict[str, Value | None] = {}
+        for head, body in (where or {}).items():
+            node = syntax_tree(str(head))
+            if node.kind not in ("name", "call") or any(arg.kind != "name" for arg in node.args):
+                raise FormulaError(f"{head!r} cannot be defined; write a name, such as 'K' or 'g(x, y)'")
+            if (
+                node.text in _RESERVED
+                or node.text in self.entries
+                or (node.text in symbols and not node.args)
+            ):
+                raise FormulaError(f"{node.text!r} already has a meaning; define it under another name")
+            self.entries[node.text] = tuple(arg.text for arg in node.args), body
+
+    def meaning(self, name: str) -> Value:
+        """What an abbreviation stands for. A body that is a function of no arguments is called on first use."""
+        if name not in self.used:
+            self.used[name] = None
+            arguments, body = self.entries[name]
+            self.used[name] = self.value(body() if _is_lazy(body) else body, arguments)
+        if (value := self.used[name]) is None:
+            raise FormulaError(f"{name!r} is defined in terms of itself; give it a formula without it")
+        return value
+
+    def glossary(self) -> dict[str, str]:
+        """The abbreviations that were used, in words. One that is computed is described by its docstring."""
+        words = {}
+        for name, (arguments, body) in self.entries.items():
+            if (value := self.used.get(name)) is not None:
+                text = body if isinstance(body, str) else body.__doc__ if _is_lazy(body) else None
+                head = f"{name}({', '.join(arguments)})" if arguments else name
+                words[head] = " ".join((text or to_text(value.expr)).split())
+        return words
+
+    def value(self, formula: Any, arguments: Collection[str] = ()) -> Value:
+        """Read an expression."""
+        if isinstance(formula, str):
+            reader, tree = _Reader(formula, self, arguments), syntax_tree(formula)
+            return Value(reader.value(tree), reader.guard(tree))
+        formula = formula if isinstance(formula, sp.Basic) else getattr(formula, "expr", formula)  # a gauge
+        expr = as_expression(formula)
+        if not isinstance(expr, sp.Expr):
+            raise FormulaError(f"expected a value, but {to_text(expr)} is a condition")
+        guard = rules.defined(_plain(formula)) if isinstance(formula, sp.Basic) else sp.true
+        meanings = self._abbreviated(expr.free_symbols | guard.free_symbols, arguments)
+        value = Value(expr, guard).at({symbol: meaning.expr for symbol, meaning in meanings.items()})
+        return Value(value.expr, sp.And(value.guard, *(meaning.guard for meaning in meanings.values())))
+
+    def truth(self, condition: Any) -> Truth:
+        """Read a condition; a list of them means all."""
+        if isinstance(condition, str):
+            return _Reader(condition, self).truth(syntax_tree(condition))
+        if isinstance(condition, list | tuple):
+            return rules.joined("and", [self.truth(part) for part in (sp.true, *condition)])
+        if isinstance(condition, bool):
+            raise FormulaError(
+                f"the statement is the Python value {condition}: == compares SymPy expressions by their form. "
+                "Write sympy.Eq(left, right), or the statement as text"
+            )
+        if condition is sp.true or condition is sp.false:
+            return Truth(condition, ~condition)
+        if isinstance(condition, sp.Rel):
+            left, right = map(self.value, condition.args)
+            return rules.compared(condition.func, left.expr, right.expr, sp.And(left.guard, right.guard))
+        if isinstance(condition, sp.And | sp.Or | sp.Not):
+            return rules.joined(type(condition).__name__.lower(), [self.truth(arg) for arg in condition.args])
+        if isinstance(condition, sp.logic.boolalg.BooleanFunction):
+            return self.truth(condition.to_nnf(simplify=False))
+        raise FormulaError(f"{condition!r} is not a statement; compare two values, as in 'a*b <= a^2 + b^2'")
+
+    def _abbreviated(self, symbols: set[sp.Symbol], arguments: Collection[str]) -> dict[sp.Symbol, Value]:
+        return {s: self.meaning(s.name) for s in symbols if self.abbreviates(s.name, arguments)}
+
+    def abbreviates(self, name: str, arguments: Collection[str]) -> bool:
+        return name in self.entries and not self.entries[name][0] and name not in arguments
+
+
+def _is_lazy(body: Any) -> bool:
+    return isinstance(body, FunctionType | partial)
+
+
+def _plain(expr: sp.Basic) -> sp.Basic:
+    """A user's expression in plain symbols and exact numbers, with no part cancelled."""
+    if whole := [symbol for symbol in expr.free_symbols if symbol.is_integer]:
+        raise FormulaError(f"{whole[0]} is an integer symbol, but statements are checked over real intervals")
+    atoms = {atom: as_expression(atom) for atom in expr.free_symbols | expr.atoms(sp.Float)}
+    return _renamed(expr, {old: new for old, new in atoms.items() if old != new or old.is_Float})
+
+
+def _renamed(expr: sp.Basic, atoms: dict[sp.Basic, sp.Basic]) -> sp.Basic:
+    if not (atoms and expr.args):
+        return atoms.get(expr, expr)
+    if isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.Function | sp.Min | sp.Max):
+        return expr.func(*(_renamed(arg, atoms) for arg in expr.args), evaluate=False)
+    return expr.func(*(_renamed(arg, atoms) for arg in expr.args))
+
+
+class _Reader(Builder):
+    def __init__(self, source: str, vocabulary: Vocabulary, arguments: Collection[str] = ()) -> None:
+        super().__init__(source, {*vocabulary.symbols, *arguments})
+        self.vocabulary, self.arguments = vocabulary, arguments
+        self.values: dict[int, sp.Expr] = {}
+        self.extra: dict[int, sp.Basic] = {}
+
+    def value(self, node: Node) -> sp.Expr:
+        if id(node) not in self.values:
+            if (special := self._special(node)) is None:
+                self.values[id(node)] = super().value(node)
+            else:
+                self.values[id(node)], self.extra[id(node)] = special
+        return self.values[id(node)]
+
+    def _special(self, node: Node) -> Value | None:
+        """An abbreviation or a derivative."""
+        if node.kind == "name" and self.vocabulary.abbreviates(node.text, self.arguments):
+            return self.vocabulary.meaning(node.text)
+        if node.kind == "call" and node.text in self.vocabulary.entries:
+            names = self.vocabulary.entries[node.text][0]
+            if len(names) != len(node.args):
+                fail(self.source, node.position, f"{node.text} takes {len(names)} arguments")
+            values = zip(map(sp.Symbol, names), map(self.value, node.args), strict=True)
+            return self.vocabulary.meaning(node.text).at(dict(values))
+        if node.kind != "call" or node.text != "diff":
+            return None
+        expr, *variables = map(self.value, node.args)
+        if not variables or not all(v.is_Symbol for v in variables):
+            fail(self.source, node.position, "diff takes an expression and symbols, as in diff(x^2, x),")
+        if any(isinstance(part, KINKS) and part.has(*variables) for part in parts(expr)):
+            fail(self.source, node.position, "diff cannot cross min, max, abs or Piecewise; take one piece")
+        slope = expr.diff(*variables)
+        return Value(slope, rules.defined(slope))
+
+    def guard(self, node: Node) -> sp.Basic:
+        """Where the expression at ``node`` is defined."""
+        self.value(node)
+        if node.kind == "call" and node.text == "Piecewise":
+            return rules.chosen([(self.guard(case.args[0]), self.truth(case.args[1])) for case in node.args])
+        needs = [self.guard(arg) for arg in node.args]
+        args = [self.value(arg) for arg in node.args]
+        if id(node) in self.extra:
+            needs.append(self.extra[id(node)])
+        elif node.kind == "power":
+            needs.append(rules.power_needs(*args))
+        elif node.kind == "product":
+            divisors = [arg for mark, arg in zip(node.marks, args[1:], strict=True) if mark == "/"]
+            needs += [rules.power_needs(divisor, -sp.S.One) for divisor in divisors]
+        elif node.kind == "call":
+            needs.append(rules.function_needs(node.text, args[0]))
+        return sp.And(*needs)
+
+    def truth(self, node: Node) -> Truth:
+        """Where the condition at ``node`` is true, and where false."""
+        marks = {"Eq": ("==",), "Ne": ("!=",)}.get(node.text, node.marks)
+        if node.kind in ("compare", "call") and marks and len(node.args) == len(marks) + 1:
+            sides, guards = [*map(self.value, node.args)], [*map(self.guard, node.args)]
+            links = [
+                rules.compared(RELATIONS[mark], *sides[i : i + 2], sp.And(*guards[i : i + 2]))
+                for i, mark in enumerate(marks)
+            ]
+            return rules.joined("and", links)
+        word = node.text.lower() if node.kind == "call" else node.kind
+        if word in ("and", "or") or (word == "not" and len(node.args) == 1):
+            return rules.joined(word, [self.truth(arg) for arg in node.args])
+        constant = self.condition(node)
+        return Truth(constant, ~constant)

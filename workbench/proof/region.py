@@ -1,0 +1,137 @@
+"""The set of points over which a goal is to be proved, as a list of facts."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count, islice
+
+import sympy as sp
+from flint import arb
+
+from workbench.algebra.balls import Enclosures, enclose, precision
+from workbench.algebra.domain import Domain
+from workbench.algebra.exact import relation
+from workbench.proof.solver import Answer, ask
+from workbench.proof.terms import gap_of, linear, negate, put, sign_is, symbols_of
+
+Point = dict[sp.Symbol, sp.Expr]
+EVERYWHERE = Domain(-sp.oo, sp.oo)
+
+
+@dataclass
+class Effort:
+    """How hard to try, shared by all the regions of one attempt at a proof."""
+
+    level: int = 1
+    cut_short: bool = False  # whether more effort might change the outcome
+    answers: dict[frozenset[sp.Basic], Answer] = field(default_factory=dict)
+
+    def ask(self, conditions: list[sp.Basic]) -> str:
+        key = frozenset(conditions)
+        if key not in self.answers:
+            self.answers[key] = ask(conditions, 0.3 * self.level)
+        self.cut_short |= self.answers[key].outcome == "slow"
+        return self.answers[key].outcome
+
+
+def spread(dimension: int) -> Iterator[list[sp.Rational]]:
+    """An endless, evenly spread sequence of rational points inside the unit cube (Kronecker's)."""
+    steps = [sp.prime(i + 1) ** 0.5 % 1 for i in range(dimension)]
+    for n in count(1):
+        size = 10 if n <= 12 else 100 if n <= 60 else 10_000
+        yield [sp.Rational(1 + int((n * step % 1) * (size - 1)), size) for step in steps]
+
+
+def balls_at(point: Point) -> Enclosures:
+    """Enclosures at an exact point."""
+    return Enclosures({symbol: enclose(value) for symbol, value in point.items()})
+
+
+class Region:
+    """The points that satisfy some facts. Every term of a fact that is a plain comparison is defined there."""
+
+    def __init__(self, facts: Iterable[sp.Basic], effort: Effort) -> None:
+        atoms = (atom for fact in facts for atom in sp.And.make_args(fact))
+        self.facts = [atom for atom in dict.fromkeys(atoms) if atom is not sp.true]
+        self.effort = effort
+
+    def given(self, *facts: sp.Basic) -> "Region":
+        return Region([*self.facts, *facts], self.effort)
+
+    def at(self, values: Point) -> "Region":
+        return Region([put(fact, values) for fact in self.facts], self.effort)
+
+    def is_empty(self) -> bool:
+        """Whether the region is proved to be empty."""
+        return sp.false in self.facts or self.effort.ask(self.facts) == "impossible"
+
+    def ask(self, goal: sp.Basic) -> str:
+        """Whether an exception to ``goal`` is impossible. Bounds alone are tried first: z3 likes few facts."""
+        if goal is sp.true or goal in self.facts:
+            return "impossible"
+        denial = negate(goal)
+        bounds = [f for f in self.facts if len(f.free_symbols) == 1 and f.free_symbols <= goal.free_symbols]
+        if len(bounds) < len(self.facts) and self.effort.ask([*bounds, denial]) == "impossible":
+            return "impossible"
+        return self.effort.ask([*self.facts, denial])
+
+    def entails(self, goal: sp.Basic) -> bool:
+        return self.ask(goal) == "impossible"
+
+    def sign(self, expr: sp.Expr) -> int:
+        """1 or -1 if ``expr`` is proved to have that sign throughout, or else 0."""
+        return 1 if self.entails(sign_is(sp.Gt, expr)) else -1 if self.entails(sign_is(sp.Lt, expr)) else 0
+
+    @cached_property
+    def _box(self) -> dict[sp.Symbol, Domain]:
+        box: dict[sp.Symbol, Domain] = {}
+        for fact in self.facts:
+            if not fact.is_Relational or isinstance(fact, sp.Ne) or len(fact.free_symbols) != 1:
+                continue
+            (v,), (gap, kind) = fact.free_symbols, gap_of(fact)
+            if (line := linear(gap, v)) and line[0].is_Rational and line[0] != 0:
+                end, old = -line[1] / line[0], box.get(v, EVERYWHERE)
+                if (line[0] > 0 or kind is sp.Eq) and _tighter(sp.Gt, end, old.lo, kind is sp.Gt):
+                    old = Domain(end, old.hi, kind is sp.Gt, old.hi_open)
+                if (line[0] < 0 or kind is sp.Eq) and _tighter(sp.Lt, end, old.hi, kind is sp.Gt):
+                    old = Domain(old.lo, end, old.lo_open, kind is sp.Gt)
+                box[v] = old
+        return box
+
+    def range(self, v: sp.Symbol) -> Domain:
+        """An interval that holds every value of ``v``."""
+        return self._box.get(v, EVERYWHERE)
+
+    def solved(self) -> Point:
+        """One symbol that the facts fix, with its value in terms of the others; or nothing."""
+        for v, domain in self._box.items():
+            if domain.lo == domain.hi:
+                return {v: domain.lo}
+        for fact in self.facts:
+            for v in symbols_of(fact) if isinstance(fact, sp.Eq) else ():
+                line = linear(fact.lhs - fact.rhs, v)
+                if line and line[0] != 0 and self.entails(sign_is(sp.Ne, line[0])):
+                    return {v: -line[1] / line[0]}
+        return {}
+
+    def contradicts(self, goal: sp.Basic) -> bool:
+        """Whether a quick look finds a point at which ``goal`` is false, so that no proof need be sought."""
+        symbols, found = symbols_of(goal, *self.facts), 0
+        with precision(128):
+            for units in islice(spread(len(symbols)), 60):
+                balls = balls_at({v: self.range(v).quantile(u) for v, u in zip(symbols, units, strict=True)})
+                if all(balls.truth(fact) for fact in self.facts):
+                    if balls.truth(goal) is False:
+                        return True
+                    if (found := found + 1) == 16:
+                        break
+        return False
+
+
+def _tighter(kind: type, new: sp.Expr, old: sp.Expr, is_open: bool) -> bool:
+    return old.is_infinite or (is_open if new == old else relation(kind, new, old) is sp.true)
+
+
+def hull(domain: Domain) -> arb:
+    """A ball around a bounded interval."""
+    return enclose(domain.lo).union(enclose(domain.hi))

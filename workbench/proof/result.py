@@ -1,0 +1,66 @@
+"""The answer to a check."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sympy as sp
+
+from workbench.algebra.text import to_text
+from workbench.display import html_fields, text_fields
+
+Status = Literal["proved", "refuted", "numeric", "undecided"]
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """What became of a statement. It is true, in an ``if``, only when the statement is proved."""
+
+    status: Status
+    reason: str
+    method: str | None = None
+    counterexample: dict[str, sp.Expr] | None = None
+    statement: str = ""
+    domains: Mapping[str, str] = field(default_factory=dict)
+    assuming: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    @property
+    def scope(self) -> str:
+        """The domains and assumptions, in words."""
+        ranges = ", ".join(f"{name} in {domain}" for name, domain in self.domains.items())
+        return "; ".join(filter(None, [ranges, self.assuming]))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON. Exact numbers are text, such as "1/3"."""
+        point = self.counterexample
+        return {
+            "statement": self.statement,
+            "domains": dict(self.domains),
+            "assuming": self.assuming,
+            "status": self.status,
+            "method": self.method,
+            "reason": self.reason,
+            "counterexample": None if point is None else {name: to_text(v) for name, v in point.items()},
+        }
+
+    def _fields(self) -> tuple[str, list[tuple[str, str]]]:
+        rows = [
+            ("for", self.scope),
+            ("counterexample", point_text(self.counterexample)),
+            ("why", self.reason),
+        ]
+        return f"{self.status.capitalize()}: {self.statement}", [row for row in rows if row[1]]
+
+    def __repr__(self) -> str:
+        return text_fields(*self._fields())
+
+    def _repr_html_(self) -> str:
+        return html_fields(*self._fields())
+
+
+def point_text(point: Mapping[str, sp.Expr] | None) -> str:
+    """A point as ``x = 1/2, y = 3``."""
+    return ", ".join(f"{name} = {to_text(value)}" for name, value in (point or {}).items())

@@ -1,0 +1,81 @@
+"""The domains, assumptions and abbreviations under which a statement is made."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from workbench.algebra.domain import Domain
+from workbench.algebra.text import to_text
+from workbench.errors import DomainError, WorkbenchError
+from workbench.proof.decide import decide
+from workbench.proof.defined import Truth
+from workbench.proof.reading import Vocabulary
+from workbench.proof.result import Check
+from workbench.proof.terms import symbols_of
+
+Domains = Mapping[Any, Any] | None
+Where = Mapping[str, Any] | None
+SECONDS = 10.0
+
+
+def symbol(name: Any) -> sp.Symbol:
+    """The plain symbol with this name, or with the name of this symbol."""
+    return sp.Symbol(unicodedata.normalize("NFKC", getattr(name, "name", str(name))))
+
+
+def shown(formula: Any) -> str:
+    """A formula as it was typed, or as it could have been."""
+    if isinstance(formula, list | tuple):
+        return (
+            shown(formula[0]) if len(formula) == 1 else " and ".join(f"({shown(part)})" for part in formula)
+        )
+    return " ".join(formula.split()) if isinstance(formula, str) else to_text(formula)
+
+
+def _box(domains: Domains) -> dict[sp.Symbol, Domain]:
+    if not isinstance(domains, Mapping | None):
+        raise DomainError(f"the domains are {domains!r}; give a dict, such as {{'a': '[0, oo)'}}")
+    return {symbol(name): Domain.parse(domain) for name, domain in (domains or {}).items()}
+
+
+@dataclass
+class Setting:
+    """One check's surroundings. A symbol without a domain takes one from ``spare``, if it is there."""
+
+    domains: Domains = None
+    assuming: Any = None
+    where: Where = None
+    seconds: float = SECONDS
+    spare: Domains = None
+    prove: bool = True
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.seconds, int | float) and 0 < self.seconds < math.inf):
+            raise WorkbenchError(f"seconds={self.seconds!r} is not a time limit; give a positive number")
+        self.box, self._spare = _box(self.domains), _box(self.spare)
+        self.words = Vocabulary({v.name for v in self.box}, self.where)
+        self.given = self.words.truth([] if self.assuming is None else self.assuming).holds
+
+    def declare(self, *exprs: sp.Basic, besides: Sequence[sp.Symbol] = ()) -> None:
+        """Make sure that every symbol has a domain."""
+        used = symbols_of(self.given, *exprs)
+        self.box |= {v: domain for v, domain in self._spare.items() if v in used and v not in self.box}
+        if unknown := [v for v in used if v not in self.box and v not in besides]:
+            hint = "; Euler's number is exp(1)" if unknown[0].name in ("e", "E") else ""
+            raise DomainError(
+                f"{unknown[0]} has no domain; add one, such as {{'{unknown[0]}': '(0, oo)'}}{hint}"
+            )
+
+    def decide(self, claim: Truth, hints: Sequence[tuple[sp.Symbol, sp.Expr]] = ()) -> Check:
+        self.declare(claim.holds, claim.fails)
+        return decide(claim, self.given, self.box, self.seconds, hints, self.prove)
+
+    def label(self, result: Check, statement: str) -> Check:
+        """The result, with what was claimed."""
+        domains = {v.name: str(domain) for v, domain in self.box.items()}
+        assuming = shown(self.assuming) if self.assuming is not None else None
+        return replace(result, statement=statement, domains=domains, assuming=assuming or None)
