@@ -174,7 +174,7 @@ def _fit_tail(name: str, column: np.ndarray, quantile: float) -> ParetoTail:
             "unreliable; if the values are capped or are already probabilities, transform them by ranks"
         )
         warnings.warn(message, WorkbenchWarning, stacklevel=4)
-    return ParetoTail(threshold, len(excess) / len(column), scale, shape)
+    return ParetoTail(quantile, threshold, len(excess) / len(column), scale, shape)
 
 
 def _transform(name: str, column: np.ndarray, quantile: float | None, missing: int) -> tuple[Margin, Any]:

@@ -8,8 +8,12 @@ from scipy.optimize import minimize_scalar
 
 @dataclass(frozen=True)
 class ParetoTail:
-    """P(X > x) = rate * (1 + shape * (x - threshold) / scale) ** (-1 / shape) above the threshold."""
+    """P(X > x) = rate * (1 + shape * (x - threshold) / scale) ** (-1 / shape) above the threshold.
 
+    The threshold is the sample's ``quantile``; with ties, the rate is a little under 1 - quantile.
+    """
+
+    quantile: float
     threshold: float
     rate: float
     scale: float

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtr
 
-_LEFT = np.linspace(0, 0.9, 50)
+WINDOWS = 50
+_LEFT = np.linspace(0, 0.9, WINDOWS)
 _RIGHT = _LEFT + 0.1
 _LEFT[0], _RIGHT[-1] = -np.inf, np.inf  # the windows are open, but the outer two hold w = 0 and w = 1
 
@@ -47,7 +48,7 @@ def rolling(r: np.ndarray, w: np.ndarray, tau: float) -> Windows:
     starts, stops = np.searchsorted(w, _LEFT, side="right"), np.searchsorted(w, _RIGHT, side="left")
     filled = np.flatnonzero(stops > starts)
     radii = [np.quantile(r[starts[i] : stops[i]], tau) for i in filled]
-    return Windows(np.interp(np.arange(len(_LEFT)), filled, radii))
+    return Windows(np.interp(np.arange(WINDOWS), filled, radii))
 
 
 def _cubic_weights(t: np.ndarray) -> list[np.ndarray]:

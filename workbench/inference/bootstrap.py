@@ -1,0 +1,185 @@
+"""The block bootstrap of a whole fit: margins, threshold, likelihood and verdict."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, cpu_count, delayed
+from tqdm.auto import tqdm
+
+from workbench.display import html_table
+from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
+from workbench.inference.columns import require_count, require_level
+from workbench.inference.diagnostics import BLOCK, block_rows, require_block
+from workbench.inference.fit import Fit
+from workbench.inference.fit import fit as fit_gauge
+from workbench.inference.margins import to_exponential
+from workbench.inference.thresholds import Exceedances, exceedances
+
+Statistics = Mapping[str, Callable[[Fit], float]]
+_MEASURES = ("chi", "eta", "alpha")
+_RESERVED = ("shape", *_MEASURES, "dependence", "on_boundary", "error")
+_BATCH = 5
+
+
+def _estimates(fit: Fit, statistics: Statistics) -> dict[str, float]:
+    values: dict[str, Any] = {} if fit.shape_fixed else {"shape": fit.shape}
+    for name, value in fit.parameters.items():
+        values[f"{name} (parameter)" if name in _RESERVED else name] = value
+    values |= {name: getattr(fit.verdict, name) for name in _MEASURES}
+    values |= {name: statistic(fit) for name, statistic in statistics.items()}
+    return {name: np.nan if value is None else float(value) for name, value in values.items()}
+
+
+def _repeated_steps(e: Exceedances) -> str:
+    """Which steps can be done again on a resample."""
+    if e.sample is None or e.method is None or e.tau is None:
+        return "fit"
+    return "margins, threshold and fit" if e.margins and e.margins[0].rows == e.total else "threshold and fit"
+
+
+def _resample(e: Exceedances, block: int, rng: np.random.Generator) -> Exceedances:
+    if e.sample is None or e.method is None or e.tau is None:
+        rows = block_rows(len(e), block, rng)
+        return replace(e, r=e.r[rows], w=e.w[rows], threshold=e.threshold[rows])
+    data: Any = e.sample[block_rows(len(e.sample), block, rng)]
+    if e.margins and e.margins[0].rows == e.total:
+        raw = np.column_stack([margin.to_original(x) for margin, x in zip(e.margins, data.T, strict=True)])
+        tail = e.margins[0].tail
+        data = to_exponential(raw, quantile=tail.quantile) if tail else to_exponential(raw, "ranks")
+    return exceedances(data, e.tau, e.method)
+
+
+def _replicates(fit: Fit, block: int, seeds: np.ndarray, statistics: Statistics) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    for seed in seeds:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
+            try:
+                data = _resample(fit.exceedances, block, np.random.default_rng(seed))
+                again = fit_gauge(data, fit.family, shape=fit.shape if fit.shape_fixed else None)
+                verdict = {"dependence": again.verdict.dependence, "on_boundary": again.on_boundary}
+                rows.append(_estimates(again, statistics) | verdict | {"error": None})
+            except WorkbenchError as error:
+                rows.append({"error": str(error)})
+    return rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap:
+    """``draws`` has a row for each resample; one that could not be fitted has only its ``error``."""
+
+    fit: Fit
+    estimates: dict[str, float]
+    draws: pd.DataFrame
+    block: int
+    level: float
+
+    @property
+    def failed(self) -> int:
+        return int(self.draws["error"].notna().sum())
+
+    @property
+    def share_ad(self) -> float:
+        """The share of AD verdicts among the resamples that were fitted."""
+        return float((self.draws["dependence"] == "AD").sum() / (len(self.draws) - self.failed))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each estimate with its percentile interval and the standard deviation of its draws."""
+        draws, tail = self.draws[list(self.estimates)], (1 - self.level) / 2
+        columns = {"lower": draws.quantile(tail), "upper": draws.quantile(1 - tail), "std": draws.std()}
+        return pd.DataFrame({"estimate": pd.Series(self.estimates), **columns})
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        table = self.table
+        return {
+            "model": self.fit.name,
+            "replicates": len(self.draws),
+            "failed": self.failed,
+            "block": self.block,
+            "level": self.level,
+            "share_ad": self.share_ad,
+            "intervals": table.astype(object).where(table.notna(), None).to_dict("index"),
+        }
+
+    def _lines(self) -> tuple[str, list[str]]:
+        fitted = self.draws[self.draws["error"].isna()]
+        counts = Counter(fitted["dependence"].fillna("undecided"))
+        shares = ", ".join(f"{name} in {count / len(fitted):.1%}" for name, count in counts.most_common())
+        near, steps = int(fitted["on_boundary"].sum()), _repeated_steps(self.fit.exceedances)
+        return f"Bootstrap of {self.fit.name}: {len(self.draws):,} resamples in blocks of {self.block}", [
+            f"Verdicts: {shares}; {near} on the AD/AI boundary; {self.failed} failed",
+            f"{100 * self.level:g}% percentile intervals, repeating the {steps}",
+        ]
+
+    def __repr__(self) -> str:
+        title, lines = self._lines()
+        return "\n".join([title, self.table.to_string(float_format="{:.4g}".format), *lines])
+
+    def _repr_html_(self) -> str:
+        title, lines = self._lines()
+        rows = ([name, *(f"{value:.4g}" for value in row)] for name, *row in self.table.itertuples())
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title)}</b>'
+            f"{html_table(['', *self.table], rows)}{'<br>'.join(map(escape, lines))}</div>"
+        )
+
+
+def bootstrap(
+    fit: Fit,
+    replicates: int = 200,
+    *,
+    block: int | None = None,
+    level: float = 0.95,
+    statistics: Statistics | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+    rng: Any = None,
+) -> Bootstrap:
+    """Resample the rows in blocks, and repeat the margins, the threshold, the fit and the verdict on each.
+
+    ``block`` should outlast the dependence in time: it is 20 unless given, and 1 suits independent rows.
+    Exceedances of your own are resampled singly, with their thresholds. ``statistics`` adds intervals for
+    functions of a fit, as in ``{"chi(0.999)": lambda f: f.chi(0.999)}``. The result is the same for any
+    number of ``workers``; the default is every core.
+    """
+    if not isinstance(fit, Fit):
+        raise DataError(
+            f"expected a fit but got {type(fit).__name__}; pass wb.fit(...) or a comparison's .best"
+        )
+    e, statistics = fit.exceedances, dict(statistics or {})
+    whole = _repeated_steps(e) != "fit"
+    block = require_block(
+        (BLOCK if whole else 1) if block is None else block, e.total or 0 if whole else len(e)
+    )
+    level, replicates = require_level("level", level, 0.95), require_count("replicates", replicates, 2)
+    jobs = cpu_count() if workers in (None, -1) else require_count("workers", workers)
+    if taken := set(statistics) & {*_RESERVED, *fit.parameters}:
+        raise DataError(f"the name {taken.pop()!r} is already a column of the result; rename that statistic")
+    estimates = _estimates(fit, statistics)
+    seeds = np.random.default_rng(rng).integers(2**63, size=replicates)
+    batches = np.split(seeds, range(_BATCH, replicates, _BATCH))
+    bare = replace(fit)  # without its caches, to send to the workers
+    tasks = (delayed(_replicates)(bare, block, batch, statistics) for batch in batches)
+    rows: list[dict[str, Any]] = []
+    with tqdm(total=replicates, desc="bootstrap", unit="fit", disable=not progress, leave=False) as bar:
+        for batch in Parallel(min(jobs, len(batches)), return_as="generator")(tasks):
+            rows += batch
+            bar.update(len(batch))
+    errors = [row["error"] for row in rows if row["error"]]
+    if len(errors) > replicates / 2:
+        raise DataError(
+            f"{len(errors)} of {replicates} resamples could not be fitted; the first: {errors[0]}"
+        )
+    if errors:
+        message = f"{len(errors)} of {replicates} resamples failed and are left out; the first: {errors[0]}"
+        warnings.warn(message, WorkbenchWarning, stacklevel=2)
+    draws = pd.DataFrame(rows, columns=[*estimates, "dependence", "on_boundary", "error"])
+    return Bootstrap(fit, estimates, draws, block, level)

@@ -1,0 +1,171 @@
+"""What the data say without a model, and how far a fit agrees with them (sections 5.1 and 6.1)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+from scipy.special import betaincinv
+
+from workbench.display import html_table
+from workbench.errors import DataError
+from workbench.inference.columns import complete_rows, require_count, require_level
+from workbench.inference.prediction import TailModel, log_survival
+from workbench.inference.thresholds import Exceedances
+
+BLOCK = 20  # the paper's choice for daily river flows
+_FEWEST_ABOVE = 5
+
+
+def require_block(block: Any, rows: int) -> int:
+    block = require_count("block", block)
+    if block > rows / 2:
+        raise DataError(f"block={block} is too long for {rows:,} rows; use at most {rows // 2:,}")
+    return block
+
+
+def block_rows(rows: int, block: int, rng: np.random.Generator) -> np.ndarray:
+    """The rows of one circular block bootstrap resample (Politis and Romano, 1992)."""
+    starts = rng.integers(rows, size=-(-rows // block))
+    return (starts[:, None] + np.arange(block)).ravel()[:rows] % rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EmpiricalChi:
+    """chi(u) with a pointwise band. ``above`` counts the rows with X beyond its u-quantile."""
+
+    u: np.ndarray
+    chi: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    above: np.ndarray
+    level: float
+    block: int
+    replicates: int
+
+    @property
+    def table(self) -> pd.DataFrame:
+        columns = {name: getattr(self, name) for name in ("chi", "lower", "upper", "above")}
+        return pd.DataFrame(columns, index=pd.Index(self.u, name="u"))
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        title = (
+            f"Empirical chi(u), with {100 * self.level:g}% pointwise bands from {self.replicates:,} "
+            f"resamples in blocks of {self.block}"
+        )
+        rows = np.unique(np.linspace(0, len(self.u) - 1, 10).round().astype(int))
+        return title, self.table.iloc[rows].reset_index().round({"u": 5, "chi": 3, "lower": 3, "upper": 3})
+
+    def __repr__(self) -> str:
+        title, table = self._shown()
+        return f"{title}\n{table.to_string(index=False)}"
+
+    def _repr_html_(self) -> str:
+        title, table = self._shown()
+        return f"<div><b>{title}</b>{html_table(list(table), table.itertuples(index=False))}</div>"
+
+
+def _counts(codes: list[np.ndarray], u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How many rows have X, and both X and Y, above each u by mean rank. Codes number the distinct values."""
+    passed = []
+    for code in codes:
+        counts = np.bincount(code)
+        ranks = (np.cumsum(counts) - (counts - 1) / 2) / (len(code) + 1)
+        passed.append(np.searchsorted(u, ranks)[code])
+    margin, joint = (np.bincount(k, minlength=len(u) + 1) for k in (passed[0], np.minimum(*passed)))
+    return len(codes[0]) - np.cumsum(margin)[:-1], len(codes[0]) - np.cumsum(joint)[:-1]
+
+
+def empirical_chi(
+    data: Any,
+    u: Any = None,
+    *,
+    block: int = BLOCK,
+    replicates: int = 400,
+    level: float = 0.95,
+    rng: Any = None,
+) -> EmpiricalChi:
+    """The share of rows with Y above its u-quantile, among those with X above its own.
+
+    ``data`` has two columns in time order, on any scale, or is exceedances or a fit. The band is the
+    percentile interval of a block bootstrap in which each resample is ranked afresh; ``block`` should outlast
+    the dependence in time, and is 1 for independent rows. Where fewer than five rows are above u there is no
+    band. Where the estimate is 0 or 1 the resamples barely vary, so the band is widened to the binomial one.
+    """
+    data = getattr(data, "exceedances", data)
+    if isinstance(data, Exceedances):
+        if data.sample is None:
+            raise DataError("empirical chi needs every row, not only the exceedances; pass the data itself")
+        data = data.sample
+    values = complete_rows(data, pair=True)[0].to_numpy()
+    n, tail = len(values), (1 - require_level("level", level, 0.95)) / 2
+    block, replicates = require_block(block, n), require_count("replicates", replicates, 2)
+    if u is None:
+        u = 1 - np.geomspace(0.2, min(0.1, 10 / n), 40)
+    asked = np.array([require_level("u", each, 0.95) for each in np.ravel(u).tolist()])
+    levels, position = np.unique(asked, return_inverse=True)
+    codes = [np.unique(column, return_inverse=True)[1] for column in values.T]
+    above, joint = _counts(codes, levels)
+    if not len(above) or above[-1] == 0:
+        raise DataError(
+            f"u={u!r} leaves no row of {n:,} above it; lower u, or use a fit's chi(u) to extrapolate"
+        )
+    generator, draws = np.random.default_rng(rng), np.empty((replicates, len(levels)))
+    for draw in draws:
+        rows = block_rows(n, block, generator)
+        margin, both = _counts([code[rows] for code in codes], levels)
+        draw[:] = both / np.maximum(margin, 1)
+    lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0)
+    lower = np.where(joint == above, np.minimum(lower, tail ** (1 / above)), lower)
+    upper = np.where(joint == 0, np.maximum(upper, 1 - tail ** (1 / above)), upper)
+    lower, upper = (np.where(above < _FEWEST_ABOVE, np.nan, end)[position] for end in (lower, upper))
+    return EmpiricalChi(
+        asked, (joint / above)[position], lower, upper, above[position], level, block, replicates
+    )
+
+
+def residuals(fit: Any) -> np.ndarray:
+    """-log P(R > r | w, R > threshold) for each exceedance: standard exponential, if the model is right."""
+    return -TailModel(fit.exceedances, fit.gauge, fit.shape).log_beyond(fit.exceedances.r)
+
+
+def order_band(n: int, level: float, most: int = 1500) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Ranks from 1 to n, thinned in the middle if there are many, and a pointwise band for uniform values."""
+    ranks = np.arange(1, n + 1)
+    if n > most:
+        spread = np.concatenate([np.linspace(1, n, most // 2), n + 1 - np.geomspace(1, n, most // 2)])
+        ranks = np.unique(spread.round().astype(int))
+    tail = (1 - require_level("level", level, 0.95)) / 2
+    return ranks, betaincinv(ranks, n + 1 - ranks, tail), betaincinv(ranks, n + 1 - ranks, 1 - tail)
+
+
+def empirical_limit_set(exceedances: Exceedances) -> np.ndarray:
+    """Rows (x, y) of the threshold curve, with each coordinate scaled to a largest value of 1.
+
+    A high quantile of a gamma radius is inversely proportional to its rate g(w, 1 - w), so this estimates the
+    boundary g = 1 without a model.
+    """
+    w = np.linspace(exceedances.w.min(), exceedances.w.max(), 400)
+    nearby = np.clip(w[:, None] + np.linspace(-0.009, 0.009, 15), 0, 1)  # evens out the windows' steps
+    points = exceedances.threshold_at(nearby).mean(axis=1)[:, None] * np.column_stack([w, 1 - w])
+    return points / np.maximum(points.max(axis=0), 1e-300)
+
+
+def local_rates(e: Exceedances, shape: float) -> pd.DataFrame:
+    """The gauge without a family: one truncated gamma rate for each group of about 40 neighbouring angles.
+
+    The columns are the group's mean angle ``w``, its ``rate``, and the standard ``error`` of the log rate.
+    """
+    rows = []
+    for group in np.array_split(np.argsort(e.w), np.clip(len(e) // 40, 1, 25)):
+
+        def nll(log_rate: float, group: np.ndarray = group) -> float:
+            rate = np.exp(log_rate)
+            beyond = log_survival(shape, rate * e.threshold[group])
+            return float(np.sum(rate * e.r[group] - shape * log_rate + beyond))
+
+        best = minimize_scalar(nll, bounds=(-6, 10)).x
+        curvature = (nll(best + 0.01) - 2 * nll(best) + nll(best - 0.01)) / 0.01**2
+        rows.append((e.w[group].mean(), np.exp(best), max(curvature, 1e-2) ** -0.5))
+    return pd.DataFrame(rows, columns=["w", "rate", "error"])

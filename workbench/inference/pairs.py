@@ -1,0 +1,123 @@
+"""The whole analysis of section 6 for every pair of a table's columns."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm.auto import tqdm
+
+from workbench.display import html_table
+from workbench.errors import DataError, WorkbenchWarning
+from workbench.inference.columns import as_table
+from workbench.inference.compare import Comparison, as_families, compare
+from workbench.inference.margins import ExponentialTable, to_exponential
+from workbench.inference.thresholds import exceedances
+
+Pair = tuple[Any, Any]
+_LEGEND = "ad_weight: the total Akaike weight of the models whose fit is AD"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pairs(Mapping[Pair, Comparison]):
+    """``pairs["a", "b"]`` is that pair's Comparison. ``failures`` says why any pair has none."""
+
+    comparisons: dict[Pair, Comparison]
+    failures: dict[Pair, str]
+
+    def __iter__(self) -> Iterator[Pair]:
+        return iter(self.comparisons)
+
+    def __len__(self) -> int:
+        return len(self.comparisons)
+
+    def __getitem__(self, pair: Pair) -> Comparison:
+        if pair not in self.comparisons:
+            cause = self.failures.get(pair, f"the pairs, in the order of the columns, are {list(self)}")
+            raise KeyError(f"there is no comparison for {pair!r}: {cause}")
+        return self.comparisons[pair]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each pair, describing its best model by AIC."""
+        rows = []
+        for (x, y), comparison in self.items():
+            best, weights = comparison.best, comparison.weights
+            measures = {name: getattr(best.verdict, name) for name in ("chi", "eta", "alpha")}
+            rows.append(
+                {
+                    "x": x,
+                    "y": y,
+                    "rows": best.exceedances.total,
+                    "exceedances": len(best.exceedances),
+                    "model": best.name,
+                    "dependence": best.verdict.dependence,
+                    "on_boundary": best.on_boundary,
+                    "ad_weight": float(
+                        sum(weights[f.name] for f in comparison if f.verdict.dependence == "AD")
+                    ),
+                    **{name: np.nan if value is None else float(value) for name, value in measures.items()},
+                }
+            )
+        return pd.DataFrame(rows).set_index(["x", "y"])
+
+    def _notes(self) -> list[str]:
+        return [_LEGEND, *(f"{x}, {y} failed: {cause}" for (x, y), cause in self.failures.items())]
+
+    def __repr__(self) -> str:
+        table = self.table.round(3).reset_index().to_string(index=False)
+        return "\n".join([f"The best model for each of {len(self)} pair(s)", table, *self._notes()])
+
+    def _repr_html_(self) -> str:
+        table = self.table.round(3).reset_index()
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore">'
+            f"<b>The best model for each of {len(self)} pair(s)</b>"
+            f"{html_table(list(table), table.itertuples(index=False))}"
+            f"<small>{'<br>'.join(map(escape, self._notes()))}</small></div>"
+        )
+
+
+def compare_pairs(
+    data: Any,
+    models: Any = None,
+    *,
+    tau: float = 0.95,
+    method: str = "rolling",
+    margins: str = "pareto",
+    quantile: float = 0.95,
+    shape: float | None = None,
+    progress: bool = True,
+) -> Pairs:
+    """Transform, threshold and compare the models for every pair of numeric columns.
+
+    Each pair uses all the rows in which both of its values are present. ``margins`` and ``quantile`` go to
+    ``to_exponential``, unless the table is already its result. A pair that cannot be fitted is reported and
+    does not stop the others.
+    """
+    table, families = as_table(data), as_families(models)
+    names = list(table.select_dtypes("number").columns)
+    if len(names) < 2:
+        raise DataError(f"pairs need two or more numeric columns, but the table has {len(names)}: {names}")
+    if skipped := [name for name in table.columns if name not in names]:
+        warnings.warn(f"left out the columns that are not numeric: {skipped}", WorkbenchWarning, stacklevel=2)
+    comparisons, failures = {}, {}
+    for pair in tqdm(
+        list(combinations(names, 2)), desc="pairs", unit="pair", disable=not progress, leave=False
+    ):
+        xy = table[list(pair)]
+        try:
+            if not isinstance(xy, ExponentialTable):
+                xy = to_exponential(xy, margins, quantile=quantile)
+            comparisons[pair] = compare(exceedances(xy, tau, method), families, shape=shape)
+        except DataError as error:
+            failures[pair] = str(error)
+    if not comparisons:
+        raise DataError(f"no pair could be fitted: {next(iter(failures.values()))}")
+    for pair, cause in failures.items():
+        warnings.warn(f"the pair {pair!r} was not fitted: {cause}", WorkbenchWarning, stacklevel=2)
+    return Pairs(comparisons, failures)
