@@ -1,0 +1,78 @@
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import workbench as wb
+
+pytestmark = pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R, which is not installed")
+POINTS = np.array([[1, 0], [0, 2], [3, 3], [0.2, 0.8], [0.9, 0.1], [0.55, 0.45], [4e5, 5e5], [0, 0]])
+
+
+def run_r(code):
+    done = subprocess.run(
+        ["Rscript", "-"], input=code, capture_output=True, text=True, timeout=120, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    return np.array(done.stdout.split(), dtype=float)
+
+
+def vector(values):
+    return f"c({', '.join(repr(float(value)) for value in values)})"
+
+
+def agree(gauges):
+    rng, script, expected = np.random.default_rng(0), [], []
+    for gauge in gauges:
+        script.append(f"g <- {wb.to_r(gauge)}")
+        for _ in range(6):
+            values = {name: round(rng.uniform(*d.span), 4) for name, d in gauge.parameters.items()}
+            expected += list(gauge.at(values)(*POINTS.T))
+            points = f"matrix({vector(POINTS.ravel())}, 2)"
+            script.append(
+                f"cat(sprintf('%.17g', apply({points}, 2, g, par = {vector(values.values())})), '')"
+            )
+    np.testing.assert_allclose(run_r("\n".join(script)), expected, rtol=1e-8)
+
+
+def test_the_catalogue_has_the_same_values_in_r():
+    agree(wb.catalog.values())
+
+
+def test_implicit_roots_and_minima():
+    root = wb.additive_mixture(wb.catalog["gaussian"], wb.catalog["inverted_logistic"])
+    minimum = wb.exponential_mixture(wb.catalog["asymmetric_logistic"])
+    assert ".root(" in wb.to_r(root)
+    assert ".minimum(" in wb.to_r(minimum)
+    agree(
+        [root, minimum, wb.catalog["ExpInv"].at(theta="1/3"), wb.rescale(wb.Gauge("max(2*y - x, 3*x) + y"))]
+    )
+
+
+def test_awkward_names_and_formulas():
+    domains = dict.fromkeys(("θ", "function", "par", "c", "z", "pi"), "(0, 1)")
+    formula = "max(x, y) + θ*function*par*abs(x - y)/(1 + c)^2 + z^-2*x*cos(pi*y/(x + y)) + 2^-c*y"
+    entropy = wb.Gauge("x + y - x*log(x/(x + y))")
+    agree([wb.Gauge(formula, domains, name='a"\nquit(status = 3) # <b>'), entropy])
+
+
+def test_geometricmve_fits_it(reference):
+    if not run_r("cat(as.numeric(nzchar(system.file(package = 'geometricMVE'))))")[0]:
+        pytest.skip(f"needs geometricMVE, which R does not find (R_LIBS={os.environ.get('R_LIBS', '')})")
+    e = wb.exceedances(pd.read_csv(reference / "thresholds.csv")[["x", "y"]])
+    code = wb.to_r(wb.catalog["logistic"])
+    limits = re.search(r"init\.val.*", code)[0]
+    data = "\n".join(
+        f"{name} <- scan(text = '{chr(10).join(map(str, getattr(e, name)))}')"
+        for name in ("r", "w", "threshold")
+    )
+    call = f"geometricMVE::fit.geometric.par(r, cbind(w, 1 - w), threshold, customgauge = g, {limits})"
+    nll, *estimates = run_r(
+        f"{data}\ng <- {code}\ninvisible(capture.output(f <- {call}))\ncat(f$nll, f$shape, f$mle)"
+    )
+    assert nll == pytest.approx(179.1161, abs=2e-3)
+    assert estimates == pytest.approx([2.457, 0.4505], rel=5e-3)
