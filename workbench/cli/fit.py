@@ -1,0 +1,195 @@
+"""``workbench fit``."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import workbench as wb
+from workbench.cli.gauge_options import add_parameter_options, read_gauge
+from workbench.errors import DataError, DomainError, WorkbenchWarning
+
+if TYPE_CHECKING:
+    from workbench.gauges.gauge import Gauge
+    from workbench.inference.thresholds import Exceedances
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help="a CSV, TSV, text or xlsx file; several are joined on date")
+    add("--columns", nargs="+", metavar="NAME", help="the two columns, if there are more than two of numbers")
+    add("--all-pairs", action="store_true", help="fit every pair of the columns, and print a row for each")
+    add(
+        "--models",
+        nargs="+",
+        metavar="MODEL",
+        help="catalogue names, formulas or saved .json gauges (default: the paper's seven)",
+    )
+    add("--formula", action="append", default=[], help="a gauge of your own, fitted beside the models")
+    add_parameter_options(parser)
+    add("--shape", type=float, help="fix the gamma shape (default: estimate it)")
+
+    add = parser.add_argument_group("margins and threshold").add_argument
+    add(
+        "--margins",
+        choices=["pareto", "ranks", "exponential"],
+        default="pareto",
+        help="'exponential' if they are so already (default: pareto)",
+    )
+    add("--quantile", type=float, default=0.95, help="where the Pareto tail starts (default: 0.95)")
+    add("--tau", type=float, default=0.95, help="the level of the radial threshold (default: 0.95)")
+    add(
+        "--method",
+        choices=["rolling", "kernel"],
+        default="rolling",
+        help="of the threshold (default: rolling)",
+    )
+
+    add = parser.add_argument_group("results").add_argument
+    add("--json", action="store_true", help="print JSON")
+    add("--report", metavar="OUT.html", help="write a self-contained page with the plots")
+    add("--save", metavar="OUT.json", help="write the fits for wb.load")
+    add("--bootstrap", type=int, metavar="N", help="bootstrap the best model N times")
+    add("--block", type=int, default=20, help="the rows in a block of the bootstrap (default: 20)")
+    add("--seed", type=int, default=0, help="of the bootstrap (default: 0)")
+
+    add = parser.add_argument_group("for a file that is ambiguous").add_argument
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--dayfirst", action="store_true", default=None, help="01/02/2024 is 1 February")
+    add("--monthfirst", action="store_false", default=None, dest="dayfirst", help="01/02/2024 is 2 January")
+    add("--missing", action="append", default=[], metavar="MARK", help="a further mark for a missing value")
+    add("--encoding", help="such as cp1251, if the file is neither Unicode nor Windows-1252")
+    add("--sheet", help="the name of the workbook's sheet")
+    add("--header", type=int, metavar="LINE", help="the line that names the columns, or 0 if none does")
+
+
+def _models(args: argparse.Namespace) -> list[Gauge]:
+    """Each --param goes to the formulas that mention it, and to the named models that have it."""
+    from workbench.gauges.catalogue import PAPER_MODELS
+    from workbench.inference.fit import as_family
+
+    texts = []
+    for text in args.models or []:
+        texts += [name for name in text.split(",") if name] if re.fullmatch(r"[\w,]+", text) else [text]
+    gauges, unused = [] if args.models else [wb.catalog[name] for name in PAPER_MODELS], set(args.param)
+    for text in [*texts, *args.formula]:
+        if text.lower().endswith(".json"):
+            saved = wb.load(text)
+            gauges.append(as_family(getattr(saved, "family", saved)))
+            continue
+        named = text in wb.catalog
+        known = wb.catalog[text].parameters if named else re.findall(r"[^\W\d]\w*", text)
+        params = [p for p in args.param if p.partition("=")[0].strip() in known and not (named and "," in p)]
+        gauges.append(read_gauge(text, params, args.rescale and not named))
+        unused -= set(params)
+    if unused:
+        raise DomainError(
+            f"--param {min(unused)!r} fits none of the gauges given by --models or --formula; a formula "
+            "takes NAME=VALUE or NAME=DOMAIN, and a model from the catalogue only a value"
+        )
+    return gauges
+
+
+def _table(args: argparse.Namespace) -> Any:
+    if args.columns and len(args.columns) != 2 and not args.all_pairs:
+        raise DataError(f"--columns takes two names, not {args.columns}; for more, add --all-pairs")
+    options = ("columns", "decimal", "dayfirst", "missing", "encoding", "sheet", "header")
+    table = wb.read_table(*args.files, **{name: getattr(args, name) for name in options})
+    if args.columns:
+        return table
+    table = table.select_dtypes("number").dropna(axis=1, how="all")
+    if table.shape[1] < 2 or (table.shape[1] > 2 and not args.all_pairs):
+        step = "choose two with --columns A B, or use --all-pairs"
+        step = step if table.shape[1] > 2 else "a fit needs two, so give a second file to join on date"
+        raise DataError(f"found {table.shape[1]} column(s) of numbers, {list(table.columns[:20])}; {step}")
+    return table
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    """Refuse now what would fail, or do harm, after the work."""
+    from workbench.io.atomic import destination
+
+    if args.all_pairs and (args.report or args.save or args.bootstrap or args.margins == "exponential"):
+        raise DataError(
+            "--report, --save, --bootstrap and --margins exponential need one pair; drop --all-pairs"
+        )
+    if args.seed < 0:
+        raise DataError(f"--seed must be 0 or more, not {args.seed}")
+    used = {Path(file).expanduser().resolve() for file in args.files}
+    for path in filter(None, (args.report, args.save)):
+        if destination(path) in used:
+            raise DataError(
+                f"writing {path!r} would overwrite the data or another result; choose another name"
+            )
+        used.add(destination(path))
+
+
+def _about(e: Exceedances) -> dict[str, Any]:
+    margins = [
+        {
+            "column": m.name,
+            "ties": m.ties,
+            "zeros": m.zeros,
+            "missing": m.missing,
+            "tail": m.tail and vars(m.tail),
+        }
+        for m in e.margins or ()
+    ]
+    facts = {"rows": e.total, "dropped": e.dropped, "tau": e.tau, "method": e.method}
+    return {"columns": list(e.names), **facts, "margins": margins}
+
+
+def _all_pairs(args: argparse.Namespace, table: Any, models: list[Gauge]) -> tuple[dict[str, Any], str]:
+    options = {name: getattr(args, name) for name in ("tau", "method", "margins", "quantile", "shape")}
+    pairs = wb.compare_pairs(table, models, progress=sys.stderr.isatty(), **options)
+    if not args.json:
+        return {}, str(pairs)
+    failures = [{"columns": list(pair), "error": cause} for pair, cause in pairs.failures.items()]
+    return {"pairs": [_about(c.exceedances) | c.as_dict() for c in pairs.values()], "failures": failures}, ""
+
+
+def _one_pair(
+    args: argparse.Namespace, table: Any, models: list[Gauge], caught: list[warnings.WarningMessage]
+) -> tuple[dict[str, Any], str]:
+    if args.margins != "exponential":
+        table = wb.to_exponential(table, args.margins, quantile=args.quantile)
+    e = wb.exceedances(table, args.tau, args.method)
+    comparison, resampled = wb.compare(e, models, shape=args.shape), None
+    if args.save:
+        wb.save(comparison, args.save)
+    if args.bootstrap is not None:
+        options = {"block": args.block, "rng": args.seed}
+        resampled = wb.bootstrap(comparison.best, args.bootstrap, progress=sys.stderr.isatty(), **options)
+    if args.report:
+        notes = [f"Read from {', '.join(Path(file).name for file in args.files)}", *_notes(caught)]
+        wb.plot.report(
+            comparison, args.report, bootstrap=resampled, notes=notes, block=args.block, rng=args.seed
+        )
+    if args.json:
+        return _about(e) | comparison.as_dict() | (
+            {"bootstrap": resampled.as_dict()} if resampled else {}
+        ), ""
+    return {}, "\n\n".join(str(part) for part in (e, comparison, resampled) if part is not None)
+
+
+def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
+    return list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, WorkbenchWarning)))
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_outputs(args)
+    with warnings.catch_warnings(record=True) as caught:  # held back, so that an error is the only line
+        warnings.simplefilter("always", WorkbenchWarning)
+        table, models = _table(args), _models(args)
+        record, text = (
+            _all_pairs(args, table, models) if args.all_pairs else _one_pair(args, table, models, caught)
+        )
+    for warning in {str(w.message): w for w in caught}.values():
+        warnings.warn(warning.message, stacklevel=1)
+    print(json.dumps(record | {"warnings": _notes(caught)}, indent=2) if args.json else text)
+    return 0

@@ -1,0 +1,111 @@
+"""The report of a fit or a comparison: one HTML page that needs no network and runs no script."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from html import escape
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from workbench import __version__
+from workbench.inference.bootstrap import Bootstrap
+from workbench.inference.compare import Comparison
+from workbench.inference.diagnostics import BLOCK
+from workbench.inference.fit import Fit
+from workbench.io.atomic import PathLike, destination, write_text
+from workbench.plot.checks import chi, pp, qq
+from workbench.plot.cloud import empirical_gauge, limit_set, profiles, threshold
+from workbench.plot.subjects import subject
+
+_STYLE = """
+:root { color-scheme: light dark }
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 1120px; margin: 2em auto; padding: 0 1em }
+h2 { border-bottom: 1px solid #8886; margin-top: 1.5em }
+section, pre { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: .4em 0 .8em }
+tr + tr { border-top: 1px solid #8883 }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(330px, 1fr)); gap: 1.2em }
+figure { margin: 0 } img { width: 100% } figcaption { font-size: 13px }
+summary { cursor: pointer; padding: .2em 0 } details > :not(summary) { margin-left: 1.2em }
+"""
+_CAVEAT = (
+    "A verdict describes the fitted gauge; it is not a test. The gap says how strongly the data prefer its "
+    "class. Likelihoods and standard errors treat the exceedances as independent, so they overstate the "
+    "evidence in a time series; a block bootstrap allows for that."
+)
+
+
+def _figure(draw: Callable[..., Any], comparison: Comparison, caption: str) -> str:
+    image = io.BytesIO()
+    with matplotlib.style.context("default"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's text shows such a name in full
+        figure = Figure(figsize=(4.6, 4.2), layout="constrained")
+        draw(comparison, ax=figure.add_subplot())
+        figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>'
+
+
+def _plots(comparison: Comparison, block: int, rng: Any) -> str:
+    plots: list[tuple[Callable[..., Any], str]] = [
+        (limit_set, "The best limit sets over the scaled sample. AD needs the set to reach (1, 1)."),
+        (profiles, "The profiles of the best gauge. Their contacts with 1 decide its verdict."),
+        (partial(chi, block=block, rng=rng), "Empirical χ(u), and each model's extrapolation of it."),
+        (threshold, "The models are fitted to the points beyond the threshold."),
+        (empirical_gauge, "Two estimates of the boundary that assume no family. Both round its corners."),
+        (pp, "The best model's probabilities for the radii should follow the diagonal."),
+        (qq, "The same on the exponential scale, which shows the largest radii."),
+    ]
+    return f'<div class="plots">{"".join(_figure(draw, comparison, text) for draw, text in plots)}</div>'
+
+
+def _details(fit: Fit, opened: bool) -> str:
+    return (
+        f"<details{' open' * opened}><summary>{escape(f'{fit.name}: {fit.dependence_label}')}</summary>"
+        f"{fit._repr_html_()}{fit.verdict._repr_html_()}<pre>{escape(repr(fit.gauge))}</pre></details>"
+    )
+
+
+def report(
+    fitted: Fit | Comparison,
+    path: PathLike,
+    *,
+    bootstrap: Bootstrap | None = None,
+    notes: Sequence[str] = (),
+    block: int = BLOCK,
+    rng: Any = 0,
+) -> None:
+    """Write one self-contained page: the ranking, the data, the plots, and each model with its verdict.
+
+    ``notes`` are shown with the data. ``block`` and ``rng`` are for the band of the chi plot.
+    """
+    destination(path)
+    e, fits = subject(fitted, fitted=True)
+    comparison = Comparison(tuple(fits))
+    title, best = escape(f"Tail dependence of {e.names[0]} and {e.names[1]}"), comparison.best
+    agreeing = sum(fit.verdict.dependence == best.verdict.dependence for fit in fits)
+    summary = f"The fit of {best.name} has the verdict {best.dependence_label}."
+    if len(fits) > 1:
+        summary += f" It has the lowest AIC, and {agreeing} of the {len(fits)} models have its class."
+    remarks = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    sections = {
+        "Ranking": f"{comparison._repr_html_()}<p>{_CAVEAT}</p>",
+        "Bootstrap": bootstrap and bootstrap._repr_html_(),
+        "Data": e._repr_html_() + (remarks and f"<ul>{remarks}</ul>"),
+        "Plots": _plots(comparison, block, rng),
+        "Models": "".join(_details(fit, fit is best) for fit in comparison),
+    }
+    body = "\n".join(f"<section><h2>{name}</h2>{html}</section>" for name, html in sections.items() if html)
+    write_text(
+        path,
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>\n'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<style>{_STYLE}</style></head>\n"
+        f"<body><h1>{title}</h1><p>{escape(summary)} AD is asymptotic dependence, and AI asymptotic "
+        f"independence.</p>\n{body}\n<p><small>Made by gauge-workbench {__version__}, with the method of "
+        "Lee and Wadsworth (2025), arXiv:2512.24392.</small></p></body></html>\n",
+    )
