@@ -1,0 +1,176 @@
+"""Where in a plane of parameters a family is AD, found by classifying it at points.
+
+A grid is classified, and each of its edges whose ends differ is bisected. Every point has a verdict of its
+own, but a region that is thinner than the grid can be missed.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+
+from workbench.criteria.classify import classify
+from workbench.errors import DomainError, ScaleError
+from workbench.gauges.gauge import Gauge
+from workbench.plot.drawing import (
+    BLUE,
+    DASHED,
+    DOTTED,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    Area,
+    Drawing,
+    Item,
+    Line,
+    Marks,
+    Note,
+    Points,
+    points,
+    segments,
+)
+
+Span = tuple[float, float]
+Place = tuple[float, ...]
+
+_CELLS, _CELLS_ALONE, _BISECTIONS = 20, 80, 5
+_INSETS = (0.00131, 0.00173)  # nodes keep off ends and round values, where a family tends to degenerate
+_SECONDS_EACH = 2.0
+_FILLS = {
+    "AD": (ORANGE, True),
+    "AI": (BLUE, False),
+    "undecided": (GREY, False),
+    "not scaled": (PURPLE, False),
+    "not reached": (GREY, False),
+}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The map of a family over one or two parameters, and the number of points that were classified."""
+
+    spans: dict[str, Span]
+    items: tuple[Item, ...]
+    classified: int
+
+    def drawing(self, here: Mapping[str, Any] | None = None) -> Drawing:
+        """The map, with the point ``here`` marked if it has a value on each axis."""
+        names, items = list(self.spans), list(self.items)
+        (xlim, ylim, *_), ylabel = [*self.spans.values(), (0.0, 1.05)], [*names, ""][1]
+        if here and all(name in here for name in names):
+            x, *y = (float(here[name]) for name in names)
+            marker = Marks(points([x, *y]), INK, "ring", "current point") if y else None
+            items.append(marker or Line(points([(x, 0), (x, 1.05)]), INK, 1.5, DOTTED, "current value"))
+        return Drawing("AD and AI", names[0], ylabel, xlim, ylim, items)
+
+
+class _Surveyor:
+    """Classifies a family at places, each only once, until its time is up."""
+
+    def __init__(
+        self, family: Gauge, names: Sequence[str], density: Any, expired: Callable[[], bool]
+    ) -> None:
+        self.family, self.names, self.density, self.expired = family, names, density, expired
+        self.classes: dict[Place, str] = {}
+        self.numbers: dict[Place, dict[str, float]] = {}
+
+    def __call__(self, place: Place) -> str:
+        if place not in self.classes:
+            self.classes[place] = "not reached" if self.expired() else self._classify(place)
+        return self.classes[place]
+
+    def _classify(self, place: Place) -> str:
+        gauge = self.family.at(dict(zip(self.names, place, strict=True)))
+        try:
+            verdict = classify(gauge, self.density, time_limit=_SECONDS_EACH)
+        except ScaleError:
+            return "not scaled"
+        if len(place) == 1:
+            self.numbers[place] = verdict.floats
+        return verdict.dependence or "undecided"
+
+    def crossing(self, *ends: Place) -> Place:
+        """Where the class changes between two places."""
+        start, end = sorted(ends)
+        for _ in range(_BISECTIONS):
+            middle = _between(start, end)
+            start, end = (middle, end) if self(middle) == self(start) else (start, middle)
+        return _between(start, end)
+
+
+def _between(start: Place, end: Place) -> Place:
+    return tuple((a + b) / 2 for a, b in zip(start, end, strict=True))
+
+
+def _nodes(span: Span, cells: int, inset: float) -> list[float]:
+    return (span[0] + (span[1] - span[0]) * np.linspace(inset, 1 - 0.7 * inset, cells + 1)).tolist()
+
+
+def _areas(polygons: Mapping[str, list[Points]]) -> list[Item]:
+    return [Area(polygons[name], *fill, label=name) for name, fill in _FILLS.items() if name in polygons]
+
+
+def _notes(grid: Mapping[Place, str], spans: Sequence[Span]) -> list[Note]:
+    """The name of each class, at its node that is farthest from the other classes and from the frame."""
+    places, classes = np.array(list(grid)), np.array(list(grid.values()))
+    lo, hi = np.array(spans).T
+    unit = (places - lo) / (hi - lo)
+    apart = np.linalg.norm(unit[:, None] - unit, axis=2) + 9 * (classes[:, None] == classes)
+    room = np.minimum(apart.min(axis=1), np.minimum(unit, 1 - unit).min(axis=1))
+    best = (int(np.argmax(np.where(classes == name, room, -1))) for name in dict.fromkeys(grid.values()))
+    return [Note(places[i][0], [*places[i], 0.12][1], str(classes[i])) for i in best if room[i] > 0.04]
+
+
+def _plane(class_at: _Surveyor, spans: Sequence[Span]) -> list[Item]:
+    xs, ys = (_nodes(span, _CELLS, inset) for span, inset in zip(spans, _INSETS, strict=True))
+    grid: dict[Place, str] = {place: class_at(place) for place in product(xs, ys)}
+    polygons, border = defaultdict(list), []
+    for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys)):
+        outline: list[tuple[Place, set[str]]] = []
+        for a, b in pairwise([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]):
+            outline.append((a, {grid[a]}))
+            if grid[a] != grid[b]:
+                outline.append((class_at.crossing(a, b), {grid[a], grid[b]}))
+        for name in set().union(*(touching for _, touching in outline)):
+            polygons[name].append(points([place for place, touching in outline if name in touching]))
+        border += pairwise(place for place, touching in outline if touching == {"AD", "AI"})
+    return [*_areas(polygons), Line(segments(border), INK, 1.4), *_notes(grid, spans)]
+
+
+def _strip(class_at: _Surveyor, span: Span) -> list[Item]:
+    grid: dict[Place, str] = {(x,): class_at((x,)) for x in _nodes(span, _CELLS_ALONE, _INSETS[0])}
+    changes = [(class_at.crossing(a, b)[0], grid[b]) for a, b in pairwise(grid) if grid[a] != grid[b]]
+    polygons = defaultdict(list)
+    for (lo, name), (hi, _) in pairwise([(span[0], next(iter(grid.values()))), *changes, (span[1], "")]):
+        polygons[name].append(points([(lo, 0), (hi, 0), (hi, 1.05), (lo, 1.05)]))
+
+    def curve(name: str) -> Points:
+        found = class_at.numbers
+        return points([(*p, found[p][name] if p in found else np.nan) for p in sorted(class_at.classes)])
+
+    lines = [Line(curve("chi"), INK, 2.0, label="χ"), Line(curve("eta"), GREEN, 2.0, DASHED, "η")]
+    return [*_areas(polygons), *lines, *_notes(grid, [span])]
+
+
+def survey(
+    gauge: Gauge,
+    spans: Mapping[str, Span],
+    density: Any = None,
+    seconds: float = 30.0,
+    abandoned: Callable[[], bool] = lambda: False,
+) -> Survey:
+    """Map ``gauge`` over the parameters in ``spans``. After ``seconds`` the rest is "not reached"."""
+    for name, (lo, hi) in spans.items():
+        if not lo < hi:
+            raise DomainError(f"{name} has no range to map ({lo:g} to {hi:g}); give it a wider one")
+    deadline = time.monotonic() + seconds
+    class_at = _Surveyor(gauge, list(spans), density, lambda: abandoned() or time.monotonic() > deadline)
+    ranges = list(spans.values())
+    items = _plane(class_at, ranges) if len(ranges) == 2 else _strip(class_at, ranges[0])
+    return Survey(dict(spans), tuple(items), sum(name != "not reached" for name in class_at.classes.values()))

@@ -1,0 +1,148 @@
+"""The limit set of a gauge and its profiles, with the landmarks that decide its verdict."""
+
+import numpy as np
+
+from workbench.algebra.lambdify import lambdify
+from workbench.criteria.contacts import Contact
+from workbench.criteria.verdict import Verdict
+from workbench.gauges.exponential import Exponential
+from workbench.gauges.gauge import Gauge
+from workbench.plot.drawing import (
+    BLUE,
+    DASHED,
+    DOTTED,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    Area,
+    Drawing,
+    Item,
+    Line,
+    Marks,
+    Points,
+    points,
+    segments,
+)
+
+_GRID = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2  # closest at the axes and the tip, where sets bend most
+_REACH = 1.5  # the profiles go on past the tip, since chi depends on their slopes there
+
+
+def shortened(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else f"{text[: most - 15]}…{text[-14:]}"
+
+
+def caption(gauge: Gauge) -> str:
+    """A gauge's name and values."""
+    values = ", ".join(f"{name} = {float(value):.4g}" for name, value in gauge.fixed.items())
+    return shortened(gauge.name) + (f"\n{shortened(values, 48)}" if values else "")
+
+
+def kappa(verdict: Verdict | None) -> float | None:
+    """The last minimiser of k~ on [0, 1], as in (4.2)."""
+    ends = [contact.hi for contact in verdict.contacts if contact.profile == "k~"] if verdict else []
+    return float(ends[-1]) if ends else None
+
+
+def tangent_ray(gauge: Gauge) -> float | None:
+    """x0/y0 for an exponential mixture, if a tangent of Proposition 3 bounds its limit set."""
+    family = gauge._family
+    if not isinstance(family.origin, Exponential) or family.origin.obstacle:
+        return None
+    definitions = family.formula.definitions
+    z0 = next(symbol for symbol, _ in reversed(definitions) if symbol.name == "z_0")
+    values = (float(gauge._values[symbol]) for symbol in family.domains)
+    ray = float(lambdify(z0, list(family.domains), (), definitions)(*values))
+    return ray if ray < 1 else None
+
+
+def tangent_point(gauge: Gauge) -> tuple[float, float] | None:
+    """(x0, y0) as the paper gives it: on the boundary of g_V, which (4.4) shrinks by gamma if gamma > 1."""
+    if (ray := tangent_ray(gauge)) is None:
+        return None
+    height = max(1.0, float(gauge.fixed["gamma"])) / gauge(ray, 1)
+    return ray * height, height
+
+
+def _contacts(verdict: Verdict | None) -> list[tuple[Contact, float, float]]:
+    return [(c, float(c.lo), float(c.hi)) for c in verdict.contacts] if verdict else []
+
+
+def _grid(gauge: Gauge, verdict: Verdict | None) -> Points:
+    """Values of q that include every corner known, so that no contact is cut off."""
+    corners = [q for _, lo, hi in _contacts(verdict) for q in (lo, hi)]
+    return np.unique([*_GRID, *corners, tangent_ray(gauge) or 0.0])
+
+
+def _contact_marks(verdict: Verdict | None, in_plane: bool) -> list[Item]:
+    def place(contact: Contact, q: float) -> tuple[float, float]:
+        return (1.0, q) if in_plane and contact.profile == "k" else (q, 1.0)
+
+    flats, sharp, smooth = [], [], []
+    for contact, lo, hi in _contacts(verdict):
+        if contact.is_segment:
+            flats.append((place(contact, lo), place(contact, hi)))
+        elif any(side.kind == "tangent" for _, side in contact.sides):
+            smooth.append(place(contact, lo))
+        else:
+            sharp.append(place(contact, lo))
+    items: list[Line | Marks] = [
+        Line(segments(flats), INK, 4.0, label="segment"),
+        Marks(points(sharp), INK, "disc", "sharp contact"),
+        Marks(points(smooth), INK, "ring", "tangent contact"),
+    ]
+    return [item for item in items if len(item.points)]
+
+
+def _heading(subject: str, verdict: Verdict | None) -> str:
+    known = verdict and ", ".join(filter(None, [verdict.geometry, verdict.dependence or "undecided"]))
+    return f"{subject}: {known}" if known else subject
+
+
+def boundary(gauge: Gauge, verdict: Verdict | None) -> Points:
+    """The curve g = 1, from the x axis to the y axis."""
+    q, ones = (grid := _grid(gauge, verdict)), np.ones_like(grid)
+    rays = np.vstack([np.column_stack([ones, q]), np.column_stack([q, ones])[::-1]])
+    return rays / gauge(*rays.T)[:, None]
+
+
+def limit_set_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
+    """G = {g <= 1} in the unit square. Without a verdict it has no contacts."""
+    curve = boundary(gauge, verdict)
+    items: list[Item] = [
+        Area([np.vstack([[0, 0], curve])], BLUE),
+        Line(points([(0, 1), (1, 1), (1, 0)]), GREY, 0.9, DASHED),
+    ]
+    corners = []
+    if (ray := tangent_ray(gauge)) is not None:
+        x0, y0 = np.array([ray, 1]) / gauge(ray, 1)
+        corners, tip = [(x0, y0), (y0, x0)], 1 / gauge(1, 1)
+        items.append(Area([points([(0, 0), (y0, x0), (tip, tip), (x0, y0)])], GREEN, hatched=True))
+    if (slope := kappa(verdict)) is not None:
+        items.append(Line(points([(0, 0), (slope, 1)]), PURPLE, 1.8, DOTTED, f"κ = {slope:.4g}"))
+    items.append(Line(curve, BLUE, 2.0))
+    if corners:
+        items.append(Marks(points(corners), GREEN, "diamond", "tangent point"))
+    items += _contact_marks(verdict, in_plane=True)
+    reach = 1.06 * max(1.0, float(np.nanmax(curve)))
+    return Drawing(_heading("Limit set", verdict), "x", "y", (0, reach), (0, reach), items, square=True)
+
+
+def profiles_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
+    """k(q) = g(1, q) and k~(q) = g(q, 1) of (3.1), above the line at 1 that they touch."""
+    q = _grid(gauge, verdict)
+    q = np.concatenate([q, 1 + (_REACH - 1) * _GRID[1::2]])
+    k, mirrored = gauge(1, q), gauge(q, 1)
+    both = np.concatenate([k, mirrored])
+    low = min(1.0, float(np.nanmin(both)))
+    high = min(float(np.nanmax(both)), 3 * max(1.0, gauge(1, 1)))  # steep arms would flatten the contacts
+    margin = 0.07 * (high - low)
+    items: list[Item] = [
+        Line(segments([((0, 1), (_REACH, 1)), ((1, low - margin), (1, high + margin))]), GREY, 0.9, DASHED),
+        Line(np.column_stack([q, k]), BLUE, 2.0, label="k(q) = g(1, q)"),
+        Line(np.column_stack([q, mirrored]), ORANGE, 2.0, DASHED, "k~(q) = g(q, 1)"),
+        *_contact_marks(verdict, in_plane=False),
+    ]
+    return Drawing("Profiles", "q", "k, k~", (0, _REACH), (low - margin, high + margin), items)
