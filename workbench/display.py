@@ -7,21 +7,39 @@ from typing import Any
 
 _COLUMNS = 110
 _WHOLE: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+_LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
 _CELL = "text-align:left;vertical-align:top;padding:2px 12px 2px 0"
 _PLAIN = "tex2jax_ignore mathjax_ignore"  # MathJax must not typeset a user's dollar signs
 
 
-def text_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
+def text_fields(title: str, rows: Iterable[tuple[str, object]], indent: int = 2) -> str:
     """A title over aligned ``label  value`` lines."""
     rows = list(rows)
     width = max((len(label) for label, _ in rows), default=0)
     lines = [title]
     for label, value in rows:
-        first = f"  {label:<{width}}  "
+        first = " " * indent + f"{label:<{width}}  "
         lines += wrap(
             str(value), _COLUMNS, initial_indent=first, subsequent_indent=" " * len(first), **_WHOLE
         ) or [first]
     return "\n".join(lines)
+
+
+def text_paragraph(text: str) -> str:
+    """An indented paragraph."""
+    return "\n".join(wrap(text, _COLUMNS, initial_indent="  ", subsequent_indent="  ", **_WHOLE))
+
+
+def latex_text(text: str) -> str:
+    """Text that stays text in a LaTeX document."""
+    return "".join(_LATEX.get(character, character) for character in text)
 
 
 def html_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
@@ -32,6 +50,11 @@ def html_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
         for label, value in rows
     )
     return f'<div class="{_PLAIN}"><b>{escape(title)}</b><table style="margin-left:0">{body}</table></div>'
+
+
+def html_maths(latex: str) -> str:
+    """A line of mathematics, for MathJax to typeset."""
+    return f'<div style="margin:6px 0;overflow-x:auto;overflow-y:hidden">\\(\\displaystyle {escape(latex)}\\)</div>'
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

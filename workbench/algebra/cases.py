@@ -167,7 +167,7 @@ class CaseContext(Context):
         return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case(Generic[T]):
     """The result of an analysis, and the part of the domain on which it holds."""
 

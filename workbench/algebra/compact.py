@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from workbench.algebra.balls import enclose
 from workbench.algebra.exact import piecewise, power, rebuild, substitute
@@ -36,7 +37,7 @@ def _compact(expr: sp.Expr, typical: Point) -> sp.Expr:
     if isinstance(expr, sp.Piecewise):
         return piecewise([(_compact(value, typical), _compact(test, typical)) for value, test in expr.args])
     by_parts = rebuild(expr, [_compact(arg, typical) for arg in expr.args])
-    if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
+    if expr.has(AppliedUndef) or not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
         return by_parts
     try:
         return min(_product(expr, typical, True), by_parts, key=size)
@@ -49,7 +50,7 @@ def _product(expr: sp.Expr, typical: Point, deep: bool) -> sp.Expr:
     parts = []
     for f, n in factors:
         if f.is_Add and _is_negative(f, typical):
-            f, constant = -f, constant * (-1) ** n
+            f, constant = -f, constant * (-1) ** abs(n)
         parts.append(power(_regroup(f, typical) if deep else f, sp.Integer(n)))
     product = sp.Mul(*parts)
     return sp.Mul(constant, product, evaluate=not product.is_Add or constant == 1)

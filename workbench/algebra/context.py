@@ -96,7 +96,7 @@ class Context(ABC):
         if not outside:
             return power(base if constant else constant, exponent)
         signs = {f: self.sign(f) for f, _ in outside}
-        inside = sp.Mul(constant, *((signs.get(f, f) or 1) ** n for f, n in factors))
+        inside = sp.Mul(constant, *(sp.S(signs.get(f, f) or 1) ** n for f, n in factors))
         return sp.Mul(power(inside, exponent), *((signs[f] * f) ** (n * exponent) for f, n in outside))
 
 

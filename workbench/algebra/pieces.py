@@ -140,7 +140,7 @@ def _power(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr, hi: 
         parts = []
         for f, n in factors:
             s = chart(context, f, a, b).signs[0] if f.has(Q) else 0
-            constant *= (s or f) ** n
+            constant *= sp.S(s or f) ** n
             inner, e = f.args if f.is_Pow and not f.exp.is_Integer else (s * f, _ONE)
             parts += [power(inner, factored(thaw(n * e * exponent)))] * abs(s)
         yield Piece(a, b, sp.Mul(power(constant, exponent), *parts))
@@ -163,12 +163,11 @@ def local_minima(context: Context, stretches: Sequence[Run]) -> list[Low]:
     """Every local minimum of a continuous function, from left to right."""
     lows, left, start = [], None, 0
     for i, run in enumerate([*stretches, None]):
-        if run is None or run.slope > 0:
-            if left is None or left.slope < 0:
-                beside = left or stretches[0]
-                lo, side = (beside.hi, -1) if left else (beside.lo, 1)
-                hi = stretches[i - 1].hi if i > start else lo
-                lows.append(Low(lo, hi, _value(context, beside, lo, side, stretches[start:][:1]), left, run))
+        if (run is None or run.slope > 0) and (left is None or left.slope < 0):
+            beside = left or stretches[0]
+            lo, side = (beside.hi, -1) if left else (beside.lo, 1)
+            hi = stretches[i - 1].hi if i > start else lo
+            lows.append(Low(lo, hi, _value(context, beside, lo, side, stretches[start:][:1]), left, run))
         if run is not None and run.slope:
             left, start = run, i + 1
     return lows

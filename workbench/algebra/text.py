@@ -82,6 +82,15 @@ class _Latex(_PlusFirst, LatexPrinter):
 
     _print_Dummy = _print_Symbol
 
+    def _hprint_Function(self, name: str) -> str:
+        return r"\tilde{b}" if name == "btilde" else super()._hprint_Function(name)
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self._print_LogOp(sorted(expr.args, key=sp.default_sort_key), r"\text{ and }")
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self._print_LogOp(sorted(expr.args, key=sp.default_sort_key), r"\text{ or }")
+
     def _print_ITE(self, expr: sp.ITE) -> str:
         return self._print(expr.to_nnf(simplify=False))
 

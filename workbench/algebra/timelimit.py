@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from workbench.errors import Undecided
+from workbench.errors import DomainError, Undecided
 
 T = TypeVar("T")
 D = TypeVar("D")
@@ -85,6 +85,13 @@ def time_left(default: float) -> float:
     """Seconds until the calling thread's deadline, or ``default`` if that is sooner."""
     deadline = _watchdog.deadlines.get(threading.get_ident())
     return default if deadline is None else max(0.0, min(default, deadline - time.monotonic()))
+
+
+def require_seconds(time_limit: float) -> float:
+    """A user's time limit, if it is one."""
+    if not (isinstance(time_limit, int | float) and time_limit > 0):
+        raise DomainError(f"time_limit is a positive number of seconds, not {time_limit!r}")
+    return time_limit
 
 
 def attempt(seconds: float, function: Callable[[], T], default: D) -> T | D:

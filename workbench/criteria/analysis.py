@@ -12,7 +12,7 @@ from workbench.algebra.pieces import compare, minimise, split
 from workbench.algebra.series import limit
 from workbench.criteria.contacts import Contact, Geometry, find_contacts, geometry
 from workbench.criteria.density import UNIFORM, Explicit, Weighting
-from workbench.criteria.tails import NoMass, Tail, tail, weights
+from workbench.criteria.tails import NoMass, Tail, by_margin, tail
 from workbench.errors import Undecided
 from workbench.gauges.family import Family, Values
 from workbench.gauges.supremum import touching
@@ -31,6 +31,7 @@ class Analysis:
     eta: sp.Expr
     alpha: sp.Expr
     obstacle: str = ""
+    scale: sp.Expr = _ONE  # the least value of the profiles before rescaling
 
     @property
     def dependence(self) -> str | None:
@@ -45,9 +46,8 @@ def from_contacts(
     try:
         if shape != "blunt":
             return Analysis(contacts, shape, tail(context, contacts, weighting), eta, alpha)
-        if isinstance(context, PointContext) and weighting != UNIFORM and _has_gaps(context, weighting):
-            if len({term.contact.profile for term in weights(context, contacts, weighting)}) < 2:
-                raise NoMass
+        if _has_gaps(context, weighting):
+            by_margin(context, contacts, weighting)
     except NoMass:
         obstacle = "the angular density is zero around every contact of a margin, so this is not the model's limit set"
         return Analysis(contacts, shape, None, eta, alpha, obstacle)
@@ -59,7 +59,9 @@ def from_contacts(
 
 
 def _has_gaps(context: Context, weighting: Weighting) -> bool:
-    halves = (weighting.b, weighting.mirrored) if isinstance(weighting, Explicit) else ()
+    halves = (
+        (weighting.b, weighting.mirrored) if isinstance(weighting, Explicit) and weighting != UNIFORM else ()
+    )
     return any(piece.expr == 0 for b in halves for piece in split(context, b))
 
 
@@ -94,12 +96,13 @@ def analyse(
     stripped = family.normalised and family.formula.core != family.formula.body
     scales = [minima[-1].value if stripped else _ONE for minima in lows]
     tip = any(minima[-1].hi == 1 for minima in lows)
+    detailed = isinstance(weighting, Explicit)  # under a generic b, no tangent's order matters
     try:
-        contacts = find_contacts(context, lows, scales, tip or isinstance(context, PointContext))
+        contacts = find_contacts(context, lows, scales, "orders" if detailed else "slopes" if tip else None)
     except Undecided:
         if tip:
             raise
-        contacts = find_contacts(context, lows, scales, False)  # a blunt set is AI whatever their orders
+        contacts = find_contacts(context, lows, scales, None)  # a blunt set is AI whatever their orders
     return from_contacts(
         context, contacts, weighting, _ONE if tip else _eta(context, family, fixed, scales[0])
     )

@@ -4,12 +4,11 @@ from typing import Any
 
 from workbench.algebra.context import Evidence, PointContext, weakest
 from workbench.algebra.memo import at_point
-from workbench.algebra.timelimit import attempt
+from workbench.algebra.timelimit import attempt, require_seconds
 from workbench.criteria.analysis import Analysis, analyse
 from workbench.criteria.density import UNIFORM, Weighting, read_density, weighting
 from workbench.criteria.numeric import analyse_numerically
 from workbench.criteria.verdict import Verdict
-from workbench.errors import DomainError
 from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import Unscaled, refuse
@@ -34,8 +33,7 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 8
     the verdict rests on numerical evidence, or is undecided.
     """
     require_gauge(gauge)._require_fixed("classify")
-    if not (isinstance(time_limit, int | float) and time_limit > 0):
-        raise DomainError(f"time_limit is a positive number of seconds, not {time_limit!r}")
+    require_seconds(time_limit)
     density = None if angular_density is None else read_density(angular_density)
     b = UNIFORM if density is None else weighting(density)
     # Parameters first stay symbols, so that the analysis serves the whole family. Whole numbers are where

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from workbench.algebra.context import Context, PointContext
+from workbench.algebra.context import Context
 from workbench.algebra.pieces import Low, Run
 from workbench.algebra.series import Flat, Term, leading
 from workbench.algebra.text import brief, to_text
@@ -14,6 +14,7 @@ from workbench.errors import Undecided
 
 Kind = Literal["sharp", "cusp", "tangent"]
 Geometry = Literal["blunt", "segment", "tangent", "pointy"]
+Detail = Literal["orders", "slopes"] | None  # how much is wanted of each side
 PROFILES = ("k", "k~")
 _ONE = sp.S.One
 
@@ -108,11 +109,11 @@ class Contact:
         return self.place + (f" [{'; '.join(sides)}]" if sides else "")
 
 
-def _side(context: Context, run: Run | None, direction: int, scale: sp.Expr) -> Side | None:
-    if run is None:
+def _side(context: Context, run: Run | None, direction: int, scale: sp.Expr, detail: Detail) -> Side | None:
+    if run is None or detail is None:
         return None
     stationary = run.stationary[direction < 0]
-    if stationary and not isinstance(context, PointContext):  # a region does not depend on the order
+    if stationary and detail == "slopes":
         return Side(direction, "tangent", None, _ONE)
     try:
         term = leading(context, run.expr, run.hi if direction < 0 else run.lo, direction, 1 + stationary)
@@ -152,7 +153,7 @@ def join(inner: Sequence[Sequence[Contact]]) -> tuple[Contact, ...]:
 
 
 def find_contacts(
-    context: Context, lows: Sequence[Sequence[Low]], scales: Sequence[sp.Expr], with_sides: bool
+    context: Context, lows: Sequence[Sequence[Low]], scales: Sequence[sp.Expr], detail: Detail
 ) -> tuple[Contact, ...]:
     """The contacts at the minima ``lows`` of k and k~, each profile being divided by its scale."""
     inner = []
@@ -161,10 +162,7 @@ def find_contacts(
             inner.append([replace(contact, profile=profile) for contact in inner[0]])
             continue
         sides = [
-            [
-                _side(context, run, d, scale) if with_sides else None
-                for run, d in ((low.left, -1), (low.right, 1))
-            ]
+            [_side(context, run, d, scale, detail) for run, d in ((low.left, -1), (low.right, 1))]
             for low in minima
         ]
         inner.append(

@@ -14,9 +14,10 @@ import sympy as sp
 from workbench.algebra.chart import chart
 from workbench.algebra.context import Context, PointContext, Undefined
 from workbench.algebra.exact import substitute
+from workbench.algebra.germ import germ
 from workbench.algebra.implicit import Q
 from workbench.algebra.parse import as_expression
-from workbench.algebra.pieces import Piece, split
+from workbench.algebra.pieces import split
 from workbench.algebra.series import Flat, Term, leading
 from workbench.algebra.text import brief, to_text
 from workbench.algebra.timelimit import attempt
@@ -36,11 +37,6 @@ class Weighting(Protocol):
         """The integral of b over a segment, unevaluated; 0 only if b vanishes on all of it."""
 
 
-def piece_beside(context: Context, pieces: list[Piece], point: sp.Expr, side: int) -> Piece:
-    """The piece on one side of a point."""
-    return next((p for p in pieces[:-1] if context.sign(p.hi - point) >= (side > 0)), pieces[-1])
-
-
 @dataclass(frozen=True)
 class Explicit:
     """b and b~ as formulas in q."""
@@ -51,8 +47,8 @@ class Explicit:
     def near(self, context: Context, profile: str, point: sp.Expr, side: int) -> Term:
         if point == 1 and side > 0:  # the same angles as the side 1- of the other profile
             return self.near(context, "k~" if profile == "k" else "k", point, -1)
-        pieces = split(context, self.b if profile == "k" else self.mirrored)
-        return leading(context, piece_beside(context, pieces, point, side).expr, point, side)
+        b = self.b if profile == "k" else self.mirrored
+        return leading(context, germ(context, b, point, side), point, side)
 
     def mass(self, context: Context, profile: str, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
         b = self.b if profile == "k" else self.mirrored

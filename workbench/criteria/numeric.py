@@ -13,8 +13,9 @@ from workbench.algebra.lambdify import lambdify
 from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts
 from workbench.criteria.contacts import PROFILES, Contact, Side, join
 from workbench.criteria.density import UNIFORM, Weighting
+from workbench.gauges.brute import TOLERANCE, numeric_minimum
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.supremum import TOLERANCE, numeric_minimum, refuse
+from workbench.gauges.supremum import refuse
 
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
 _STEPS = np.array([1e-4, 1e-5, 1e-6])

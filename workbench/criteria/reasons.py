@@ -76,7 +76,8 @@ def _dependent(analysis: Analysis, tail: Tail, number: Number, default_density: 
     if tail.lower != tail.upper:
         text += " The exact chi between the paper's bounds is the workbench's own result."
     if default_density and others:
-        text += " The angular density is taken as uniform: chi depends on it, and one that is infinite at a contact gives AI."
+        text += " The angular density is taken as uniform: chi depends on it, and one that is infinite"
+        text += " at a contact away from the tip gives AI."
     elif default_density:
         text += " It holds for any angular density that is continuous and positive at w = 1/2."
     return text

@@ -85,6 +85,15 @@ def weights(context: Context, contacts: Sequence[Contact], weighting: Weighting)
     return found
 
 
+def by_margin(context: Context, contacts: Sequence[Contact], weighting: Weighting) -> list[list[Weight]]:
+    """The terms of the margin of X, and those of Y."""
+    terms = weights(context, contacts, weighting)
+    margins = [[term for term in terms if term.contact.profile == profile] for profile in PROFILES]
+    if not all(margins):
+        raise NoMass
+    return margins
+
+
 def _outweighs(context: Context, a: Weight, b: Weight) -> int:
     order = context.sign(b.nu - a.nu)
     if order or sp.oo in (a.logs, b.logs):
@@ -104,10 +113,8 @@ def dominant(context: Context, terms: Sequence[Weight]) -> list[Weight]:
 
 def tail(context: Context, contacts: Sequence[Contact], weighting: Weighting) -> Tail:
     """Chi for a limit set that holds (1, 1)."""
-    terms = weights(context, contacts, weighting)
-    margins = [[term for term in terms if term.contact.profile == profile] for profile in PROFILES]
-    if not all(margins):
-        raise NoMass
+    margins = by_margin(context, contacts, weighting)
+    terms = [*margins[0], *margins[1]]
     joint = dominant(context, [term for term in terms if term.is_joint])
     heavier = []
     for margin in margins:

@@ -4,6 +4,7 @@ It is evaluated as max(x, y) * k(min/max), which cannot overflow where x**(1/the
 passed as arguments, so one compilation serves every member of a family.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -25,7 +26,9 @@ _NUDGES = (1e-100, 1e-20, 1e-9)
 def _profiles(family: Family, wrt: tuple[sp.Symbol, ...]) -> tuple[Callable[..., Any], ...]:
     """k and k~ as functions of q and every parameter; only k if the two are the same."""
     formula = family.formula
-    return tuple(lambdify(k, [Q, *family.domains], wrt, formula.definitions) for k in dict.fromkeys(formula.halves))
+    return tuple(
+        lambdify(k, [Q, *family.domains], wrt, formula.definitions) for k in dict.fromkeys(formula.halves)
+    )
 
 
 class Compiled:
@@ -33,7 +36,7 @@ class Compiled:
 
     def __init__(self, family: Family, fixed: Mapping[sp.Symbol, sp.Expr]) -> None:
         self.family = family
-        self.fixed = {symbol: float(value) for symbol, value in fixed.items()}
+        self.values = [float(fixed[symbol]) if symbol in fixed else None for symbol in family.domains]
         self.free = tuple(symbol for symbol in family.domains if symbol not in fixed)
         self.names = tuple(symbol.name for symbol in self.free)
 
@@ -59,35 +62,35 @@ class OnPoints:
     def __init__(self, compiled: Compiled, x: Floats, y: Floats) -> None:
         self.compiled = compiled
         self.high = np.maximum(x, y)
-        with np.errstate(invalid="ignore"):
-            self.q = np.nan_to_num(np.minimum(x, y) / self.high, nan=1.0)
+        finite = (self.high > 0) & (self.high < np.inf)
+        self.q = np.divide(np.minimum(x, y), self.high, out=np.where(x == y, 1.0, 0.0), where=finite)
         self.mirrored = y > x
-
-    def _arguments(self, theta: Floats) -> list[Any]:
-        columns = dict(zip(self.compiled.free, theta.T[:, :, None], strict=True)) | self.compiled.fixed
-        return [columns[symbol] for symbol in self.compiled.family.domains]
 
     def _evaluate(self, theta: Floats, q: Floats, wrt: tuple[sp.Symbol, ...]) -> Floats:
         """The profile and its derivatives in ``wrt``, with shape (1 + len(wrt), B, n)."""
-        profiles, arguments = _profiles(self.compiled.family, wrt), self._arguments(theta)
+        # Arithmetic on scalars is ten times as quick as on arrays of one number.
+        columns = iter(theta[0] if len(theta) == 1 else np.ascontiguousarray(theta.T)[:, :, None])
+        arguments = [next(columns) if value is None else value for value in self.compiled.values]
+        profiles = _profiles(self.compiled.family, wrt)
         out = np.empty((1 + len(wrt), len(theta), q.size))
         sides = [slice(None)] if len(profiles) == 1 else [~self.mirrored, self.mirrored]
         for profile, side in zip(profiles, sides, strict=True):
-            if q[side].size:
-                result = profile(q[side], *arguments)
-                for row, value in zip(out, [result[0], *result[1]] if wrt else [result], strict=True):
-                    row[:, side] = value
+            if (points := q[side]).size:
+                result = profile(points, *arguments)
+                for row, value in enumerate([result[0], *result[1]] if wrt else [result]):
+                    out[row][:, side] = value
         return out
 
     def _limits(self, theta: Floats, wrt: tuple[sp.Symbol, ...]) -> Floats:
         """As ``_evaluate``, stepping aside where the formula is 0/0 or 0*log(0) as written."""
         out = self._evaluate(theta, self.q, wrt)
         for nudge in _NUDGES:
-            if np.isfinite(out.sum()):
+            if math.isfinite(out.sum()):
                 break
             moved = np.where(self.q < nudge, nudge, self.q * (1 - nudge))
             out = np.where(np.isfinite(out), out, self._evaluate(theta, moved, wrt))
-        return out * self.high
+        out *= self.high
+        return out
 
     def values(self, theta: Floats) -> Floats:
         """Shape (B, n)."""

@@ -2,14 +2,13 @@
 
 import keyword
 from collections import Counter
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from workbench.algebra.exact import substitute
 from workbench.algebra.text import to_latex, to_text
-from workbench.display import html_fields, text_fields
+from workbench.display import html_fields, html_maths, text_fields
 from workbench.gauges.formula import unmarked
 
 if TYPE_CHECKING:
@@ -52,8 +51,7 @@ def text(gauge: "Gauge") -> str:
 
 
 def html(gauge: "Gauge") -> str:
-    lines = (escape(f"{to_latex(left)} = {to_latex(right)}") for left, right in equations(gauge))
-    maths = "".join(f'<div style="margin:4px 0">\\(\\displaystyle {line}\\)</div>' for line in lines)
+    maths = "".join(html_maths(f"{to_latex(left)} = {to_latex(right)}") for left, right in equations(gauge))
     return html_fields(f"Gauge {gauge.name}", _rows(gauge)) + maths
 
 

@@ -15,10 +15,12 @@ import sympy as sp
 
 from workbench.algebra.chart import chart, derivative
 from workbench.algebra.context import Context, Evidence, weakest
-from workbench.algebra.exact import extremum, piecewise
+from workbench.algebra.exact import extremum, piecewise, substitute
 from workbench.algebra.implicit import Minimum, Q
 from workbench.algebra.pieces import Piece, split
+from workbench.algebra.series import limit
 from workbench.algebra.timelimit import attempt
+from workbench.gauges.brute import TOLERANCE, largest_gap
 from workbench.gauges.family import POSITIVE, Family
 from workbench.gauges.formula import HIGH, LOW, Formula, X, Y
 from workbench.gauges.gauge import Gauge
@@ -55,6 +57,13 @@ def tangent(context: Context, k: sp.Expr, gamma: sp.Expr = GAMMA) -> tuple[Minim
     return Minimiser(sp.S.One, False), pieces[-1]
 
 
+def tangent_value(context: Context, z0: Minimiser, piece: Piece) -> sp.Expr:
+    """k~(z0), for what ``tangent`` returned."""
+    if z0.stationary:
+        return context.tidy(substitute(piece.expr, {Q: z0.point}))
+    return limit(context, piece.expr, z0.point, -1 if z0.point == 1 else 1)
+
+
 def _explicit(base: Family) -> tuple[Formula, Evidence]:
     """Proposition 3: gv outside the cone of the two tangent points, and the tangent line inside it."""
     z0, slope, formula = sp.Dummy("z_0"), sp.Dummy("m"), base.formula
@@ -84,15 +93,36 @@ def _exponential(gauge: Gauge) -> Family:
     require_scaled(gauge)
     (base,), renamed = apart([gauge], GAMMA.name)
     lacks = [word for word, has in (("convex", base.is_convex), ("symmetric", base.is_symmetric)) if not has]
-    found = None if lacks else attempt(SECONDS, lambda: _explicit(base), None)
-    obstacle = None
-    if found is None:
+    facts, domains = frozenset({"convex", "symmetric"} - set(lacks)), {**base.domains, GAMMA: POSITIVE}
+
+    def family(formula: Formula, evidence: Evidence, obstacle: str | None = None) -> Family:
+        origin = Exponential(base, obstacle, renamed)
+        return Family(formula, domains, True, True, facts, weakest(base.evidence, evidence), origin)
+
+    if lacks:
         obstacle = f"g_V is not {' or '.join(lacks)} (or could not be proved so) for all its parameters"
-        obstacle = obstacle if lacks else "the tangent point could not be derived in time"
-    formula, evidence = found or (_minimised(base), base.evidence)
-    facts = frozenset({"convex", "symmetric"} - set(lacks))
-    domains, origin = {**base.domains, GAMMA: POSITIVE}, Exponential(base, obstacle, renamed)
-    return Family(formula, domains, True, True, facts, weakest(base.evidence, evidence), origin)
+    else:
+        explicit = attempt(SECONDS, lambda: family(*_explicit(base)), None)
+        if explicit and mixture_error(explicit, 12) < TOLERANCE:
+            return explicit
+        obstacle = "no tangent point could be derived and confirmed in time"
+    return family(_minimised(base), "exact", obstacle)
+
+
+def objective(base: Family, s: sp.Expr) -> sp.Expr:
+    """What (4.4) minimises, as it is printed."""
+    shifted = {v: extremum(sp.Max, [STRETCH * v - GAMMA * s, sp.S.Zero]) for v in (X, Y)}
+    return s + substitute(base.formula.body, shifted)
+
+
+def direct_minimum(base: Family) -> sp.Expr:
+    """(4.4) as a minimum over s, for brute force."""
+    return Minimum.of(objective(base, Q * STRETCH * LOW / GAMMA), 0, 1)
+
+
+def mixture_error(family: Family, count: int) -> float:
+    """The largest relative gap between the formula and direct minimisation of (4.4), over the domain."""
+    return largest_gap(family, direct_minimum(family.origin.base) / family.formula.body, count)
 
 
 def exponential_mixture(gv: Gauge) -> Gauge:

@@ -15,6 +15,7 @@ from workbench.algebra.merge import groups, merge
 from workbench.algebra.pieces import Low, compare, minimise, split
 from workbench.algebra.series import limit
 from workbench.algebra.timelimit import attempt
+from workbench.gauges.brute import TOLERANCE, scale_error
 from workbench.gauges.family import Family
 from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
@@ -65,7 +66,7 @@ def reciprocal_supremum(context: Context, own: sp.Expr, other: sp.Expr) -> sp.Ex
     return near if compare(context, near, far) <= 0 else far
 
 
-def _symmetric(family: Family, convex: bool) -> tuple[Formula, Evidence, str]:
+def _symmetric(family: Family, convex: bool, seconds: float) -> tuple[Formula, Evidence, str]:
     """g / g(kappa, 1), equation (4.2)."""
     formula, kappa, scale = family.formula, sp.Dummy("kappa"), sp.Dummy("c")
     k = family.open_halves[1]
@@ -73,8 +74,8 @@ def _symmetric(family: Family, convex: bool) -> tuple[Formula, Evidence, str]:
     def find(context: Context) -> Minimiser:
         return Minimiser.of(minimise(context, k, convex))
 
-    found = attempt(SECONDS, lambda: derive_minimiser(find, family.open_domains), None)
-    if found is None:
+    found = seconds and attempt(seconds, lambda: derive_minimiser(find, family.open_domains), None)
+    if not found:
         definitions: Any = ((scale, Minimum.of(formula.halves[1], 0, 1)),)
     else:
         definitions = ((kappa, found[0]), (scale, profile_at(family, kappa)))
@@ -97,7 +98,7 @@ def profile_at(family: Family, kappa: sp.Symbol) -> sp.Expr:
     return piecewise([*cases, (substitute(k, {Q: kappa}), sp.true)])
 
 
-def _asymmetric(family: Family) -> tuple[Formula, Evidence, str]:
+def _asymmetric(family: Family, seconds: float) -> tuple[Formula, Evidence, str]:
     """g(c1 x, c2 y), with the supremum sought over every angle."""
     formula, symbols = family.formula, (sp.Dummy("c_1"), sp.Dummy("c_2"))
 
@@ -112,7 +113,7 @@ def _asymmetric(family: Family) -> tuple[Formula, Evidence, str]:
         return 1 / extremum(sp.Min, [Minimum.of(own, 0, 1), Minimum.of(other / Q, 0, 1)])
 
     k, mirrored = family.open_halves
-    found = attempt(SECONDS, lambda: [derived((k, mirrored)), derived((mirrored, k))], None)
+    found = seconds and attempt(seconds, lambda: [derived((k, mirrored)), derived((mirrored, k))], None)
     values = (
         [value for value, _ in found] if found else [implicit(*formula.halves[::step]) for step in (1, -1)]
     )
@@ -124,10 +125,20 @@ def _asymmetric(family: Family) -> tuple[Formula, Evidence, str]:
 def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
     """The family with sup G = (1, 1) for all parameters."""
     symmetric, convex = family.is_symmetric, family.is_convex
-    formula, evidence, method = _symmetric(family, convex) if symmetric else _asymmetric(family)
     facts = frozenset(["symmetric"] * symmetric + ["convex"] * (convex and symmetric))
-    origin = Rescaled(family, method, renamed)
-    return Family(formula, family.domains, True, True, facts, weakest(family.evidence, evidence), origin)
+
+    def build(seconds: float) -> Family:
+        formula, evidence, method = (
+            _symmetric(family, convex, seconds) if symmetric else _asymmetric(family, seconds)
+        )
+        origin = Rescaled(family, method, renamed)
+        return Family(formula, family.domains, True, True, facts, weakest(family.evidence, evidence), origin)
+
+    derived = build(SECONDS)
+    confirmed = (
+        not family.domains or derived.origin.method == "implicit" or scale_error(derived, 24) < TOLERANCE
+    )
+    return derived if confirmed else build(0)
 
 
 @lru_cache(maxsize=128)

@@ -7,18 +7,16 @@ import sympy as sp
 
 from workbench.algebra.context import Context, PointContext
 from workbench.algebra.exact import substitute
-from workbench.algebra.implicit import Minimum, Q
-from workbench.algebra.lambdify import lambdify
+from workbench.algebra.implicit import Q
 from workbench.algebra.pieces import Low, local_minima, lowest, runs, split
 from workbench.algebra.text import brief, to_text
 from workbench.algebra.timelimit import attempt
 from workbench.errors import ScaleError
+from workbench.gauges.brute import TOLERANCE, numeric_minimum
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.rescale import reciprocal_supremum
 from workbench.gauges.validity import both_minima
-
-TOLERANCE = 1e-7  # of a supremum that is known only numerically
 
 
 class Unscaled(Exception):
@@ -50,13 +48,6 @@ def touching(context: Context, family: Family, values: Values, fixed: Values) ->
             raise Unscaled
         contacts.append([low for low, sign in zip(lows, signs, strict=True) if sign == 0])
     return contacts[0], contacts[1]
-
-
-def numeric_minimum(family: Family, objective: sp.Expr, points: list[Values]) -> list[float]:
-    """The least value on [0, 1] of an expression in q, at each of several parameter values."""
-    function = lambdify(Minimum.of(objective, 0, 1), list(family.domains), (), family.formula.definitions)
-    least = function(*([float(point[symbol]) for point in points] for symbol in family.domains))
-    return least.tolist() if least.ndim else [float(least)] * len(points)
 
 
 def refuse(family: Family, values: Values) -> NoReturn:

@@ -1,0 +1,207 @@
+"""The steps of a derivation, in the order in which a referee would check them."""
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+
+import sympy as sp
+
+from workbench.algebra.cases import Case, explore
+from workbench.algebra.chart import derivative
+from workbench.algebra.exact import substitute
+from workbench.algebra.implicit import Q
+from workbench.algebra.merge import condition, merge, simplest
+from workbench.algebra.pieces import Piece, split
+from workbench.algebra.text import to_latex, to_text
+from workbench.algebra.timelimit import attempt
+from workbench.criteria.confirm import Confirmation
+from workbench.criteria.forms import Forms, Tangent, minimiser
+from workbench.criteria.pointwise import Pointwise
+from workbench.criteria.regions import Subject
+from workbench.criteria.steps import Between, Line, Step
+from workbench.gauges import describe
+from workbench.gauges.exponential import phi
+from workbench.gauges.family import Family
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.rescale import Rescaled
+
+
+def _gauge(gauge: Gauge, skip: tuple[str, ...]) -> tuple[Line, ...]:
+    pairs = [(left, substitute(right, gauge._values)) for left, right in describe.equations(gauge)]
+    return tuple(Line(to_text(left), to_latex(left), right) for left, right in pairs if str(left) not in skip)
+
+
+def _pieces(
+    family: Family, k: sp.Expr, names: tuple[str, str], of: tuple[str, str] | None = None
+) -> tuple[Line, ...]:
+    """The smooth pieces of a profile, each with its derivative or, given ``of``, with phi."""
+
+    def lines() -> Iterator[Line]:
+        cases = [
+            c for c in explore(lambda context: split(context, k), family.open_domains) if not c.is_boundary
+        ]
+        layouts: dict[tuple[Piece, ...], list[Case]] = {}
+        for case in cases:
+            layouts.setdefault(tuple(case.result), []).append(case)
+        for pieces, own in layouts.items():
+            context = own[0].context
+            if len(layouts) > 1:
+                yield Line(
+                    "when", r"\text{When}", condition(own, [c for c in cases if c not in own]), joint=":"
+                )
+            for piece in pieces:
+                where = Between(Q, simplest(context, piece.lo), simplest(context, piece.hi))
+                yield Line(f"{names[0]}(q)", f"{names[1]}(q)", piece.expr, where)
+                if of:
+                    yield Line(*of, simplest(context, phi(piece.expr)), where)
+                else:
+                    terms = sp.Add.make_args(derivative(piece.expr))
+                    yield Line(
+                        f"{names[0]}'(q)",
+                        f"{names[1]}'(q)",
+                        sp.Add(*(simplest(context, t) for t in terms)),
+                        where,
+                    )
+
+    return attempt(1, lambda: tuple(lines()), (Line(f"{names[0]}(q)", f"{names[1]}(q)", k),))
+
+
+def _exponential(gauge: Gauge, subject: Subject, base: Family, found: Tangent | None) -> Iterator[Step]:
+    shown = Line("g_V(x, y)", "g_V(x, y)", base.formula.expr)
+    text = "By (4.4), g is the least value over s of s + g_V(x - gamma s, y - gamma s), taken at (gamma x, gamma y) if gamma > 1."
+    yield Step("The exponential mixture", text, (shown,))
+    if found is None:
+        obstacle = gauge._family.origin.obstacle or "the tangent point was not confirmed"
+        text = (
+            f"Proposition 3 is not used, since {obstacle}. The gauge is the minimisation (4.4) itself, written "
+            "in z = (x - gamma s)/(y - gamma s) and evaluated numerically."
+        )
+        yield Step("Direct minimisation", text, _gauge(gauge, ()))
+        return
+    text = (
+        "For x <= y the objective has derivative 1 - gamma phi(q) at q = (x - gamma s)/(y - gamma s), where "
+        "phi = k~ + (1 - q) k~' is the sum of the partial derivatives of g_V. On each side of the diagonal g_V is "
+        "convex, so phi never decreases, and the tangent passes through (gamma, gamma) where gamma phi = 1."
+    )
+    equation = Line(
+        "tangent equation",
+        r"\text{Tangent equation}",
+        sp.Eq(subject.gamma * sp.Function("phi")(Q), 1),
+        joint=":",
+    )
+    pieces = _pieces(base, base.open_halves[1], ("k~_V", r"\tilde{k}_V"), ("phi(q)", r"\phi(q)"))
+    yield Step("The tangent equation", text, (*pieces, equation))
+    text = (
+        "z_0 = x_0/y_0 is the last q at which gamma phi <= 1: a root, or a kink at which phi jumps past 1/gamma. "
+        "It is 1 where g is g_V itself, and 0 where no tangent exists. Then (x_0, y_0) = (z_0, 1)/g_V(z_0, 1)."
+    )
+    values = {"z_0": found.ratio, "x_0": found.point[0], "y_0": found.point[1]}
+    yield Step("The tangent point", text, tuple(Line(name, name, value) for name, value in values.items()))
+    s_hat = Line("s-hat", r"\hat{s}", minimiser(sp.Symbol("z_0"), subject.gamma))
+    text = "The gauge is g_V outside the cone of the two tangent points, and the tangent line inside it (Proposition 3)."
+    yield Step("The minimiser and the explicit gauge", text, (s_hat, *_gauge(gauge, ("z_0",))))
+
+
+def _profiles(gauge: Gauge, subject: Subject, forms: Forms) -> Iterator[Step]:
+    rescaled = (
+        isinstance(gauge._family.origin, Rescaled)
+        and subject.family.formula.core != subject.family.formula.body
+    )
+    text = (
+        "It is rescaled by its least value c on the boundary, as in (4.2)."
+        if rescaled
+        else "Its profiles are those of (3.1)."
+    )
+    yield Step("The gauge", text, _gauge(gauge, ("kappa",) if forms.cases else ()))
+    opened, star = subject.family.opened, "*" * rescaled
+    k, mirrored = opened.formula.shape
+    lines = _pieces(opened, k, (f"k{star}", r"k^{\star}{}" if rescaled else "k"))
+    if mirrored != k:
+        lines += _pieces(
+            opened, mirrored, (f"k~{star}", r"\tilde{k}^{\star}{}" if rescaled else r"\tilde{k}")
+        )
+    text = (
+        "k(q) = g(1, q) and k~(q) = g(q, 1)"
+        + ", here before rescaling," * rescaled
+        + " are split where they are not smooth."
+    )
+    yield Step("The smooth pieces", text + " The two are equal." * (mirrored == k), lines)
+
+
+def _regions(forms: Forms) -> Step:
+    holds = Line("AD if and only if", r"\text{AD if and only if}", forms.ad_condition, joint=":")
+    if forms.scope == "global":
+        text = (
+            "A set is blunt if kappa < 1. Otherwise a segment or a tangent on the boundary gives AI (Proposition 2), "
+            "and a pointy set gives AD (Proposition 1). The regions below cover the domain, boundaries included."
+        )
+        lines = (Line(r.label, rf"\text{{{r.label}}}", r.condition, joint=":") for r in forms.regions)
+        return Step("Regions", text, (*lines, holds))
+    text = "No condition could be derived for the whole domain. classified_chi is chi as wb.classify finds it at each point."
+    if forms.scope == "local":
+        text = (
+            "Only a local condition could be derived: that the set is sharp at the tip. It is necessary for AD but "
+            "may not be sufficient, so it is joined by classified_chi, which is chi as wb.classify finds it at each point."
+        )
+    return Step("Regions", text, (holds,))
+
+
+def _watson(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
+    text = (
+        "By Watson's lemma each sharp side of a contact adds b/|k'| to its margin (A for X, B for Y), and the sides "
+        "1+ make up the joint tail J. A factor common to all three is dropped. The bounds are J/max(A, B) and "
+        "J/min(A, B). "
+    )
+    generic = "b and btilde are those of (3.5), taken to be continuous, finite and positive (Assumption 2)."
+    text += generic if density is None else f"The angular density is {to_text(density)}."
+    dependent = [
+        Case(c.context, c.result.tail.sums) for c in forms.cases if c.result.tail and c.result.tail.sums
+    ]
+    lines = []
+    for i, name in enumerate("JAB" if dependent else ""):
+        value = attempt(1, lambda i=i: subject.unfold(merge(dependent, lambda sums: sums[i])), None)
+        lines += [] if value is None else [Line(name, name, value)]
+    if len(lines) == 3 and lines[1].value == lines[2].value:
+        lines[1:] = [Line("A = B", "A = B", lines[1].value)]
+    if forms.chi_lower == forms.chi_upper:
+        lines.append(
+            Line("chi = both bounds", r"\chi = \chi_{\text{lower}} = \chi_{\text{upper}}", forms.chi)
+        )
+    else:
+        text += " The exact chi, which integrates over the corner that matches the marginal quantiles, is not in the paper."
+        lines += [
+            Line(f"chi_{end}", rf"\chi_{{\text{{{end}}}}}", attrgetter(f"chi_{end}")(forms))
+            for end in ("lower", "upper")
+        ]
+        lines.append(Line("chi", r"\chi", forms.chi))
+    return Step("Chi", text, tuple(lines))
+
+
+def narrate(
+    gauge: Gauge,
+    subject: Subject,
+    forms: Forms,
+    found: Tangent | None,
+    density: sp.Expr | None,
+    checks: Sequence[Confirmation],
+) -> Iterator[Step]:
+    """The steps from the formula to its closed forms, ending with the evidence for them."""
+    if subject.base:
+        yield from _exponential(gauge, subject, subject.base, found)
+        text = "For gamma < 1 the contacts are those of g_V; for gamma >= 1 the set reaches (1, 1)."
+    else:
+        yield from _profiles(gauge, subject, forms)
+        text = "Each minimum of k is a root of the derivative of a piece, a kink or an end; the signs of the slopes say which."
+    text += " Kappa is the last one, and is the conditional-extremes slope alpha."
+    yield Step("Kappa", text, (Line("kappa = alpha", r"\kappa = \alpha", forms.kappa),))
+    yield _regions(forms)
+    yield _watson(subject, forms, density)
+    text = "Eta is the reciprocal of the least value of g on min(x, y) = 1, as in (4.5)."
+    yield Step("Eta", text, (Line("eta", r"\eta", forms.eta),))
+    if forms.scope != "global":
+        text = "The cases could not be worked out and confirmed in time, so each quantity is found point by point."
+    elif forms.evidence == "numeric":
+        text = "Some step rests on numerical evidence, not on a proof."
+    else:
+        text = "Every sign was decided for all parameters of its case, so the forms are proved."
+        text += " Those named classified are found point by point." * forms.chi.has(Pointwise)
+    yield Step("Evidence", " ".join([text, *(f"Checked {check}." for check in checks)]))

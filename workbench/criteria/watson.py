@@ -1,0 +1,156 @@
+"""``wb.watson``: Watson's lemma as an operation of its own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from operator import attrgetter
+from typing import Any
+
+import sympy as sp
+
+from workbench.algebra.cases import explore
+from workbench.algebra.context import Context, PointContext, Undefined
+from workbench.algebra.exact import substitute
+from workbench.algebra.germ import germ
+from workbench.algebra.implicit import Q
+from workbench.algebra.merge import merge
+from workbench.algebra.parse import as_expression
+from workbench.algebra.pieces import local_minima, runs, split
+from workbench.algebra.series import Term, leading, limit
+from workbench.algebra.text import to_latex, to_text
+from workbench.algebra.timelimit import attempt
+from workbench.criteria.contacts import Contact, Side
+from workbench.criteria.density import B
+from workbench.criteria.tails import Weight, dominant, weigh
+from workbench.display import html_maths, text_fields
+from workbench.errors import DomainError, WorkbenchError
+from workbench.gauges.formula import X, Y
+from workbench.gauges.gauge import Gauge, declare
+
+_SECONDS = 8.0
+_SIDES = {"+": 1, "-": -1, "right": 1, "left": -1, 1: 1, -1: -1}
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+
+
+@dataclass(frozen=True, repr=False)
+class WatsonTerm:
+    """The integral of b(q) exp(-x (k(q) - 1)) is asymptotic to ``term``, which is ``coefficient / x**nu``.
+
+    At the dominant ``point``, k - 1 ~ a t**rho and b ~ c t**beta. On a segment nu is 0 and rho is infinite.
+    """
+
+    point: sp.Expr
+    a: sp.Expr
+    rho: sp.Expr
+    c: sp.Expr
+    beta: sp.Expr
+    nu: sp.Expr
+    coefficient: sp.Expr
+    logs: sp.Expr
+
+    @property
+    def term(self) -> sp.Expr:
+        """The leading term in x, with its power of log(x) if k or b has a logarithm."""
+        return self.coefficient * sp.log(X) ** self.logs / X**self.nu
+
+    def __repr__(self) -> str:
+        names = ("term", "point", "a", "rho", "c", "beta", "nu")
+        return text_fields("Watson's lemma", ((name, to_text(getattr(self, name))) for name in names))
+
+    def _repr_html_(self) -> str:
+        local = {"q_0": self.point, "a_k": self.a, r"\rho_k": self.rho, r"\beta": self.beta, r"\nu": self.nu}
+        integral = rf"\int b(q)\,e^{{-x\{{k(q) - 1\}}}}\,dq \sim {to_latex(self.term)}"
+        return html_maths(integral) + html_maths(
+            r",\quad ".join(f"{k} = {to_latex(v)}" for k, v in local.items())
+        )
+
+
+def _weight(context: Context, k: sp.Expr, b: sp.Expr | None, point: sp.Expr, side: int, skip: int) -> Weight:
+    change = leading(context, k, point, side, skip)
+    if context.sign(change.coefficient) <= 0:
+        raise WorkbenchError(f"k must rise above 1 beside q = {to_text(point)}; for a segment, leave out at=")
+    near = (
+        Term(B(point), _ZERO) if b is None else leading(context, germ(context, b, point, side), point, side)
+    )
+    if context.sign(near.order + 1) <= 0:
+        raise WorkbenchError(f"b is not integrable at q = {to_text(point)}: its order there must exceed -1")
+    rising = Side(side, "sharp", change.coefficient, change.order, change.logs)
+    return weigh(context, Contact("k", point, point, None, None), rising, near)
+
+
+def _on_one_side(context: Context, k: sp.Expr, b: sp.Expr | None, point: sp.Expr, side: int) -> list[Weight]:
+    smooth = germ(context, k, point, side)
+    value = limit(context, smooth, point, side)
+    if value in (sp.oo, -sp.oo) or context.sign(value - 1):
+        raise WorkbenchError(f"k is {to_text(value)} at q = {to_text(point)}, not 1; give a contact as at=")
+    return [_weight(context, smooth, b, point, side, 1)]
+
+
+def _on_unit_interval(context: Context, k: sp.Expr, b: sp.Expr | None) -> list[Weight]:
+    lows, found = local_minima(context, runs(context, split(context, k))), []
+    signs = [context.sign(low.value - 1) for low in lows]
+    if min(signs) != 0:
+        raise WorkbenchError("the least value of k on [0, 1] must be 1; rescale it, or give a contact as at=")
+    for low in (low for low, sign in zip(lows, signs, strict=True) if sign == 0):
+        if low.lo != low.hi:
+            mass = sp.Integral(B(Q) if b is None else b, (Q, low.lo, low.hi)).subs(Q, sp.Symbol("q"))
+            found.append(
+                Weight(Contact("k", low.lo, low.hi, None, None), None, Term(mass, _ZERO), mass, _ZERO)
+            )
+        for run, point, side in ((low.left, low.lo, -1), (low.right, low.hi, 1)):
+            found += [_weight(context, run.expr, b, point, side, 1 + run.stationary[side < 0])] if run else []
+    return found
+
+
+def _summary(context: Context, weights: list[Weight]) -> WatsonTerm:
+    first, *_ = best = dominant(context, [w for w in weights if w.coefficient != 0] or weights)
+    a, rho = (first.side.coefficient, first.side.order) if first.side else (_ZERO, sp.oo)
+    total = sp.Add(*(weight.coefficient for weight in best))
+    return WatsonTerm(
+        first.contact.lo, a, rho, first.b.coefficient, first.b.order, first.nu, total, first.logs
+    )
+
+
+def watson(
+    k: Any, b: Any = None, parameters: Mapping[Any, Any] | None = None, *, at: Any = None, side: Any = None
+) -> WatsonTerm:
+    """The leading term, as x grows, of the integral of b(q) exp(-x (k(q) - 1)).
+
+    ``k`` is a formula in q, or a gauge, for which k(q) = g(1, q). ``b`` is a formula in q; without one it stays
+    a symbol. ``parameters`` gives the domains of other names, and local orders may depend on them. The integral
+    is over [0, 1], or over one ``side`` ("+" or "-") of the contact ``at``.
+    """
+    domains, q = declare(parameters), sp.Symbol("q")
+    if isinstance(k, Gauge):
+        domains = declare(k.parameters) | domains
+        profile = substitute(k.expr, {X: _ONE, Y: Q}) if at is not None else k.halves[0]
+    else:
+        profile = substitute(as_expression(k), {q: Q})
+    factor = None if b is None else substitute(as_expression(b), {q: Q})
+    point = None if at is None else as_expression(at)
+    used = sp.Tuple(*(e for e in (profile, factor, point) if e is not None)).free_symbols
+    if missing := sorted(s.name for s in used - {Q, *domains}):
+        raise DomainError(f"undeclared parameter {', '.join(missing)}: give its domain; the variable is q")
+    if side is not None and (side not in _SIDES or point is None):
+        raise DomainError(f"side is '+' or '-', and goes with at=; got side={side!r}")
+    direction = _SIDES[side] if side is not None else -1 if point == 1 else 1
+
+    def analysis(context: Context) -> WatsonTerm:
+        try:
+            if point is None:
+                return _summary(context, _on_unit_interval(context, profile, factor))
+            return _summary(context, _on_one_side(context, profile, factor, point, direction))
+        except Undefined:
+            raise WorkbenchError("k and b must be real numbers over the range of the integral") from None
+
+    def merged() -> WatsonTerm:
+        if not domains:
+            return analysis(PointContext({}))
+        cases = explore(analysis, domains)
+        return WatsonTerm(*(merge(cases, attrgetter(f.name)) for f in fields(WatsonTerm)))
+
+    result = attempt(_SECONDS, merged, None)
+    if result is None:
+        raise WorkbenchError(
+            "undecided: no leading term was found; fix some parameters, or give a contact as at="
+        )
+    return result

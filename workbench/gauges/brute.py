@@ -1,0 +1,39 @@
+"""Brute force in floating point, against which every derived form is checked before it is used."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from workbench.algebra.implicit import Minimum
+from workbench.algebra.lambdify import lambdify
+from workbench.gauges.family import Family, Values, sample_points
+from workbench.gauges.formula import X, Y
+
+TOLERANCE = 1e-7
+_ANGLES = np.array([0.02, 0.2, 0.35, 0.45, 0.49, 0.58, 0.9])[:, None]
+
+
+def evaluate(family: Family, expr: sp.Expr, points: Sequence[Values]) -> NDArray[np.float64]:
+    """An expression in the parameters at each point; if it holds x and y, at several angles too."""
+    function = lambdify(expr, [X, Y, *family.domains], (), family.formula.definitions)
+    columns = ([float(point[symbol]) for point in points] for symbol in family.domains)
+    high = np.maximum(_ANGLES, 1 - _ANGLES)
+    return function(_ANGLES / high, (1 - _ANGLES) / high, *columns) * np.ones(len(points))
+
+
+def numeric_minimum(family: Family, objective: sp.Expr, points: Sequence[Values]) -> NDArray[np.float64]:
+    """The least value on [0, 1] of an expression in q, at each point."""
+    return evaluate(family, Minimum.of(objective, 0, 1), points)
+
+
+def largest_gap(family: Family, ratio: sp.Expr, count: int) -> float:
+    """How far ``ratio`` strays from 1 over ``count`` points of the domain. Where it overflows it is not judged."""
+    gaps = np.abs(evaluate(family, ratio, sample_points(family.domains, count)) - 1)
+    return float(np.nanmax(gaps)) if np.isfinite(gaps).mean() > 0.9 else np.inf
+
+
+def scale_error(family: Family, count: int) -> float:
+    """How far the minima of k and k~ stray from 1."""
+    return max(largest_gap(family, Minimum.of(k, 0, 1), count) for k in set(family.formula.halves))
