@@ -56,7 +56,14 @@ class Domain:
         return domain
 
     def __contains__(self, value: Any) -> bool:
-        return self.condition(exact(value)) is sp.true
+        number = exact(value)
+        if (
+            number.is_Rational
+            and abs(number.p) < 10**300
+            and self.bounds[0] < number.p / number.q < self.bounds[1]
+        ):
+            return True  # rounding is monotone, so the floats are strictly ordered only if the numbers are
+        return self.condition(number) is sp.true
 
     def condition(self, value: sp.Expr) -> sp.Basic:
         """The condition that ``value`` lies in the domain."""

@@ -29,6 +29,13 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return sp.Pow(base, exponent)
 
 
+def exponential(u: sp.Expr) -> sp.Expr:
+    """``exp(u)``. SymPy would turn exp(c*log(n)) into n**c, so ``power`` does it first."""
+    terms = {term: term.as_coeff_Mul() for term in sp.Add.make_args(u)}
+    logs = {term: power(rest.args[0], c) for term, (c, rest) in terms.items() if isinstance(rest, sp.log)}
+    return sp.Mul(*logs.values()) * sp.exp(sp.Add(*(term for term in terms if term not in logs)))
+
+
 def thaw(exponent: sp.Expr) -> sp.Expr:
     """An exponent with its held rationals released."""
     return exponent.xreplace({e: e.args[0] for e in exponent.atoms(Exact)})
@@ -111,4 +118,4 @@ def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
         return sp.Abs(args[0], evaluate=False)
     if expr.is_Relational:
         return relation(expr.func, *args)
-    return expr.func(*args)
+    return exponential(*args) if isinstance(expr, sp.exp) else expr.func(*args)

@@ -103,12 +103,7 @@ class _Program:
         if isinstance(expr, Implicit):
             return self._implicit(expr)
         if isinstance(expr, sp.Piecewise):
-            value = self(sp.nan)
-            for case, condition in reversed(expr.args):
-                value = (
-                    self(case) if condition is sp.true else self.choose(self(condition), self(case), value)
-                )
-            return value
+            return self._cases(expr)
         if expr.is_Pow:
             return self._power(self(expr.base), expr.exp)
         if isinstance(expr, sp.ITE):
@@ -136,6 +131,17 @@ class _Program:
         function, slope = _FUNCTIONS[expr.func]
         return self.chain(f"{function}({first})", lambda v: [(first, slope.format(u=first, v=v))])
 
+    def _cases(self, expr: sp.Piecewise) -> str:
+        value, tests = self(sp.nan), [self(condition) for _, condition in expr.args]
+        for i, (case, condition) in reversed(list(enumerate(expr.args))):
+            if i and isinstance(case, Stationary) and isinstance(case.args[0], Root):
+                # Solving is slow, so it is skipped when the earlier cases take every element.
+                branch = self.let(self._implicit(case.args[0], f"np.all({' | '.join(tests[:i])})"))
+            else:
+                branch = self(case)
+            value = branch if condition is sp.true else self.choose(tests[i], branch, value)
+        return value
+
     def _product(self, a: str, b: str) -> str:
         return self.chain(f"{a}*{b}", lambda _: [(a, b), (b, a)])
 
@@ -150,13 +156,13 @@ class _Program:
         base = u if exponent.is_Integer else f"np.maximum({u}, 1e-300)"
         return self.chain(f"{u}**{e}", lambda v: [(u, f"{e}*{base}**({e} - 1)"), (e, f"{v}*np.log({base})")])
 
-    def _implicit(self, node: Implicit) -> str:
+    def _implicit(self, node: Implicit, unless: str = "False") -> str:
         body, constants = node.hoisted()
         inputs = [self(expr) for expr in (*node.bracket, *constants.values())]
         solver = f"s{len(self.scope)}"
         self.scope[solver] = _Solver(node, body, (node.variable, *constants))
         given = ", ".join(inputs)
-        found = self.let(f"{solver}.solve({given})")
+        found = self.let(f"(np.nan,) if {unless} else {solver}.solve({given})")
         needed = any(self.slopes.get(name) for name in inputs) and not isinstance(node, Argmin)
         partials = self.let(f"{solver}.partials({found}[0], {given})") if needed else ""
         pairs = [(name, f"{partials}[{i}]") for i, name in enumerate(inputs) if needed and i]

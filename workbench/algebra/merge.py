@@ -1,20 +1,25 @@
 """From the cases of an analysis to one short condition, or one short ``Piecewise``."""
 
+import random
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import TypeVar
 
 import sympy as sp
 
+from workbench.algebra.balls import Enclosures, enclose
 from workbench.algebra.cases import ALL, Case, CaseContext, Domains
 from workbench.algebra.compact import compact, comparison, size
 from workbench.algebra.exact import extremum, piecewise, power, substitute
 from workbench.algebra.implicit import Implicit, Z
-from workbench.algebra.normal import factored, factorise, is_zero
+from workbench.algebra.normal import factored, factorise, is_zero, multiplied_out
 from workbench.errors import Undecided
 
 T = TypeVar("T")
 Cube = dict[sp.Expr, frozenset[int]]
 
+_MAX_SIZE = 1500
 _KINDS = {(-1,): sp.Lt, (0,): sp.Eq, (1,): sp.Gt, (-1, 0): sp.Le, (0, 1): sp.Ge, (-1, 1): sp.Ne}
 
 
@@ -81,23 +86,47 @@ def _literal(whole: CaseContext, factor: sp.Expr, signs: frozenset[int]) -> sp.B
     return literal.func(*(side.xreplace(guarded) for side in literal.args), evaluate=False)
 
 
-def rationalised(context: CaseContext, expr: sp.Expr) -> sp.Expr:
-    """``expr`` with a square root moved out of its denominator, if that divides by nothing that can vanish."""
-    above = below = sp.S.One
-    for f, n in factorise(expr)[1]:
+def _rationalised(context: CaseContext, expr: sp.Expr) -> sp.Expr:
+    """``expr`` with square roots moved out of its denominator, unless that divides by something that can vanish."""
+    constant, factors = factorise(expr)
+    surds, rest = sp.S.One, constant
+    for f, n in factors:
         radicals = [p for p in f.atoms(sp.Pow) if p.exp == sp.S.Half and p.base.free_symbols]
-        if n < 0 and f.is_Add and len(radicals) == 1:
-            conjugate = f.xreplace({radicals[0]: -radicals[0]})
-            norm = factored(sp.expand_mul(f * conjugate))
-            if context.known(norm):
-                above, below = above * (f * conjugate) ** -n, below * norm**-n
-    return expr if below == 1 else factored(sp.expand_mul(factored(expr * above), deep=False) / below)
+        if len(radicals) != 1:
+            rest *= f**n
+            continue
+        conjugate = f.xreplace({radicals[0]: -radicals[0]})
+        surds *= f**n if n > 0 else conjugate**-n
+        rest *= 1 if n > 0 else multiplied_out(f * conjugate) ** n
+    result = factored(rest * multiplied_out(surds))
+    return result if all(context.known(f) for f, n in factorise(result)[1] if n < 0) else expr
 
 
-def simplest(context: CaseContext, expr: sp.Expr) -> sp.Expr:
-    """The shortest form of a value that is valid throughout one case."""
-    expr = context.reduce(expr)
-    return expr if expr.has(sp.nan, sp.oo) else compact(expr, typical(context.domains))
+@lru_cache(maxsize=512)
+def _witness(context: CaseContext) -> dict[sp.Symbol, sp.Expr]:
+    """A point of the case if a few draws find one, and otherwise a typical point of the domain."""
+    rng, strict = random.Random(0), [(f, sign) for f, sign in context.literals if sign]
+    with suppress(Undecided):
+        for _ in range(100 * bool(strict)):
+            point = {
+                s: domain.quantile(sp.Rational(rng.randint(1, 19), 20))
+                for s, domain in context.domains.items()
+            }
+            balls = Enclosures({symbol: enclose(value) for symbol, value in point.items()})
+            if all(sign * balls(f) > 0 for f, sign in strict):
+                return point
+    return typical(context.domains)
+
+
+def simplest(context: CaseContext, expr: sp.Expr, rationalise: bool = False) -> sp.Expr:
+    """A short form of a value that is valid throughout one case. Rationalising can cost accuracy in floats."""
+    forms = [context.reduce(expr)]
+    if forms[0].has(sp.nan, sp.oo):
+        return forms[0]
+    if rationalise and size(forms[0]) < _MAX_SIZE and not forms[0].has(sp.Piecewise, sp.Min, sp.Max):
+        with suppress(Undecided):
+            forms.append(_rationalised(context, forms[0]))
+    return min((compact(form, _witness(context)) for form in dict.fromkeys(forms)), key=size)
 
 
 def _agrees(case: Case, formula: sp.Expr, value: sp.Expr) -> bool:
@@ -119,10 +148,10 @@ def _agrees(case: Case, formula: sp.Expr, value: sp.Expr) -> bool:
 
 
 def groups(
-    cases: Sequence[Case[T]], value: Callable[[T], sp.Expr]
+    cases: Sequence[Case[T]], value: Callable[[T], sp.Expr], rationalise: bool = False
 ) -> list[tuple[sp.Expr, sp.Basic, Case[T]]]:
     """Formulas with the conditions, to be tried in order, on which they give the value, and a case of each."""
-    values = [simplest(case.context, value(case.result)) for case in cases]
+    values = [simplest(case.context, value(case.result), rationalise) for case in cases]
     formulas: dict[sp.Expr, Case[T]] = {}
     for i in sorted(range(len(cases)), key=lambda i: len(cases[i].context.pinned)):
         if not any(_agrees(cases[i], formula, values[i]) for formula in formulas):
@@ -138,6 +167,6 @@ def groups(
     return result
 
 
-def merge(cases: Sequence[Case[T]], value: Callable[[T], sp.Expr]) -> sp.Expr:
+def merge(cases: Sequence[Case[T]], value: Callable[[T], sp.Expr], rationalise: bool = False) -> sp.Expr:
     """One expression for a value over the whole domain."""
-    return piecewise([(formula, holds) for formula, holds, _ in groups(cases, value)])
+    return piecewise([(formula, holds) for formula, holds, _ in groups(cases, value, rationalise)])

@@ -171,6 +171,13 @@ def factored(expr: sp.Expr) -> sp.Expr:
     return sp.Mul(constant, *(f**n for f, n in factors))
 
 
+def multiplied_out(expr: sp.Expr) -> sp.Expr:
+    """A product expanded, so that the radicals of its factors meet."""
+    ring = _Ring(expr)
+    top, bottom = ring.fraction(expr)
+    return ring.expression(top) / ring.expression(bottom)
+
+
 @lru_cache(maxsize=50_000)
 def is_zero(expr: sp.Expr) -> bool:
     """Whether the normal form, or the equation of a root in it, shows ``expr`` to be zero."""

@@ -11,7 +11,17 @@ from typing import Any
 import sympy as sp
 
 from workbench.algebra.balls import enclose
-from workbench.algebra.exact import bits, extremum, piecewise, power, rebuild, relation, substitute, thaw
+from workbench.algebra.exact import (
+    bits,
+    exponential,
+    extremum,
+    piecewise,
+    power,
+    rebuild,
+    relation,
+    substitute,
+    thaw,
+)
 from workbench.algebra.implicit import Argmin, Exact, Implicit, Minimum, Root, Z
 from workbench.algebra.syntax import Node, fail, syntax_tree
 from workbench.errors import FormulaError, Undecided
@@ -20,10 +30,10 @@ MAX_DIGITS = 400
 MAX_EXPONENT = 10**6
 _MAX_BITS = int(MAX_DIGITS * math.log2(10)) + 1
 
-_PLAIN = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+_PLAIN = "log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 FUNCTIONS = {name: getattr(sp, name) for name in _PLAIN.split()}
 FUNCTIONS |= {"arc" + name[1:]: f for name, f in FUNCTIONS.items() if name.startswith("a")}
-FUNCTIONS |= {"ln": sp.log, "sqrt": sp.sqrt, "Gamma": sp.gamma}
+FUNCTIONS |= {"exp": exponential, "ln": sp.log, "sqrt": sp.sqrt, "Gamma": sp.gamma}
 FUNCTIONS |= dict.fromkeys(("abs", "Abs"), lambda u: sp.Abs(u, evaluate=not u.free_symbols))
 _RECIPROCALS = {
     "sec": sp.cos,

@@ -1,5 +1,6 @@
 """Floating-point values of implicit nodes, for whole arrays of parameters at once."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -26,20 +27,19 @@ def _pick(array: Array, index: Array) -> Array:
 
 def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> Array:
     """Where ``body`` passes from negative to positive: grids on a logit scale, then one secant step."""
-    logits = np.broadcast_to(_column(_LOGITS, len(shape)), _LOGITS.shape + shape)
+    size, width = math.prod(shape), hi - lo
+    columns, shares = np.arange(size).reshape(shape), _column(_SHARES, len(shape))
+    logits = _column(_LOGITS, len(shape)) + np.zeros(shape)
     for _ in range(4):
-        values = np.broadcast_to(body(lo + (hi - lo) / (1 + np.exp(-logits))), logits.shape)
+        values = body(lo + width / (1 + np.exp(-logits))) + np.zeros(logits.shape)
         positive = values > 0
-        index = np.maximum(np.where(positive.any(axis=0), positive.argmax(axis=0), len(values) - 1), 1)
-        a, b, fa, fb = (
-            _pick(logits, index - 1),
-            _pick(logits, index),
-            _pick(values, index - 1),
-            _pick(values, index),
-        )
-        logits = a + (b - a) * _column(_SHARES, len(shape))
-    share = np.clip(np.nan_to_num(fa / (fa - fb)), 0, 1)
-    return lo + (hi - lo) / (1 + np.exp(-a - (b - a) * share))
+        positive[-1] = True
+        after = np.maximum(positive.argmax(axis=0), 1) * size + columns
+        a, b = logits.take(after - size), logits.take(after)
+        logits = a + (b - a) * shares
+    below, above = values.take(after - size), values.take(after)
+    share = np.fmin(np.fmax(below / (below - above), 0), 1)
+    return lo + width / (1 + np.exp(-a - (b - a) * share))
 
 
 def minimum(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """The whole argument for one gauge, from its profiles to chi, under any oracle for signs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -103,6 +103,5 @@ def analyse(
         if tip:
             raise
         contacts = find_contacts(context, lows, scales, None)  # a blunt set is AI whatever their orders
-    return from_contacts(
-        context, contacts, weighting, _ONE if tip else _eta(context, family, fixed, scales[0])
-    )
+    eta = _ONE if tip else _eta(context, family, fixed, scales[0])
+    return replace(from_contacts(context, contacts, weighting, eta), scale=scales[0])

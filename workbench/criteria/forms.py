@@ -7,10 +7,9 @@ from typing import Any
 import sympy as sp
 
 from workbench.algebra.cases import Case, explore
-from workbench.algebra.compact import size
 from workbench.algebra.context import Context, Evidence, weakest
 from workbench.algebra.exact import extremum, piecewise, substitute
-from workbench.algebra.merge import condition, merge, rationalised, simplest
+from workbench.algebra.merge import condition, merge
 from workbench.algebra.timelimit import attempt
 from workbench.criteria.analysis import Analysis
 from workbench.criteria.classify import classify
@@ -62,7 +61,7 @@ def derived_forms(gauge: Gauge, subject: Subject, density: sp.Expr | None) -> Fo
     standing = {getattr(POINTWISE, name.replace("chi_", "")): name for name in CHIS}
 
     def chi(field: str) -> sp.Expr:
-        expr = merge(cases, lambda analysis: getattr(analysis.tail, field, sp.nan))
+        expr = merge(cases, lambda analysis: getattr(analysis.tail, field, sp.nan), rationalise=True)
         needed = {s: pointwise(gauge, name, density) for s, name in standing.items() if expr.has(s)}
         return substitute(subject.unfold(expr), needed)
 
@@ -108,13 +107,8 @@ def derived_tangent(subject: Subject) -> Tangent | None:
         height = tangent_value(context, z0, piece)
         return z0.point, z0.point / height, 1 / height
 
-    def shortest(case: Case, expr: sp.Expr) -> sp.Expr:
-        other = attempt(1, lambda: rationalised(case.context, expr), expr)
-        return min((simplest(case.context, form) for form in (expr, other)), key=size)
-
-    found = explore(locate, subject.domains)
-    cases = [Case(c.context, (c.result[0], *(shortest(c, e) for e in c.result[1:]))) for c in found]
-    z0, x0, y0 = (subject.unfold(merge(cases, itemgetter(i))) for i in range(3))
+    cases = explore(locate, subject.domains)
+    z0, x0, y0 = (subject.unfold(merge(cases, itemgetter(i), rationalise=True)) for i in range(3))
     return Tangent(z0, Point(x0, y0), minimiser(z0, gamma))
 
 

@@ -1,19 +1,22 @@
 """The steps of a derivation, in the order in which a referee would check them."""
 
-from collections.abc import Iterator, Sequence
-from operator import attrgetter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import sympy as sp
 
 from workbench.algebra.cases import Case, explore
 from workbench.algebra.chart import derivative
+from workbench.algebra.compact import size
 from workbench.algebra.exact import substitute
 from workbench.algebra.implicit import Q
 from workbench.algebra.merge import condition, merge, simplest
 from workbench.algebra.pieces import Piece, split
 from workbench.algebra.text import to_latex, to_text
 from workbench.algebra.timelimit import attempt
+from workbench.criteria.analysis import Analysis
 from workbench.criteria.confirm import Confirmation
+from workbench.criteria.contacts import PROFILES
 from workbench.criteria.forms import Forms, Tangent, minimiser
 from workbench.criteria.pointwise import Pointwise
 from workbench.criteria.regions import Subject
@@ -23,6 +26,8 @@ from workbench.gauges.exponential import phi
 from workbench.gauges.family import Family
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.rescale import Rescaled
+
+_LONG = 30  # the size from which eta is shown in terms of the scale
 
 
 def _gauge(gauge: Gauge, skip: tuple[str, ...]) -> tuple[Line, ...]:
@@ -67,7 +72,7 @@ def _pieces(
 
 def _exponential(gauge: Gauge, subject: Subject, base: Family, found: Tangent | None) -> Iterator[Step]:
     shown = Line("g_V(x, y)", "g_V(x, y)", base.formula.expr)
-    text = "By (4.4), g is the least value over s of s + g_V(x - gamma s, y - gamma s), taken at (gamma x, gamma y) if gamma > 1."
+    text = "By (4.4), g is the least s + g_V(x - gamma s, y - gamma s), at (gamma x, gamma y) if gamma > 1."
     yield Step("The exponential mixture", text, (shown,))
     if found is None:
         obstacle = gauge._family.origin.obstacle or "the tangent point was not confirmed"
@@ -97,15 +102,17 @@ def _exponential(gauge: Gauge, subject: Subject, base: Family, found: Tangent | 
     values = {"z_0": found.ratio, "x_0": found.point[0], "y_0": found.point[1]}
     yield Step("The tangent point", text, tuple(Line(name, name, value) for name, value in values.items()))
     s_hat = Line("s-hat", r"\hat{s}", minimiser(sp.Symbol("z_0"), subject.gamma))
-    text = "The gauge is g_V outside the cone of the two tangent points, and the tangent line inside it (Proposition 3)."
+    text = "Outside the cone of the tangent points g is g_V, and inside it the tangent line (Proposition 3)."
     yield Step("The minimiser and the explicit gauge", text, (s_hat, *_gauge(gauge, ("z_0",))))
 
 
+def _is_rescaled(gauge: Gauge, subject: Subject) -> bool:
+    formula = subject.family.formula
+    return isinstance(gauge._family.origin, Rescaled) and formula.core != formula.body
+
+
 def _profiles(gauge: Gauge, subject: Subject, forms: Forms) -> Iterator[Step]:
-    rescaled = (
-        isinstance(gauge._family.origin, Rescaled)
-        and subject.family.formula.core != subject.family.formula.body
-    )
+    rescaled = _is_rescaled(gauge, subject)
     text = (
         "It is rescaled by its least value c on the boundary, as in (4.2)."
         if rescaled
@@ -128,52 +135,83 @@ def _profiles(gauge: Gauge, subject: Subject, forms: Forms) -> Iterator[Step]:
 
 
 def _regions(forms: Forms) -> Step:
-    holds = Line("AD if and only if", r"\text{AD if and only if}", forms.ad_condition, joint=":")
+    holds = Line("AD region", r"\text{AD region}", forms.ad_condition, joint=":")
     if forms.scope == "global":
         text = (
-            "A set is blunt if kappa < 1. Otherwise a segment or a tangent on the boundary gives AI (Proposition 2), "
-            "and a pointy set gives AD (Proposition 1). The regions below cover the domain, boundaries included."
+            "A set is blunt if kappa < 1. Otherwise, where b is finite and positive, a segment or a tangent on "
+            "the boundary gives AI (Proposition 2), and a pointy set gives AD (Proposition 1). These regions "
+            "cover the domain, boundaries included."
         )
-        lines = (Line(r.label, rf"\text{{{r.label}}}", r.condition, joint=":") for r in forms.regions)
-        return Step("Regions", text, (*lines, holds))
-    text = "No condition could be derived for the whole domain. classified_chi is chi as wb.classify finds it at each point."
+        lines = [Line(r.label, rf"\text{{{r.label}}}", r.condition, joint=":") for r in forms.regions]
+        return Step("Regions", text, tuple(lines))
+    text = "No condition could be derived for the whole domain, nor a local one."
     if forms.scope == "local":
         text = (
-            "Only a local condition could be derived: that the set is sharp at the tip. It is necessary for AD but "
-            "may not be sufficient, so it is joined by classified_chi, which is chi as wb.classify finds it at each point."
+            "Only a local condition could be derived: that the set is sharp at the tip. It is necessary for AD "
+            "but may not be sufficient, so it is joined by a test at each point."
         )
-    return Step("Regions", text, (holds,))
+    return Step("Regions", f"{text} classified_chi is chi as wb.classify finds it.", (holds,))
+
+
+def _terms(subject: Subject, dependent: list[Case[Analysis]]) -> Iterator[Line]:
+    """The slopes at the tip where the family is AD, and the three sums if there are other contacts."""
+
+    def merged(value: Callable[..., sp.Expr], which: object) -> sp.Expr:
+        return subject.unfold(merge(dependent, partial(value, which), rationalise=True))
+
+    def slope(profile: str, analysis: Analysis) -> sp.Expr:
+        tip = next(contact for contact in analysis.contacts if contact.is_tip and contact.profile == profile)
+        return tip.left.slope if tip.left else sp.S.Zero
+
+    own, mirrored = (merged(slope, profile) for profile in PROFILES)
+    if own == mirrored:
+        yield Line("k'(1-) = k~'(1-)", r"k'(1^-) = \tilde{k}'(1^-)", own)
+    else:
+        yield from (Line("k'(1-)", "k'(1^-)", own), Line("k~'(1-)", r"\tilde{k}'(1^-)", mirrored))
+    if any(len(case.result.contacts) > 2 for case in dependent):
+        for i, name in enumerate("JAB"):
+            yield Line(name, name, merged(lambda n, analysis: analysis.tail.sums[n], i))
 
 
 def _watson(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
     text = (
-        "By Watson's lemma each sharp side of a contact adds b/|k'| to its margin (A for X, B for Y), and the sides "
-        "1+ make up the joint tail J. A factor common to all three is dropped. The bounds are J/max(A, B) and "
-        "J/min(A, B). "
+        "Where the family is AD, Watson's lemma makes each sharp side of a contact add b/|k'| to its margin "
+        "(A for X, B for Y), and the sides 1+ make up the joint tail J. The bounds are J/max(A, B) and "
+        "J/min(A, B). By homogeneity k'(1+) = 1 - k~'(1-) and k~'(1+) = 1 - k'(1-). "
     )
-    generic = "b and btilde are those of (3.5), taken to be continuous, finite and positive (Assumption 2)."
+    generic = "The b of (3.5) is taken to be continuous, finite and positive (Assumption 2)."
     text += generic if density is None else f"The angular density is {to_text(density)}."
-    dependent = [
-        Case(c.context, c.result.tail.sums) for c in forms.cases if c.result.tail and c.result.tail.sums
-    ]
-    lines = []
-    for i, name in enumerate("JAB" if dependent else ""):
-        value = attempt(1, lambda i=i: subject.unfold(merge(dependent, lambda sums: sums[i])), None)
-        lines += [] if value is None else [Line(name, name, value)]
-    if len(lines) == 3 and lines[1].value == lines[2].value:
-        lines[1:] = [Line("A = B", "A = B", lines[1].value)]
+    dependent = [case for case in forms.cases if case.result.tail and case.result.tail.sums]
+    lines: list[Line] = attempt(2, lambda: list(_terms(subject, dependent)), []) if dependent else []
+    if forms.chi == 0:
+        return Step("Chi", "The family is nowhere AD.", (Line("chi", r"\chi", forms.chi),))
     if forms.chi_lower == forms.chi_upper:
-        lines.append(
-            Line("chi = both bounds", r"\chi = \chi_{\text{lower}} = \chi_{\text{upper}}", forms.chi)
-        )
+        both = r"\chi = \chi_{\text{lower}} = \chi_{\text{upper}}"
+        return Step("Chi", text, (*lines, Line("chi = both bounds", both, forms.chi)))
+    text += " The exact chi, from the corner that matches the marginal quantiles, is not in the paper."
+    for end, bound in (("lower", forms.chi_lower), ("upper", forms.chi_upper)):
+        lines.append(Line(f"chi_{end}", rf"\chi_{{\text{{{end}}}}}", bound))
+    return Step("Chi", text, (*lines, Line("chi", r"\chi", forms.chi)))
+
+
+def _eta(gauge: Gauge, subject: Subject, forms: Forms) -> Step:
+    eta = forms.eta
+    if size(eta) > _LONG and forms.cases and _is_rescaled(gauge, subject):
+        least = attempt(1, lambda: merge(forms.cases, lambda analysis: analysis.scale / analysis.eta), None)
+        eta = eta if least is None else sp.Symbol("c") / subject.unfold(least)
+    text = "Eta is the reciprocal of the least value of g on min(x, y) = 1, as in (4.5)."
+    return Step("Eta", text, (Line("eta", r"\eta", eta),))
+
+
+def _evidence(forms: Forms, checks: Sequence[Confirmation]) -> Step:
+    if forms.scope != "global":
+        text = "The cases could not be worked out and confirmed in time, so each quantity is found point by point."
+    elif forms.evidence == "numeric":
+        text = "Some step rests on numerical evidence, not on a proof."
     else:
-        text += " The exact chi, which integrates over the corner that matches the marginal quantiles, is not in the paper."
-        lines += [
-            Line(f"chi_{end}", rf"\chi_{{\text{{{end}}}}}", attrgetter(f"chi_{end}")(forms))
-            for end in ("lower", "upper")
-        ]
-        lines.append(Line("chi", r"\chi", forms.chi))
-    return Step("Chi", text, tuple(lines))
+        text = "Every sign was decided for all parameters of its case, so the forms are proved."
+        text += " Those named classified are found point by point." * forms.chi.has(Pointwise)
+    return Step("Evidence", f"{text} These checks were made besides:", notes=tuple(map(str, checks)))
 
 
 def narrate(
@@ -190,18 +228,10 @@ def narrate(
         text = "For gamma < 1 the contacts are those of g_V; for gamma >= 1 the set reaches (1, 1)."
     else:
         yield from _profiles(gauge, subject, forms)
-        text = "Each minimum of k is a root of the derivative of a piece, a kink or an end; the signs of the slopes say which."
-    text += " Kappa is the last one, and is the conditional-extremes slope alpha."
+        text = "The slopes say where k is least: at a root of the derivative of a piece, a kink or an end."
+    text += " Kappa is the last contact, and is the conditional-extremes slope alpha."
     yield Step("Kappa", text, (Line("kappa = alpha", r"\kappa = \alpha", forms.kappa),))
     yield _regions(forms)
     yield _watson(subject, forms, density)
-    text = "Eta is the reciprocal of the least value of g on min(x, y) = 1, as in (4.5)."
-    yield Step("Eta", text, (Line("eta", r"\eta", forms.eta),))
-    if forms.scope != "global":
-        text = "The cases could not be worked out and confirmed in time, so each quantity is found point by point."
-    elif forms.evidence == "numeric":
-        text = "Some step rests on numerical evidence, not on a proof."
-    else:
-        text = "Every sign was decided for all parameters of its case, so the forms are proved."
-        text += " Those named classified are found point by point." * forms.chi.has(Pointwise)
-    yield Step("Evidence", " ".join([text, *(f"Checked {check}." for check in checks)]))
+    yield _eta(gauge, subject, forms)
+    yield _evidence(forms, checks)

@@ -35,17 +35,23 @@ class Line:
         )
 
 
+def _words(value: sp.Basic, latex: bool = False) -> str:
+    word = "everywhere" if value is sp.true else "nowhere" if value is sp.false else ""
+    return rf"\text{{{word}}}" if word and latex else word
+
+
 @dataclass(frozen=True, repr=False)
 class Step:
-    """A title, a paragraph, and lines of mathematics."""
+    """A title, a paragraph, lines of mathematics, and a list."""
 
     title: str
     text: str
     lines: tuple[Line, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def _mathematics(self) -> list[str]:
         return [
-            f"{line.latex} {line.joint} {to_latex(line.value)}"
+            f"{line.latex} {line.joint} {_words(line.value, True) or to_latex(line.value)}"
             + ("" if line.where is None else rf",\quad {to_latex(line.where)}")
             for line in self.lines
         ]
@@ -53,24 +59,32 @@ class Step:
     def latex(self) -> str:
         """The step as LaTeX, for a document that loads amsmath."""
         maths = [rf"\[ {line} \]" for line in self._mathematics()]
+        items = [rf"\item {latex_text(note)}" for note in self.notes]
+        maths += [r"\begin{itemize}", *items, r"\end{itemize}"] if items else []
         return "\n".join([rf"\paragraph{{{latex_text(self.title)}.}} {latex_text(self.text)}", *maths])
 
     def __repr__(self) -> str:
-        rows: list[tuple[str, object]] = []
+        rows: list[tuple[str, object]] = [("-", note) for note in self.notes]
         for line in self.lines:
             cases = line.value.args if isinstance(line.value, sp.Piecewise) else [(line.value, line.where)]
             for i, (value, test) in enumerate(cases):
                 when = (
                     "" if test is None else "   otherwise" if test is sp.true else f"   for {to_text(test)}"
                 )
-                rows.append((" " if i else line.text, f"{' ' if i else line.joint} {to_text(value)}{when}"))
+                rows.append(
+                    (
+                        " " if i else line.text,
+                        f"{' ' if i else line.joint} {_words(value) or to_text(value)}{when}",
+                    )
+                )
         return text_fields(f"{self.title}\n{text_paragraph(self.text)}", rows, indent=4)
 
     def _repr_html_(self) -> str:
         words = (
             f'<p class="tex2jax_ignore mathjax_ignore"><b>{escape(self.title)}.</b> {escape(self.text)}</p>'
         )
-        return words + "".join(map(html_maths, self._mathematics()))
+        items = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return words + "".join(map(html_maths, self._mathematics())) + f"<ul>{items}</ul>" * bool(items)
 
 
 def _replace(expr: sp.Basic, old: sp.Basic, new: sp.Basic) -> sp.Basic:
@@ -107,7 +121,7 @@ def abbreviated(steps: Sequence[Step], taken: Iterable[str]) -> tuple[Step, ...]
             lines = [line.map(partial(_replace, old=part, new=letter)) for line in step.lines]
             if not defined and lines != list(step.lines):
                 lines, defined = [*lines, _definition(letter, part)], True
-            steps[i] = Step(step.title, step.text, tuple(lines))
+            steps[i] = replace(step, lines=tuple(lines))
     return tuple(steps)
 
 
