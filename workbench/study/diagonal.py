@@ -17,8 +17,9 @@ _LEAST_DISPERSION = 0.01
 def log_odds(ranks: Array, count: int) -> float:
     """The log likelihood ratio, AD against AI, of the ``count`` largest minima of two columns of ranks.
 
-    Ranks fix the margins, so the excesses vary less than an independent sample's: by the factor
-    (1 - χ)(1 - χ/2) when χ is the dependence at the threshold. The ratio is divided by it.
+    Ranks fix the margins, so the excesses vary less than an independent sample's: far out, by the factor
+    (1 - χ)(1 - χ/2). The ratio is divided by it, with χ at the threshold. That leaves out the error in
+    θ and η, so the ratio is somewhat too confident when read alone.
     """
     n = len(ranks)
     scores = digamma(n + 1) - digamma(n + 1 - np.sort(ranks.min(axis=1)))  # mean exponential order statistics
@@ -37,7 +38,7 @@ def log_odds(ranks: Array, count: int) -> float:
 
 
 def extremal_index(extreme: np.ndarray) -> float:
-    """The reciprocal of the mean size of a cluster of extreme rows (Ferro and Segers' intervals estimator)."""
+    """One over the mean size of a cluster of extreme rows, by the intervals estimator of Ferro and Segers."""
     gaps = np.diff(np.flatnonzero(extreme)).astype(float)
     if gaps.size < 2 or gaps.max() <= 2:
         return 1.0

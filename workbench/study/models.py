@@ -2,19 +2,24 @@
 
 import json
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
 from typing import Any
 
 from workbench.errors import WorkbenchError
+from workbench.gauges.catalogue import PAPER_MODELS, catalog
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.supremum import require_scaled
+from workbench.inference.fit import fit
 from workbench.inference.thresholds import Exceedances
 from workbench.study.baselines import BASELINES, fit_copula
+from workbench.study.recommendation import recommend
 from workbench.study.scenarios import CHI_LEVEL, CORNER
 
 Cells = dict[str, object]
-RECOMMENDED = "recommended"
+_UNCONVERGED = "the search did not converge"
 
 
 @dataclass(frozen=True)
@@ -30,28 +35,26 @@ def _listed(parameters: dict[str, float]) -> str:
     return " ".join(f"{name}={float(value):.6g}" for name, value in parameters.items())
 
 
-def _gauge_cells(family: Any, exceedances: Exceedances) -> Cells:
-    from workbench.inference.fit import fit
-
+def _gauge_cells(family: Gauge, exceedances: Exceedances) -> Cells:
     found = fit(exceedances, family)
     verdict = found.verdict
     cells: Cells = {
         "dependence": verdict.dependence or "",
         "error": "" if verdict.dependence else f"undecided: {verdict.reason}",
+        "alpha": verdict.floats["alpha"],
+        "eta": verdict.floats["eta"],
         "nll": found.nll,
         "aic": found.aic,
+        "note": "" if found.converged else _UNCONVERGED,
         "parameters": _listed({"shape": found.shape}) + " " + _listed(dict(found.parameters)),
     }
     estimates = {
-        "alpha": lambda: verdict.alpha,
-        "eta": lambda: verdict.eta,
         "chi_m": lambda: found.chi(CHI_LEVEL),
         "p_lr": lambda: found.probability(x=(CORNER[0], inf), y=(0, CORNER[1])),
     }
     for name, estimate in estimates.items():
         try:
-            value = estimate()
-            cells[name] = "" if value is None else float(value)
+            cells[name] = float(estimate())
         except WorkbenchError as error:  # such as a set below the threshold: the verdict still stands
             warnings.warn(f"no {name}: {error}", stacklevel=1)
     return cells
@@ -64,14 +67,12 @@ def _copula_cells(model: str, exceedances: Exceedances) -> Cells:
         "nll": found.nll,
         "aic": found.aic,
         "parameters": _listed(found.parameters),
-        "note": "" if found.converged else "the search did not converge",
+        "note": "" if found.converged else _UNCONVERGED,
         **found.distribution.true_values(),
     }
 
 
 def _recommended_cells(exceedances: Exceedances) -> Cells:
-    from workbench.study.recommendation import recommend
-
     found = recommend(exceedances)
     return {
         "dependence": found.dependence,
@@ -80,30 +81,29 @@ def _recommended_cells(exceedances: Exceedances) -> Cells:
     }
 
 
+NAMED: dict[str, Callable[[Exceedances], Cells]] = {
+    **{name: partial(_copula_cells, name) for name in BASELINES},
+    "recommended": _recommended_cells,
+}
+
+
 def _model(given: Any) -> Model:
-    if isinstance(given, str) and given in BASELINES:
-        return Model(given, given, partial(_copula_cells, given))
-    if isinstance(given, str) and given == RECOMMENDED:
-        return Model(given, given, _recommended_cells)
-
-    from workbench.criteria.classify import require_scaled
-    from workbench.gauges.catalogue import catalog
-    from workbench.gauges.gauge import Gauge
-
+    if isinstance(given, str) and given in NAMED:
+        return Model(given, given, NAMED[given])
     if isinstance(given, str) and given in catalog:
         given = catalog[given]
     if not isinstance(given, Gauge):
-        names = ", ".join([*catalog, *BASELINES, RECOMMENDED])
+        names = ", ".join([*catalog, *NAMED])
         raise WorkbenchError(f"unknown model {given!r}; give a Gauge, or one of {names}")
     require_scaled(given)
     return Model(given.name, json.dumps(given.recipe, sort_keys=True), partial(_gauge_cells, given))
 
 
 def resolve(models: Any) -> list[Model]:
-    """Models from one or several names or gauges; None means the paper's seven."""
+    """Models from names or gauges, or a mapping from new names to either; None means the paper's seven."""
     if models is None:
-        from workbench.gauges.catalogue import PAPER_MODELS
-
         models = PAPER_MODELS
+    if isinstance(models, Mapping):
+        return [replace(_model(given), name=name) for name, given in models.items()]
     several = isinstance(models, Iterable) and not isinstance(models, str)
     return [_model(given) for given in (models if several else [models])]

@@ -1,6 +1,7 @@
 """The simulation study of section 5.2, for any models and scenarios."""
 
 import os
+import sys
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
@@ -109,7 +110,9 @@ def run(
         total = replicates * len(definitions)
         initial = total - sum(len(each.models) for each in todo)
         batches = on_cores(todo, workers) if scheduler is None else on_cluster(todo, scheduler)
-        with closing(batches), tqdm(total=total, initial=initial, unit="fit", disable=not progress) as bar:
+        pace = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10  # seconds; a log needs fewer
+        bar = tqdm(total=total, initial=initial, unit="fit", disable=not progress, mininterval=pace)
+        with closing(batches), bar:
             failed = 0
             for rows in batches:
                 record.add(rows)
