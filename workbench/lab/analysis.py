@@ -1,0 +1,85 @@
+"""The fitting panel's work, from two columns to the HTML of its tabs. A worker runs it."""
+
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from workbench.errors import DataError, WorkbenchWarning
+from workbench.gauges.gauge import Gauge
+from workbench.inference.compare import Comparison, compare
+from workbench.inference.margins import to_exponential
+from workbench.inference.thresholds import exceedances
+from workbench.lab.svg import themed
+from workbench.plot import checks, cloud
+
+T = TypeVar("T")
+_SHOWN = 3  # the number of best models that are drawn together
+
+
+def noting(work: Callable[[], T]) -> tuple[T, list[str]]:
+    """The result of ``work``, and what it warned of. Other threads' warnings go where they would have gone."""
+    notes: list[str] = []
+    thread: int | None = threading.get_ident()
+    with warnings.catch_warnings():
+        elsewhere = warnings.showwarning
+
+        def collect(message: Any, *details: Any, **more: Any) -> None:
+            if threading.get_ident() == thread:
+                notes.append(str(message))
+            else:
+                elsewhere(message, *details, **more)
+
+        warnings.simplefilter("always", WorkbenchWarning)
+        warnings.showwarning = collect
+        try:
+            return work(), list(dict.fromkeys(notes))
+        finally:
+            thread = None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    pair: pd.DataFrame
+    comparison: Comparison
+    ranking: str
+    limit_sets: str
+
+
+def _figure(draw: Sequence[Callable[..., Any]], columns: int, height: float) -> str:
+    figure = Figure(figsize=(11, height), layout="constrained")
+    for i, plot in enumerate(draw, start=1):
+        plot(figure.add_subplot(-(-len(draw) // columns), columns, i))
+    return themed(figure)
+
+
+def analyse(
+    pair: pd.DataFrame, margins: str | None, tau: float, method: str, models: Sequence[Gauge | str]
+) -> Analysis:
+    """Section 6 for one pair. ``margins`` is None if they are exponential already."""
+    if not models:
+        raise DataError("no model is ticked; tick one or more")
+    comparison = compare(exceedances(to_exponential(pair, margins) if margins else pair, tau, method), models)
+    plots = [
+        lambda ax: cloud.limit_set(comparison, ax=ax, top=_SHOWN),
+        lambda ax: checks.chi(comparison, ax=ax, top=_SHOWN),
+    ]
+    return Analysis(pair, comparison, comparison._repr_html_(), _figure(plots, 2, 4.4))
+
+
+def diagnostics(comparison: Comparison, name: str) -> str:
+    """The report on one model, over its plots."""
+    fit = comparison[name]
+    plots: list[Any] = [
+        cloud.limit_set,
+        cloud.threshold,
+        cloud.empirical_gauge,
+        checks.pp,
+        checks.qq,
+        checks.chi,
+    ]
+    return fit._repr_html_() + _figure([lambda ax, plot=plot: plot(fit, ax=ax) for plot in plots], 3, 7)

@@ -1,0 +1,90 @@
+"""A gauge and its verdict as the pieces of HTML that the designer shows."""
+
+from dataclasses import dataclass
+from html import escape
+
+import sympy as sp
+
+from workbench.algebra.text import brief, to_latex, to_text
+from workbench.criteria.verdict import EVIDENCE, Verdict
+from workbench.gauges.catalogue import catalog
+from workbench.gauges.describe import equations
+from workbench.gauges.exponential import Exponential
+from workbench.gauges.gauge import Gauge
+from workbench.lab.style import remarks
+from workbench.lab.svg import drawn
+from workbench.plot.shapes import kappa, limit_set_drawing, profiles_drawing, tangent_point
+
+_CLASSES = {"AD": "asymptotic dependence", "AI": "asymptotic independence", None: "undecided"}
+
+
+def typeset(family: Gauge) -> str:
+    """g(x, y), with the constants that its construction derived folded away below it."""
+    (_, *constants) = lines = equations(family)
+    first, *rest = (
+        f'<div style="margin:4px 0">\\(\\displaystyle {escape(f"{to_latex(left)} = {to_latex(right)}")}\\)</div>'
+        for left, right in lines
+    )
+    names = escape(", ".join(str(left) for left, _ in constants))
+    origin = family._family.origin
+    notes = [f"To keep the names apart, {note}." for note in getattr(origin, "renamed", ())]
+    if isinstance(origin, Exponential) and origin.obstacle:
+        notes.append(f"This is the minimisation (4.4) itself, since {origin.obstacle}.")
+    folded = f"<details><summary>derived constants: {names}</summary>{''.join(rest)}</details>"
+    return first + folded * bool(rest) + remarks(notes)
+
+
+def pictures(gauge: Gauge, verdict: Verdict | None) -> str:
+    both = drawn(limit_set_drawing(gauge, verdict)) + drawn(profiles_drawing(gauge, verdict))
+    return f'<div class="wb-pair">{both}</div>'
+
+
+def _number(value: sp.Expr | None) -> str:
+    return "unknown" if value is None else brief(value)
+
+
+def summary(verdict: Verdict) -> str:
+    """The class as a badge, over the numbers."""
+    rows = [("geometry", verdict.geometry or "unknown"), ("χ", _number(verdict.chi))]
+    if verdict.floats["chi_lower"] < verdict.floats["chi_upper"]:
+        rows.append(("bounds on χ", f"{_number(verdict.chi_lower)} to {_number(verdict.chi_upper)}"))
+    rows += [("η", _number(verdict.eta)), ("α", _number(verdict.alpha))]
+    if (slope := kappa(verdict)) is not None:
+        rows.append(("κ", f"{slope:.6g}"))
+    if point := tangent_point(verdict.gauge):
+        rows.append(("(x₀, y₀)", "({:.4g}, {:.4g})".format(*point)))
+    rows.append(("evidence", EVIDENCE[verdict.evidence]))
+    word = verdict.dependence
+    badge = f'<div class="wb-badge wb-{word or "undecided"}"><b>{word or "?"}</b>{_CLASSES[word]}</div>'
+    cells = "".join(f"<tr><th>{name}</th><td>{escape(text)}</td></tr>" for name, text in rows)
+    return f"{badge}<table>{cells}</table>"
+
+
+def reasoning(verdict: Verdict) -> str:
+    return f"<div><b>Why.</b> {escape(verdict.reason)}</div>" + remarks(map(repr, verdict.contacts))
+
+
+def code(family: Gauge, gauge: Gauge, density: str | None) -> str:
+    """Python that builds the gauge and classifies it."""
+    listed = family.name in catalog and catalog[family.name] == family
+    values = {name: to_text(value) for name, value in gauge.fixed.items()}
+    lines = [
+        "import workbench as wb\n",
+        f"family = {f'wb.catalog[{family.name!r}]' if listed else family.code}",
+        f"gauge = family.at({values!r})" if values else "gauge = family",
+        f"wb.classify(gauge{f', angular_density={density!r}' if density else ''})",
+    ]
+    return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Cards:
+    """Everything that changes with a slider. Making it can be slow, so a worker does."""
+
+    pictures: str
+    summary: str
+    reasoning: str
+
+    @classmethod
+    def of(cls, verdict: Verdict) -> "Cards":
+        return cls(pictures(verdict.gauge, verdict), summary(verdict), reasoning(verdict))

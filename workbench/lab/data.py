@@ -1,0 +1,113 @@
+"""The controls that choose two columns: of a DataFrame, of uploaded files, or of a simulated sample."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from workbench.errors import DataError
+from workbench.io.table import read_table
+from workbench.lab.panel import Events
+from workbench.lab.style import label, menu, row, styled, visible
+from workbench.study.scenarios import PAPER_SCENARIOS, scenario
+
+_SIMULATED, _UPLOADED, _GIVEN = "a simulated sample", "an uploaded file", "the table given"
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """The numeric columns of a source, and a sentence about it."""
+
+    table: pd.DataFrame
+    about: str
+
+
+def numeric(table: pd.DataFrame, about: str) -> Loaded:
+    numbers = table.select_dtypes("number")
+    if numbers.shape[1] < 2:
+        found = ", ".join(repr(str(name)) for name in numbers.columns) or "none"
+        raise DataError(
+            f"two numeric columns are needed, but {about} has {found}; "
+            "for one file per station, choose both files at once"
+        )
+    return Loaded(numbers, f"{about}: {len(numbers):,} rows")
+
+
+def _simulate(name: str, n: int, seed: int) -> Loaded:
+    model = scenario(name)
+    return numeric(pd.DataFrame(model.sample(n, seed), columns=["x", "y"]), f"{name} (truly {model.truth})")
+
+
+def _read(files: tuple[tuple[str, bytes], ...], options: dict[str, Any]) -> Loaded:
+    if not files:
+        raise DataError("no file has been chosen; press Upload")
+    opened = [io.BytesIO(content) for _, content in files]
+    for file, (name, _) in zip(opened, files, strict=True):
+        file.name = name
+    return numeric(read_table(*opened, **options), " and ".join(name for name, _ in files))
+
+
+class DataChooser:
+    """``loader`` reads the source that the controls name; ``offer`` then lists its columns."""
+
+    def __init__(self, events: Events, given: Loaded | None, reload: Callable[[], None]) -> None:
+        self._events, self._given, self._reload = events, given, reload
+        self._files: tuple[tuple[str, bytes], ...] = ()
+        self.kind = menu("kind", [_GIVEN] * bool(given) + [_SIMULATED, _UPLOADED], 160)
+        self.upload = styled(widgets.FileUpload(multiple=True, layout={"width": "120px"}), "upload")
+        self.upload.tooltip = "CSV, TSV, text or xlsx. Several files are joined on date."
+        self.scenario = menu("scenario", PAPER_SCENARIOS, 170, value="logistic-0.4")
+        self.rows = widgets.BoundedIntText(5000, min=200, max=1_000_000, step=1000, layout={"width": "80px"})
+        self.seed = widgets.BoundedIntText(1, min=0, max=2**31, layout={"width": "60px"})
+        self.decimal = menu("decimal", [("detect", None), ("1.5", "."), ("1,5", ",")], 80)
+        self.dayfirst = menu("dayfirst", [("detect", None), ("day first", True), ("month first", False)], 110)
+        self.columns = (menu("x", [], 160), menu("y", [], 160))
+        self._sampling = row(self.scenario, label("rows"), self.rows, label("seed"), self.seed)
+        self._reading = row(label("Decimals"), self.decimal, label("Dates"), self.dayfirst)
+        self.widget = row(label("Data", "lead"), self.kind, self.upload, self._sampling, self._reading)
+        for control in (self.kind, self.scenario, self.rows, self.seed, self.decimal, self.dayfirst):
+            events.on(control, self._changed)
+        events.on(self.upload, self._uploaded)
+        self._arrange()
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.kind.value == _SIMULATED)
+
+    @property
+    def loader(self) -> Callable[[], Loaded]:
+        if self.is_simulated:
+            return partial(_simulate, self.scenario.value, self.rows.value, self.seed.value)
+        if (given := self._given) and self.kind.value == _GIVEN:
+            return lambda: given
+        return partial(_read, self._files, {"decimal": self.decimal.value, "dayfirst": self.dayfirst.value})
+
+    def offer(self, loaded: Loaded | None) -> None:
+        """List the columns, keeping the choice if they are the same ones."""
+        options = tuple((str(name), i) for i, name in enumerate(loaded.table.columns)) if loaded else ()
+        if options != self.columns[0].options:
+            with self._events.quietly():
+                for position, column in enumerate(self.columns):
+                    column.options = options
+                    column.index = position if options else None
+
+    def _arrange(self) -> None:
+        visible(self._sampling, self.is_simulated)
+        visible(self._reading, self.kind.value == _UPLOADED)
+
+    def _changed(self) -> None:
+        if self.kind.value != _UPLOADED:
+            self.upload.value = ()  # so that choosing the same file again is a change
+        self._arrange()
+        self._reload()
+
+    def _uploaded(self) -> None:
+        if self.upload.value:
+            self._files = tuple((file["name"], bytes(file["content"])) for file in self.upload.value)
+            with self._events.quietly():
+                self.kind.value = _UPLOADED
+            self._changed()

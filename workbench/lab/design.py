@@ -1,0 +1,138 @@
+"""What the designer's controls say, as plain data, and the gauge that follows from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from workbench.algebra.domain import Domain
+from workbench.algebra.parse import parse_expression
+from workbench.errors import DomainError, FormulaError, ScaleError
+from workbench.gauges.catalogue import catalog
+from workbench.gauges.exponential import exponential_mixture
+from workbench.gauges.family import POSITIVE
+from workbench.gauges.gauge import Gauge, declare
+from workbench.gauges.mixtures import additive_mixture, min_mixture
+from workbench.gauges.rescale import rescale
+
+UNIT = Domain.parse("(0, 1)")
+
+
+class Combination(NamedTuple):
+    title: str
+    parts: tuple[str, ...]
+    build: Callable[..., Gauge]
+    adds: Mapping[str, Domain]
+
+
+COMBINATIONS = {
+    "formula": Combination("nothing", ("g(x, y) =",), lambda gauge: gauge, {}),
+    "additive_mixture": Combination(
+        "p g₁ + (1 − p) g₂", ("g₁(x, y) =", "g₂(x, y) ="), additive_mixture, {"p": UNIT}
+    ),
+    "exponential_mixture": Combination(
+        "exponential, γS + V", ("g_V(x, y) =",), exponential_mixture, {"gamma": POSITIVE}
+    ),
+    "min_mixture": Combination("min(g₁, g₂)", ("g₁(x, y) =", "g₂(x, y) ="), min_mixture, {}),
+}
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A parameter of the part at ``position``, or of the combination, which comes after the parts.
+
+    ``given`` is its domain if a ready-made gauge or the combination has settled that, and not the user.
+    """
+
+    position: int
+    name: str
+    given: Domain | None = None
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The text in a parameter's two boxes."""
+
+    value: str
+    domain: str
+
+    @classmethod
+    def typical(cls, domain: Domain) -> "Setting":
+        value = domain.typical
+        short = f"{float(value):.6g}"
+        return cls(short if short in domain else str(value), str(domain))
+
+
+@dataclass(frozen=True)
+class Design:
+    """One or two parts, each a formula or a ready-made gauge, and how they are put together.
+
+    ``named`` are gauges whose names are kept if the design, or a part of it, turns out to be one of them.
+    """
+
+    parts: tuple[str | Gauge, ...]
+    combination: str = "formula"
+    rescaled: bool = False
+    settings: Mapping[Slot, Setting] = field(default_factory=dict)
+    named: tuple[Gauge, ...] = ()
+
+    def slots(self) -> list[Slot]:
+        """The parameters, in the family's order. A formula need only be readable to have them."""
+        slots = []
+        for position, part in enumerate(map(_resolved, self.parts)):
+            if isinstance(part, Gauge):
+                slots += [Slot(position, *item) for item in part.parameters.items()]
+                continue
+            names = {symbol.name for symbol in parse_expression(part).free_symbols} - {"x", "y"}
+            known = [slot.name for slot in self.settings if slot.position == position and not slot.given]
+            order = dict.fromkeys([*known, *sorted(names, key=lambda name: (part.find(name), name))])
+            slots += [Slot(position, name) for name in order if name in names]
+        return slots + [Slot(2, *item) for item in COMBINATIONS[self.combination].adds.items()]
+
+    def setting(self, slot: Slot) -> Setting:
+        return self.settings.get(slot) or Setting.typical(slot.given or UNIT)
+
+    def family(self, slots: list[Slot]) -> Gauge:
+        """The gauge with every parameter free."""
+        for slot in slots:
+            (domain,) = declare({slot.name: self.setting(slot).domain}).values()
+            if slot.given and not _within(domain, slot.given):
+                raise DomainError(f"{slot.name} is defined only in {slot.given}; choose a range inside that")
+        declared = tuple((slot, self.setting(slot).domain) for slot in slots if not slot.given)
+        parts = [
+            self._named(_part(part, tuple((s.name, domain) for s, domain in declared if s.position == i)))
+            for i, part in enumerate(self.parts)
+        ]
+        if self.rescaled and self.combination == "exponential_mixture":
+            parts = [rescale(parts[0])]
+        family = COMBINATIONS[self.combination].build(*parts)
+        return self._named(rescale(family) if self.rescaled and not family._family.normalised else family)
+
+    def _named(self, gauge: Gauge) -> Gauge:
+        return next((known for known in reversed(self.named) if known == gauge), gauge)
+
+
+def _within(inner: Domain, outer: Domain) -> bool:
+    inside = outer.lo <= inner.lo and inner.hi <= outer.hi
+    return bool(inside) and all(end in outer for end in inner.closed_ends)
+
+
+def _resolved(part: str | Gauge) -> str | Gauge:
+    if isinstance(part, str) and not part.strip():
+        raise FormulaError("the formula is empty; type one in x and y, such as max(x, y) + a*abs(x - y)")
+    return catalog[part.strip()] if isinstance(part, str) and part.strip() in catalog else part
+
+
+@lru_cache(maxsize=64)
+def _typed(text: str, domains: tuple[tuple[str, str], ...]) -> Gauge:
+    return Gauge(text, dict(domains))
+
+
+def _part(part: str | Gauge, domains: tuple[tuple[str, str], ...]) -> Gauge:
+    part = _resolved(part)
+    return part if isinstance(part, Gauge) else _typed(part, domains)
+
+
+def explain(error: ScaleError) -> str:
+    """The cause of a ``ScaleError`` without its advice, for which the designer has a button."""
+    return str(error).partition(";")[0] + "."

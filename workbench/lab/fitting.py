@@ -1,0 +1,200 @@
+"""The fitting panel: choose data and models, and see them ranked, drawn and checked."""
+
+import os
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from workbench.errors import DataError, ScaleError
+from workbench.gauges.gauge import Gauge
+from workbench.inference.compare import Comparison, as_families
+from workbench.io.table import read_table
+from workbench.lab.analysis import Analysis, analyse, diagnostics, noting
+from workbench.lab.data import DataChooser, Loaded, numeric
+from workbench.lab.design import explain
+from workbench.lab.designer import Designer
+from workbench.lab.panel import Panel
+from workbench.lab.probability import ProbabilityTab
+from workbench.lab.style import (
+    busy_sign,
+    cause,
+    flag,
+    label,
+    menu,
+    problem,
+    remarks,
+    row,
+    styled,
+    tick,
+    visible,
+)
+from workbench.plot.shapes import shortened
+
+_PAUSE = 0.3  # so that ticking three boxes is one fit
+_MARGINS = [("Pareto tail", "pareto"), ("ranks", "ranks"), ("already exponential", "")]
+_TABS = ("Ranking", "Diagnostics", "Tail probability")
+
+
+def _given(data: Any) -> Loaded | None:
+    if isinstance(data, str | os.PathLike):
+        return numeric(read_table(data), os.path.basename(data))
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        data = pd.DataFrame(data, columns=["x", "y"] if data.shape[1] == 2 else None)
+    if not isinstance(data, pd.DataFrame | None):
+        raise DataError(
+            f"cannot fit to a {type(data).__name__}; give a DataFrame, an array of rows or a path"
+        )
+    return None if data is None else numeric(data, "the table")
+
+
+class FittingPanel(Panel):
+    """A panel that fits gauges to two columns. Display it as the last line of a cell.
+
+    ``data`` is a DataFrame, an array or a path; without it the panel starts on a simulated sample. ``models``
+    are gauges or names in the catalogue, by default the paper's seven. The family in ``designer`` joins them.
+    """
+
+    def __init__(self, data: Any = None, *, models: Any = None, designer: Designer | None = None) -> None:
+        if not isinstance(designer, Designer | None):
+            raise DataError(
+                f"designer must be a wb.lab.Designer, not {designer!r}; a gauge goes in models=[...]"
+            )
+        given, families = _given(data), as_families(models)
+        super().__init__()
+        self._designer = designer
+        self._loaded: Loaded | None = None
+        self._analysis: Analysis | None = None
+        self._error: Exception | None = None
+        self._read_notes: list[str] = []
+        self._diagnosed: object = None
+        self._worker = self._events.worker(self._failed)
+        self._plotter = self._events.worker(lambda e: self._show_diagnostics(problem("No plots", cause(e))))
+        self._data = DataChooser(self._events, given, self._load)
+        self._probability = ProbabilityTab(self._events)
+        self._models = [(family, tick("model", shortened(family.name, 26), True)) for family in families]
+        self._lay_out()
+        with self._events.lock:
+            self._load()
+        self._worker.wait()
+
+    def _lay_out(self) -> None:
+        events = self._events
+        self._margins = menu("margins", _MARGINS, 160)
+        self._tau = widgets.BoundedFloatText(0.95, min=0.5, max=0.9999, step=0.01, layout={"width": "70px"})
+        self._method = menu("method", ["rolling", "kernel"], 90)
+        self._designed = tick("designed", "the designer's", self._designer is not None)
+        self._again = widgets.Button(description="Fit again", layout={"width": "84px"})
+        self._again.tooltip = "Read the designer's family again"
+        self._notice = styled(widgets.HTML(), "notice")
+        self._ranking = styled(widgets.HTML(), "ranking", "dated")
+        self._model = menu("diagnosed", [], 200)
+        self._diagnostics = styled(widgets.HTML(), "diagnostics", "dated")
+        chosen = row(label("Model"), self._model)
+        self._checks = styled(widgets.VBox([busy_sign("Drawing…"), chosen, self._diagnostics]), "results")
+        self._tabs = widgets.Tab([self._ranking, self._checks, self._probability.widget], titles=_TABS)
+        self._results = styled(widgets.VBox([busy_sign("Fitting…"), self._tabs]), "results")
+        ticks = [*(control for _, control in self._models), self._designed, styled(self._again, "again")]
+        for control in (*self._data.columns, self._margins, styled(self._tau, "tau"), self._method, *ticks):
+            events.on(control, partial(self._fit, _PAUSE))
+        events.on(self._tabs, self._diagnose, "selected_index")
+        events.on(self._model, self._diagnose)
+        for control in (self._designed, self._again):
+            visible(control, self._designer)
+        self._open(
+            self._data.widget,
+            row(label("Columns", "lead"), *self._data.columns, label("Margins"), self._margins),
+            row(label("Threshold", "lead"), self._method, label("τ"), self._tau),
+            row(label("Models", "lead"), *ticks),
+            row(self._notice),
+            self._results,
+        )
+
+    def _load(self) -> None:
+        self._loaded = None
+        flag(self._results, "busy", True)
+        self._worker.submit(partial(noting, self._data.loader), self._show_data)
+
+    def _show_data(self, result: tuple[Loaded, list[str]]) -> None:
+        self._loaded, self._read_notes = result
+        self._data.offer(self._loaded)
+        self._fit(0)
+
+    def _family(self) -> Gauge:
+        """The designer's family. If its cell has been run again, the new designer takes its place."""
+        while self._designer and self._designer._successor:
+            self._designer = self._designer._successor
+        assert self._designer is not None
+        family = self._designer.family
+        return family.named(f"designer: {shortened(family.name, 26)}")
+
+    def _fit(self, delay: float) -> None:
+        if self._loaded is None:  # still being read, after which it is fitted
+            return
+        x, y = (column.value for column in self._data.columns)
+        if x == y:
+            self._worker.cancel()
+            self._failed(DataError("the two columns are the same; choose different ones"))
+            return
+        pair, designed = self._loaded.table.iloc[:, [x, y]], self._designed.value
+        models = [family for family, control in self._models if control.value]
+        run = partial(analyse, pair, self._margins.value, self._tau.value, self._method.value)
+        flag(self._results, "busy", True)
+        self._worker.submit(
+            partial(noting, lambda: run([*models, self._family()] if designed else models)), self._show, delay
+        )
+
+    def _show(self, result: tuple[Analysis, list[str]]) -> None:
+        analysis, notes = result
+        self._error = None
+        self._present(
+            analysis, remarks([self._loaded.about if self._loaded else "", *self._read_notes, *notes])
+        )
+
+    def _failed(self, error: Exception) -> None:
+        self._error = error
+        self._data.offer(self._loaded)
+        text = f"{explain(error)} Rescale it." if isinstance(error, ScaleError) else cause(error)
+        self._present(None, problem("No fit", text))
+
+    def _present(self, analysis: Analysis | None, notice: str) -> None:
+        self._analysis, self._notice.value = analysis, notice
+        self._ranking.value = analysis.ranking + analysis.limit_sets if analysis else ""
+        with self._events.quietly():
+            self._model.options = [fit.name for fit in analysis.comparison] if analysis else []
+            self._model.index = 0 if analysis else None
+        self._probability.show(analysis)
+        self._diagnose()
+        flag(self._results, "busy", False)
+
+    def _diagnose(self) -> None:
+        comparison = self._analysis and self._analysis.comparison
+        if (comparison, self._model.value) == self._diagnosed:
+            return
+        if comparison and self._tabs.selected_index == _TABS.index("Diagnostics"):
+            self._diagnosed = comparison, self._model.value
+            flag(self._checks, "busy", True)
+            work = partial(noting, partial(diagnostics, comparison, self._model.value))
+            self._plotter.submit(work, lambda result: self._show_diagnostics(result[0] + remarks(result[1])))
+        else:
+            self._diagnosed = None
+            self._plotter.cancel()
+            self._show_diagnostics("")
+
+    def _show_diagnostics(self, html: str) -> None:
+        self._diagnostics.value = html
+        flag(self._checks, "busy", False)
+
+    @property
+    def comparison(self) -> Comparison:
+        """The fits that are shown, once any work in hand is done."""
+        self._worker.wait()
+        if self._analysis is None:
+            raise DataError(f"the panel has no fit: {self._error}")
+        return self._analysis.comparison
+
+    def __repr__(self) -> str:
+        state = repr(self._analysis.comparison) if self._analysis else f"No fit: {self._error}"
+        return f"FittingPanel (its controls need a running notebook)\n{state}"

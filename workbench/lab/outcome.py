@@ -1,0 +1,62 @@
+"""Take a design as far as it goes: to its parameters, its family, and its verdict."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from workbench.criteria.classify import classify
+from workbench.criteria.verdict import Verdict
+from workbench.gauges.gauge import Gauge
+from workbench.lab.cards import Cards
+from workbench.lab.design import Design, Slot
+from workbench.lab.parameters import reach
+
+
+@dataclass(frozen=True)
+class View:
+    """A design that worked. ``spans`` are the ranges of its sliders."""
+
+    family: Gauge
+    verdict: Verdict
+    density: str | None
+    spans: dict[str, tuple[float, float]]
+    cards: Cards
+
+    @property
+    def gauge(self) -> Gauge:
+        return self.verdict.gauge
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``slots`` is None if a formula could not be read. Otherwise its rows are shown, whatever ``result`` is."""
+
+    slots: list[Slot] | None
+    names: list[str]
+    result: View | Exception
+
+
+def _provisional_names(slots: list[Slot]) -> list[str]:
+    """Names for parameters that no mixture has yet told apart."""
+    uses = Counter(slot.name for slot in slots)
+    return [f"{s.name}_{s.position + 1}" if uses[s.name] > 1 and s.position < 2 else s.name for s in slots]
+
+
+def fixed(design: Design, slots: list[Slot], family: Gauge) -> Gauge:
+    """The family at the values in the design's boxes."""
+    return family.at(
+        {name: design.setting(s).value for name, s in zip(family.parameters, slots, strict=True)}
+    )
+
+
+def evaluate(design: Design, density: str | None) -> Outcome:
+    slots, names = None, []
+    try:
+        slots = design.slots()
+        names = _provisional_names(slots)
+        family = design.family(slots)
+        names = list(family.parameters)
+        verdict = classify(fixed(design, slots, family), density)
+        spans = {name: reach(design.setting(slot)) for name, slot in zip(names, slots, strict=True)}
+        return Outcome(slots, names, View(family, verdict, density, spans, Cards.of(verdict)))
+    except Exception as error:
+        return Outcome(slots, names, error)

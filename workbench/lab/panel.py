@@ -1,0 +1,100 @@
+"""What the panels share: one lock for their controls, a display, and an end when their cell runs again."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import ipywidgets as widgets
+from IPython import get_ipython
+
+from workbench.lab.style import stylesheet
+from workbench.lab.worker import Worker
+
+
+class Events:
+    """Delivers the changes that a user makes to controls, one at a time, and not those that the code makes."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.workers: list[Worker] = []
+        self._muted = False
+
+    def worker(self, failed: Callable[[Exception], None]) -> Worker:
+        self.workers.append(Worker(self.lock, failed))
+        return self.workers[-1]
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Set controls without calling their handlers."""
+        with self.lock:
+            before, self._muted = self._muted, True
+            try:
+                yield
+            finally:
+                self._muted = before
+
+    def on(self, control: widgets.Widget, handler: Callable[[], None], trait: str = "value") -> None:
+        def deliver(_: Any) -> None:
+            with self.lock:
+                if not self._muted:
+                    handler()
+
+        if isinstance(control, widgets.Button):
+            control.on_click(deliver)
+        else:
+            control.observe(deliver, trait)
+
+
+def _close(widget: widgets.Widget) -> None:
+    parts = (getattr(widget, name, None) for name in ("layout", "style"))
+    for part in (*getattr(widget, "children", ()), *filter(None, parts)):
+        _close(part)
+    widget.unobserve_all()
+    widget.close()
+
+
+def _execution() -> tuple[str, str] | None:
+    """Which notebook cell is running, and which run of it this is."""
+    request = getattr(get_ipython(), "parent_header", None) or {}
+    cell = request.get("metadata", {}).get("cellId") or request.get("content", {}).get("code")
+    return (cell, request["header"]["msg_id"]) if cell else None
+
+
+class Panel:
+    """Widgets that a notebook displays. Running the cell that made a panel again closes it."""
+
+    _made: ClassVar[dict[tuple[type, str], tuple[str, list["Panel"]]]] = {}
+
+    def __init__(self) -> None:
+        self._events = Events()
+        self._root = widgets.VBox().add_class("wb-panel")
+        self._successor: Any = None
+
+    def _open(self, *children: widgets.Widget) -> None:
+        self._root.children = (stylesheet(), *children)
+        if (execution := _execution()) is None:
+            return
+        key, run = (type(self), execution[0]), execution[1]
+        earlier, panels = self._made.get(key, (run, []))
+        if earlier != run:
+            for panel in panels:
+                panel.close()
+            panels[0]._successor, panels = self if len(panels) == 1 else None, []
+        self._made[key] = (run, [*panels, self])
+
+    def _settle(self) -> None:
+        """Wait for all work, in the order in which one worker can start another."""
+        for worker in self._events.workers:
+            worker.wait()
+
+    def close(self) -> None:
+        """Remove the widgets and drop any work in hand. The results stay readable."""
+        with self._events.quietly():
+            for worker in self._events.workers:
+                worker.cancel()
+            _close(self._root)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        live = self._root._repr_mimebundle_(**options) if self._root.comm else {}
+        return {**(live or {}), "text/plain": repr(self)}

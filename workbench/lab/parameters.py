@@ -1,0 +1,115 @@
+"""A row for each parameter: a slider, a box for an exact value, and a box for the domain."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from html import escape
+
+import ipywidgets as widgets
+
+from workbench.algebra.domain import Domain
+from workbench.algebra.parse import exact
+from workbench.errors import WorkbenchError
+from workbench.lab.design import UNIT, Setting, Slot
+from workbench.lab.panel import Events
+from workbench.lab.style import box, label, row, styled, visible
+
+_STEPS = 100  # the fewest steps from one end of a slider to the other
+
+
+def reach(setting: Setting) -> tuple[float, float]:
+    """The range of a slider or of a map's axis: the domain's usual span, widened to hold the value."""
+    domain, value = Domain.parse(setting.domain), float(exact(setting.value))
+    lo, hi = domain.span
+    if setting.value not in domain or lo <= value <= hi:
+        return lo, hi
+    return min(lo, hi - 1.25 * (hi - value)), max(hi, lo + 1.25 * (value - lo))
+
+
+class _Row:
+    """The controls of one parameter. Rows are reused, since a widget lives until it is closed."""
+
+    def __init__(self, events: Events, changed: Callable[[Slot, Setting], None]) -> None:
+        self.events, self.changed, self.slot, self.digits = events, changed, Slot(-1, ""), 2
+        self.name = label("", "lead")
+        self.slider = styled(widgets.FloatSlider(readout=False, layout={"width": "auto"}), "slider")
+        self.value = box("value", 130, tooltip="An exact value, such as 0.6, 2/3 or sqrt(2)/2")
+        self.domain = box("domain", 130)
+        self.widget = styled(row(self.name, self.slider, self.value, label("in"), self.domain), "parameter")
+        events.on(self.slider, self._slid)
+        events.on(self.value, self._typed)
+        events.on(self.domain, self._redeclared)
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.value.value, self.domain.value)
+
+    def show(self, slot: Slot, name: str, setting: Setting) -> None:
+        self.name.value, self.slider.tooltip = escape(name), name
+        if (slot, setting) != (self.slot, self.setting):
+            self.slot = slot
+            hint = f"The range of the slider and the map, within {slot.given}"
+            self.domain.tooltip = hint if slot.given else "An interval, such as (0, 1] or [0, oo)"
+            self._set(setting)
+
+    def _set(self, setting: Setting) -> None:
+        with self.events.quietly():
+            self.value.value, self.domain.value = setting.value, setting.domain
+            with suppress(WorkbenchError, OverflowError):  # the designer reports the bad text
+                self._place_slider(setting)
+
+    def _place_slider(self, setting: Setting) -> None:
+        """Give the slider round decimal steps, all of them inside the domain."""
+        domain, (lo, hi) = Domain.parse(setting.domain), reach(setting)
+        self.slider.disabled = not 1e-9 * max(abs(lo), abs(hi)) < hi - lo < math.inf
+        if self.slider.disabled:
+            return
+        self.digits = -math.floor(math.log10((hi - lo) / _STEPS) + 1e-9)
+        step = 10.0**-self.digits
+        first, last = (round(end, self.digits) for end in (lo, hi))
+        with self.slider.hold_trait_notifications():
+            self.slider.step = step
+            self.slider.min = first if first in domain else round(first + step, self.digits)
+            self.slider.max = last if last in domain else round(last - step, self.digits)
+            self.slider.value = float(exact(setting.value))
+
+    def _slid(self) -> None:
+        with self.events.quietly():
+            self.value.value = f"{round(self.slider.value, self.digits) + 0.0:.15g}"
+        self.changed(self.slot, self.setting)
+
+    def _typed(self) -> None:
+        self._set(self.setting)
+        self.changed(self.slot, self.setting)
+
+    def _redeclared(self) -> None:
+        setting = self.setting
+        with suppress(WorkbenchError):
+            if setting.value not in (domain := Domain.parse(setting.domain)):
+                setting = replace(setting, value=Setting.typical(domain).value)
+        self._set(setting)
+        self.changed(self.slot, setting)
+
+
+class Parameters:
+    """The rows. ``settings`` outlive them, so that a parameter that is deleted and retyped keeps its own."""
+
+    def __init__(self, events: Events, changed: Callable[[], None]) -> None:
+        self._events, self._changed = events, changed
+        self.settings: dict[Slot, Setting] = {}
+        self.rows: list[_Row] = []
+        self.widget = widgets.VBox()
+
+    def _record(self, slot: Slot, setting: Setting) -> None:
+        self.settings[slot] = setting
+        self._changed()
+
+    def show(self, slots: Sequence[Slot], names: Sequence[str]) -> None:
+        while len(self.rows) < len(slots):
+            self.rows.append(_Row(self._events, self._record))
+        self.widget.children = [line.widget for line in self.rows]
+        for line, slot, name in zip(self.rows, slots, names, strict=False):
+            line.show(slot, name, self.settings.setdefault(slot, Setting.typical(slot.given or UNIT)))
+        for i, line in enumerate(self.rows):
+            visible(line.widget, i < len(slots))

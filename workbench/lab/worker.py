@@ -1,0 +1,82 @@
+"""Slow work off the kernel's thread, in which only the newest request counts."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+_LINGER = 1.0  # seconds for which an idle thread waits for the next move of a slider
+
+
+@dataclass(frozen=True, eq=False)
+class _Request:
+    work: Callable[[], Any]
+    show: Callable[[Any], None]
+    due: float
+
+
+class Worker:
+    """Runs one request at a time, and drops any that a newer one has replaced, begun or not.
+
+    A result is shown, or an exception given to ``failed``, while holding ``lock``. Whoever submits holds that
+    lock too, so a request cannot become stale between the test and the showing.
+    """
+
+    def __init__(self, lock: Any, failed: Callable[[Exception], None]) -> None:
+        self._changed = threading.Condition(lock)
+        self._failed = failed
+        self._wanted: _Request | None = None
+        self._begun: _Request | None = None
+        self._running = False
+
+    @property
+    def busy(self) -> bool:
+        return self._wanted is not None
+
+    def abandoned(self) -> bool:
+        """Whether the work in hand is no longer wanted. Long work can ask, and stop early."""
+        return self._wanted is not self._begun
+
+    def submit(self, work: Callable[[], Any], show: Callable[[Any], None], delay: float = 0.0) -> None:
+        """Call ``show(work())``, starting after ``delay`` seconds, unless another request comes first."""
+        with self._changed:
+            self._wanted = _Request(work, show, time.monotonic() + delay)
+            self._changed.notify_all()
+            if not self._running:
+                self._running = True
+                threading.Thread(target=self._serve, name="workbench-lab", daemon=True).start()
+
+    def cancel(self) -> None:
+        with self._changed:
+            self._wanted = None
+            self._changed.notify_all()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Wait until the newest request has been shown, and say whether it has. The lock is free meanwhile."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not self.busy, seconds)
+
+    def _next(self) -> _Request | None:
+        with self._changed:
+            while self._changed.wait_for(lambda: self.busy, _LINGER) and self._wanted:
+                if (early := self._wanted.due - time.monotonic()) <= 0:
+                    self._begun = self._wanted
+                    return self._begun
+                self._changed.wait(early)
+            self._begun, self._running = None, False
+            return None
+
+    def _serve(self) -> None:
+        while request := self._next():
+            try:
+                self._finish(request, request.show, request.work())
+            except Exception as error:
+                self._finish(request, self._failed, error)
+
+    def _finish(self, request: _Request, show: Callable[[Any], None], result: Any) -> None:
+        with self._changed:
+            if self._wanted is request:
+                show(result)
+            if self._wanted is request:
+                self.cancel()
