@@ -70,7 +70,7 @@ SAME = {
     spelling: CLEAN.to_csv(date_format=spelling)
     for spelling in (
         *("%d/%m/%Y", "%m/%d/%y", "%Y%m%d", "%d-%b-%Y", "%B %d, %Y", "%a %d %b %Y", "%d%b%Y"),
-        *("%Y-%m-%dT01:00:00+01:00", "%m/%d/%Y 12:00 AM"),
+        *("%Y-%m-%dT00:00:00+01:00", "%m/%d/%Y 12:00 AM"),
     )
 }
 
@@ -179,10 +179,13 @@ def test_usgs_downloads(shared):
     assert read(*files).dropna().shape == (23967, 2)
 
 
-def test_usgs_times_do_not_repeat_when_the_clocks_go_back():
+def test_local_times_do_not_repeat_when_the_clocks_go_back():
     rows = [f"USGS\t01\t2020-11-01 01:00\t{zone}\t{i}.5\tA" for i, zone in enumerate(["EDT", "EST"])]
     head = "agency_cd\tsite_no\tdatetime\ttz_cd\t7_00060\t7_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
     assert list(read(head + "\n".join(rows)).index.hour) == [5, 6]
+    table = read("time,a\n2020-11-01T00:00-04:00,1\n2020-11-01T01:00-04:00,2\n2020-11-01T01:00-05:00,3")
+    assert list(table.index.hour) == [4, 5, 6]
+    assert "UTC" in notes(table)
 
 
 def test_a_join_matches_dates_and_counts_what_it_drops():

@@ -111,6 +111,7 @@ def _index(
         index += dates.parse_clocks(["0:00" if numbers.is_missing(t) else t for t in times], lines, source)
     if "tz_cd" in columns and set(columns["tz_cd"]) <= set(USGS_ZONES):
         index += np.array([USGS_ZONES[zone] for zone in columns.pop("tz_cd")], dtype="timedelta64[h]")
+        source.note("local times were converted to UTC")
     return index.rename("date")
 
 

@@ -140,6 +140,11 @@ def parse_dates(
         short = short or (supplied and f"{text!r} as {day}")
     if short:
         source.note(f"two-digit years were put in the last hundred years, reading {short}")
+    local = {clock: re.sub(r" ?[+-].*", "", clock) for clock in set(clocks)}
+    if len(set(local.values())) == 1:  # daily data keep their own calendar day, whatever their offset
+        clocks = [local[clock] for clock in clocks]
+    elif any(clock != bare for clock, bare in local.items()):
+        source.note("times with an offset were converted to UTC")
     stamps = np.array([ordinals[text] for text in spelled], dtype="datetime64[D]").astype("datetime64[us]")
     return pd.DatetimeIndex(stamps + parse_clocks(clocks, lines, source))
 

@@ -15,7 +15,7 @@ _SKIPPED = re.compile(
     r'|\s*(?:```|~~~|//|%\s|%%|"?#(?![A-Z/0]+[!?]|N/A|##+[,;\t]))'  # comments, but not a spreadsheet's errors
 )
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|(?!.*[a-z]{4}).*[/%°^].*|\d*[sdn]|-*|units?|"
+    r"[(\[].*[)\]]|(?!.*[a-z]{4}).*[/%°^].*|\d+[sdn]|-*|units?|"
     r"[kcmμ]?(m|g|l|s|pa|w)[23]?([ .]?s-1)?|ft3?|cfs|cms|cumecs?|"
     r"hpa|mb|in|kn|kt|mph|deg ?[cf]?|met(er|re)s?|feet|y+.?m+.?d+|d+.?m+.?y+|hh:mm.*|utc|eur|usd|gbp",
     re.I,
