@@ -1,0 +1,52 @@
+import shutil
+import subprocess
+
+import pytest
+
+import workbench as wb
+
+NAME = "<b>x</b> =1+1 a_b% $x$ \\input{no} #&~^\n\nÜßę 河 θς\x00"
+
+
+@pytest.fixture
+def compile_latex(tmp_path):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex, which is not installed")
+
+    def run(code):
+        (tmp_path / "page.tex").write_text(code, "ascii")
+        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-no-shell-escape", "page.tex"]
+        status = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, timeout=60, check=False
+        ).returncode
+        log = (tmp_path / "page.log").read_text("latin-1")
+        assert status == 0, log[-1500:]
+        assert "Missing character" not in log
+        return log
+
+    return run
+
+
+@pytest.mark.parametrize("name", ["GaLog", "ExpInv"])
+def test_a_derivation_compiles_and_fits_the_page(compile_latex, name):
+    derivation = wb.derive(wb.catalog[name])
+    code = wb.to_latex(derivation)
+    assert code.count(r"\paragraph") == len(derivation.steps)
+    assert "Overfull" not in compile_latex(code)
+
+
+def test_every_gauge_compiles_as_a_fragment(compile_latex):
+    domains = {"θ": "(0, 1]", "a_b_c": "[0, oo)", "größe": "(0, 1)", "д": "(0, 1)"}
+    odd = wb.Gauge("max(x, y) + θ*a_b_c*größe*д*min(x, y)", domains, name=NAME).at(θ="1/3")
+    gauges = [odd, wb.exponential_mixture(wb.catalog["asymmetric_logistic"]), *wb.catalog.values()]
+    body = "".join(wb.to_latex(gauge, standalone=False) for gauge in gauges)
+    compile_latex(rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}")
+
+
+def test_a_name_stays_text_and_the_domain_is_given(tmp_path):
+    code = wb.to_latex(wb.catalog["inverted_logistic"].named(NAME), tmp_path / "gauge.tex")
+    assert code == (tmp_path / "gauge.tex").read_text("ascii")
+    assert r"a\_b\% \$x\$ \textbackslash{}input\{no\}" in code
+    assert r"\theta \in \left(0, 1\right]" in code
+    with pytest.raises(wb.WorkbenchError, match="cannot typeset a str"):
+        wb.to_latex("x + y")
