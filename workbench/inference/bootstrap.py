@@ -31,7 +31,7 @@ def _estimates(fit: Fit, statistics: Statistics) -> dict[str, float]:
     values: dict[str, Any] = {} if fit.shape_fixed else {"shape": fit.shape}
     for name, value in fit.parameters.items():
         values[f"{name} (parameter)" if name in _RESERVED else name] = value
-    values |= {name: getattr(fit.verdict, name) for name in _MEASURES}
+    values |= {name: fit.verdict.floats[name] for name in _MEASURES}
     values |= {name: statistic(fit) for name, statistic in statistics.items()}
     return {name: np.nan if value is None else float(value) for name, value in values.items()}
 

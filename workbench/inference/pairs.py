@@ -7,7 +7,6 @@ from html import escape
 from itertools import combinations
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from tqdm.auto import tqdm
 
@@ -47,7 +46,6 @@ class Pairs(Mapping[Pair, Comparison]):
         rows = []
         for (x, y), comparison in self.items():
             best, weights = comparison.best, comparison.weights
-            measures = {name: getattr(best.verdict, name) for name in ("chi", "eta", "alpha")}
             rows.append(
                 {
                     "x": x,
@@ -60,7 +58,7 @@ class Pairs(Mapping[Pair, Comparison]):
                     "ad_weight": float(
                         sum(weights[f.name] for f in comparison if f.verdict.dependence == "AD")
                     ),
-                    **{name: np.nan if value is None else float(value) for name, value in measures.items()},
+                    **{name: best.verdict.floats[name] for name in ("chi", "eta", "alpha")},
                 }
             )
         return pd.DataFrame(rows).set_index(["x", "y"])

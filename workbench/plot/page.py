@@ -91,6 +91,8 @@ def report(
     summary = f"The fit of {best.name} has the verdict {best.dependence_label}."
     if len(fits) > 1:
         summary += f" It has the lowest AIC, and {agreeing} of the {len(fits)} models have its class."
+    if best.separation.gap is not None:
+        summary += f" Within that family, {best.separation}."
     remarks = "".join(f"<li>{escape(note)}</li>" for note in notes)
     sections = {
         "Ranking": f"{comparison._repr_html_()}<p>{_CAVEAT}</p>",
