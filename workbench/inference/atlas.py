@@ -91,7 +91,10 @@ def screening_weights(likelihood: Likelihood, symmetric: bool, shape: float | No
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
-    """Points ``u[S, P]`` of a family, their features, and the rows in each slice of each coordinate."""
+    """Points ``u[S, P]`` of a family, their features, and the rows in each slice of each coordinate.
+
+    ``unscaled`` holds the parameters of a limit set that was seen to leave the unit square, if one was.
+    """
 
     coordinates: Coordinates
     ends: np.ndarray
@@ -99,6 +102,7 @@ class Atlas:
     u: np.ndarray
     features: np.ndarray
     slices: np.ndarray
+    unscaled: np.ndarray | None
 
     def screen(self, weights: np.ndarray, shape: float | None) -> tuple[np.ndarray, np.ndarray]:
         """The approximate nll of every point at its best shape, and that shape."""
@@ -131,10 +135,12 @@ def atlas(family: Gauge) -> Atlas:
             "values tried; check its formula and its domains"
         )
     u, radii = u[usable], radii[usable]
+    reach = radii.max(axis=1)
+    unscaled = theta[usable][reach.argmax()] if reach.max() > 1 + 1e-6 else None
     symmetric = bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
     radii = radii[:, : len(KNOTS[symmetric])]
     kept = _distinct(radii, dimension, size)
     u, radii = u[kept], radii[kept]
     features = np.column_stack([*_basis(radii), np.ones(len(u))]).astype(np.float32)
     slices = _slices(u, _SLICES[min(dimension, len(_SLICES) - 1)])
-    return Atlas(coordinates, ends(family.parameters.values()), symmetric, u, features, slices)
+    return Atlas(coordinates, ends(family.parameters.values()), symmetric, u, features, slices, unscaled)

@@ -18,6 +18,7 @@ from workbench.errors import DataError, DomainError, GaugeError, WorkbenchWarnin
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.supremum import require_scaled
+from workbench.inference.atlas import atlas
 from workbench.inference.likelihood import Likelihood
 from workbench.inference.prediction import TailModel
 from workbench.inference.search import search
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from workbench.criteria.verdict import Verdict
 
 _LARGEST_SHAPE = 1e6
-_require_scaled = lru_cache(maxsize=256)(require_scaled)
 
 
 def short(value: Any) -> str:
@@ -146,7 +146,7 @@ class Fit:
         shape = f"{short(self.shape)} (fixed)" if self.shape_fixed else self._estimate("(shape)", self.shape)
         summary = ", ".join(f"{name} = {short(verdict.floats[name])}" for name in ("chi", "eta", "alpha"))
         if self.on_boundary:
-            summary = "a gauge of the other class fits as well, so do not rely on the class"
+            summary = "the fit is on the edge between the classes, so do not rely on either"
         rows: list[tuple[str, object]] = [
             ("shape", shape),
             *((name, self._estimate(name, value)) for name, value in self.parameters.items()),
@@ -204,6 +204,14 @@ def _check_data(data: Any, estimated: int) -> None:
             f"{enough_exceedances(estimated)} or more are advised; lower tau, or use more data"
         )
         warnings.warn(message, WorkbenchWarning, stacklevel=4)
+
+
+@lru_cache(maxsize=256)
+def _require_scaled(family: Gauge) -> None:
+    """Refuse a family with an unscaled member among a spread of them, or among the many in its atlas."""
+    require_scaled(family)
+    if (suspect := atlas(family).unscaled) is not None:
+        require_scaled(family.at(dict(zip(family.parameters, suspect.tolist(), strict=True))))
 
 
 def fit_all(data: Exceedances, families: Sequence[Gauge], shape: float | None) -> list[Fit]:

@@ -71,11 +71,12 @@ class Likelihood:
         right_share = position - left
         index = np.concatenate([left, left + 1])
         share = np.concatenate([1 - right_share, right_share])
-        count, excess, thresholds = (
+        # N is nearly proportional to log(1 + 1/z), so thresholds are averaged on that scale, at a typical rate.
+        count, excess, logs = (
             np.bincount(index, share * np.concatenate([values, values]), len(knots))
-            for values in (self.count, self.excess, self.count * self.threshold)
+            for values in (self.count, self.excess, self.count * np.log1p(1.5 / self.threshold))
         )
-        threshold = np.divide(thresholds, count, out=np.full(len(knots), 10.0), where=count > 0)
+        threshold = 1.5 / np.expm1(np.divide(logs, count, out=np.full(len(knots), 0.1), where=count > 0))
         return Likelihood(knots, count, excess, threshold, self.log_ratio)
 
     def coarsened(self, size: int) -> Likelihood:

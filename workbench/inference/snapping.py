@@ -32,7 +32,7 @@ def _rounded(theta: np.ndarray, stretch: np.ndarray) -> list[float]:
 def _candidates(chart: Atlas, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rows of parameters, the search's own first, and how much worse than the best each may be."""
     theta, stretch = chart.coordinates.parameters(u)
-    choices = []
+    choices: list[list[tuple[float, float]]] = []
     for i, value in enumerate(_rounded(theta, stretch)):
         options = [(value, 0.0)]
         if abs(u[i]) > _NEAR_AN_END:

@@ -10,8 +10,7 @@ import numpy as np
 
 from workbench.display import html_fields, text_fields
 from workbench.inference.atlas import atlas
-from workbench.inference.classes import exact_class, plain_classes
-from workbench.inference.coordinates import REACH
+from workbench.inference.classes import exact_class, neighbours, plain_classes
 from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 TIE = 0.01  # two fits whose nll differ by less than this are equally good
 _AT_A_BOUND = 9.0  # in the search's coordinates: within about 1e-4 of an end
-_NUDGES = np.array([-0.1, -0.01, -0.001, 0.001, 0.01, 0.1])
+_INDISTINCT = 0.002  # a move this short counts as no move, however steep the likelihood
 _QUADRATIC_RISE = (0.2, 1.25)  # the nll rises by 0.5 at one standard error, if it is quadratic
 
 
@@ -118,36 +117,32 @@ class Trust:
                     errors[self._names[i]] = float(error)
         return errors
 
-    def _neighbours(self) -> np.ndarray:
-        """The fit with one parameter nudged, or moved to the nearer end of its domain."""
-        chart, size = atlas(self.fit.family), len(self._u)
-        nudged = chart.coordinates.parameters(np.clip(self._u + _NUDGES[:, None], -REACH, REACH))[0]
-        inwards = chart.coordinates.parameters(np.clip(self._u, -7, 7))[0]
-        moved = np.vstack([nudged, inwards, np.where(self._u > 0, chart.ends[1], chart.ends[0])])
-        return np.where(np.eye(size, dtype=bool), moved[:, None], self._theta).reshape(-1, size)
-
     @cached_property
     def on_boundary(self) -> bool:
         """Whether a nudge to the parameters changes the class at next to no cost in likelihood."""
         family, dependence = self.fit.family, self.fit.verdict.dependence
         if not family.parameters or dependence is None:
             return False
-        neighbours = self._neighbours()
-        classes = plain_classes(family, np.vstack([neighbours, self._theta]))
-        if (classes == dependence).all():
-            return False
-        if classes[-1] == "" and self._nearly_flat():
+        if self._tends_to_the_boundary():
             return True
-        doubtful = neighbours if classes[-1] != dependence else neighbours[classes[:-1] != dependence]
-        rows = np.vstack([np.unique(doubtful, axis=0), self._theta])
+        rows = np.vstack([neighbours(family, self._theta), self._theta])
+        agree = plain_classes(family, rows) == dependence
+        if agree.all():
+            return False
+        rows = np.vstack([np.unique(rows[~agree] if agree[-1] else rows, axis=0), self._theta])
         nll = self._nll(rows, np.full(len(rows), self.fit.shape), 2)
-        tied = rows[:-1][nll[:-1] < nll[-1] + TIE]
+        distance = np.abs(atlas(family).coordinates.locate(rows) - self._u).max(axis=1)
+        tied = rows[:-1][((nll < nll[-1] + TIE) | (distance < _INDISTINCT))[:-1]]
         return any(exact_class(family, theta) not in (dependence, None) for theta in tied)
 
-    def _nearly_flat(self) -> bool:
-        """Whether an AD fit has run towards an end of a domain at which its corner opens into a flat edge."""
-        if self.fit.verdict.dependence != "AD" or not (np.abs(self._u) > _AT_A_BOUND).any():
+    def _tends_to_the_boundary(self) -> bool:
+        """Whether the fit has run to an open end of a domain, where a corner flattens or a blunt tip reaches 1."""
+        domains, verdict = self.fit.family.parameters.values(), self.fit.verdict
+        triples = zip(self._u.tolist(), self._theta.tolist(), domains, strict=True)
+        if not any(abs(u) > _AT_A_BOUND and value not in domain.bounds for u, value, domain in triples):
             return False
+        if verdict.dependence == "AI":
+            return verdict.geometry == "blunt" and verdict.floats["eta"] > 1 - 1e-4
         rates = self.fit.family.compiled.on(np.array([0.49, 0.51])).values(self._theta[None])
         return bool(rates.min() / 0.51 < 1 + 1e-5)
 
