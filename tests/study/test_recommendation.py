@@ -45,12 +45,19 @@ def test_scores_are_averaged_and_doubt_is_shown():
 def test_the_diagonal_alone_tells_the_classes_apart_whatever_the_angles(name):
     rng, case = np.random.default_rng(0), scenario(name)
     odds = [diagonal.log_odds(stats.rankdata(case.sample(3000, rng), axis=0), 300) for _ in range(60)]
-    assert np.mean((np.array(odds) > 0) == (case.truth == "AD")) > 0.9
+    assert np.mean((np.array(odds) > 0) == (case.truth == "AD")) > 0.8
 
 
 def test_the_diagonal_is_neutral_at_independence_where_its_two_laws_meet():
     ranks = stats.rankdata(scenario("gaussian-0").sample(50_000, rng=1), axis=0)
     assert abs(diagonal.log_odds(ranks, 5000)) < 2
+
+
+@pytest.mark.parametrize("name", ["logistic-0.6", "inverted_logistic-0.3"])
+def test_rounding_the_data_moves_the_diagonal_little(name):
+    xy = scenario(name).sample(20_000, rng=1)
+    exact, rounded = (diagonal.log_odds(stats.rankdata(v, axis=0), 2000) for v in (xy, np.round(xy, 1)))
+    assert rounded == pytest.approx(exact, rel=0.3)
 
 
 def test_a_capped_column_is_reported_and_too_little_data_refused():

@@ -39,7 +39,7 @@ def _panel(ax: Axes, results: Results, measure: str, scenario: str, models: list
     ax.set_xticks(places, models, rotation=50, ha="right", rotation_mode="anchor", size=8, parse_math=False)
     ax.tick_params(axis="y", labelsize=8)
     ax.yaxis.get_offset_text().set_fontsize(8)
-    ax.set_title(f"{scenario} ({rows['truth'].iloc[0]})", size=9, pad=13, parse_math=False)
+    ax.set_title(f"{scenario} ({rows['truth'].iloc[0]})", size=9, y=1, pad=15, parse_math=False)
 
 
 def box_plots(

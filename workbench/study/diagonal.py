@@ -6,12 +6,19 @@ P(T > t) = p^(1/η), and is AI. The share of rows above a threshold fixes θ and
 laws then predict different excesses, with no parameter left to fit.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.special import digamma
 
 from workbench.study.quadrature import Array
 
 _LEAST_DISPERSION = 0.01
+
+
+def _exponential_score(rank: Any, n: int) -> Any:
+    """The mean of this order statistic of n standard exponentials."""
+    return digamma(n + 1) - digamma(n + 1 - rank)
 
 
 def log_odds(ranks: Array, count: int) -> float:
@@ -22,9 +29,10 @@ def log_odds(ranks: Array, count: int) -> float:
     θ and η, so the ratio is somewhat too confident when read alone.
     """
     n = len(ranks)
-    scores = digamma(n + 1) - digamma(n + 1 - np.sort(ranks.min(axis=1)))  # mean exponential order statistics
-    threshold = scores[-count - 1]
-    t = scores[scores > threshold]
+    least = np.sort(ranks.min(axis=1))
+    cut = least[-count - 1]
+    top = np.count_nonzero(ranks <= cut) / 2  # it differs from the cut only under ties, which it passes
+    threshold, t = _exponential_score(top, n), _exponential_score(least[least > cut], n)
     if not t.size:
         return 0.0
     p, joint = np.exp(-threshold), t.size / n

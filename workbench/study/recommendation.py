@@ -108,7 +108,7 @@ def _warn_of_ties(above: Exceedances) -> None:
     assert above.sample is not None
     for name, column in zip(above.names, above.sample.T, strict=True):
         _, counts = np.unique(np.sort(column)[-len(above) :], return_counts=True)
-        if counts.max() > max(len(above) / 4, 3):
+        if counts.max() > max(len(above) / 6, 3):
             message = (
                 f"{counts.max():,} of the {len(above):,} largest values of column {name!r} are equal; "
                 "the verdict assumes a continuous tail, so do not rely on it if they are capped or rounded"
@@ -134,7 +134,7 @@ def recommend(data: Any, *, tau: float | None = None, independent: bool = False)
     assert above.sample is not None
     _warn_of_ties(above)
     total, largest = len(above.sample), above.sample.max(axis=1)
-    ranks = -np.expm1(-above.sample) * (total + 1)
+    ranks = np.round(-np.expm1(-above.sample) * (total + 1), 1)
     copulas = _copula_score(above)  # first, since it refuses too small a sample
     scores = {
         "gauges": _gauge_score(above),
