@@ -53,5 +53,5 @@ def test_bad_input_is_one_line(words, cause, capsys):
 
 def test_a_scheduler_without_dask_names_the_extra(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert main(["study", "--models", "EV", "--quiet", "--scheduler", "tcp://127.0.0.1:1"]) == 2
+    assert main(["study", "--models", "EV", "--quiet", "--scheduler", "inproc://unused"]) == 2
     assert "[dask]" in capsys.readouterr().err

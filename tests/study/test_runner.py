@@ -142,7 +142,7 @@ def test_names_stay_text(tmp_path):
         ({"models": ["MM", "MM"]}, "2 models are called 'MM'"),
         ({"replicates": 0}, "replicates must be a whole number"),
         ({"n": 60}, "too few rows"),
-        ({"workers": 2, "scheduler": "127.0.0.1:1"}, "does not apply to a Dask cluster"),
+        ({"workers": 2, "scheduler": "inproc://unused"}, "does not apply to a Dask cluster"),
         (
             {"scenarios": Scenario("s", "AI", lambda n, rng: independent(n, np.random.default_rng()))},
             "one seed",

@@ -1,6 +1,7 @@
 """One replicate: draw its sample, fit each model, and record what happened."""
 
 import hashlib
+import threading
 import warnings
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from workbench.inference.thresholds import exceedances
 from workbench.study.journal import Row, as_row
 from workbench.study.models import Cells, Model
 from workbench.study.scenarios import Scenario
+
+_ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and catching warnings is not thread-safe
 
 
 def digest(text: str) -> str:
@@ -46,7 +49,7 @@ class Replicate:
     def rows(self) -> list[Row]:
         """A row for each model. Any failure is recorded in its row, so that it cannot end the study."""
         rows = []
-        with warnings.catch_warnings(record=True) as caught:
+        with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", UserWarning)
             try:

@@ -1,9 +1,13 @@
 """Run replicates on this machine's cores or on a Dask cluster, yielding their rows in order."""
 
+import os
+import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack
+from functools import cache
 from typing import Any
 
 from joblib import Parallel, cpu_count, delayed
@@ -15,9 +19,27 @@ from workbench.study.replicate import Replicate
 Batches = Generator[list[Row], None, None]
 
 
+@cache
+def _end_with(parent: int) -> None:
+    """Make a worker end if the study is killed; joblib's would linger for minutes."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _work(replicate: Replicate, parent: int) -> list[Row]:
+    _end_with(parent)
+    return replicate.rows()
+
+
 def on_cores(replicates: Sequence[Replicate], workers: int | None) -> Batches:
     jobs = max(1, min(workers or cpu_count(), len(replicates)))
-    batches = Parallel(jobs, return_as="generator")(delayed(Replicate.rows)(each) for each in replicates)
+    batches = Parallel(jobs, return_as="generator")(delayed(_work)(each, os.getpid()) for each in replicates)
     try:
         for rows in batches:  # noqa: UP028 (closed below, quietly)
             yield rows
