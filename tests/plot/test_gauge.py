@@ -33,7 +33,7 @@ def test_contacts_and_kappa_of_the_gaussian_gauge_are_at_rho_squared(ax):
     assert wb.plot.limit_set(wb.catalog["gaussian"].at(rho=0.6), ax=ax) is ax
     drawn = labelled(ax)
     assert drawn["tangent contact"] == pytest.approx(np.array([[1, 0.36], [0.36, 1]]))
-    assert drawn["κ = 0.36"][-1] == pytest.approx([0.36, 1])
+    assert drawn["κ = 0.36"][-1] == pytest.approx([1, 0.36])
     assert "blunt, AI" in ax.get_title()
 
 

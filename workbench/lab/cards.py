@@ -13,7 +13,7 @@ from workbench.gauges.exponential import Exponential
 from workbench.gauges.gauge import Gauge
 from workbench.lab.style import remarks
 from workbench.lab.svg import drawn
-from workbench.plot.shapes import kappa, limit_set_drawing, profiles_drawing, tangent_point
+from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
 
 _CLASSES = {"AD": "asymptotic dependence", "AI": "asymptotic independence", None: "undecided"}
 
@@ -48,9 +48,7 @@ def summary(verdict: Verdict) -> str:
     rows = [("geometry", verdict.geometry or "unknown"), ("χ", _number(verdict.chi))]
     if verdict.floats["chi_lower"] < verdict.floats["chi_upper"]:
         rows.append(("bounds on χ", f"{_number(verdict.chi_lower)} to {_number(verdict.chi_upper)}"))
-    rows += [("η", _number(verdict.eta)), ("α", _number(verdict.alpha))]
-    if (slope := kappa(verdict)) is not None:
-        rows.append(("κ", f"{slope:.6g}"))
+    rows += [("η", _number(verdict.eta)), ("α = κ", _number(verdict.alpha))]
     if point := tangent_point(verdict.gauge):
         rows.append(("(x₀, y₀)", "({:.4g}, {:.4g})".format(*point)))
     rows.append(("evidence", EVIDENCE[verdict.evidence]))

@@ -40,12 +40,6 @@ def caption(gauge: Gauge) -> str:
     return shortened(gauge.name) + (f"\n{shortened(values, 48)}" if values else "")
 
 
-def kappa(verdict: Verdict | None) -> float | None:
-    """The last minimiser of k~ on [0, 1], as in (4.2)."""
-    ends = [contact.hi for contact in verdict.contacts if contact.profile == "k~"] if verdict else []
-    return float(ends[-1]) if ends else None
-
-
 def tangent_ray(gauge: Gauge) -> float | None:
     """x0/y0 for an exponential mixture, if a tangent of Proposition 3 bounds its limit set."""
     family = gauge._family
@@ -120,8 +114,8 @@ def limit_set_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
         x0, y0 = np.array([ray, 1]) / gauge(ray, 1)
         corners, tip = [(x0, y0), (y0, x0)], 1 / gauge(1, 1)
         items.append(Area([points([(0, 0), (y0, x0), (tip, tip), (x0, y0)])], GREEN, hatched=True))
-    if (slope := kappa(verdict)) is not None:
-        items.append(Line(points([(0, 0), (slope, 1)]), PURPLE, 1.8, DOTTED, f"κ = {slope:.4g}"))
+    if verdict and not np.isnan(slope := verdict.floats["alpha"]):
+        items.append(Line(points([(0, 0), (1, slope)]), PURPLE, 1.8, DOTTED, f"κ = {slope:.4g}"))
     items.append(Line(curve, BLUE, 2.0))
     if corners:
         items.append(Marks(points(corners), GREEN, "diamond", "tangent point"))
