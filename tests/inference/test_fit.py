@@ -114,6 +114,8 @@ def test_a_bad_shape_is_refused(data, shape):
 def test_bad_arguments_name_the_next_step(data):
     with pytest.raises(DataError, match=r"wb\.exceedances"):
         wb.fit(data.sample, "logistic")
+    with pytest.raises(DataError, match="not on exponential margins"):
+        wb.fit(wb.Exceedances(1000 * data.r, data.w, 1000 * data.threshold), "logistic")
     with pytest.raises(GaugeError, match=r"'Logistic' is not a gauge.*logistic"):
         wb.fit(data, "Logistic")
     with pytest.raises(GaugeError, match="no models"):

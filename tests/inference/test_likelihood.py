@@ -27,9 +27,9 @@ def precise(shape, z):
     return mpmath.log(mpmath.gammainc(shape, z)) + z - (shape - 1) * mpmath.log(z)
 
 
-@pytest.mark.parametrize("shape", [1e-6, 0.4, 2.0, 7.5, 60.0])
+@pytest.mark.parametrize("shape", [1e-6, 0.4, 2.0, 7.5, 60.0, 4000.0])
 def test_the_normaliser_is_right_where_the_incomplete_gamma_underflows(shape):
-    z = np.array([1e-9, 0.3, 4, 99, 250, 900, 1e7])
+    z = np.array([1e-9, 0.3, 4, 99, 250, 900, 5100, 8000, 1e7])
     with mpmath.workdps(40):
         expected = [float(precise(mpmath.mpf(shape), mpmath.mpf(value))) for value in z]
     assert normaliser(shape, z) == pytest.approx(expected, rel=1e-9, abs=1e-11)

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import workbench as wb
 from workbench.gauges.catalogue import PAPER_MODELS
+from workbench.inference.threads import one_thread
 
 
 @pytest.fixture(scope="module")
@@ -109,6 +111,26 @@ def test_parameters_are_recovered_from_a_large_sample(shape, level):
     assert fit.nll <= wb.fit(data, wb.catalog["ExpGa"].at(rho=0.6, gamma=1.4), shape=shape).nll
     assert fit.shape == pytest.approx(shape, rel=0.15)
     assert fit.parameters == pytest.approx({"rho": 0.6, "gamma": 1.4}, rel=0.12)
+
+
+def test_a_shape_far_beyond_the_usual_is_found(samples):
+    data = samples["log04_1"]
+    stretched = wb.Exceedances(15 * data.r, data.w, 15 * data.threshold)
+    logistic = wb.fit(stretched, "logistic")
+    assert logistic.shape > 50
+    assert wb.fit(stretched, "ExpInv").nll <= logistic.nll + 1e-3  # it holds the logistic
+
+
+def test_the_limit_on_threads_is_lifted_when_overlapping_fits_end():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
+
+    with threadpool_limits(2):
+        before, first, second = threads(), one_thread(), one_thread()
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert threads() <= {1}
+        second.__exit__(None, None, None)
+        assert threads() == before
 
 
 def test_angles_on_the_axes_on_the_diagonal_and_tied(samples):

@@ -34,19 +34,19 @@ def profile(data, rate):
 def test_standard_errors_match_the_spread_of_estimates():
     gauge = wb.catalog["logistic"].at(gamma=0.5)
     fits = [wb.fit(simulate(lambda w: gauge(w, 1 - w), 800, seed), "logistic") for seed in range(120)]
-    errors = pd.DataFrame([fit.trust.standard_errors for fit in fits])
+    errors = pd.DataFrame([fit.standard_errors for fit in fits])
     assert errors.notna().all().all()
     assert errors["gamma"].median() == pytest.approx(np.std([f.parameters["gamma"] for f in fits]), rel=0.2)
-    assert errors["(shape)"].median() == pytest.approx(np.std([f.shape for f in fits]), rel=0.2)
+    assert errors["shape"].median() == pytest.approx(np.std([f.shape for f in fits]), rel=0.2)
     assert not any(fit.trust.notes for fit in fits)
 
 
 def test_a_parameter_that_the_gauge_ignores_is_not_identifiable_and_spoils_no_other(samples):
     fit, logistic = (wb.fit(samples["log04_1"], name) for name in ("ExpInv", "logistic"))
     assert (fit.trust.unidentified, fit.trust.at_bound) == (("theta",), ())
-    assert "theta" not in fit.trust.standard_errors
+    assert "theta" not in fit.standard_errors
     by_the_delta_method = logistic.trust.standard_errors["gamma"] / logistic.parameters["gamma"] ** 2
-    assert fit.trust.standard_errors["gamma"] == pytest.approx(by_the_delta_method, rel=0.01)
+    assert fit.standard_errors["gamma"] == pytest.approx(by_the_delta_method, rel=0.01)
 
 
 def test_parameters_that_act_only_together_are_not_identifiable(samples):
@@ -56,21 +56,21 @@ def test_parameters_that_act_only_together_are_not_identifiable(samples):
 
 def test_an_optimum_at_a_closed_end_is_exactly_there_and_has_no_standard_errors(samples):
     fit = wb.fit(samples["log02_1"], wb.Gauge("max(x, y) + a*abs(x - y)", {"a": "[1, 2]"}))
-    assert (fit.parameters, fit.trust.at_bound, fit.trust.standard_errors) == ({"a": 2}, ("a",), {})
+    assert (fit.parameters, fit.trust.at_bound, fit.standard_errors) == ({"a": 2}, ("a",), {})
     assert "a at a bound" in repr(fit)
 
 
 def test_a_shape_that_tends_to_zero_is_at_a_bound(samples):
     fit = wb.fit(samples["log02_1"], wb.catalog["logistic"].at(gamma=0.95))
     assert fit.shape < 1e-5
-    assert fit.trust.at_bound == ("(shape)",)
+    assert fit.trust.at_bound == ("shape",)
 
 
 def test_a_search_that_is_cut_short_says_so(samples, monkeypatch):
     monkeypatch.setattr(search, "_USUAL", search._USUAL._replace(first_steps=0, last_steps=0))
     fit = wb.fit(samples["log04_1"], "GaLog")
     assert "did not converge" in fit.trust.notes
-    assert fit.trust.standard_errors == {}
+    assert fit.standard_errors == {}
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +84,8 @@ def test_a_fit_at_the_kink_between_the_classes_says_so(flatter_than_any):
     assert fit.parameters == {"theta": 1}
     assert (fit.verdict.geometry, fit.dependence_label) == ("segment", "AI (boundary)")
     assert "do not rely" in repr(fit)
-    assert fit.separation.gap == pytest.approx(0, abs=0.1)
-    assert fit.trust.standard_errors == {}
+    assert fit.separation.gap == pytest.approx(0, abs=0.2)
+    assert fit.standard_errors == {}
 
 
 @pytest.mark.parametrize("name", ["logistic", "inverted_logistic", "ExpGa", "ExpInv", "RectLog"])

@@ -1,4 +1,4 @@
-"""A spread of limit sets over a family, made once, and screened against any data by one matrix product.
+"""A spread of limit sets over a family, made once, from which every search takes its starts.
 
 Parameters are a poor guide to variety: most of a domain may give the same gauge, and a corner of it all the
 rest. So many candidates are drawn, and one is kept for each cell of a grid over the limit sets themselves.
@@ -11,33 +11,18 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from workbench.errors import GaugeError
 from workbench.inference.coordinates import REACH, Coordinates, ends
-from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
-from workbench.inference.normaliser import normaliser
+from workbench.inference.screen import KNOTS, features
+from workbench.inference.threads import one_thread
 
 if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
 
-_HALF = (1 - np.cos(np.linspace(0, np.pi, 41))) / 4
-KNOTS = {True: _HALF, False: np.concatenate([_HALF, 1 - _HALF[-2::-1]])}  # by whether the family is symmetric
 _KEPT = (1, 96, 768, 1536, 3072)  # by the number of parameters
 _CANDIDATES_EACH = 6
 _SLICES = (1, 8, 8, 8, 16)
-_SHAPES = np.maximum(np.linspace(0, 8, 33), SMALLEST_SHAPE)
-_SHAPE_NODES = chebyshev.chebpts1(6)
-_TO_SHAPES = chebyshev.chebvander(_SHAPES / 4 - 1, 5) @ np.linalg.inv(chebyshev.chebvander(_SHAPE_NODES, 5))
-_RADIUS_NODES = np.array([0.1, 0.28, 0.55, 0.82, 0.98])
-
-
-def _basis(radius: np.ndarray) -> list[np.ndarray]:
-    """Functions of max(w, 1 - w) / g, which lies in (0, 1], in which one angle's nll is nearly linear."""
-    return [1 / radius, np.log(radius), radius, radius**2, radius**3]
-
-
-_TO_BASIS = np.linalg.inv(np.column_stack([np.ones(5), *_basis(_RADIUS_NODES)[1:]]))
 
 
 def _spread(size: int, dimension: int) -> np.ndarray:
@@ -76,19 +61,6 @@ def _slices(u: np.ndarray, count: int) -> np.ndarray:
     return np.argsort(u, axis=0, kind="stable")[ranks].T.reshape(u.shape[1] * count, -1)
 
 
-def screening_weights(likelihood: Likelihood, symmetric: bool, shape: float | None) -> np.ndarray:
-    """The matrix that takes an atlas's features to the nll at a few shapes, or at the one that is fixed."""
-    data = likelihood.on_knots(KNOTS[symmetric])
-    side = np.maximum(data.w, 1 - data.w)
-    shapes = 4 * _SHAPE_NODES + 4 if shape is None else np.array([shape])
-    z = (side * data.threshold) / _RADIUS_NODES[:, None]
-    weights = _TO_BASIS @ normaliser(shapes[:, None, None], z) * data.count
-    constant = weights[:, 0].sum(axis=1) - np.log(side) @ data.count - (shapes - 1) * data.log_ratio
-    weights[:, 0] = side * data.excess
-    weights[:, 1] += data.count
-    return np.column_stack([weights.reshape(len(shapes), -1), constant]).astype(np.float32).T
-
-
 @dataclass(frozen=True, eq=False)
 class Atlas:
     """Points ``u[S, P]`` of a family, their features, and the rows in each slice of each coordinate.
@@ -104,20 +76,13 @@ class Atlas:
     slices: np.ndarray
     unscaled: np.ndarray | None
 
-    def screen(self, weights: np.ndarray, shape: float | None) -> tuple[np.ndarray, np.ndarray]:
-        """The approximate nll of every point at its best shape, and that shape."""
-        if shape is not None:
-            return self.features @ weights[:, 0], np.full(len(self.u), shape)
-        table = self.features @ weights @ _TO_SHAPES.T
-        best = table.argmin(axis=1)
-        return table[np.arange(len(best)), best], _SHAPES[best]
-
     def starts(self, values: np.ndarray) -> np.ndarray:
         """The best row of each slice: a coarse profile likelihood along every coordinate."""
         return np.unique(self.slices[np.arange(len(self.slices)), values[self.slices].argmin(axis=1)])
 
 
 @lru_cache(maxsize=64)
+@one_thread()
 def atlas(family: Gauge) -> Atlas:
     coordinates = Coordinates.of(family.parameters.values())
     dimension = len(family.parameters)
@@ -141,6 +106,7 @@ def atlas(family: Gauge) -> Atlas:
     radii = radii[:, : len(KNOTS[symmetric])]
     kept = _distinct(radii, dimension, size)
     u, radii = u[kept], radii[kept]
-    features = np.column_stack([*_basis(radii), np.ones(len(u))]).astype(np.float32)
     slices = _slices(u, _SLICES[min(dimension, len(_SLICES) - 1)])
-    return Atlas(coordinates, ends(family.parameters.values()), symmetric, u, features, slices, unscaled)
+    return Atlas(
+        coordinates, ends(family.parameters.values()), symmetric, u, features(radii), slices, unscaled
+    )

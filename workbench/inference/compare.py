@@ -16,6 +16,7 @@ from workbench.gauges.catalogue import PAPER_MODELS
 from workbench.gauges.gauge import Gauge
 from workbench.inference.fit import Fit, as_family, fit_all, short
 from workbench.inference.thresholds import Exceedances
+from workbench.inference.trust import TIE
 
 _HEADER = ("model", "verdict", "gap", "nll", "AIC", "BIC", "weight", "alpha", "eta", "shape", "parameters")
 _LEGEND = "gap: log-likelihood of the model's best AD fit less its best AI fit; under 2 in size says little"
@@ -95,12 +96,13 @@ class Comparison:
         rows = []
         for fit, weight in zip(self, self.weights.values(), strict=True):
             gap, verdict = fit.separation.gap, fit.verdict.floats
+            tied = gap is not None and abs(gap) < TIE and not fit.on_boundary
             estimates = [f"{name}={short(value)}" for name, value in fit.parameters.items()]
             estimates += [f"{name}={short(value)} (fixed)" for name, value in fit.family.fixed.items()]
             rows.append(
                 [
                     fit.name,
-                    fit.dependence_label,
+                    fit.dependence_label + " (tie)" * tied,
                     "-" if gap is None else f"{gap:+.2f}",
                     *(f"{value:.2f}" for value in (fit.nll, fit.aic, fit.bic)),
                     *(f"{value:.3f}" for value in (weight, verdict["alpha"], verdict["eta"], fit.shape)),

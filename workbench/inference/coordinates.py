@@ -64,7 +64,7 @@ class Coordinates:
         with np.errstate(all="ignore"):
             t = (theta - self.origin) / self.scale
             u = np.where(self.two_sided, np.arcsinh(t / 2), np.log(t / (1 - self.bounded * t)))
-        return np.clip(np.nan_to_num(u), -REACH, REACH)
+        return np.fmin(np.fmax(u, -REACH), REACH)
 
 
 def ends(domains: Iterable[Domain]) -> np.ndarray:

@@ -16,6 +16,7 @@ from workbench.inference.surface import Local, Surface
 
 _FIRST_RADIUS, _LARGEST_RADIUS = 1.0, 4.0
 _HOPE = 3.0  # a start may yet gain this many times what its next step promises
+_RIVAL = 4  # a start that is not its family's best stops at this multiple of the tolerance
 _FINE = 1e-3  # a family's best point goes on to this share of the tolerance, while it converges fast
 
 
@@ -102,10 +103,11 @@ def descend(surface: Surface, starts: Points, steps: int, tolerance: float, marg
         behind = here.value - best[owner]
         step = _propose(here, other, radius)
         racing = (behind == 0) & (step.gain < 0.2 * last_gain) & (step.gain > _FINE * tolerance)
-        going = (racing | (step.gain > tolerance)) & (behind < margin + _HOPE * step.gain) & (remaining > 0)
+        worthwhile = racing | (step.gain > np.where(behind > 0, _RIVAL * tolerance, tolerance))
+        going = worthwhile & (behind < margin + _HOPE * step.gain) & (remaining > 0)
         if not going.all():
             u[rows], value[rows], shape[rows], rate[rows] = here.u, here.value, here.shape, here.rate
-            settled[rows] = step.gain <= tolerance
+            settled[rows] = step.gain <= _RIVAL * tolerance
             kept = going.nonzero()[0]
             if not len(kept):
                 break

@@ -19,17 +19,18 @@ from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.supremum import require_scaled
 from workbench.inference.atlas import atlas
-from workbench.inference.likelihood import Likelihood
+from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
 from workbench.inference.prediction import TailModel
 from workbench.inference.search import search
 from workbench.inference.separation import Separation, separation
+from workbench.inference.threads import one_thread
 from workbench.inference.thresholds import Exceedances
 from workbench.inference.trust import Trust, enough_exceedances
 
 if TYPE_CHECKING:
     from workbench.criteria.verdict import Verdict
 
-_LARGEST_SHAPE = 1e6
+_LARGEST_SHAPE = 1000
 
 
 def short(value: Any) -> str:
@@ -88,6 +89,11 @@ class Fit:
         return separation(self)
 
     @property
+    def standard_errors(self) -> dict[str, float]:
+        """Standard errors by name, "shape" among them, for those estimates only that have a valid one."""
+        return dict(self.trust.standard_errors)
+
+    @property
     def on_boundary(self) -> bool:
         """Whether the fit is so near the AD/AI boundary that its class means nothing."""
         return self.trust.on_boundary
@@ -143,7 +149,11 @@ class Fit:
 
     def _fields(self) -> tuple[str, list[tuple[str, object]]]:
         verdict = self.verdict
-        shape = f"{short(self.shape)} (fixed)" if self.shape_fixed else self._estimate("(shape)", self.shape)
+        shape = (
+            f"{short(self.shape)} (fixed)"
+            if self.shape_fixed
+            else self._estimate(self.trust.shape_name, self.shape)
+        )
         summary = ", ".join(f"{name} = {short(verdict.floats[name])}" for name in ("chi", "eta", "alpha"))
         if self.on_boundary:
             summary = "the fit is on the edge between the classes, so do not rely on either"
@@ -179,9 +189,13 @@ def as_family(model: Any) -> Gauge:
 def _checked_shape(shape: Any) -> float | None:
     if shape is None:
         return None
-    if isinstance(shape, bool) or not isinstance(shape, Real) or not 0 < float(shape) <= _LARGEST_SHAPE:
+    if (
+        isinstance(shape, bool)
+        or not isinstance(shape, Real)
+        or not SMALLEST_SHAPE <= float(shape) <= _LARGEST_SHAPE
+    ):
         raise DomainError(
-            f"the shape is {shape!r}; fix it at a number in (0, 1e6], such as 2, or leave it out"
+            f"the shape is {shape!r}; fix it at a number in [1e-6, 1000], such as 2, or leave it out"
         )
     return float(shape)
 
@@ -191,6 +205,11 @@ def _check_data(data: Any, estimated: int) -> None:
         raise DataError(
             f"a fit needs exceedances, not {type(data).__name__}; get them from "
             "wb.exceedances(wb.to_exponential(data))"
+        )
+    if not 0.05 < (typical := float(np.median(data.r))) < 200:
+        raise DataError(
+            f"these exceedances are not on exponential margins: their median radius is {typical:.4g}; "
+            "transform raw data with wb.to_exponential first"
         )
     above = int((data.r > data.threshold).sum())
     if above <= estimated + 1:
@@ -214,6 +233,7 @@ def _require_scaled(family: Gauge) -> None:
         require_scaled(family.at(dict(zip(family.parameters, suspect.tolist(), strict=True))))
 
 
+@one_thread()
 def fit_all(data: Exceedances, families: Sequence[Gauge], shape: float | None) -> list[Fit]:
     shape = _checked_shape(shape)
     _check_data(data, max(len(family.parameters) for family in families) + (shape is None))

@@ -25,7 +25,7 @@ def normaliser(shape: np.ndarray | float, z: np.ndarray) -> np.ndarray:
     """N(shape, z) for z > 0. Where Gamma(s, z) would underflow, a continued fraction takes over."""
     with np.errstate(divide="ignore"):
         value = np.log(gammaincc(shape, z)) + gammaln(shape) + z - (shape - 1) * np.log(z)
-    far = z > 100 + 2 * shape
+    far = z > 100 + shape + 15 * np.sqrt(shape)
     if far.any():
         s, x = np.broadcast_to(shape, far.shape)[far], np.broadcast_to(z, far.shape)[far]
         tail = np.zeros_like(x)

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.inference.atlas import atlas, screening_weights
+from workbench.inference.atlas import atlas
 from workbench.inference.classes import exact_class, neighbours, plain_classes
 from workbench.inference.coordinates import REACH, Coordinates
 from workbench.inference.descent import Points, descend
 from workbench.inference.likelihood import Likelihood
+from workbench.inference.screen import Screen
 from workbench.inference.search import TOLERANCE, search
 from workbench.inference.surface import Surface
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
 
 Found = tuple[float, dict[str, float]]
-_GENERATIONS = 20  # for each parameter
+_GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
 
 
@@ -44,12 +45,12 @@ def _members(family: Gauge, wanted: str) -> tuple[list[str], np.ndarray]:
 def _faces(family: Gauge, wanted: str) -> list[dict[str, Any]]:
     """The closed ends of domains at which the class turns to ``wanted``, as a Gaussian part does at rho = 0."""
     chart, faces = atlas(family), []
-    sample = chart.coordinates.parameters(chart.u[:12])[0]
+    sample = chart.coordinates.parameters(chart.u[1:13])[0]
     for i, (name, domain) in enumerate(family.parameters.items()):
         for end in domain.closed_ends:
             face = family.at({name: end})
             beside, on = sample.copy(), np.delete(sample, i, axis=1)
-            beside[:, i] = float(end) + 0.01 * (sample[:, i] - float(end))
+            beside[:, i] = float(end) + 1e-4 * (sample[:, i] - float(end))
             near, at = plain_classes(family, beside), plain_classes(face, on)
             turning = np.flatnonzero((near != wanted) & np.isin(at, [wanted, ""]))[:2]
             if any(exact_class(face, on[j]) == wanted != exact_class(family, beside[j]) for j in turning):
@@ -65,7 +66,7 @@ class _Evolution:
         self.chart = atlas(family)
         self.answers, self.members = _members(family, wanted)
         self.likelihood = likelihood.folded() if self.chart.symmetric else likelihood
-        self.binned = self.likelihood.coarsened(128 if self.chart.symmetric else 256)
+        self.binned = self.likelihood.coarsened(64 if self.chart.symmetric else 128)
         self.function = family.compiled.on(self.binned.w)
 
     def belongs(self, u: np.ndarray) -> np.ndarray:
@@ -84,9 +85,7 @@ class _Evolution:
     def population(self, hints: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Good points of the class, and their shapes."""
         chart = self.chart
-        values, shapes = chart.screen(
-            screening_weights(self.likelihood, chart.symmetric, self.shape), self.shape
-        )
+        values, shapes = Screen(self.likelihood, chart.symmetric, self.shape)(chart.features)
         values = np.where(self.members, values, np.inf)
         rows = np.union1d(chart.starts(values), np.argsort(values)[: 8 * chart.u.shape[1]])
         rows = rows[self.members[rows]]
@@ -102,7 +101,12 @@ class _Evolution:
         """The population in order of merit, after its generations. The draws are the same on every run."""
         draws = np.random.default_rng(0)
         shape, value = self.nll(u, shape, 4)
+        history: list[float] = []
+        patience = 8 + 4 * u.shape[1]  # generations without a gain
         for generation in range(_GENERATIONS * u.shape[1]):
+            history.append(value.min())
+            if generation >= patience and history[-1 - patience] - history[-1] < 0.003:
+                break
             if generation % 10 == 5:  # the weakest give way, so that the rest can close in
                 kept = np.argsort(value)[: max(3 * len(u) // 4, 8 * u.shape[1])]
                 u, shape, value = u[kept], shape[kept], value[kept]

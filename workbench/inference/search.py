@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from workbench.errors import DataError
-from workbench.inference.atlas import Atlas, atlas, screening_weights
+from workbench.inference.atlas import Atlas, atlas
 from workbench.inference.coordinates import Coordinates
 from workbench.inference.descent import Ends, Points, descend
 from workbench.inference.likelihood import Likelihood
+from workbench.inference.screen import Screen
 from workbench.inference.snapping import snap
 from workbench.inference.surface import Surface
 
@@ -44,10 +45,10 @@ class Optimum(NamedTuple):
 
 
 def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], width: int, shape: float | None) -> Points:
-    weights = screening_weights(likelihood, atlases[0].symmetric, shape)
+    screen = Screen(likelihood, atlases[0].symmetric, shape)
     parts = []
     for owner, chart in enumerate(atlases):
-        values, shapes = chart.screen(weights, shape)
+        values, shapes = screen(chart.features)
         rows = chart.starts(values)
         u = np.zeros((len(rows), width))
         u[:, : chart.u.shape[1]] = chart.u[rows]

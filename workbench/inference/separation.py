@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from workbench.display import html_fields, text_fields
 from workbench.inference.likelihood import Likelihood
 from workbench.inference.rivals import best_of_class
+from workbench.inference.threads import one_thread
 from workbench.inference.trust import TIE
 
 if TYPE_CHECKING:
@@ -63,6 +64,7 @@ class Separation:
         return html_fields(*self._fields())
 
 
+@one_thread()
 def separation(fit: Fit) -> Separation:
     """The fit is the best of its own class; the other is searched for."""
     likelihood, shape = Likelihood.of(fit.exceedances), fit.shape if fit.shape_fixed else None

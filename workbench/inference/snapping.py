@@ -56,6 +56,8 @@ def snap(
     """The final parameters near ``u``, their shape, and their nll, computed without the table."""
     theta, allowance = _candidates(chart, u)
     rate = function.values(theta)
+    if len(theta) == 1:
+        return theta[0], float(shape), likelihood.exact(rate[0], shape)
     shapes, values = likelihood.profile(rate, np.full(len(theta), shape), int(free_shape))
     best = (values - allowance).argmin()
     return theta[best], float(shapes[best]), likelihood.exact(rate[best], shapes[best])

@@ -29,7 +29,7 @@ def enough_exceedances(estimated: int) -> int:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trust:
-    """The checks on a fit, each made when it is first asked for. The shape goes by the name "(shape)"."""
+    """The checks on a fit, each made when it is first asked for."""
 
     fit: Fit
 
@@ -46,8 +46,13 @@ class Trust:
         return atlas(self.fit.family).coordinates.locate(self._theta)
 
     @property
+    def shape_name(self) -> str:
+        """What the shape is called here: "shape", unless the gauge has a parameter of that name."""
+        return "gamma shape" if "shape" in self.fit.parameters else "shape"
+
+    @cached_property
     def _names(self) -> list[str]:
-        return ["(shape)", *self.fit.family.parameters]
+        return [self.shape_name, *self.fit.family.parameters]
 
     def _chosen(self, mask: np.ndarray) -> tuple[str, ...]:
         return tuple(name for name, chosen in zip(self._names, mask, strict=True) if chosen)
@@ -58,7 +63,7 @@ class Trust:
         fit, chart = self.fit, atlas(self.fit.family).coordinates
         with np.errstate(all="ignore"):
             rate, slopes = fit.family.compiled.on(fit.exceedances.w).gradients(self._theta[None])
-            slopes = np.nan_to_num(slopes.transpose(1, 0, 2), posinf=0, neginf=0)
+            slopes = np.where(np.isfinite(slopes), slopes, 0).transpose(1, 0, 2)
             information = self._likelihood.expand(rate, slopes, np.array([fit.shape])).information[0]
         # A standard error as large as this says nothing: the width of a bounded domain, or thrice the value.
         ranges = np.where(
@@ -108,7 +113,7 @@ class Trust:
         for i in np.flatnonzero(~free & (covariance.diagonal() > 0)):
             error = np.sqrt(covariance[i, i])
             probes = centre + np.outer([-1, 1], covariance[i] / error)
-            if ((lo < probes) & (probes < hi)).all():
+            if ((lo <= probes) & (probes <= hi)).all():
                 nll = self._nll(
                     np.vstack([probes[:, 1:], self._theta]), np.append(probes[:, 0], centre[0]), 0
                 )
@@ -160,7 +165,7 @@ class Trust:
             (self.at_bound, f"{', '.join(self.at_bound)} at a bound"),
             (self.unidentified, f"{', '.join(self.unidentified)} not identifiable"),
         ]
-        return tuple(note.replace("(shape)", "shape") for applies, note in notes if applies)
+        return tuple(note for applies, note in notes if applies)
 
     def as_dict(self) -> dict[str, Any]:
         return {
