@@ -102,6 +102,7 @@ class Designer(Panel):
             return
         if self._view is None or view.family != self._view.family:
             self._typeset.value = cards.typeset(view.family)
+        self._source.recognise(view.family)
         self._view, self._slots, self._error = view, outcome.slots or [], None
         self._summary.value, self._reason.value = view.cards.summary, view.cards.reasoning
         self._present("")

@@ -84,7 +84,7 @@ class FittingPanel(Panel):
         events = self._events
         self._margins = menu("margins", _MARGINS, 160)
         self._tau = widgets.BoundedFloatText(0.95, min=0.5, max=0.9999, step=0.01, layout={"width": "70px"})
-        self._method = menu("method", ["rolling", "kernel"], 90)
+        self._method = menu("method", ["rolling", "kernel"], 160)
         self._designed = tick("designed", "the designer's", self._designer is not None)
         self._again = widgets.Button(description="Fit again", layout={"width": "84px"})
         self._again.tooltip = "Read the designer's family again"
@@ -96,9 +96,10 @@ class FittingPanel(Panel):
         self._checks = styled(widgets.VBox([busy_sign("Drawing…"), chosen, self._diagnostics]), "results")
         self._tabs = widgets.Tab([self._ranking, self._checks, self._probability.widget], titles=_TABS)
         self._results = styled(widgets.VBox([busy_sign("Fitting…"), self._tabs]), "results")
-        ticks = [*(control for _, control in self._models), self._designed, styled(self._again, "again")]
+        ticks = [*(control for _, control in self._models), self._designed]
         for control in (*self._data.columns, self._margins, styled(self._tau, "tau"), self._method, *ticks):
             events.on(control, partial(self._fit, _PAUSE))
+        events.on(self._again, partial(self._fit, 0))
         events.on(self._tabs, self._diagnose, "selected_index")
         events.on(self._model, self._diagnose)
         for control in (self._designed, self._again):
@@ -108,7 +109,7 @@ class FittingPanel(Panel):
             row(label("Columns", "lead"), *self._data.columns, label("Margins"), self._margins),
             row(label("Threshold", "lead"), self._method, label("τ"), self._tau),
             row(label("Models", "lead"), *ticks),
-            row(self._notice),
+            row(self._notice, styled(self._again, "again")),
             self._results,
         )
 
@@ -122,13 +123,17 @@ class FittingPanel(Panel):
         self._data.offer(self._loaded)
         self._fit(0)
 
-    def _family(self) -> Gauge:
-        """The designer's family. If its cell has been run again, the new designer takes its place."""
+    def _with_designed(self, models: list[Gauge]) -> list[Gauge]:
+        """The models and the designer's family, which takes the place of a twin lest it share its weight.
+
+        If the designer's cell has been run again, the new designer is the one meant.
+        """
         while self._designer and self._designer._successor:
             self._designer = self._designer._successor
         assert self._designer is not None
         family = self._designer.family
-        return family.named(f"designer: {shortened(family.name, 26)}")
+        others = [model for model in models if model != family]
+        return [*others, family.named(f"designer: {shortened(family.name, 26)}")]
 
     def _fit(self, delay: float) -> None:
         if self._loaded is None:  # still being read, after which it is fitted
@@ -143,7 +148,9 @@ class FittingPanel(Panel):
         run = partial(analyse, pair, self._margins.value, self._tau.value, self._method.value)
         flag(self._results, "busy", True)
         self._worker.submit(
-            partial(noting, lambda: run([*models, self._family()] if designed else models)), self._show, delay
+            partial(noting, lambda: run(self._with_designed(models) if designed else models)),
+            self._show,
+            delay,
         )
 
     def _show(self, result: tuple[Analysis, list[str]]) -> None:

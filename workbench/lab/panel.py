@@ -83,11 +83,6 @@ class Panel:
             panels[0]._successor, panels = self if len(panels) == 1 else None, []
         self._made[key] = (run, [*panels, self])
 
-    def _settle(self) -> None:
-        """Wait for all work, in the order in which one worker can start another."""
-        for worker in self._events.workers:
-            worker.wait()
-
     def close(self) -> None:
         """Remove the widgets and drop any work in hand. The results stay readable."""
         with self._events.quietly():

@@ -90,10 +90,14 @@ class Source:
                 self._load_gauge(given)
             self._arrange()
 
+    def recognise(self, family: Gauge) -> None:
+        """Name the family that the controls have made, if it is still the one from the catalogue."""
+        with self._events.quietly():
+            self.start.value = _listed(family)
+
     def _load_gauge(self, gauge: Gauge) -> None:
         recipe = gauge.recipe | {"fixed": {}}
         family = from_recipe(recipe)
-        self.start.value = _listed(family)
         inner = recipe["parts"][0] if recipe["kind"] == "rescale" else recipe
         if inner is not recipe and inner["kind"] in ("formula", "min_mixture") and not inner["fixed"]:
             recipe, self.rescaled.value = inner, True
@@ -133,7 +137,7 @@ class Source:
             part.title.value = escape(title).replace("_V", "<sub>V</sub>")
             visible(part.widget, title)
             visible(part.menu, kind != "formula")
-        self.rescaled.disabled = kind == "additive_mixture"  # which is always rescaled
+        visible(self.rescaled, kind != "additive_mixture")  # which is always rescaled
 
     def _started(self) -> None:
         if self.start.value != _OWN:

@@ -39,8 +39,10 @@ def box(name: str, width: int, **more: Any) -> widgets.Text:
 
 
 def tick(name: str, text: str, value: bool = False) -> widgets.Checkbox:
-    control = widgets.Checkbox(value, description=text, indent=False, layout={"width": "auto"})
-    return styled(control.add_class("mathjax_ignore"), name)
+    plain = text.replace("\\", "\\\N{ZERO WIDTH SPACE}").replace(
+        "$", "\\$"
+    )  # MathJax reads every description
+    return styled(widgets.Checkbox(value, description=plain, indent=False, layout={"width": "auto"}), name)
 
 
 def visible(widget: Any, shown: object) -> None:

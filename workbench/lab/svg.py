@@ -51,7 +51,7 @@ def _shape(item: Line | Area | Marks, parts: list[Points]) -> str:
         tile = (
             f'<rect width="8" height="8" {fill}/><rect width="1" height="8" fill="{colour}" opacity=".55"/>'
         )
-        grid = 'width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(-45)"'
+        grid = 'width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"'
         fill, pattern = f'fill="url(#{name})"', f'<pattern id="{name}" {grid}>{tile}</pattern>'
     return f'{pattern}<path d="{"".join(_path(part) + "z" for part in parts)}" {fill}/>'
 

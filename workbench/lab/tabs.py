@@ -117,6 +117,6 @@ class MapTab(_SlowTab):
         held = ", ".join(f"{name} = {float(v):.6g}" for name, v in values.items() if name not in found.spans)
         note = (
             f"{f'With {held}. ' * bool(held)}Classified at {found.classified} points, so a thin region can be "
-            "missed; the derivation has the exact condition."
+            "missed; see the derivation for the condition."
         )
         self._display(drawn(found.drawing(values), 470, 280) + remarks([note]))

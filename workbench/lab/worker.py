@@ -2,6 +2,7 @@
 
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -72,7 +73,13 @@ class Worker:
             try:
                 self._finish(request, request.show, request.work())
             except Exception as error:
-                self._finish(request, self._failed, error)
+                self._finish(request, self._report, error)
+
+    def _report(self, error: Exception) -> None:
+        try:
+            self._failed(error)
+        except Exception:  # whoever waits must still be released
+            traceback.print_exc()
 
     def _finish(self, request: _Request, show: Callable[[Any], None], result: Any) -> None:
         with self._changed:

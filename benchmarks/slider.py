@@ -1,0 +1,61 @@
+"""The kernel time of one move of a designer's slider, beside a Matplotlib redraw of the same two pictures.
+
+    python benchmarks/slider.py [--moves 200]
+
+A move is timed from the slider's change until every widget has its new value: the verdict, both pictures, the
+numbers and the reason. The time is the CPU time of the whole process, so it includes the worker's.
+"""
+
+import argparse
+import io
+import statistics
+import time
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import workbench as wb
+
+TARGET_MS = 100
+MODELS = ("ExpGa", "ExpInv", "ExpRect", "GaLog", "InvLog", "RectLog", "MM")
+
+
+def moves(name: str, count: int) -> tuple[list[float], float]:
+    """Milliseconds for each of ``count`` random moves from a cold start, and for one redraw by Matplotlib."""
+    designer, rng, times = wb.lab.Designer(name), np.random.default_rng(0), []
+    sliders = [row.slider for row in designer._parameters.rows]
+    while len(times) < count:
+        slider = sliders[len(times) % len(sliders)]
+        value = round(rng.uniform(slider.min, slider.max), 2)
+        if value != slider.value:
+            start = time.process_time()
+            slider.value = value
+            gauge = designer.gauge
+            times.append(1000 * (time.process_time() - start))
+    designer.close()
+    redraws = []
+    for _ in range(3):
+        start = time.process_time()
+        left, right = Figure(figsize=(6, 3)).subplots(1, 2)
+        wb.plot.limit_set(gauge, ax=left)
+        wb.plot.profiles(gauge, ax=right).figure.savefig(io.BytesIO())
+        redraws.append(1000 * (time.process_time() - start))
+    return times, min(redraws)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--moves", type=int, default=200)
+    count, medians = parser.parse_args().moves, []
+    print(f"{'model':<8} {'median ms':>10} {'95% ms':>8} {'worst ms':>9} {'Matplotlib / median':>20}")
+    for name in MODELS:
+        times, redraw = moves(name, count)
+        medians.append(median := statistics.median(times))
+        print(
+            f"{name:<8} {median:10.1f} {np.quantile(times, 0.95):8.1f} {max(times):9.1f} {redraw / median:20.1f}"
+        )
+    return int(max(medians) > TARGET_MS)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

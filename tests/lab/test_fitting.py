@@ -1,0 +1,122 @@
+import datetime
+import threading
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from ipywidgets.widgets.widget import _instances
+
+import workbench as wb
+from workbench.lab.analysis import noting
+
+MODELS = ["MM", "gaussian"]
+
+
+@pytest.fixture(scope="module")
+def table():
+    x, y = wb.study.scenario("gaussian-0.6").sample(2000, rng=3).T
+    dates = pd.date_range("2000-01-01", periods=2000, name="date")
+    return pd.DataFrame({"note": "a", "<b>up</b>": 10 * x, "down": y**2, "noise": x[::-1]}, index=dates)
+
+
+def upload(user, **files):
+    about = {"type": "", "size": 0, "last_modified": datetime.datetime.now(datetime.UTC)}
+    user.set(
+        "upload", [{"name": f"{n}.csv", "content": memoryview(t.encode()), **about} for n, t in files.items()]
+    )
+
+
+def likelihoods(comparison):
+    return {fit.name: pytest.approx(fit.nll) for fit in comparison}
+
+
+def test_the_panel_fits_what_its_controls_say(use, table):
+    user = use(wb.lab.FittingPanel(table, models=MODELS))
+    assert [name for name, _ in user["x"].options] == ["<b>up</b>", "down", "noise"]
+    for control, value in [("x", 2), ("tau", 0.9), ("margins", "ranks")]:
+        user[control].value = value
+    direct = wb.compare(wb.exceedances(wb.to_exponential(table[["noise", "down"]], "ranks"), 0.9), MODELS)
+    assert likelihoods(direct) == {fit.name: fit.nll for fit in user.panel.comparison}
+    assert f"{direct.best.aic:.2f}" in user.text("ranking")
+
+
+def test_diagnostics_and_the_tail_probability(use, table):
+    widgets, figures = len(_instances), plt.get_fignums()
+    user = use(wb.lab.FittingPanel(table, models=MODELS))
+    user.open("Diagnostics")
+    assert user["diagnostics"].value.count('id="axes_') == 6
+    assert not any(
+        "<b>up" in getattr(widget, "value", "") for widget in user.all("label") + user.all("dated")
+    )
+    user.set("low", "70")
+    user.set("low", "", index=1)
+    user.set("high", "30", index=1)
+    expected = user.panel.comparison.best.probability(x=(70, np.inf), y=(None, 30), units="original")
+    assert expected > 0 and f" {expected:.3g} " in user.text("probability")
+    user.set("low", "high")
+    assert "'high' is not a number" in user.text("probability")
+    user.panel.close()
+    assert (len(_instances), plt.get_fignums()) == (widgets, figures)
+
+
+def test_uploads_are_joined_on_date_and_dropped_rows_are_counted(use, table):
+    user = use(wb.lab.FittingPanel(models=["MM"]))
+    assert "logistic-0.4" in user.text("notice")
+    upload(user, a=table["noise"].to_csv())
+    assert "choose both files at once" in user.text("notice") and user["ranking"].value == ""
+    with pytest.raises(ValueError, match="no fit: two numeric columns"):
+        _ = user.panel.comparison
+    upload(
+        user,
+        a=table["noise"].to_csv(),
+        b=table["down"].mask(np.arange(2000) < 17).to_csv(sep=";", decimal=","),
+    )
+    assert user.panel.comparison.exceedances.total == 1983
+    assert "a.csv and b.csv" in user.text("notice") and "17" in user.text("notice")
+
+
+@pytest.mark.parametrize(
+    ("control", "value", "cause"),
+    [
+        ("y", 0, "the same"),
+        ("model", False, "no model"),
+        ("tau", 0.9999, "too few"),
+        ("margins", "", "exponential"),
+    ],
+)
+def test_a_choice_that_cannot_be_fitted_says_why_and_leaves_no_old_result(use, table, control, value, cause):
+    user = use(wb.lab.FittingPanel(table, models=["MM"]))
+    user.set(control, value)
+    assert cause in user.text("notice")
+    assert user["ranking"].value == user["probability"].value == "" and not user.all("busy")
+
+
+def test_the_designers_family_is_among_the_models_once(use):
+    designer = use(wb.lab.Designer("MM"))
+    user = use(wb.lab.FittingPanel(models=MODELS, designer=designer.panel))
+    assert set(likelihoods(user.panel.comparison)) == {"designer: MM", "gaussian"}
+    designer["formula"].value = "max(x, y) + a*abs(x - y)"
+    user.click("again")
+    fit = user.panel.comparison["designer: max(x, y) + a*abs(x - y)"]
+    assert fit.nll == pytest.approx(user.panel.comparison["MM"].nll, abs=1e-3)
+
+
+@pytest.mark.parametrize("options", [{"data": 3}, {"data": pd.DataFrame({"a": [1]})}, {"designer": "MM"}])
+def test_a_bad_argument_is_refused_before_any_widget_is_made(options):
+    before = len(_instances)
+    with pytest.raises(ValueError, match=r"DataFrame|two numeric|Designer"):
+        wb.lab.FittingPanel(**options)
+    assert len(_instances) == before
+
+
+def test_another_threads_warning_is_not_taken_for_the_panels():
+    def work():
+        other = threading.Thread(target=warnings.warn, args=("theirs", wb.WorkbenchWarning))
+        other.start()
+        other.join()
+        warnings.warn("ours", wb.WorkbenchWarning, stacklevel=1)
+
+    with pytest.warns(wb.WorkbenchWarning, match="theirs"):
+        assert noting(work) == (None, ["ours"])
