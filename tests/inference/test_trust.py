@@ -60,6 +60,15 @@ def test_an_optimum_at_a_closed_end_is_exactly_there_and_has_no_standard_errors(
     assert "a at a bound" in repr(fit)
 
 
+def test_a_large_estimate_is_not_taken_for_one_at_infinity(samples):
+    large, unbounded = (
+        wb.fit(samples["log04_1"], wb.Gauge(f"max(x, y) + {slope}*abs(x - y)", {"a": "(0, oo)"}))
+        for slope in ("a/20000", "a/(1 + a)")
+    )
+    assert (large.trust.at_bound, unbounded.trust.at_bound) == ((), ("a",))
+    assert "a" in large.standard_errors
+
+
 def test_a_shape_that_tends_to_zero_is_at_a_bound(samples):
     fit = wb.fit(samples["log02_1"], wb.catalog["logistic"].at(gamma=0.95))
     assert fit.shape < 1e-5

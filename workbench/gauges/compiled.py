@@ -40,6 +40,11 @@ class Compiled:
         self.free = tuple(symbol for symbol in family.domains if symbol not in fixed)
         self.names = tuple(symbol.name for symbol in self.free)
 
+    @property
+    def plainly_symmetric(self) -> bool:
+        """Whether k and k~ are the same formula. A gauge may be symmetric without this."""
+        return len(_profiles(self.family, ())) == 1
+
     def on(self, w: ArrayLike) -> "OnPoints":
         """The gauge at the angles (w, 1 - w), as a function of its free parameters."""
         angles = np.asarray(w, dtype=float)

@@ -88,7 +88,7 @@ def atlas(family: Gauge) -> Atlas:
     dimension = len(family.parameters)
     size = _KEPT[min(dimension, len(_KEPT) - 1)]
     u = _candidates(size * _CANDIDATES_EACH, dimension)
-    theta, knots = coordinates.parameters(u)[0], KNOTS[False]
+    theta, knots = coordinates.parameters(u)[0], KNOTS[family.compiled.plainly_symmetric]
     with np.errstate(all="ignore"):
         function = family.compiled.on(knots)
         rates = np.concatenate([function.values(theta[i : i + 256]) for i in range(0, len(u), 256)])
@@ -102,7 +102,7 @@ def atlas(family: Gauge) -> Atlas:
     u, radii = u[usable], radii[usable]
     reach = radii.max(axis=1)
     unscaled = theta[usable][reach.argmax()] if reach.max() > 1 + 1e-6 else None
-    symmetric = bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
+    symmetric = family.compiled.plainly_symmetric or bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
     radii = radii[:, : len(KNOTS[symmetric])]
     kept = _distinct(radii, dimension, size)
     u, radii = u[kept], radii[kept]

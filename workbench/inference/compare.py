@@ -103,7 +103,7 @@ class Comparison:
                 [
                     fit.name,
                     fit.dependence_label + " (tie)" * tied,
-                    "-" if gap is None else f"{gap:+.2f}",
+                    "-" if gap is None else f"{gap:+z.2f}",
                     *(f"{value:.2f}" for value in (fit.nll, fit.aic, fit.bic)),
                     *(f"{value:.3f}" for value in (weight, verdict["alpha"], verdict["eta"], fit.shape)),
                     ", ".join(estimates),
@@ -112,8 +112,9 @@ class Comparison:
         return rows
 
     def _title(self) -> str:
+        models = f"{len(self)} model{'s' * (len(self) > 1)}"
         fixed = f", with the shape fixed at {short(self.best.shape)}" if self.best.shape_fixed else ""
-        return f"{len(self)} model(s) fitted to {len(self.exceedances):,} exceedances{fixed}, ranked by AIC"
+        return f"{models} fitted to {len(self.exceedances):,} exceedances{fixed}, ranked by AIC"
 
     def _footnotes(self) -> list[str]:
         return [_LEGEND, *(f"{fit.name}: {'; '.join(fit.trust.notes)}" for fit in self if fit.trust.notes)]

@@ -11,6 +11,7 @@ import numpy as np
 from workbench.display import html_fields, text_fields
 from workbench.inference.atlas import atlas
 from workbench.inference.classes import exact_class, neighbours, plain_classes
+from workbench.inference.coordinates import REACH
 from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
 
 if TYPE_CHECKING:
@@ -25,6 +26,11 @@ _QUADRATIC_RISE = (0.2, 1.25)  # the nll rises by 0.5 at one standard error, if 
 def enough_exceedances(estimated: int) -> int:
     """The rule of thumb below which a fit of this many parameters, the shape included, is flagged."""
     return max(30, 15 * estimated)
+
+
+def _inverse(information: np.ndarray) -> np.ndarray:
+    """The covariance, in which a direction that the likelihood ignores has a variance of 10,000."""
+    return np.linalg.inv(information + np.diag(1e-4 + 1e-12 * information.diagonal()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +63,14 @@ class Trust:
     def _chosen(self, mask: np.ndarray) -> tuple[str, ...]:
         return tuple(name for name, chosen in zip(self._names, mask, strict=True) if chosen)
 
+    def _near_an_end(self, information: np.ndarray) -> np.ndarray:
+        """Which estimates are very near an end, other than those that the data hold firmly at that distance."""
+        near = np.abs(self._u) > _AT_A_BOUND
+        if (near & (np.abs(self._u) < REACH)).any():
+            stretch = np.append(1, atlas(self.fit.family).coordinates.parameters(self._u)[1])
+            near &= _inverse(information * np.outer(stretch, stretch)).diagonal()[1:] > 1
+        return np.append(self.fit.shape < 100 * SMALLEST_SHAPE, near | (np.abs(self._u) > REACH - 0.01))
+
     @cached_property
     def _analysis(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Which estimates are at a bound, which the data leave free, and their covariance."""
@@ -65,6 +79,7 @@ class Trust:
             rate, slopes = fit.family.compiled.on(fit.exceedances.w).gradients(self._theta[None])
             slopes = np.where(np.isfinite(slopes), slopes, 0).transpose(1, 0, 2)
             information = self._likelihood.expand(rate, slopes, np.array([fit.shape])).information[0]
+        outer = self._near_an_end(information)
         # A standard error as large as this says nothing: the width of a bounded domain, or thrice the value.
         ranges = np.where(
             chart.bounded, chart.scale, 3 * np.maximum(np.abs(chart.scale), np.abs(self._theta))
@@ -72,13 +87,12 @@ class Trust:
         ranges = np.concatenate([[10 * max(fit.shape, 1)], ranges])
         information *= np.outer(ranges, ranges)
         estimated = np.array([not fit.shape_fixed, *(chart.scale != 0)])
-        outer = np.array([fit.shape < 100 * SMALLEST_SHAPE, *(np.abs(self._u) > _AT_A_BOUND)])
         # A parameter that the gauge ignores may drift to an end; one on its way to infinity merely fades.
         felt = (information.diagonal() > 1e-6) | np.array([True, *((chart.bounded == 0) & (self._u > 0))])
         at_bound = estimated & outer & felt
         inner = estimated & ~at_bound
         information *= np.outer(inner, inner)
-        covariance = np.linalg.inv(information + np.diag(1e-4 + 1e-12 * information.diagonal()))
+        covariance = _inverse(information)
         free = inner & ~(covariance.diagonal() < 1)
         return at_bound, free, covariance * np.outer(ranges * inner, ranges * inner)
 
