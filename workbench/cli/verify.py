@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import sys
+from contextlib import redirect_stdout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +21,8 @@ def run(args: argparse.Namespace) -> int:
     from workbench.ledger import verify
     from workbench.ledger.errata import errata
 
-    report = verify(args.file, only=args.only, seconds=args.seconds)
+    with redirect_stdout(sys.stderr):  # whatever the user's file prints must not spoil the output
+        report = verify(args.file, only=args.only, seconds=args.seconds)
     if args.json:
         print(json.dumps(report.as_dict(), indent=2))
     elif args.errata:

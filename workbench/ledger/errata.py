@@ -7,7 +7,8 @@ from workbench.ledger.report import Entry, Report
 from workbench.proof.result import point_text
 
 _INTRODUCTION = """\
-Each entry gives a statement as printed, values at which it fails, and a correction that was checked in turn.
+Each entry gives a statement as printed (or an instance of a general one), values at which it fails, and a
+correction that was checked in turn. Line numbers refer to the LaTeX source.
 Formulas are in the notation of `wb.check`. This page is written by `workbench verify --errata`: change the ledger,
 not the page."""
 

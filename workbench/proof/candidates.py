@@ -11,7 +11,7 @@ from workbench.algebra.exact import power, thaw
 from workbench.algebra.implicit import Implicit, Root
 from workbench.proof.defined import defined
 from workbench.proof.region import Point, spread
-from workbench.proof.terms import KINKS, linear, parts, put
+from workbench.proof.terms import KINKS, is_undefined, linear, parts, put
 
 Box = Mapping[sp.Symbol, Domain]
 _TEN = sp.Integer(10)
@@ -93,7 +93,7 @@ def zeros(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> list[sp.Expr]:
 
 
 def _within(value: sp.Expr, domain: Domain) -> bool:
-    if value.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo) or not abs(enclose(value)) < _LARGEST:
+    if is_undefined(value) or not abs(enclose(value)) < _LARGEST:
         return False
     return Enclosures({}).truth(sp.And(defined(value), domain.condition(value))) is not False
 
@@ -103,7 +103,7 @@ _LARGEST = 10**400
 
 def _preimages(expr: sp.Expr, value: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[sp.Expr]:
     """Undo one operation after another, while ``v`` is in a single argument. Some answers may be spurious."""
-    if value.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo) or not abs(enclose(value)) < _LARGEST:
+    if is_undefined(value) or not abs(enclose(value)) < _LARGEST:
         return
     if (line := linear(expr, v)) and line[0] != 0:
         yield (value - line[1]) / line[0]

@@ -1,6 +1,8 @@
 """From a statement that has been read to its status: look for a counterexample, then a proof, then harder."""
 
+import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import sympy as sp
@@ -19,7 +21,7 @@ from workbench.proof.search import Search
 from workbench.proof.terms import negate
 
 T = TypeVar("T")
-_ROUNDS = ((1, 2), (3, 4), (12, 6))  # the effort, and the depth of differentiation
+_ROUNDS = ((1, 2), (3, 4), (10, 6), (30, 8))  # the effort, and the depth of differentiation
 _ORDER = ("algebra", "z3", "monotonicity", "interval arithmetic")
 _ENOUGH_POINTS = 8
 
@@ -41,13 +43,16 @@ def decide(
     prove: bool = True,
 ) -> Check:
     """The status of ``claim`` on the points of ``box`` at which ``given`` holds."""
-    search = Search(claim.holds, given, box)
+    search, effort, end = Search(claim.holds, given, box), Effort(), time.monotonic() + seconds
+    rounds = list(_ROUNDS) if prove else []
 
-    def proof(rounds: Sequence[tuple[int, int]]) -> frozenset[str] | None:
-        for level, depth in rounds if prove else ():
-            effort = Effort(level)
+    def proof(most: int) -> frozenset[str] | None:
+        """Go on with the search for a proof. What an interrupted round has proved is remembered."""
+        while rounds and rounds[0][0] <= most:
+            (effort.level, depth), effort.cut_short = rounds[0], False
             methods = Prover(depth, hints)(Region([search.given], effort), claim.holds)
-            if methods is not None or not effort.cut_short:
+            del rounds[: 1 if effort.cut_short else None]
+            if methods is not None:
                 return methods
         return None
 
@@ -62,16 +67,16 @@ def decide(
         within(0.3 * seconds, search.scours)
     methods = None
     stages: list[tuple[float, Callable[[], object]]] = [
-        (0.15, lambda: proof(_ROUNDS[:1])),
-        (0.1, lambda: search.asks_z3(seconds / 20 if prove else 0.5)),
+        (0.1, lambda: proof(1)),
+        (0.1, lambda: search.asks_z3(seconds / 20)),
         (0.15, search.scours),
         (0.1, search.descends),
-        (0.4, lambda: proof(_ROUNDS[1:])),
+        (1.0, lambda: proof(_ROUNDS[-1][0])),
     ]
-    for share, stage in stages:
+    for share, stage in stages if prove else [(0.5, partial(search.scours, thorough=False))]:
         if search.counterexample is not None or methods is not None:
             break
-        outcome = within(share * seconds, stage)
+        outcome = within(min(share * seconds, max(end - time.monotonic(), seconds / 20)), stage)
         methods = outcome if isinstance(outcome, frozenset) else None
     if search.counterexample is not None:
         within(0.05 * seconds, search.simplifies)
@@ -102,11 +107,11 @@ def _refuted(claim: Truth, point: Point) -> Check:
     with precision(4096):
         by_balls = within(1, lambda: balls_at(point).truth(claim.holds)) is False
     method = "interval arithmetic" if by_balls else "exact arithmetic"
-    reason = f"false there, in {method}"
+    reason = f"false there (by {method})"
     if is_false is False:
         reason = "undefined there (a division by zero, or no real value); leave such points out of the domain"
     elif sides := within(1, lambda: _sides(claim.holds, point)):
-        reason += f": {sides}"
+        reason = f"{sides} (by {method})"
     return Check("refuted", reason, method, {v.name: value for v, value in point.items()})
 
 

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 import sympy as sp
 
-from workbench.algebra.exact import relation, thaw
+from workbench.algebra.exact import thaw
 from workbench.algebra.implicit import Implicit
-from workbench.proof.terms import sign_is
+from workbench.proof.terms import compare, negate, sign_is
 
 Level = Literal["defined", "continuous", "smooth"]
 
@@ -25,8 +25,8 @@ class Truth(NamedTuple):
 
 def compared(kind: type, left: sp.Expr, right: sp.Expr, guard: sp.Basic) -> Truth:
     """A comparison whose sides are defined where ``guard`` holds."""
-    atom = relation(kind, left, right)
-    return Truth(sp.And(guard, atom), sp.And(guard, atom.negated))
+    atom = compare(kind, left, right)
+    return Truth(sp.And(guard, atom), sp.And(guard, negate(atom)))
 
 
 def joined(word: str, truths: Sequence[Truth]) -> Truth:
@@ -111,7 +111,7 @@ def truth_of(condition: sp.Basic) -> Truth:
     if condition in (sp.true, sp.false):
         return Truth(condition, ~condition)
     if condition.is_Relational:
-        return compared(condition.func, *condition.args, sp.And(*map(defined, condition.args)))
+        return compared(condition.func, condition.lhs, condition.rhs, sp.And(*map(defined, condition.args)))
     if isinstance(condition, sp.And | sp.Or | sp.Not):
         return joined(type(condition).__name__.lower(), [truth_of(arg) for arg in condition.args])
     return truth_of(condition.to_nnf(simplify=False))

@@ -9,7 +9,7 @@ from workbench.algebra.timelimit import attempt
 from workbench.errors import Undecided
 from workbench.proof.powers import Standardiser, vanishes
 from workbench.proof.region import Effort, Point, Region, balls_at
-from workbench.proof.terms import branches, kinks, put, sign_is
+from workbench.proof.terms import branches, is_undefined, kinks, put, sign_is
 
 _BITS = (256, 4096)
 
@@ -58,7 +58,7 @@ def sign_of(number: sp.Expr) -> int | None:
     """The sign of a number, if it can be proved."""
     if number.is_Rational:
         return (number.p > 0) - (number.p < 0)
-    if number.has(sp.nan, sp.zoo, sp.I):
+    if is_undefined(number):
         return None
     for bits in _BITS[: 1 if number.has(Root) else None]:
         with precision(bits):

@@ -1,5 +1,6 @@
 """That an expansion holds to a stated order, decided from the leading term of its remainder."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +13,7 @@ from flint import arb
 from workbench.algebra.balls import enclose, precision
 from workbench.algebra.context import SIGNS_OF, Context, PointContext
 from workbench.algebra.implicit import Q
+from workbench.algebra.normal import factorise
 from workbench.algebra.series import Flat, Term, leading
 from workbench.algebra.text import to_text
 from workbench.errors import DomainError, FormulaError, Undecided
@@ -40,13 +42,23 @@ class _Signs(Context):
     """Signs that are proved for a whole region of the parameters."""
 
     def __init__(self, region: Region) -> None:
-        self.region = region
+        self.region, self.standard = region, Standardiser(region)
+        self.signs: dict[sp.Expr, int] = {}
 
     def sign(self, expr: sp.Expr) -> int:
-        if expr.is_Rational:
-            return int(sp.sign(expr))
-        if vanishes(Standardiser(self.region)(expr)):
+        if expr not in self.signs:
+            self.signs[expr] = int(sp.sign(expr)) if expr.is_Rational else self._sign(expr)
+        return self.signs[expr]
+
+    def _sign(self, expr: sp.Expr) -> int:
+        scale, factors = factorise(form := self.standard(expr))
+        if vanishes(form):
             return 0
+        return int(sp.sign(scale)) * math.prod(
+            self._factor(self.standard.restore(f)) ** abs(n) for f, n in factors
+        )
+
+    def _factor(self, expr: sp.Expr) -> int:
         for sign, kind in ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq)):
             if Prover(depth=1, cut=False)(self.region, sign_is(kind, expr)) is not None:
                 return sign
@@ -126,7 +138,8 @@ class Expansion(Form):
     def __str__(self) -> str:
         v, at = self.variable, shown(self.at)
         small = f"(1/{v})" if at in _INFINITIES else str(v) if at == "0" else f"abs({v} - {at})"
-        error = f"{'o' if self.little_o else 'O'}({small}^({shown(self.order)}))"
+        order = shown(self.order)
+        error = f"{'o' if self.little_o else 'O'}({small}^{order if order.isalnum() else f'({order})'})"
         return f"{shown(self.function)} = {shown(self.expansion)} + {error} as {v} -> {at}"
 
     def _check(self, setting: Setting) -> Check:
@@ -153,7 +166,7 @@ class Expansion(Form):
         if exception:
             point, term = exception
             values = {s.name: value for s, value in point.items()} | {v.name: limit}
-            return Check("refuted", _describe(term), "series and interval arithmetic", values)
+            return Check("refuted", _describe(term, v, limit), "series and interval arithmetic", values)
         if is_proved and trials:
             return Check("proved", "by the leading term of the remainder's series", "series")
         if trials and all(trials):
@@ -225,9 +238,10 @@ def _exception(germs: list[_Germ], points: Iterator[Point], trials: list[bool]) 
     return None
 
 
-def _describe(term: Term) -> str:
+def _describe(term: Term, v: sp.Symbol, limit: sp.Expr) -> str:
     if term.coefficient is sp.nan:
         return "undefined at every point close to the limit, on one side"
-    t = sp.Symbol("t")
-    size = term.coefficient * t**term.order * sp.log(1 / t) ** term.logs
-    return f"the remainder is about {to_text(size.evalf(6) if len(str(size)) > 40 else size)}, at distance t from the limit"
+    d = sp.sign(limit) / v if limit.is_infinite else sp.Abs(v - limit, evaluate=False)
+    size = term.coefficient * Q**term.order * sp.log(1 / Q) ** term.logs
+    text = to_text((size.evalf(6) if len(str(size)) > 40 else size).xreplace({Q: sp.Symbol("d")}))
+    return f"the remainder is about {text}, with d = {to_text(d)}"

@@ -46,7 +46,11 @@ class Statement(Form):
         return shown(self.formula)
 
     def _check(self, setting: Setting) -> Check:
-        return setting.decide(setting.words.truth(self.formula))
+        result = setting.decide(setting.words.truth(self.formula))
+        if result.counterexample != {}:
+            return result
+        numbers = setting.words.numbers()  # with no symbols, what is wrong is in the abbreviations
+        return replace(result, counterexample=numbers, reason=result.reason.replace(" there", ""))
 
 
 @dataclass(frozen=True)
@@ -109,5 +113,5 @@ class Minimiser(Form):
         if _true_at(feasible.fails, result):
             return replace(result, reason=f"the point lies outside the range of {v} there")
         if _true_at(lowest.fails, result):
-            return replace(result, reason=f"the function is lower at that {v}, in {result.method}")
+            return replace(result, reason=f"the function is lower at that {v} (by {result.method})")
         return result

@@ -9,7 +9,7 @@ from workbench.algebra.normal import factorise
 from workbench.proof.candidates import zeros
 from workbench.proof.defined import defined
 from workbench.proof.region import Region
-from workbench.proof.terms import gap_of, kinks, linear, put, sign_is, symbols_of
+from workbench.proof.terms import gap_of, is_undefined, kinks, linear, put, sign_is, symbols_of
 
 Proof = frozenset[str] | None
 Prove = Callable[[Region, sp.Basic], Proof]
@@ -28,7 +28,7 @@ def by_monotonicity(
     ]
     plans += [(v, anchor) for v in symbols_of(gap) for anchor in _anchors(region, gap, v)]
     for v, anchor in dict.fromkeys(plans):
-        if put(gap, {v: anchor}).has(sp.nan, sp.zoo, sp.I, sp.AccumBounds):
+        if is_undefined(put(gap, {v: anchor})):
             continue
         paths = {side: _path(region, v, anchor, side) for side in (1, -1)}
         sides = [side for side in paths if not region.entails(sign_is(sp.Le, side * (v - anchor)))]

@@ -16,7 +16,7 @@ from workbench.proof.evaluate import truth_at
 from workbench.proof.monotone import Proof, by_monotonicity
 from workbench.proof.powers import Standardiser, vanishes
 from workbench.proof.region import Region
-from workbench.proof.terms import branches, gap_of, kinks, linear, negate, put, sign_is, symbols_of
+from workbench.proof.terms import branches, gap_of, kinks, linear, negate, parts, put, sign_is, symbols_of
 
 _FREE: frozenset[str] = frozenset()
 _Z3, _ALGEBRA, _BALLS = (frozenset({name}) for name in ("z3", "algebra", "interval arithmetic"))
@@ -31,8 +31,14 @@ class Prover:
 
     def __call__(self, region: Region, goal: sp.Basic) -> Proof:
         """The methods that prove ``goal`` on ``region``, or None."""
-        if goal is sp.true:
+        if region.evident(goal):
             return _FREE
+        key, proofs = (frozenset(region.facts), goal), region.effort.proofs
+        if key not in proofs and (proof := self._search(region, goal)) is not None:
+            proofs[key] = proof
+        return proofs.get(key)
+
+    def _search(self, region: Region, goal: sp.Basic) -> Proof:
         if isinstance(goal, sp.And):
             return self.all((region, part) for part in goal.args)
         if values := region.solved():
@@ -41,8 +47,12 @@ class Prover:
             return _ALGEBRA if isinstance(goal, sp.Eq) else _BALLS
         if region.contradicts(goal):
             return None
+        if isinstance(goal, sp.Eq) and kinks(goal) and (proof := self.by_pieces(region, goal)) is not None:
+            return proof
         if isinstance(goal, sp.Eq) and self.cancels(region, goal):
             return _ALGEBRA
+        if isinstance(goal, sp.Eq) and (proof := self.by_squaring(region, goal)) is not None:
+            return proof
         outcome = region.ask(goal)
         if outcome in ("impossible", "possible"):
             return _Z3 if outcome == "impossible" else None
@@ -51,10 +61,10 @@ class Prover:
         elif not goal.is_Relational:
             return None
         elif kinks(goal):
-            rules = [self.by_pieces, self.by_cells]
+            rules = [] if isinstance(goal, sp.Eq) else [self.by_pieces, self.by_cells]
         else:
-            rules = [self.by_algebra, self.by_sign, self.by_logarithms, self.by_slope, self.by_cells]
-            rules.append(self.from_infinity)
+            rules = [self.by_algebra, self.by_sign, self.by_slope, self.by_factors, self.by_logarithms]
+            rules += [self.by_cells, self.from_infinity]
         for rule in rules:
             try:
                 if (proof := rule(region, goal)) is not None:
@@ -73,11 +83,24 @@ class Prover:
             methods |= proof
         return methods
 
-    def cancels(self, region: Region, goal: sp.Rel) -> bool:
+    def cancels(self, region: Region, goal: sp.Basic) -> bool:
+        if not isinstance(goal, sp.Eq):
+            return goal is sp.true
         try:
             return not kinks(goal) and vanishes(Standardiser(region)(goal.lhs - goal.rhs))
         except Undecided:
             return False
+
+    def by_squaring(self, region: Region, goal: sp.Eq) -> Proof:
+        """Remove a nested square root r: a*r + b is zero if (a*r)^2 = b^2, and a and b do not share a sign."""
+        roots = [part for part in parts(goal) if part.is_Pow and part.exp == sp.S.Half]
+        for root in (root for root in roots if any(root.base.has(inner) for inner in roots)):
+            unknown = sp.Dummy()
+            if not kinks(goal) and (line := linear(put(goal.lhs - goal.rhs, {root: unknown}), unknown)):
+                a, b = line
+                if self.cancels(region, sign_is(sp.Eq, a**2 * root.base - b**2)):
+                    return self.all([(region, sign_is(sp.Le, a * b))], _ALGEBRA)
+        return None
 
     def by_one_part(self, region: Region, goal: sp.Or) -> Proof:
         """Prove one alternative where the others fail."""
@@ -99,7 +122,7 @@ class Prover:
         return methods
 
     def by_algebra(self, region: Region, goal: sp.Rel) -> Proof:
-        """Standardise the powers, drop the factors of known sign, and ask z3 about the rest."""
+        """Standardise the powers, on each side of any base that can vanish, and ask z3 again."""
         standard, (gap, kind) = Standardiser(region), gap_of(goal)
         form = standard(gap)
         if kind in (sp.Eq, sp.Ge) and vanishes(form):
@@ -108,16 +131,25 @@ class Prover:
             solvable = any((line := linear(factor, v)) and line[0].is_Rational for v in symbols_of(factor))
             if solvable and (cases := _sign_cases(region, factor)):
                 return self.all(((case, goal) for case in cases), _ALGEBRA)
-        linked = region.given(*standard.links)
-        scale, factors = factorise(form)
-        core = sp.sign(scale)
+        if not standard.links:
+            return None
+        return (
+            _ALGEBRA | _Z3
+            if region.given(*standard.links).entails(sign_is(kind, standard.restore(form)))
+            else None
+        )
+
+    def by_factors(self, region: Region, goal: sp.Rel) -> Proof:
+        """Clear the denominators and drop the factors of known sign."""
+        standard, (gap, kind) = Standardiser(region), gap_of(goal)
+        scale, factors = factorise(standard(gap))
+        linked, core = region.given(*standard.links), sp.sign(scale)
         for factor, n in factors:
-            sign = linked.sign(term := standard.restore(factor))
-            core *= (sign or term) ** (1 if n % 2 else 2)
-        simpler = sign_is(kind, core)
-        if linked.entails(simpler) or linked.entails(sign_is(kind, standard.restore(form))):
+            term = standard.restore(factor)
+            core *= (region.sign(term) or linked.sign(term) or term) ** (1 if n % 2 else 2)
+        if region.entails(simpler := sign_is(kind, core)) or linked.entails(simpler):
             return _ALGEBRA | _Z3
-        if kind is not sp.Ne and sp.count_ops(core) < sp.count_ops(gap) + 4 and core != gap:
+        if sp.count_ops(core) < sp.count_ops(gap) + 4 and core != gap:
             proof = self.by_slope(region, simpler)
             return None if proof is None else proof | _ALGEBRA
         return None
@@ -137,7 +169,7 @@ class Prover:
         if not any(f.func is sp.exp or (f.is_Pow and f.exp.free_symbols) for f in factors):
             return None
         signs = [region.sign(term) for term in terms]
-        if set(signs) != {1, -1}:
+        if set(signs) != {1, -1} or len(terms) > 3:
             return None
         sides = [
             sp.Add(*(side * t for t, s in zip(terms, signs, strict=True) if s == side)) for side in (1, -1)

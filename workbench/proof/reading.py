@@ -5,8 +5,6 @@ tree, before anything is simplified.
 """
 
 from collections.abc import Collection, Mapping
-from functools import partial
-from types import FunctionType
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -60,6 +58,12 @@ class Vocabulary:
         if (value := self.used[name]) is None:
             raise FormulaError(f"{name!r} is defined in terms of itself; give it a formula without it")
         return value
+
+    def numbers(self) -> dict[str, sp.Expr]:
+        """The abbreviations that were used and stand for numbers."""
+        return {
+            name: value.expr for name, value in self.used.items() if value and not value.expr.free_symbols
+        }
 
     def glossary(self) -> dict[str, str]:
         """The abbreviations that were used, in words. One that is computed is described by its docstring."""
@@ -115,7 +119,7 @@ class Vocabulary:
 
 
 def _is_lazy(body: Any) -> bool:
-    return isinstance(body, FunctionType | partial)
+    return callable(body) and not isinstance(body, sp.Basic) and not hasattr(body, "expr")
 
 
 def _plain(expr: sp.Basic) -> sp.Basic:
@@ -193,7 +197,7 @@ class _Reader(Builder):
         if node.kind in ("compare", "call") and marks and len(node.args) == len(marks) + 1:
             sides, guards = [*map(self.value, node.args)], [*map(self.guard, node.args)]
             links = [
-                rules.compared(RELATIONS[mark], *sides[i : i + 2], sp.And(*guards[i : i + 2]))
+                rules.compared(RELATIONS[mark], sides[i], sides[i + 1], sp.And(*guards[i : i + 2]))
                 for i, mark in enumerate(marks)
             ]
             return rules.joined("and", links)

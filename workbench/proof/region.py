@@ -1,5 +1,6 @@
 """The set of points over which a goal is to be proved, as a list of facts."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,8 @@ from flint import arb
 from workbench.algebra.balls import Enclosures, enclose, precision
 from workbench.algebra.domain import Domain
 from workbench.algebra.exact import relation
-from workbench.proof.solver import Answer, ask
+from workbench.errors import Undecided
+from workbench.proof.solver import ask
 from workbench.proof.terms import gap_of, linear, negate, put, sign_is, symbols_of
 
 Point = dict[sp.Symbol, sp.Expr]
@@ -24,14 +26,18 @@ class Effort:
 
     level: int = 1
     cut_short: bool = False  # whether more effort might change the outcome
-    answers: dict[frozenset[sp.Basic], Answer] = field(default_factory=dict)
+    answers: dict[frozenset[sp.Basic], tuple[str, int]] = field(default_factory=dict)
+    proofs: dict[tuple[frozenset[sp.Basic], sp.Basic], frozenset[str]] = field(default_factory=dict)
 
     def ask(self, conditions: list[sp.Basic]) -> str:
+        """What z3 says of the conditions. A question that timed out is asked again only at a higher level."""
         key = frozenset(conditions)
-        if key not in self.answers:
-            self.answers[key] = ask(conditions, 0.3 * self.level)
-        self.cut_short |= self.answers[key].outcome == "slow"
-        return self.answers[key].outcome
+        outcome, level = self.answers.get(key, ("slow", 0))
+        if outcome == "slow" and level < self.level:
+            outcome = ask(conditions, 0.3 * self.level).outcome
+            self.answers[key] = outcome, self.level
+        self.cut_short |= outcome == "slow"
+        return outcome
 
 
 def spread(dimension: int) -> Iterator[list[sp.Rational]]:
@@ -54,6 +60,7 @@ class Region:
         atoms = (atom for fact in facts for atom in sp.And.make_args(fact))
         self.facts = [atom for atom in dict.fromkeys(atoms) if atom is not sp.true]
         self.effort = effort
+        self._samples: dict[tuple[sp.Symbol, ...], list[Enclosures]] = {}
 
     def given(self, *facts: sp.Basic) -> "Region":
         return Region([*self.facts, *facts], self.effort)
@@ -67,13 +74,47 @@ class Region:
 
     def ask(self, goal: sp.Basic) -> str:
         """Whether an exception to ``goal`` is impossible. Bounds alone are tried first: z3 likes few facts."""
-        if goal is sp.true or goal in self.facts:
+        if self.evident(goal):
             return "impossible"
+        if self.contradicts(goal):
+            return "possible"
         denial = negate(goal)
         bounds = [f for f in self.facts if len(f.free_symbols) == 1 and f.free_symbols <= goal.free_symbols]
         if len(bounds) < len(self.facts) and self.effort.ask([*bounds, denial]) == "impossible":
             return "impossible"
         return self.effort.ask([*self.facts, denial])
+
+    def evident(self, goal: sp.Basic) -> bool:
+        """Whether ``goal`` is a fact, or follows from the ranges of the symbols by the rules of signs."""
+        if goal is sp.true or goal in self.facts:
+            return True
+        if isinstance(goal, sp.And | sp.Or):
+            return (all if isinstance(goal, sp.And) else any)(map(self.evident, goal.args))
+        if not goal.is_Relational:
+            return False
+        gap, _ = gap_of(goal)
+        sign = self._evident_sign(gap)
+        return sign != 0 if isinstance(goal, sp.Ne) else sign > 0 and not isinstance(goal, sp.Eq)
+
+    def _evident_sign(self, expr: sp.Expr) -> int:
+        if expr.is_Rational:
+            return (expr.p > 0) - (expr.p < 0)
+        if len(symbols := expr.free_symbols) == 1 and (line := linear(expr, *symbols)):
+            (slope, offset), domain = line, self.range(*symbols)
+            if slope.is_Rational and offset.is_Rational and slope != 0:
+                root = -offset / slope
+                above = domain.lo.is_Rational and (domain.lo > root or (domain.lo == root and domain.lo_open))
+                below = domain.hi.is_Rational and (domain.hi < root or (domain.hi == root and domain.hi_open))
+                return self._evident_sign(slope) * (1 if above else -1 if below else 0)
+        if expr.is_Mul:
+            return math.prod(map(self._evident_sign, expr.args))
+        if expr.is_Add:
+            signs = set(map(self._evident_sign, expr.args))
+            return signs.pop() if len(signs) == 1 else 0
+        if expr.is_Pow:
+            sign = self._evident_sign(expr.base)
+            return 1 if sign > 0 else sign ** (int(expr.exp) % 2) if sign and expr.exp.is_Integer else 0
+        return int(expr.func is sp.exp)
 
     def entails(self, goal: sp.Basic) -> bool:
         return self.ask(goal) == "impossible"
@@ -116,16 +157,20 @@ class Region:
 
     def contradicts(self, goal: sp.Basic) -> bool:
         """Whether a quick look finds a point at which ``goal`` is false, so that no proof need be sought."""
-        symbols, found = symbols_of(goal, *self.facts), 0
+        symbols = tuple(symbols_of(goal, *self.facts))
         with precision(128):
-            for units in islice(spread(len(symbols)), 60):
-                balls = balls_at({v: self.range(v).quantile(u) for v, u in zip(symbols, units, strict=True)})
-                if all(balls.truth(fact) for fact in self.facts):
-                    if balls.truth(goal) is False:
-                        return True
-                    if (found := found + 1) == 16:
-                        break
-        return False
+            try:
+                if symbols not in self._samples:
+                    self._samples[symbols] = list(islice(self._inside(symbols), 10))
+                return any(balls.truth(goal) is False for balls in self._samples[symbols])
+            except Undecided:
+                return False
+
+    def _inside(self, symbols: tuple[sp.Symbol, ...]) -> Iterator[Enclosures]:
+        for units in islice(spread(len(symbols)), 60 if symbols else 1):
+            balls = balls_at({v: self.range(v).quantile(u) for v, u in zip(symbols, units, strict=True)})
+            if all(balls.truth(fact) for fact in self.facts):
+                yield balls
 
 
 def _tighter(kind: type, new: sp.Expr, old: sp.Expr, is_open: bool) -> bool:

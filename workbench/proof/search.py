@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from workbench.algebra.balls import precision
+from workbench.algebra.implicit import Implicit
 from workbench.proof import candidates
 from workbench.proof.boxes import BITS, Bounder, Cell
 from workbench.proof.candidates import Box
@@ -95,8 +96,10 @@ class Search:
             {v: _rounded(x, digits) for v, x in point.items()} for digits in (1, 2, 4, 8, 16, 32)
         )
 
-    def scours(self) -> bool:
+    def scours(self, thorough: bool = True) -> bool:
         """Zeros and kinks, the edges, and many ordinary points."""
+        if not thorough:
+            return self.tries(self.onto_equations(candidates.ordinary(self.box, 600)), enough=40)
         return (
             self.tries(candidates.special(self.box, sp.Tuple(self.goal, self.given)))
             or self.tries(self.onto_equations(candidates.extreme(self.box)))
@@ -107,7 +110,7 @@ class Search:
         """Follow the cells on which ball arithmetic cannot confirm an inequality, which finds narrow dips."""
         symbols = tuple(self.box)
         for goal in sp.And.make_args(self.goal) if symbols else ():
-            if not isinstance(goal, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+            if not isinstance(goal, sp.Lt | sp.Le | sp.Gt | sp.Ge) or goal.has(Implicit):
                 continue
             bounder, gap = Bounder(sp.And.make_args(self.given), goal, symbols), gap_of(goal)[0]
             cells = [Cell(symbols, tuple(self.box.values()))]

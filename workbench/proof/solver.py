@@ -33,6 +33,12 @@ class _Related(Translation):
         if expr.is_Pow:
             base, exponent = self(expr.base), thaw(expr.exp)
             facts.append(z3.Implies(self(exponent) == 0, v == 1))
+            shift, rest = exponent.as_coeff_Add()
+            if rest != 0 and shift.is_Integer and 0 < abs(shift) <= 4:
+                plain, whole = self(sp.Pow(expr.base, rest, evaluate=False)), self(expr.base ** abs(shift))
+                facts.append(z3.Implies(base > 0, v == plain * whole if shift > 0 else v * whole == plain))
+            elif rest != 0 and shift == 0 and rest.as_coeff_Mul()[0] < 0:
+                facts.append(z3.Implies(base > 0, v * self(sp.Pow(expr.base, -rest, evaluate=False)) == 1))
             if exponent.is_Integer and not isinstance(expr.base, sp.Abs):
                 size = self(sp.Pow(sp.Abs(expr.base, evaluate=False), expr.exp, evaluate=False))
                 facts.append(v == (size if exponent.is_even else z3.If(base < 0, -size, size)))

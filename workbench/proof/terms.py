@@ -26,15 +26,28 @@ def put(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
             return substitute(node, {old: new for old, new in values.items() if old.is_Symbol})
         if isinstance(node, sp.Piecewise):
             cases = [(value, visit(condition)) for value, condition in node.args]
-            return piecewise([(visit(value), when) for value, when in cases if when is not sp.false])
+            cases = [(visit(value), when) for value, when in cases if when is not sp.false]
+            return piecewise([(sp.S.Zero if is_undefined(value) else value, when) for value, when in cases])
         args = [visit(arg) for arg in node.args]
         if tuple(args) == node.args:
             return node
+        if node.is_Relational:
+            return compare(node.func, *args)
         if node.func in (sp.exp, sp.gamma) and _unwieldy(node.func, args[0]):
             return node.func(args[0], evaluate=False)
         return rebuild(node, args)
 
     return visit(expr)
+
+
+def is_undefined(expr: sp.Basic) -> bool:
+    """Whether SymPy has met a division by zero, or a number that is not real, in building ``expr``."""
+    return bool(expr.has(sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo, sp.AccumBounds))
+
+
+def compare(kind: type, left: sp.Expr, right: sp.Expr) -> sp.Basic:
+    """A comparison, which is false if a side is undefined."""
+    return sp.false if is_undefined(left) or is_undefined(right) else relation(kind, left, right)
 
 
 def _unwieldy(function: type, arg: sp.Expr) -> bool:
@@ -72,7 +85,7 @@ def gap_of(atom: sp.Rel) -> tuple[sp.Expr, type]:
 
 def sign_is(kind: type, gap: sp.Expr) -> sp.Basic:
     """The comparison of ``gap`` with zero."""
-    return relation(kind, gap, sp.S.Zero)
+    return compare(kind, gap, sp.S.Zero)
 
 
 def negate(condition: sp.Basic) -> sp.Basic:

@@ -1,0 +1,30 @@
+"""The checkable statements of Lee and Wadsworth (2025), arXiv:2512.24392, as they are printed.
+
+Line numbers refer to the paper's LaTeX source. Run ``workbench verify`` to check them all.
+"""
+
+from . import (
+    appendix_criteria,
+    appendix_mixtures,
+    extensions,
+    section3_criteria,
+    section4_additive,
+    section4_exponential,
+    section5_study,
+    section6_rivers,
+    supplement_kappa,
+    supplement_tangent,
+)
+
+LEDGERS = [
+    section3_criteria.ledger,
+    section4_additive.ledger,
+    section4_exponential.ledger,
+    section5_study.ledger,
+    section6_rivers.ledger,
+    appendix_criteria.ledger,
+    appendix_mixtures.ledger,
+    supplement_kappa.ledger,
+    supplement_tangent.ledger,
+    extensions.ledger,
+]

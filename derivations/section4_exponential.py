@@ -1,0 +1,222 @@
+"""Section 4.2: eta, Lemma 1, Proposition 3 and the three exponential mixtures."""
+
+from workbench.ledger import Ledger, Minimiser
+
+from .computed import catalogue, derived
+from .notation import DOMAINS, GAUGES, OPEN_UNIT, POSITIVE
+
+MODELS = {"ExpGa": "gaussian", "ExpInv": "inverted_logistic", "ExpRect": "rectangular"}
+
+#: Proposition 3 for y >= x.
+PROPOSITION3 = {
+    "h(s)": "s + gV(x - gamma*s, y - gamma*s)",
+    "slope": "(gamma - y0)/(gamma - x0)",
+    "line(x, y)": "(y - slope*x)/(gamma*(1 - slope))",
+    "s_hat": "(x0*y - y0*x)/(gamma*(x0 - y0))",
+}
+#: The Gaussian case, lines 724-741.
+GAUSSIAN = {
+    "curve(x)": "2*rho*sqrt((1 - rho^2)*(x - x^2)) - x*(1 - 2*rho^2) + (1 - rho^2)",
+    "a": "(2*gamma - 1)^2",
+    "b": "(2*gamma - 1)*(1 - rho^2 - 2*gamma)",
+    "c": "rho^2*gamma^2",
+    "c_hat": "(1 - rho^2 - 2*gamma)^2",
+    "K": "4*rho^2*gamma^2 - c_hat",
+}
+UP_TO_ONE = DOMAINS | {"gamma": "(0, 1]"}
+TANGENT = "1/gV(1, 1) < gamma"
+
+ledger = Ledger("Section 4.2: exponential mixtures", UP_TO_ONE, GAUGES | PROPOSITION3 | GAUSSIAN)
+
+
+def model(name: str) -> dict[str, object]:
+    """gV as printed, with the mixture gX and the tangent point that the workbench derives from it."""
+    point = {axis: derived(name, "tangent_point", i) for i, axis in enumerate(("x0", "y0"))}
+    return {"gV(x, y)": f"{MODELS[name]}(x, y)", "gX(x, y)": catalogue(name), **point}
+
+
+ledger.claim(
+    "(4.5), lines 648-653 (general)",
+    Minimiser("s + G*(1 - gamma*s)", "s", "Piecewise((0, gamma <= 1/G), (1/gamma, True))"),
+    {"G": "[1, oo)"},
+    assuming="s <= 1/gamma",
+    note="G is gV(x*, y*), so the minimum is G or 1/γ.",
+)
+for name in MODELS:
+    ledger.claim(
+        f"(4.5), lines 651-652 ({name})",
+        "eta == Piecewise((1/gV(1, 1), gamma <= 1/gV(1, 1)), (gamma, True))",
+        where=model(name) | {"eta": derived(name, "eta")},
+    )
+    ledger.claim(
+        f"Section 4.2, line 630 ({name})",
+        "dependent == Piecewise((1, gamma > 1), (0, True))",
+        {"gamma": POSITIVE},
+        where={"dependent": derived(name, "ad_condition")},
+    )
+    ledger.claim(
+        f"Proposition 3, line 690 ({name})",
+        "gX(z, 1) == gV(z, 1) and gX(1, z) == gV(1, z)",
+        assuming="gamma <= 1/gV(1, 1)",
+        where=model(name),
+    )
+
+ledger.misprint(
+    "Lemma 1, lines 677-682",
+    "gamma*(diff(gV(x, y), x) + diff(gV(x, y), y)) == 1",
+    Minimiser("h(s)", "s", "s_hat", assuming="x <= y and s <= x/gamma"),
+    {"gamma": "(1/2, 1]"},
+    where={"gV(x, y)": "x + y", "x0": "0", "y0": "1"},
+    effect="result",
+    note="A tangent through (γ, γ) need not exist. For gV = x + y the tangent equation, in its form (A.7), reads "
+    "2γ = 1 at every point. Proposition 3 then holds with (x0, y0) = (0, 1).",
+)
+
+RECTANGLE = {"gV(x, y)": "rectangular(x, y)", "gX(x, y)": catalogue("ExpRect"), "x0": "1 - theta", "y0": "1"}
+ledger.claim(
+    "Proposition 3, lines 695-696 (definition, ExpRect)",
+    Minimiser("h(s)", "s", "Piecewise((0, x/(x + y) <= x0/(x0 + y0)), (s_hat, True))"),
+    assuming=f"{TANGENT} and y >= x and y > 0 and s <= x/gamma",
+    where=RECTANGLE,
+)
+for name in ("ExpGa", "ExpInv"):
+    ledger.claim(
+        f"Proposition 3, lines 695-696 (definition, {name})",
+        Minimiser("h(s)", "s", "Piecewise((0, x/(x + y) <= x0/(x0 + y0)), (s_hat, True))"),
+        {"y": POSITIVE, "gamma": OPEN_UNIT, "theta": OPEN_UNIT, "rho": OPEN_UNIT},
+        assuming=f"{TANGENT} and y > x and s < x/gamma",
+        where=model(name),
+        note="The appendix's claims prove this for a general gV; here the derived tangent point is tried.",
+        expect="numeric",
+    )
+    ledger.claim(
+        f"Proposition 3, lines 703-704 (derived, {name})",
+        "gX(x, y) == Piecewise((gV(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
+        {"y": POSITIVE},
+        assuming=f"{TANGENT} and y >= x",
+        where=model(name),
+        expect="numeric",
+    )
+ledger.misprint(
+    "Proposition 3, lines 695-704 and 1570-1579",
+    "gX(x, y) == Piecewise((gV(x, y), y/(x + y) >= y0/(x0 + y0)), (line(x, y), True))",
+    "gX(x, y) == Piecewise((gV(x, y), y/(x + y) <= x0/(x0 + y0)), (line(y, x), True))",
+    assuming=f"{TANGENT} and y < x",
+    where=RECTANGLE,
+    effect="result",
+    note="For y < x the first condition never holds, and the formulas are not mirrored. Apply the form for "
+    "y ≥ x to (min(x, y), max(x, y)), and likewise for the minimiser. Shown here for the rectangular gauge.",
+)
+ledger.claim(
+    "Proposition 3, lines 703-704 (derived, ExpRect)",
+    "gX(x, y) == Piecewise((gV(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
+    assuming=f"{TANGENT} and y >= x and y > 0",
+    where=RECTANGLE,
+)
+ledger.claim(
+    "Section 4.2.1, line 669 (ExpRect)",
+    "gX(x, y) == Piecewise((gV(gamma*x, gamma*y), x <= x0*y), (line(gamma*x, gamma*y), True))",
+    {"gamma": "(1, oo)"},
+    assuming="y >= x",
+    where=RECTANGLE,
+    note="For γ > 1 the first line of (4.4) applies to (γx, γy).",
+)
+ledger.misprint(
+    "Section 4.2.1, line 711",
+    "1/gX(1, 1) < gamma",
+    "1/gV(1, 1) < gamma",
+    assuming="1 - theta/2 < gamma",
+    where=RECTANGLE,
+    note="The range is set by gV. Since 1/gX(1, 1) = γ throughout it, the printed range is empty.",
+)
+
+ledger.claim(
+    "(4.8), line 724",
+    "gaussian(x, curve(x)) == 1",
+    {"x": "[0, 1]"},
+)
+ledger.claim(
+    "Gaussian tangent point, lines 728-734 (x0)",
+    "x0 == min((-b - sqrt(b^2 - 4*a*c))/(2*a), (-b + sqrt(b^2 - 4*a*c))/(2*a))",
+    assuming="(1 + rho)/2 < gamma",
+    where=model("ExpGa"),
+)
+ledger.claim(
+    "Gaussian tangent point, line 734 (y0)",
+    "y0 == curve(x0)",
+    assuming="(1 + rho)/2 < gamma",
+    where=model("ExpGa"),
+)
+ledger.claim(
+    "(4.9), lines 739-742",
+    "(K*(x + y) + sqrt(-K*c_hat)*abs(x - y))/(2*gamma*K) == s_hat",
+    assuming="(1 + rho)/2 < gamma and y >= x",
+    where=model("ExpGa"),
+)
+ledger.claim("Section 4.2.1, line 741", "K <= 0 <= c_hat", assuming="(1 + rho)/2 < gamma")
+
+AT_ONE = {"gamma": "[1, 1]", "rho": OPEN_UNIT}
+ledger.misprint(
+    "Gaussian case, lines 746 and 1297",
+    "gX(1, q) == Piecewise((1, rho^2 <= q), (0, True))",
+    "(gX(1, q) == 1 and rho^2 <= q) or (gX(1, q) > 1 and q < rho^2)",
+    AT_ONE | {"q": "[0, 1]"},
+    where=model("ExpGa"),
+    note="k is 1 on D = [ρ², 1] and greater than 1 elsewhere, so it is not the indicator function of D.",
+)
+ledger.misprint(
+    "Gaussian case, line 747 (the minimiser)",
+    Minimiser("s + gaussian(1 - s, q - s)", "s", "1"),
+    Minimiser("s + gaussian(1 - s, q - s)", "s", "max(0, (1 - rho^2*q)/(1 - rho^2))"),
+    {"q": "[1, oo)", "s": "[0, 1]", "rho": OPEN_UNIT},
+    effect="result",
+    note="For γ = 1 and q > 1 the minimiser is that of Proposition 3, with (x0, y0) = (ρ², 1).",
+)
+ledger.misprint(
+    "Gaussian case, lines 747-748",
+    "gX(1, q) == 1 + (q - 1)/(1 - rho^2)",
+    "gX(1, q) == Piecewise((q, q <= 1/rho^2), (gaussian(1, q), True))",
+    AT_ONE | {"q": "[1, oo)"},
+    where=model("ExpGa"),
+    effect="result",
+    note="The printed line is the objective at s = 1, which is not its minimum. The mixture is asymptotically "
+    "independent all the same.",
+)
+
+ledger.claim(
+    "Figure of the exponential mixtures, line 759",
+    "abs(x0 - 0.43) <= 0.005 and abs(y0 - 0.90) <= 0.005",
+    {"theta": "[1/2, 1/2]", "gamma": "[3/4, 3/4]"},
+    where=model("ExpInv"),
+)
+ledger.claim(
+    "Inverted-logistic case, line 770",
+    "inverted_logistic(x, (1 - x^(1/theta))^theta) == 1",
+    {"x": "[0, 1]"},
+)
+ledger.claim(
+    "Inverted-logistic case, line 771",
+    "1/gamma == (1 - x0^(1/theta))^(1 - theta) + (x0^(1/theta))^(1 - theta)",
+    {"theta": OPEN_UNIT, "gamma": OPEN_UNIT},
+    assuming="2^(-theta) < gamma",
+    where=model("ExpInv"),
+    note="The derived tangent point is an implicit root. The supplement's claims prove the equation.",
+    expect="numeric",
+)
+ledger.claim(
+    "Rectangular case, line 779",
+    "rectangular(x - gamma*s, y - gamma*s) == "
+    "max((x - y)/theta, (y - x)/theta, (x + y - 2*gamma*s)/(2 - theta)) and "
+    "1/rectangular(1, 1) == 1 - theta/2",
+)
+ledger.claim(
+    "Rectangular case, lines 783-787",
+    "(y - x)/theta == (x + y - 2*gamma*t)/(2 - theta) and t == s_hat",
+    where=RECTANGLE | {"t": "((theta - 1)*y + x)/(gamma*theta)"},
+)
+ledger.claim(
+    "Rectangular case, line 789",
+    "x0 == 1 - theta and y0 == 1",
+    assuming="1 - theta/2 < gamma",
+    where=model("ExpRect"),
+)
