@@ -24,7 +24,7 @@ T = TypeVar("T")
 Domains = Mapping[sp.Symbol, Domain]
 Script = tuple[tuple[sp.Expr, int], ...]
 ALL = frozenset({-1, 0, 1})
-MAX_CASES = 64
+MAX_CASES = 128
 _SECONDS = 1.0  # for one question to z3
 _RELATION = {-1: sp.Lt, 0: sp.Eq, 1: sp.Gt}
 

@@ -191,7 +191,7 @@ class _Charter:
 
     def root(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, direction: int) -> sp.Expr:
         """The one root in a bracket: in closed form if possible."""
-        context = self.context
+        context, expr = self.context, self.context.reduce(expr)
         sums = [f for f, n in factorise(expr)[1] if n > 0 and f.has(Q) and not self.plain_sign(f)]
         for factor in sums:
             ends = (0, 0)

@@ -14,7 +14,7 @@ from workbench.algebra.normal import factorise
 from workbench.errors import Undecided
 
 Point = frozenset[tuple[sp.Symbol, sp.Expr]]
-_MAX_TERMS = 40
+_MAX_TERMS = 20
 
 
 @lru_cache(maxsize=50_000)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
@@ -58,8 +59,8 @@ def relation(kind: type, left: sp.Expr, right: sp.Expr) -> sp.Basic:
         try:
             with precision(256):
                 ball = enclose(gap)
-            if ball > 0 or ball < 0:
-                return kind(1 if ball > 0 else -1, 0)
+            if ball > 0 or ball < 0 or ball.is_zero():
+                return kind((ball > 0) - (ball < 0), 0)
         except Undecided:
             pass
     return kind(left, right, evaluate=False)
@@ -77,8 +78,20 @@ def piecewise(cases: list[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
         return sp.nan
     if kept[0][1] is sp.true:
         return kept[0][0]
-    # SymPy's own constructor multiplies out any Piecewise inside a condition.
-    return sp.Basic.__new__(sp.Piecewise, *(sp.Basic.__new__(ExprCondPair, *case) for case in kept))
+    kind = NestedCases if any(condition.has(sp.Piecewise) for _, condition in kept) else sp.Piecewise
+    return sp.Basic.__new__(kind, *(sp.Basic.__new__(ExprCondPair, *case) for case in kept))
+
+
+class NestedCases(sp.Piecewise):
+    """A ``Piecewise`` with others in its conditions, which SymPy's own would take minutes to multiply out."""
+
+    def __new__(cls, *cases: Any, **options: Any) -> sp.Expr:
+        return piecewise([(sp.S(value), sp.S(condition)) for value, condition in cases])
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        if old.is_Symbol:
+            return substitute(self, {old: new})
+        return piecewise([(value._subs(old, new), test._subs(old, new)) for value, test in self.args])
 
 
 def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from workbench.algebra.balls import Enclosures, enclose
 from workbench.algebra.cases import ALL, Case, CaseContext, Domains
@@ -14,6 +15,7 @@ from workbench.algebra.compact import compact, comparison, size
 from workbench.algebra.exact import extremum, piecewise, power, substitute
 from workbench.algebra.implicit import Implicit, Z
 from workbench.algebra.normal import factored, factorise, is_zero, multiplied_out
+from workbench.algebra.timelimit import attempt
 from workbench.errors import Undecided
 
 T = TypeVar("T")
@@ -120,13 +122,16 @@ def _witness(context: CaseContext) -> dict[sp.Symbol, sp.Expr]:
 
 def simplest(context: CaseContext, expr: sp.Expr, rationalise: bool = False) -> sp.Expr:
     """A short form of a value that is valid throughout one case. Rationalising can cost accuracy in floats."""
-    forms = [context.reduce(expr)]
-    if forms[0].has(sp.nan, sp.oo):
-        return forms[0]
-    if rationalise and size(forms[0]) < _MAX_SIZE and not forms[0].has(sp.Piecewise, sp.Min, sp.Max):
-        with suppress(Undecided):
-            forms.append(_rationalised(context, forms[0]))
-    return min((compact(form, _witness(context)) for form in dict.fromkeys(forms)), key=size)
+    expr = context.reduce(expr)
+
+    def shortest() -> sp.Expr:
+        forms = [expr]
+        if rationalise and not expr.has(sp.Piecewise, sp.Min, sp.Max):
+            with suppress(Undecided):
+                forms.append(_rationalised(context, expr))
+        return min((compact(form, _witness(context)) for form in dict.fromkeys(forms)), key=size)
+
+    return expr if expr.has(sp.nan, sp.oo) or size(expr) > _MAX_SIZE else attempt(1, shortest, expr)
 
 
 def _agrees(case: Case, formula: sp.Expr, value: sp.Expr) -> bool:
@@ -137,6 +142,13 @@ def _agrees(case: Case, formula: sp.Expr, value: sp.Expr) -> bool:
         return False
     try:
         pinned = substitute(formula, case.context.pinned)
+        point = {symbol: enclose(number) for symbol, number in _witness(case.context).items()}
+        if (
+            not pinned.has(AppliedUndef)
+            and not value.has(AppliedUndef)
+            and enclose(pinned - value, point) != 0
+        ):
+            return False
         divisors = [p.base for p in formula.atoms(sp.Pow) if case.context.possible(p.exp) - {1}]
         if pinned.has(sp.nan, sp.zoo) or not (
             is_zero(pinned - value) or is_zero(case.context.tidy(pinned) - value)

@@ -117,7 +117,7 @@ class _Ring:
             term, whole = [sp.Rational(int(c.p), int(c.q))], sp.S.One
             for (base, unit), degree in zip(self.keys, degrees, strict=True):
                 n, root = int(degree), self.roots[base, unit]
-                if n >= root and unit == 1 and base.is_Add:
+                if n >= root and unit == 1 and _is_compound(base):
                     n, whole = n % root, whole * base ** (n // root)
                 term.append(power(base, unit * n / root) if n else sp.S.One)
             parts = [whole] if whole == 1 else sp.Add.make_args(sp.expand(whole, power_base=False, log=False))

@@ -115,4 +115,8 @@ def brief(number: sp.Expr) -> str:
     value = number.evalf(20)
     digits = 6 if abs(value - 1) > 1e-5 else 15
     decimal = f"{float(value):.{digits}g}"
-    return decimal if len(text) > 24 or number.is_Float else f"{text} ({decimal})"
+    return (
+        decimal
+        if len(text) > (11 if number.is_Rational else 24) or number.is_Float
+        else f"{text} ({decimal})"
+    )

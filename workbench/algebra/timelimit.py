@@ -22,6 +22,11 @@ class OutOfTime(BaseException):
     """Not an ``Exception``, so that library code does not swallow it."""
 
 
+def _clock() -> float:
+    """Mostly processor time, so that a busy machine changes few answers; partly real time, so that it runs."""
+    return 0.85 * time.process_time() + 0.15 * time.monotonic()
+
+
 def _interrupt(thread: int) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
 
@@ -55,7 +60,7 @@ class _Watchdog:
                     self.running = False
                     return
                 for thread, deadline in self.deadlines.items():
-                    if time.monotonic() > deadline and _interruptible(thread):
+                    if _clock() > deadline and _interruptible(thread):
                         _interrupt(thread)
 
 
@@ -84,7 +89,7 @@ def _set_deadline(deadline: float | None) -> None:
 def time_left(default: float) -> float:
     """Seconds until the calling thread's deadline, or ``default`` if that is sooner."""
     deadline = _watchdog.deadlines.get(threading.get_ident())
-    return default if deadline is None else max(0.0, min(default, deadline - time.monotonic()))
+    return default if deadline is None else max(0.0, min(default, deadline - _clock()))
 
 
 def require_seconds(time_limit: float) -> float:
@@ -97,7 +102,7 @@ def require_seconds(time_limit: float) -> float:
 def attempt(seconds: float, function: Callable[[], T], default: D) -> T | D:
     """``function()``, or ``default`` if it takes too long or raises ``Undecided``. Limits nest."""
     outer = _watchdog.deadlines.get(threading.get_ident())
-    own = time.monotonic() + seconds
+    own = _clock() + seconds
     try:
         try:
             _set_deadline(own if outer is None else min(own, outer))
@@ -106,7 +111,7 @@ def attempt(seconds: float, function: Callable[[], T], default: D) -> T | D:
             _set_deadline(outer)
     except OutOfTime:
         _set_deadline(outer)
-        if outer is not None and time.monotonic() > outer:
+        if outer is not None and _clock() > outer:
             raise
         return default
     except (Undecided, RecursionError):

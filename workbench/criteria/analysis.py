@@ -93,8 +93,7 @@ def analyse(
 ) -> Analysis:
     """Analyse a family at ``values``, of which the ``fixed`` ones go into the formula."""
     lows = touching(context, family, values, fixed)
-    stripped = family.normalised and family.formula.core != family.formula.body
-    scales = [minima[-1].value if stripped else _ONE for minima in lows]
+    scales = [minima[-1].value if family.formula.scale != 1 else _ONE for minima in lows]
     tip = any(minima[-1].hi == 1 for minima in lows)
     detailed = isinstance(weighting, Explicit)  # under a generic b, no tangent's order matters
     try:

@@ -1,29 +1,61 @@
 """``wb.classify``: the verdict on a gauge, by the strongest method that works in time."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import sympy as sp
+
 from workbench.algebra.context import Evidence, PointContext, weakest
+from workbench.algebra.exact import substitute
+from workbench.algebra.implicit import Root
 from workbench.algebra.memo import at_point
+from workbench.algebra.pieces import settle
 from workbench.algebra.timelimit import attempt, require_seconds
 from workbench.criteria.analysis import Analysis, analyse
 from workbench.criteria.density import UNIFORM, Weighting, read_density, weighting
 from workbench.criteria.numeric import analyse_numerically
 from workbench.criteria.verdict import Verdict
-from workbench.gauges.family import Values
+from workbench.gauges.family import Family, Values
+from workbench.gauges.formula import unmarked
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import Unscaled, refuse
 
 _PLAIN = 1000  # the largest denominator of a value that is worth putting into the formula
 
 
-def _analysed(gauge: Gauge, b: Weighting, fixed: Values) -> tuple[Analysis, Evidence]:
-    family, values = gauge._family, gauge._values
+Found = tuple[Analysis, Evidence, Values]
 
+
+def _analysed(family: Family, values: Values, b: Weighting, fixed: Values) -> Found:
     def analysis(context: PointContext) -> Analysis:
         return analyse(context, family, b, values, fixed)
 
     free = {symbol: value for symbol, value in values.items() if symbol not in fixed}
-    return at_point((family, b, frozenset(fixed.items())), analysis, free)
+    return *at_point((family, b, frozenset(fixed.items())), analysis, free), values
+
+
+def _with_constants(family: Family, values: Values, b: Weighting, fixed: Values) -> Found:
+    """A mixture of mixtures, with the constants that they derived as further parameters."""
+    context, constants = PointContext({}), {}
+    for symbol, value in family.formula.definitions:
+        constants[symbol] = settle(context, substitute(unmarked(value), values | constants))
+    analysis, evidence, values = _analysed(family.opened, values | constants, b, fixed)
+    context.note("certified" if sp.Tuple(*constants.values()).has(Root) else "exact")
+    return analysis, weakest(evidence, context.evidence), values
+
+
+def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], Found]]:
+    """The analyses to try, quickest first.
+
+    Parameters first stay symbols, so that the work serves the whole family. Whole numbers are where formulas
+    degenerate, so they go in at once; other plain values go in if the first attempt falls short.
+    """
+    whole = {symbol: value for symbol, value in values.items() if value.is_Integer}
+    plain = {symbol: value for symbol, value in values.items() if not value.is_Rational or value.q <= _PLAIN}
+    nested = len(family.formula.definitions) > 2 and bool(family.formula.opaque)
+    first = partial(_with_constants if nested else _analysed, family, values, b, whole)
+    return [first] if plain == whole and not nested else [first, partial(_analysed, family, values, b, plain)]
 
 
 def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 8.0) -> Verdict:
@@ -36,19 +68,14 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 8
     require_seconds(time_limit)
     density = None if angular_density is None else read_density(angular_density)
     b = UNIFORM if density is None else weighting(density)
-    # Parameters first stay symbols, so that the analysis serves the whole family. Whole numbers are where
-    # formulas degenerate, so they go in at once; other plain values go in if that first attempt falls short.
-    whole = {symbol: value for symbol, value in gauge._values.items() if value.is_Integer}
-    plain = {s: value for s, value in gauge._values.items() if not value.is_Rational or value.q <= _PLAIN}
-    attempts = [whole] if plain == whole else [whole, plain]
-    found = None
+    family, values = gauge._family, gauge._values
+    methods, found = _methods(family, values, b), None
     try:
-        for fixed in attempts:
-            found = attempt(time_limit / len(attempts), lambda f=fixed: _analysed(gauge, b, f), found)
+        for method in methods:
+            found = attempt(time_limit / len(methods), method, found)
             if found and found[0].tail and found[1] != "numeric":
                 break
     except Unscaled:
-        refuse(gauge._family, gauge._values)
-    analysis, evidence = found or (analyse_numerically(gauge, b), "numeric")
-    inherited = "numeric" if gauge._family.evidence == "numeric" else "exact"
-    return Verdict(gauge, analysis, weakest(evidence, inherited), density)
+        refuse(family, values)
+    analysis, evidence, values = found or (analyse_numerically(gauge, b), "numeric", values)
+    return Verdict(gauge, analysis, "numeric" if family.evidence == "numeric" else evidence, density, values)

@@ -16,6 +16,7 @@ from workbench.algebra.timelimit import attempt
 from workbench.criteria.classify import classify
 from workbench.criteria.density import B_TILDE, B, W
 from workbench.criteria.forms import CHIS, Forms, Tangent
+from workbench.criteria.pointwise import Pointwise
 from workbench.criteria.quadrature import chi_at_level
 from workbench.criteria.regions import Subject
 from workbench.errors import Undecided
@@ -54,7 +55,7 @@ def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
     yield Confirmation(
         "sup G = (1, 1) by direct minimisation", len(points), scale_error(family, _GRID_POINTS)
     )
-    if forms.cases:
+    if forms.cases and not sp.Tuple(forms.kappa, forms.eta).has(Pointwise):
         inside = sp.Min(sp.Max(forms.kappa, sp.Rational(1, 10**300), evaluate=False), 1, evaluate=False)
         kappa = evaluate(family, inside, points)
         heights = [evaluate(family, substitute(halves[0], {Q: at}), points) for at in (forms.kappa, inside)]

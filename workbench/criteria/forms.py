@@ -1,5 +1,6 @@
 """The closed forms of a family: its cases, merged into one expression for each quantity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.algebra.cases import Case, explore
+from workbench.algebra.compact import size
 from workbench.algebra.context import Context, Evidence, weakest
 from workbench.algebra.exact import extremum, piecewise, substitute
 from workbench.algebra.merge import condition, merge
@@ -15,11 +17,13 @@ from workbench.criteria.analysis import Analysis
 from workbench.criteria.classify import classify
 from workbench.criteria.density import Generic, weighting
 from workbench.criteria.pointwise import pointwise
-from workbench.criteria.regions import POINTWISE, Region, Subject, family_cases, local_condition, regions
+from workbench.criteria.regions import NO_FORMULA, Region, Subject, family_cases, local_condition, regions
 from workbench.gauges.exponential import tangent, tangent_value
 from workbench.gauges.formula import HIGH, LOW
 from workbench.gauges.gauge import Gauge
 
+_READABLE = 200  # the size beyond which a local condition tells nobody anything
+_MERGE_SECONDS = 2.0
 CHIS = ("chi", "chi_lower", "chi_upper")
 
 
@@ -58,21 +62,26 @@ class Tangent:
 def derived_forms(gauge: Gauge, subject: Subject, density: sp.Expr | None) -> Forms:
     """Every quantity as a formula that holds on the whole domain."""
     cases = family_cases(subject, Generic() if density is None else weighting(density))
-    standing = {getattr(POINTWISE, name.replace("chi_", "")): name for name in CHIS}
-
-    def chi(field: str) -> sp.Expr:
-        expr = merge(cases, lambda analysis: getattr(analysis.tail, field, sp.nan), rationalise=True)
-        needed = {s: pointwise(gauge, name, density) for s, name in standing.items() if expr.has(s)}
-        return substitute(subject.unfold(expr), needed)
-
     dependent = [case for case in cases if case.result.dependence == "AD"]
+    holds = condition(dependent, [case for case in cases if case not in dependent])
+
+    def form(name: str, value: Callable[[Analysis], sp.Expr]) -> sp.Expr:
+        """One quantity, found point by point wherever it has no formula, or none that can be merged in time."""
+        found = attempt(_MERGE_SECONDS, lambda: merge(cases, value, rationalise=True), NO_FORMULA)
+        found = subject.unfold(found)
+        return (
+            substitute(found, {NO_FORMULA: pointwise(gauge, name, density)})
+            if found.has(NO_FORMULA)
+            else found
+        )
+
     return Forms(
-        subject.unfold(merge(cases, lambda analysis: analysis.alpha)),
-        subject.unfold(merge(cases, lambda analysis: analysis.eta)),
-        chi("chi"),
-        chi("lower"),
-        chi("upper"),
-        subject.unfold(condition(dependent, [case for case in cases if case not in dependent])),
+        form("alpha", lambda analysis: analysis.alpha),
+        form("eta", lambda analysis: analysis.eta),
+        form("chi", lambda analysis: getattr(analysis.tail, "chi", sp.nan)),
+        form("chi_lower", lambda analysis: getattr(analysis.tail, "lower", sp.nan)),
+        form("chi_upper", lambda analysis: getattr(analysis.tail, "upper", sp.nan)),
+        subject.unfold(holds),
         "global",
         weakest(subject.family.evidence, *(case.context.evidence for case in cases)),
         regions(subject, cases),
@@ -91,7 +100,7 @@ def implicit_forms(gauge: Gauge, subject: Subject, density: sp.Expr | None, seco
         return Forms(kappa, eta, chi, lower, upper, holds, "global", verdict.evidence, whole)
     local = None if density is not None else attempt(seconds, lambda: local_condition(subject), None)
     holds = sp.Gt(chi, 0, evaluate=False)
-    if local is None:
+    if local is None or size(local) > _READABLE:
         return Forms(kappa, eta, chi, lower, upper, holds, "pointwise", "numeric")
     return Forms(kappa, eta, chi, lower, upper, sp.And(local, holds), "local", "numeric")
 

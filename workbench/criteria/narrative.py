@@ -25,7 +25,6 @@ from workbench.gauges import describe
 from workbench.gauges.exponential import phi
 from workbench.gauges.family import Family
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.rescale import Rescaled
 
 _LONG = 30  # the size from which eta is shown in terms of the scale
 
@@ -106,13 +105,12 @@ def _exponential(gauge: Gauge, subject: Subject, base: Family, found: Tangent | 
     yield Step("The minimiser and the explicit gauge", text, (s_hat, *_gauge(gauge, ("z_0",))))
 
 
-def _is_rescaled(gauge: Gauge, subject: Subject) -> bool:
-    formula = subject.family.formula
-    return isinstance(gauge._family.origin, Rescaled) and formula.core != formula.body
+def _is_rescaled(subject: Subject) -> bool:
+    return bool(subject.family.formula.scale != 1)
 
 
 def _profiles(gauge: Gauge, subject: Subject, forms: Forms) -> Iterator[Step]:
-    rescaled = _is_rescaled(gauge, subject)
+    rescaled = _is_rescaled(subject)
     text = (
         "It is rescaled by its least value c on the boundary, as in (4.2)."
         if rescaled
@@ -194,9 +192,9 @@ def _watson(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
     return Step("Chi", text, (*lines, Line("chi", r"\chi", forms.chi)))
 
 
-def _eta(gauge: Gauge, subject: Subject, forms: Forms) -> Step:
+def _eta(subject: Subject, forms: Forms) -> Step:
     eta = forms.eta
-    if size(eta) > _LONG and forms.cases and _is_rescaled(gauge, subject):
+    if size(eta) > _LONG and forms.cases and _is_rescaled(subject):
         least = attempt(1, lambda: merge(forms.cases, lambda analysis: analysis.scale / analysis.eta), None)
         eta = eta if least is None else sp.Symbol("c") / subject.unfold(least)
     text = "Eta is the reciprocal of the least value of g on min(x, y) = 1, as in (4.5)."
@@ -210,7 +208,8 @@ def _evidence(forms: Forms, checks: Sequence[Confirmation]) -> Step:
         text = "Some step rests on numerical evidence, not on a proof."
     else:
         text = "Every sign was decided for all parameters of its case, so the forms are proved."
-        text += " Those named classified are found point by point." * forms.chi.has(Pointwise)
+        if sp.Tuple(forms.kappa, forms.eta, forms.chi).has(Pointwise):
+            text += " Those named classified have no formula, and are found point by point."
     return Step("Evidence", f"{text} These checks were made besides:", notes=tuple(map(str, checks)))
 
 
@@ -233,5 +232,5 @@ def narrate(
     yield Step("Kappa", text, (Line("kappa = alpha", r"\kappa = \alpha", forms.kappa),))
     yield _regions(forms)
     yield _watson(subject, forms, density)
-    yield _eta(gauge, subject, forms)
+    yield _eta(subject, forms)
     yield _evidence(forms, checks)

@@ -40,8 +40,11 @@ def chi_at_level(g: Callable[[Any, Any], Any], density: Profile, level: float) -
         """exp(level) times the probability that one variable exceeds level, and the other level + shift."""
         q, k, b = rays[side]
         start = level if shift is None else np.maximum(level, (level + shift) / q)
-        return float(np.trapezoid(b * np.exp(level - start * k), q))
+        with np.errstate(over="ignore", invalid="ignore"):
+            return float(np.trapezoid(b * np.exp(level - start * k), q))
 
     margins = [beyond(0), beyond(1)]
+    if not 0 < min(margins) <= max(margins) < np.inf:  # the level is beyond floating point for this gauge
+        return np.nan
     lighter = int(np.argmin(margins))
     return beyond(lighter, float(np.log(max(margins) / min(margins)))) / min(margins)

@@ -23,8 +23,8 @@ from workbench.gauges.parts import free_family
 from workbench.gauges.supremum import Unscaled
 
 _ONE = sp.S.One
-#: Stands for a chi that is positive but has no formula.
-POINTWISE = Tail(sp.Dummy("chi"), sp.Dummy("chi_lower"), sp.Dummy("chi_upper"))
+#: Stands for a positive number that has no formula.
+NO_FORMULA = sp.Dummy("unknown")
 _UNSCALED = Analysis((), None, None, sp.nan, sp.nan, "sup G is not (1, 1)")
 
 
@@ -98,7 +98,9 @@ def _exponential(context: Context, subject: Subject, base: Family, b: Weighting)
         firsts = [next(c for c in inner.contacts if c.profile == name) for name in PROFILES]
         return from_contacts(context, join([[replace(c, hi=_ONE, right=None)] for c in firsts]), b, _ONE)
     if inner.dependence == "AD" and not (subject.explicit or (tip_only and excess < 0)):
-        return replace(inner, tail=POINTWISE)  # joining can make a contact less steep, though never flat
+        return replace(
+            inner, tail=Tail(NO_FORMULA, NO_FORMULA, NO_FORMULA)
+        )  # joining can make a contact less steep, though never flat
     return replace(inner, eta=inner.eta if inner.eta == 1 else extremum(sp.Max, [inner.eta, gamma]))
 
 

@@ -19,6 +19,7 @@ from workbench.criteria.contacts import Contact
 from workbench.criteria.reasons import reason
 from workbench.display import html_fields, text_fields
 from workbench.errors import Undecided
+from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge
 
 _NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
@@ -49,8 +50,11 @@ class Verdict:
     ``geometry`` is "blunt", "segment", "tangent" or "pointy". ``evidence`` is "exact", "certified" or "numeric".
     """
 
-    def __init__(self, gauge: Gauge, analysis: Analysis, evidence: Evidence, density: sp.Expr | None) -> None:
+    def __init__(
+        self, gauge: Gauge, analysis: Analysis, evidence: Evidence, density: sp.Expr | None, values: Values
+    ) -> None:
         self._gauge, self._analysis, self._evidence, self._density = gauge, analysis, evidence, density
+        self._values = values
         self._numbers: dict[sp.Expr, sp.Expr] = {}
 
     @property
@@ -71,7 +75,7 @@ class Verdict:
 
     def _number(self, expr: sp.Expr) -> sp.Expr:
         if expr not in self._numbers:
-            self._numbers[expr] = _polished(substitute(expr, self._gauge._values))
+            self._numbers[expr] = _polished(substitute(expr, self._values))
         return self._numbers[expr]
 
     @cached_property
@@ -114,9 +118,7 @@ class Verdict:
 
         def value(expr: sp.Expr) -> float:
             try:
-                return (
-                    float(expr) if not expr.args and expr.is_Number else to_float(expr, self._gauge._values)
-                )
+                return float(expr) if not expr.args and expr.is_Number else to_float(expr, self._values)
             except Undecided:
                 return float(self._number(expr))
 

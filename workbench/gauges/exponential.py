@@ -15,6 +15,7 @@ import sympy as sp
 
 from workbench.algebra.chart import chart, derivative
 from workbench.algebra.context import Context, Evidence, weakest
+from workbench.algebra.domain import Domain
 from workbench.algebra.exact import extremum, piecewise, substitute
 from workbench.algebra.implicit import Minimum, Q
 from workbench.algebra.pieces import Piece, split
@@ -76,7 +77,8 @@ def _explicit(base: Family) -> tuple[Formula, Evidence]:
         (z0, value),
         (slope, piecewise([(psi, sp.Lt(z0, 1, evaluate=False)), (sp.S.One, sp.true)])),
     )
-    return Formula(body, formula.definitions + definitions, formula.scales), evidence
+    ranges = ((z0, Domain.parse("[0, 1]")), (slope, Domain.parse("(-oo, oo)")))
+    return Formula(body, formula.definitions + definitions, formula.ranges + ranges), evidence
 
 
 def _minimised(base: Family) -> Formula:
@@ -85,7 +87,7 @@ def _minimised(base: Family) -> Formula:
     below, above = (Minimum.of((k - Q / GAMMA) / (1 - Q), 0, LOW / HIGH) for k in formula.halves)
     least = below if below == above else piecewise([(below, sp.Ge(X, Y, evaluate=False)), (above, sp.true)])
     body = STRETCH * extremum(sp.Min, [formula.body, LOW / GAMMA + (HIGH - LOW) * least])
-    return Formula(body, formula.definitions, formula.scales)
+    return Formula(body, formula.definitions, formula.ranges)
 
 
 @lru_cache(maxsize=128)

@@ -40,21 +40,20 @@ class Family:
 
     @cached_property
     def open_halves(self) -> Halves:
-        """The profiles for a derivation: written out except for the opaque scales, which act as parameters."""
+        """The profiles for a derivation: written out except for the opaque constants."""
         return halves(self.formula.unfold(self.formula.body, self.formula.opaque))
 
     @cached_property
     def open_domains(self) -> Domains:
-        scales = [symbol for symbol, _ in self.formula.definitions if symbol in self.formula.opaque]
-        return dict.fromkeys(scales, POSITIVE) | dict(self.domains)
+        used = sp.Tuple(*self.open_halves).free_symbols
+        return {s: domain for s, domain in self.formula.opaque.items() if s in used} | dict(self.domains)
 
     @cached_property
     def opened(self) -> "Family":
-        """The family as a derivation sees it, with the opaque scales as parameters."""
+        """The family with its opaque constants as parameters."""
         formula = self.formula
-        body = formula.unfold(formula.core, formula.opaque) * (formula.body / formula.core)
-        scales = frozenset((formula.body / formula.core).free_symbols)
-        return replace(self, formula=Formula(body, (), scales), domains=self.open_domains)
+        body = formula.unfold(formula.core, formula.opaque) / formula.scale
+        return replace(self, formula=Formula(body, scale=formula.scale), domains=self.open_domains)
 
     def _everywhere(self, test: Callable[[Context], bool]) -> bool:
         return attempt(

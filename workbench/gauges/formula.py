@@ -1,11 +1,12 @@
 """A gauge's formula: an expression in x and y, with names for the constants that a construction derived."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
+from workbench.algebra.domain import Domain
 from workbench.algebra.exact import piecewise, rebuild, substitute
 from workbench.algebra.implicit import Implicit, Q, Stationary
 from workbench.algebra.lambdify import Definitions
@@ -52,15 +53,16 @@ def halves(expr: sp.Expr) -> Halves:
 class Formula:
     """``body``, in which each symbol of ``definitions`` stands for an expression in the parameters.
 
-    A definition may use earlier ones. ``scales`` are those known to be positive: a derivation treats the
-    ``opaque`` ones as parameters, and so need not split into their cases.
+    A definition may use earlier ones. Some are known to lie in ``ranges``: an analysis can treat those as
+    parameters, and so need not split into their cases. ``scale`` divides the whole body, if anything does.
     """
 
     body: sp.Expr
     definitions: Definitions = ()
-    scales: frozenset[sp.Symbol] = frozenset()
+    ranges: tuple[tuple[sp.Symbol, Domain], ...] = ()
+    scale: sp.Expr = sp.S.One
 
-    def unfold(self, expr: sp.Basic, keep: frozenset[sp.Symbol] = frozenset()) -> sp.Basic:
+    def unfold(self, expr: sp.Basic, keep: Collection[sp.Symbol] = ()) -> sp.Basic:
         """``expr`` with the defined symbols, other than ``keep``, written out."""
         for symbol, value in reversed(self.definitions):
             if symbol not in keep and expr.has(symbol):
@@ -78,19 +80,19 @@ class Formula:
 
     @cached_property
     def shape(self) -> Halves:
-        """The profiles written out, less any constant factor."""
+        """The profiles written out, without the scale."""
         k, mirrored = halves(self.unfold(self.core))
         return k, mirrored
 
     @cached_property
-    def opaque(self) -> frozenset[sp.Symbol]:
-        """The scales that have cases or no closed form."""
-        return frozenset(s for s in self.scales if self.unfold(s).has(sp.Piecewise, Implicit))
+    def opaque(self) -> dict[sp.Symbol, Domain]:
+        """The ranges of the constants that have cases, or no closed form."""
+        return {s: domain for s, domain in self.ranges if self.unfold(s).has(sp.Piecewise, Implicit)}
 
     @property
     def core(self) -> sp.Expr:
-        """The body without the scales that divide the whole of it."""
-        return sp.Mul(*(f for f in sp.Mul.make_args(self.body) if 1 / f not in self.scales))
+        """The body without its scale."""
+        return self.body * self.scale
 
     def replaced(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Formula":
         """The formula with parameters renamed or fixed, and fresh symbols for its definitions."""
@@ -99,13 +101,11 @@ class Formula:
         mapping, definitions = dict(values), []
         for symbol, value in self.definitions:
             value = substitute(value, mapping)
-            plain = (
-                not unmarked(value).free_symbols and not value.has(Implicit) and unmarked(value).is_Rational
-            )
-            mapping[symbol] = unmarked(value) if plain else sp.Dummy(symbol.name)
-            definitions += [] if plain else [(mapping[symbol], value)]
-        scales = frozenset(mapping[s] for s in self.scales if mapping[s].is_Symbol)
-        return Formula(substitute(self.body, mapping), tuple(definitions), scales)
+            mapping[symbol] = unmarked(value) if unmarked(value).is_Rational else sp.Dummy(symbol.name)
+            definitions += [(mapping[symbol], value)] if mapping[symbol].is_Symbol else []
+        ranges = tuple((mapping[s], domain) for s, domain in self.ranges if mapping[s].is_Symbol)
+        scale = mapping[self.scale] if mapping.get(self.scale, sp.S.One).is_Symbol else sp.S.One
+        return Formula(substitute(self.body, mapping), tuple(definitions), ranges, scale)
 
 
 def unmarked(expr: sp.Expr) -> sp.Expr:

@@ -32,7 +32,7 @@ def _definitions(a: Family, b: Family) -> tuple:
 def _additive(first: Gauge, second: Gauge) -> Family:
     (a, b), renamed = apart([first, second], _WEIGHT.name)
     body = _WEIGHT * a.formula.body + (1 - _WEIGHT) * b.formula.body
-    formula = Formula(body, _definitions(a, b), a.formula.scales | b.formula.scales)
+    formula = Formula(body, _definitions(a, b), tuple(dict(a.formula.ranges + b.formula.ranges).items()))
     domains = {**a.domains, **b.domains, _WEIGHT: Domain(sp.S.Zero, sp.S.One)}
     facts = ["convex"] * (a.is_convex and b.is_convex) + ["symmetric"] * (a.is_symmetric and b.is_symmetric)
     evidence = weakest(a.evidence, b.evidence)

@@ -16,7 +16,7 @@ from workbench.algebra.pieces import Low, compare, minimise, split
 from workbench.algebra.series import limit
 from workbench.algebra.timelimit import attempt
 from workbench.gauges.brute import TOLERANCE, scale_error
-from workbench.gauges.family import Family
+from workbench.gauges.family import POSITIVE, Family
 from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import construct, free_family
@@ -79,7 +79,8 @@ def _symmetric(family: Family, convex: bool, seconds: float) -> tuple[Formula, E
         definitions: Any = ((scale, Minimum.of(formula.halves[1], 0, 1)),)
     else:
         definitions = ((kappa, found[0]), (scale, profile_at(family, kappa)))
-    scaled = Formula(formula.body / scale, formula.definitions + definitions, formula.scales | {scale})
+    ranges = (*formula.ranges, (scale, POSITIVE))
+    scaled = Formula(formula.body / scale, formula.definitions + definitions, ranges, scale)
     return scaled, found[1] if found else "exact", "minimiser" if found else "implicit"
 
 
@@ -118,7 +119,7 @@ def _asymmetric(family: Family, seconds: float) -> tuple[Formula, Evidence, str]
         [value for value, _ in found] if found else [implicit(*formula.halves[::step]) for step in (1, -1)]
     )
     body = substitute(formula.body, {X: symbols[0] * X, Y: symbols[1] * Y})
-    scaled = Formula(body, formula.definitions + tuple(zip(symbols, values, strict=True)), formula.scales)
+    scaled = Formula(body, formula.definitions + tuple(zip(symbols, values, strict=True)), formula.ranges)
     return scaled, weakest("exact", *(level for _, level in found or [])), "suprema" if found else "implicit"
 
 
