@@ -1,9 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import workbench as wb
+from workbench.plot import regions
 from workbench.plot.drawing import Area
 from workbench.plot.regions import survey
 from workbench.plot.shapes import boundary, tangent_point
@@ -104,3 +107,17 @@ def test_a_map_gives_no_class_where_it_has_none():
 def test_a_map_that_cannot_be_drawn_says_why(ax, name, options, cause):
     with pytest.raises(ValueError, match=cause):
         wb.plot.region_map(wb.catalog[name], ax=ax, **options)
+
+
+def test_slow_verdicts_give_a_coarser_map_of_the_whole_plane(monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+
+    def slow(*arguments, **options):
+        clock.now += 0.3
+        return wb.classify(*arguments, **options)
+
+    monkeypatch.setattr(regions, "time", clock)
+    monkeypatch.setattr(regions, "classify", slow)
+    found = survey(wb.catalog["ExpRect"], {"theta": (0, 1), "gamma": (0, 3)})
+    assert found.classified < 100
+    assert [classes_at(found, (0.95, gamma)) for gamma in (0.95, 1.05)] == [["AI"], ["AD"]]

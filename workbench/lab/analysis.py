@@ -18,7 +18,8 @@ from workbench.lab.svg import themed
 from workbench.plot import checks, cloud
 
 T = TypeVar("T")
-_SHOWN = 3  # the number of best models that are drawn together
+DESIGNED = "designer: "  # how the name of the designer's family begins
+_SHOWN = 3  # the number of best models that are drawn together, besides that one
 
 
 def noting(work: Callable[[], T]) -> tuple[T, list[str]]:
@@ -50,10 +51,10 @@ class Analysis:
     limit_sets: str
 
 
-def _figure(draw: Sequence[Callable[..., Any]], columns: int, height: float) -> str:
+def _figure(subject: object, draw: Sequence[Callable[..., Any]], columns: int, height: float) -> str:
     figure = Figure(figsize=(11, height), layout="constrained")
     for i, plot in enumerate(draw, start=1):
-        plot(figure.add_subplot(-(-len(draw) // columns), columns, i))
+        plot(subject, ax=figure.add_subplot(-(-len(draw) // columns), columns, i))
     return themed(figure)
 
 
@@ -64,11 +65,10 @@ def analyse(
     if not models:
         raise DataError("no model is ticked; tick one or more")
     comparison = compare(exceedances(to_exponential(pair, margins) if margins else pair, tau, method), models)
-    plots = [
-        lambda ax: cloud.limit_set(comparison, ax=ax, top=_SHOWN),
-        lambda ax: checks.chi(comparison, ax=ax, top=_SHOWN),
-    ]
-    return Analysis(pair, comparison, comparison._repr_html_(), _figure(plots, 2, 4.4))
+    shown = [fit for rank, fit in enumerate(comparison) if rank < _SHOWN or fit.name.startswith(DESIGNED)]
+    return Analysis(
+        pair, comparison, comparison._repr_html_(), _figure(shown, [cloud.limit_set, checks.chi], 2, 4.4)
+    )
 
 
 def diagnostics(comparison: Comparison, name: str) -> str:
@@ -82,4 +82,4 @@ def diagnostics(comparison: Comparison, name: str) -> str:
         checks.qq,
         checks.chi,
     ]
-    return fit._repr_html_() + _figure([lambda ax, plot=plot: plot(fit, ax=ax) for plot in plots], 3, 7)
+    return fit._repr_html_() + _figure(fit, plots, 3, 7)

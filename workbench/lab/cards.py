@@ -11,6 +11,7 @@ from workbench.gauges.catalogue import catalog
 from workbench.gauges.describe import equations
 from workbench.gauges.exponential import Exponential
 from workbench.gauges.gauge import Gauge
+from workbench.lab.rounded import Rounded
 from workbench.lab.style import remarks
 from workbench.lab.svg import drawn
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
@@ -27,7 +28,8 @@ def typeset(family: Gauge) -> str:
     )
     names = escape(", ".join(str(left) for left, _ in constants))
     origin = family._family.origin
-    notes = [f"To keep the names apart, {note}." for note in getattr(origin, "renamed", ())]
+    renamed = getattr(origin, "renamed", ())
+    notes = [f"To keep the names apart, {', and '.join(renamed)}."] if renamed else []
     if isinstance(origin, Exponential) and origin.obstacle:
         notes.append(f"This is the minimisation (4.4) itself, since {origin.obstacle}.")
     folded = f"<details><summary>derived constants: {names}</summary>{''.join(rest)}</details>"
@@ -46,8 +48,8 @@ def _number(value: sp.Expr | None) -> str:
 def summary(verdict: Verdict) -> str:
     """The class as a badge, over the numbers."""
     rows = [("geometry", verdict.geometry or "unknown"), ("χ", _number(verdict.chi))]
-    if verdict.floats["chi_lower"] < verdict.floats["chi_upper"]:
-        rows.append(("bounds on χ", f"{_number(verdict.chi_lower)} to {_number(verdict.chi_upper)}"))
+    if (lower := verdict.floats["chi_lower"]) < (upper := verdict.floats["chi_upper"]):
+        rows.append(("χ bounds", f"{lower:.4g} to {upper:.4g}"))
     rows += [("η", _number(verdict.eta)), ("α = κ", _number(verdict.alpha))]
     if point := tangent_point(verdict.gauge):
         rows.append(("(x₀, y₀)", "({:.4g}, {:.4g})".format(*point)))
@@ -85,4 +87,5 @@ class Cards:
 
     @classmethod
     def of(cls, verdict: Verdict) -> "Cards":
-        return cls(pictures(verdict.gauge, verdict), summary(verdict), reasoning(verdict))
+        shown = Rounded(verdict)
+        return cls(pictures(verdict.gauge, shown), summary(shown), reasoning(shown))

@@ -12,7 +12,7 @@ from workbench.errors import DataError, ScaleError
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, as_families
 from workbench.io.table import read_table
-from workbench.lab.analysis import Analysis, analyse, diagnostics, noting
+from workbench.lab.analysis import DESIGNED, Analysis, analyse, diagnostics, noting
 from workbench.lab.data import DataChooser, Loaded, numeric
 from workbench.lab.design import explain
 from workbench.lab.designer import Designer
@@ -133,7 +133,7 @@ class FittingPanel(Panel):
         assert self._designer is not None
         family = self._designer.family
         others = [model for model in models if model != family]
-        return [*others, family.named(f"designer: {shortened(family.name, 26)}")]
+        return [*others, family.named(DESIGNED + shortened(family.name, 26))]
 
     def _fit(self, delay: float) -> None:
         if self._loaded is None:  # still being read, after which it is fitted

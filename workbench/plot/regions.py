@@ -4,6 +4,7 @@ A grid is classified, and each of its edges whose ends differ is bisected. Every
 own, but a region that is thinner than the grid can be missed.
 """
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -74,16 +75,33 @@ class _Surveyor:
     """Classifies a family at places, each only once, until its time is up."""
 
     def __init__(
-        self, family: Gauge, names: Sequence[str], density: Any, expired: Callable[[], bool]
+        self, family: Gauge, names: Sequence[str], density: Any, seconds: float, abandoned: Callable[[], bool]
     ) -> None:
-        self.family, self.names, self.density, self.expired = family, names, density, expired
+        self.family, self.names, self.density, self.abandoned = family, names, density, abandoned
+        self.deadline = time.monotonic() + seconds
         self.classes: dict[Place, str] = {}
         self.numbers: dict[Place, dict[str, float]] = {}
 
+    @property
+    def expired(self) -> bool:
+        return self.abandoned() or time.monotonic() > self.deadline
+
     def __call__(self, place: Place) -> str:
         if place not in self.classes:
-            self.classes[place] = "not reached" if self.expired() else self._classify(place)
+            self.classes[place] = "not reached" if self.expired else self._classify(place)
         return self.classes[place]
+
+    def affordable(self, *axes: list[float]) -> list[list[float]]:
+        """The axes, with only every second or fourth node if a coarse pass shows that verdicts are slow."""
+        costs = []
+        for place in product(*(nodes[::4] for nodes in axes)):
+            start = time.monotonic()
+            self(place)
+            costs.append(time.monotonic() - start)
+        needed = 1.5 * float(np.median(costs)) * math.prod(map(len, axes))
+        left = self.deadline - time.monotonic()
+        stride = next((stride for stride in (1, 2) if needed / stride ** len(axes) < left), 4)
+        return [nodes[::stride] for nodes in axes]
 
     def _classify(self, place: Place) -> str:
         gauge = self.family.at(dict(zip(self.names, place, strict=True)))
@@ -100,6 +118,8 @@ class _Surveyor:
         start, end = sorted(ends)
         for _ in range(_BISECTIONS):
             middle = _between(start, end)
+            if self(middle) == "not reached":
+                break
             start, end = (middle, end) if self(middle) == self(start) else (start, middle)
         return _between(start, end)
 
@@ -128,7 +148,7 @@ def _notes(grid: Mapping[Place, str], spans: Sequence[Span]) -> list[Note]:
 
 
 def _plane(class_at: _Surveyor, spans: Sequence[Span]) -> list[Item]:
-    xs, ys = (_nodes(span, _CELLS, inset) for span, inset in zip(spans, _INSETS, strict=True))
+    xs, ys = class_at.affordable(*(_nodes(s, _CELLS, inset) for s, inset in zip(spans, _INSETS, strict=True)))
     grid: dict[Place, str] = {place: class_at(place) for place in product(xs, ys)}
     polygons, border = defaultdict(list), []
     for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys)):
@@ -144,7 +164,8 @@ def _plane(class_at: _Surveyor, spans: Sequence[Span]) -> list[Item]:
 
 
 def _strip(class_at: _Surveyor, span: Span) -> list[Item]:
-    grid: dict[Place, str] = {(x,): class_at((x,)) for x in _nodes(span, _CELLS_ALONE, _INSETS[0])}
+    (xs,) = class_at.affordable(_nodes(span, _CELLS_ALONE, _INSETS[0]))
+    grid: dict[Place, str] = {(x,): class_at((x,)) for x in xs}
     changes = [(class_at.crossing(a, b)[0], grid[b]) for a, b in pairwise(grid) if grid[a] != grid[b]]
     polygons = defaultdict(list)
     for (lo, name), (hi, _) in pairwise([(span[0], next(iter(grid.values()))), *changes, (span[1], "")]):
@@ -169,8 +190,7 @@ def survey(
     for name, (lo, hi) in spans.items():
         if not lo < hi:
             raise DomainError(f"{name} has no range to map ({lo:g} to {hi:g}); give it a wider one")
-    deadline = time.monotonic() + seconds
-    class_at = _Surveyor(gauge, list(spans), density, lambda: abandoned() or time.monotonic() > deadline)
+    class_at = _Surveyor(gauge, list(spans), density, seconds, abandoned)
     ranges = list(spans.values())
     items = _plane(class_at, ranges) if len(ranges) == 2 else _strip(class_at, ranges[0])
     return Survey(dict(spans), tuple(items), sum(name != "not reached" for name in class_at.classes.values()))

@@ -99,7 +99,8 @@ def boundary(gauge: Gauge, verdict: Verdict | None) -> Points:
     """The curve g = 1, from the x axis to the y axis."""
     q, ones = (grid := _grid(gauge, verdict)), np.ones_like(grid)
     rays = np.vstack([np.column_stack([ones, q]), np.column_stack([q, ones])[::-1]])
-    return rays / gauge(*rays.T)[:, None]
+    values = gauge(*rays.T)
+    return rays[values > 0] / values[values > 0, None]
 
 
 def limit_set_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
