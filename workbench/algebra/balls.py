@@ -2,9 +2,10 @@
 
 import math
 import operator
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import flint
@@ -25,16 +26,18 @@ _COMPARE = {
     "!=": (operator.ne, operator.eq),
 }
 NAN = arb("nan")
+_turn = threading.RLock()
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work to so many bits. Enclosures are rigorous at any precision."""
-    before, flint.ctx.prec = flint.ctx.prec, bits
-    try:
-        yield
-    finally:
-        flint.ctx.prec = before
+    """Work to so many bits. FLINT has one precision for all threads, so they take turns."""
+    with _turn:
+        before, flint.ctx.prec = flint.ctx.prec, bits
+        try:
+            yield
+        finally:
+            flint.ctx.prec = before
 
 
 def enclose(expr: sp.Basic, values: Mapping[sp.Basic, arb] | None = None) -> arb:
@@ -176,6 +179,7 @@ def _bracket(body: Callable[[arb], arb], lo: arb, hi: arb) -> arb:
     return a.union(b)
 
 
+@lru_cache(maxsize=4096)
 def approximate(expr: sp.Expr, bits: int) -> sp.Float:
     """A number to so many correct bits, or as near as 16 times that precision comes."""
     for factor in (1, 2, 4, 16):

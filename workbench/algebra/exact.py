@@ -27,7 +27,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         size = max((bits(n) for n in numbers if n.is_Rational and abs(n) != 1), default=0)
         if size and (exponent.q > TAME_DENOMINATOR or size * abs(exponent.p) > _TAME_BITS):
             exponent = sp.sign(exponent) * Exact(abs(exponent))
-    return sp.Pow(base, exponent)
+    slow = (
+        base.free_symbols and exponent.free_symbols and not base.is_Pow
+    )  # and evaluation would change nothing
+    return sp.Pow(base, exponent, evaluate=not slow)
 
 
 def exponential(u: sp.Expr) -> sp.Expr:

@@ -116,7 +116,7 @@ class Root(Implicit):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         from workbench.algebra.balls import approximate
 
-        return None if self.free_symbols else approximate(self, prec)
+        return None if self.free_symbols else approximate(self, -(-prec // 128) * 128)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         from workbench.algebra.exact import substitute

@@ -17,7 +17,8 @@ from flint import arb
 
 from workbench.algebra.balls import enclose, precision
 from workbench.algebra.implicit import Argmin, Exact, Root
-from workbench.algebra.timelimit import time_left
+from workbench.algebra.timelimit import time_left, waiting
+from workbench.algebra.z3_process import solve
 from workbench.errors import Undecided
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -143,13 +144,12 @@ class Translation:
             return []
         return [v * 2**40 >= lo, v * 2**40 <= hi]
 
-    def solver(self, conditions: Iterable[sp.Basic], seconds: float) -> Any:
-        """A z3 solver that holds the conditions and every fact so far."""
-        solver = z3.SolverFor("QF_NRA", ctx=self.context)
-        solver.set(timeout=int(1000 * time_left(seconds)) + 1, ctrl_c=False)
+    def script(self, conditions: Iterable[sp.Basic]) -> str:
+        """The conditions and every fact so far, in SMT-LIB."""
+        solver = z3.SimpleSolver(ctx=self.context)
         solver.add(*[self(condition) for condition in conditions])
         solver.add(*self.facts)
-        return solver
+        return solver.sexpr()
 
 
 def _same_sign(a: Any, b: Any) -> Any:
@@ -158,7 +158,9 @@ def _same_sign(a: Any, b: Any) -> Any:
 
 def impossible(conditions: Iterable[sp.Basic], seconds: float = 1.0) -> bool:
     """Whether it is proved that no real numbers satisfy all the conditions."""
-    return bool(Translation().solver(conditions, seconds).check() == z3.unsat)
+    script = Translation().script(conditions)
+    with waiting():
+        return solve(script, True, time_left(seconds), [])[0] == "unsat"
 
 
 def inside_brackets(expr: sp.Basic) -> list[sp.Basic]:

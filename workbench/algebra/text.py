@@ -9,6 +9,9 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
+from workbench.algebra.balls import to_float
+from workbench.errors import Undecided
+
 
 class _PlusFirst(Printer):
     """Writes 1/gamma - 1 where SymPy would write -1 + 1/gamma."""
@@ -105,18 +108,31 @@ def to_latex(expr: Any) -> str:
     return _Latex().doprint(expr)
 
 
-def brief(number: sp.Expr) -> str:
-    """A number for a sentence: exact if that is short, with its decimal value where that helps."""
-    if number.is_Integer and abs(number) < 10**9:
-        return str(number)
+def decimal(number: sp.Expr) -> str:
+    """Six digits, with enough more to tell a number from 1."""
+    try:
+        value = to_float(number, {})
+        gap = to_float(number - 1, {}) if abs(value - 1) < 1e-5 and not number.is_Float else 0
+    except Undecided:
+        value, gap = float(number), 0
+    return f"1 {'+-'[gap < 0]} {abs(gap):.3g}" if gap else f"{value:.6g}"
+
+
+def short(number: sp.Expr) -> str:
+    """A number exactly if that is short, and otherwise as a decimal."""
     text = to_text(number)
-    if number.free_symbols or not number.is_finite:
+    if number.free_symbols or number.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
         return text
-    value = number.evalf(20)
-    digits = 6 if abs(value - 1) > 1e-5 else 15
-    decimal = f"{float(value):.{digits}g}"
-    return (
-        decimal
-        if len(text) > (11 if number.is_Rational else 24) or number.is_Float
-        else f"{text} ({decimal})"
+    return decimal(number) if len(text) > (11 if number.is_Rational else 24) or number.is_Float else text
+
+
+def brief(number: sp.Expr) -> str:
+    """A number for a sentence: ``short``, with its decimal value where that helps."""
+    text = short(number)
+    plain = (
+        number.is_Integer
+        or number.free_symbols
+        or number.has(sp.oo, -sp.oo, sp.zoo, sp.nan)
+        or text != to_text(number)
     )
+    return text if plain or number.is_Float else f"{text} ({decimal(number)})"

@@ -1,7 +1,7 @@
 """A time limit for symbolic work that holds in any thread, on any platform, without signals.
 
 A watchdog raises an exception inside the working thread. That interrupts Python code, which all of SymPy
-is, but not one long call into C: z3 therefore has its own timeout, and the sizes of numbers are bounded.
+is, but not one long call into C: z3 therefore runs in a child process, and the sizes of numbers are bounded.
 """
 
 import ctypes
@@ -9,7 +9,8 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from workbench.errors import DomainError, Undecided
@@ -24,7 +25,17 @@ class OutOfTime(BaseException):
 
 def _clock() -> float:
     """Mostly processor time, so that a busy machine changes few answers; partly real time, so that it runs."""
-    return 0.85 * time.process_time() + 0.15 * time.monotonic()
+    return 0.85 * (time.process_time() + _watchdog.waited) + 0.15 * time.monotonic()
+
+
+@contextmanager
+def waiting() -> Iterator[None]:
+    """Count the time spent waiting for a child process as work."""
+    start = time.monotonic()
+    try:
+        yield
+    finally:
+        _watchdog.waited += time.monotonic() - start
 
 
 def _interrupt(thread: int) -> None:
@@ -40,6 +51,7 @@ class _Watchdog:
         self.lock = threading.Lock()
         self.deadlines: dict[int, float] = {}
         self.running = False
+        self.waited = 0.0
 
     def set(self, deadline: float | None) -> None:
         thread = threading.get_ident()
@@ -65,12 +77,12 @@ class _Watchdog:
 
 
 def _interruptible(thread: int) -> bool:
-    """Whether the thread is in the work itself, not in an import, a finaliser or this module."""
+    """Whether the thread is in the work itself, not in an import, a finaliser, or the taking or freeing of a lock."""
     frame = sys._current_frames().get(thread)
-    if frame is None or frame.f_code.co_filename == __file__:
+    if frame is None or frame.f_code.co_filename in (__file__, contextmanager.__code__.co_filename):
         return False
     while frame is not None and frame.f_code is not attempt.__code__:
-        if frame.f_code.co_name in ("__del__", "_find_and_load", "_set_deadline"):
+        if frame.f_code.co_name in ("__del__", "_find_and_load", "_set_deadline", "precision"):
             return False
         frame = frame.f_back
     return frame is not None

@@ -4,6 +4,8 @@ A grid cannot tell a tangent from a near miss, so only two clear cases get a cla
 limit set, and a tip with settled slopes that is by far the only contact.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import sympy as sp
 
@@ -20,6 +22,11 @@ from workbench.gauges.supremum import refuse
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
 _STEPS = np.array([1e-4, 1e-5, 1e-6])
 _UNCLEAR = "neither algebra nor interval arithmetic settled the contacts in time, and a grid cannot"
+
+
+def _rounded(number: sp.Expr) -> sp.Expr:
+    """A float, so that an estimate does not pass for an exact value."""
+    return number if number in (0, 1) else number.evalf(6)
 
 
 def _tip_side(profile: np.ndarray, near_tip: np.ndarray) -> Side | None:
@@ -51,4 +58,9 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
     contacts = join(
         [[Contact(name, one, one, side, None)] for name, side in zip(PROFILES, sides, strict=True)]
     )
-    return from_contacts(PointContext({}), contacts, weighting, one)
+    found = from_contacts(PointContext({}), contacts, weighting, one)
+    assert found.tail is not None
+    tail = replace(
+        found.tail, **{name: _rounded(getattr(found.tail, name)) for name in ("chi", "lower", "upper")}
+    )
+    return replace(found, tail=tail, contacts=tuple(contact.map(_rounded) for contact in contacts))

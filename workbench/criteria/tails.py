@@ -80,7 +80,7 @@ def weights(context: Context, contacts: Sequence[Contact], weighting: Weighting)
             found.append(Weight(contact, None, Term(_ONE, _ZERO), mass, _ZERO))
         for point, side in contact.sides:
             b = weighting.near(context, contact.profile, point, side.direction)
-            if b.coefficient != 0:
+            if b.coefficient != 0 and side.order != 0:  # k - 1 ~ 1/log(1/t) adds less than any power of x
                 found.append(weigh(context, contact, side, b))
     return found
 

@@ -78,7 +78,7 @@ class OnPoints:
         arguments = [next(columns) if value is None else value for value in self.compiled.values]
         profiles = _profiles(self.compiled.family, wrt)
         out = np.empty((1 + len(wrt), len(theta), q.size))
-        sides = [slice(None)] if len(profiles) == 1 else [~self.mirrored, self.mirrored]
+        sides: list[Any] = [slice(None)] if len(profiles) == 1 else [~self.mirrored, self.mirrored]
         for profile, side in zip(profiles, sides, strict=True):
             if (points := q[side]).size:
                 result = profile(points, *arguments)

@@ -72,6 +72,7 @@ def inhomogeneity(expr: sp.Expr, values: Values) -> str | None:
                 if near is not None and far is not None and far != near * enclose(c):
                     return (
                         f"g({to_text(c * x)}, {to_text(c * y)}) = {float(far):.12g}, but {to_text(c)} times "
-                        f"its value at (x, y) = ({x}, {y}) is {float(near * enclose(c)):.12g}"
+                        f"its value at (x, y) = ({x}, {y}) is {float(near * enclose(c)):.12g}, "
+                        f"a difference of {float(far - near * enclose(c)):.3g}"
                     )
     return None

@@ -9,7 +9,7 @@ from workbench.algebra.context import Context, PointContext
 from workbench.algebra.exact import substitute
 from workbench.algebra.implicit import Q
 from workbench.algebra.pieces import Low, local_minima, lowest, runs, split
-from workbench.algebra.text import brief, to_text
+from workbench.algebra.text import decimal, short, to_text
 from workbench.algebra.timelimit import attempt
 from workbench.errors import ScaleError
 from workbench.gauges.brute import TOLERANCE, numeric_minimum
@@ -61,9 +61,10 @@ def refuse(family: Family, values: Values) -> NoReturn:
         return sp.Float(1 / min(numeric_minimum(family, k, [values])[0] for k in (own, other / Q)))
 
     c1, c2 = attempt(2, exactly, None) or [numerically(*side) for side in sides]
+    forms = dict.fromkeys(f"({write(c1)}, {write(c2)})" for write in (short, decimal))
     where = ", ".join(f"{symbol} = {to_text(value)}" for symbol, value in values.items())
     raise ScaleError(
-        f"the limit set has supremum ({brief(c1)}, {brief(c2)}){f' when {where}' * bool(where)}, not (1, 1); "
+        f"the limit set has supremum {' = '.join(forms)}{f' when {where}' * bool(where)}, not (1, 1); "
         "pass the gauge through wb.rescale first (on the command line, add --rescale)",
         (c1, c2),
     ) from None

@@ -13,7 +13,7 @@ from workbench.algebra.implicit import Q
 from workbench.algebra.lambdify import lambdify
 from workbench.algebra.pieces import Low, Piece, compare, local_minima, runs, settle, split
 from workbench.algebra.series import limit
-from workbench.algebra.text import brief, to_text
+from workbench.algebra.text import short, to_text
 from workbench.algebra.timelimit import attempt
 from workbench.errors import GaugeError, Undecided
 from workbench.gauges.family import Family, Values, sample_points
@@ -32,7 +32,7 @@ class Fault(Exception):
         self.problem, self.q, self.numbers = problem, q, numbers
 
     def refuse(self, mirrored: bool, values: Values) -> NoReturn:
-        q, *numbers = (brief(substitute(n, values)).split(" (")[0] for n in (self.q, *self.numbers))
+        q, *numbers = (short(substitute(n, values)) for n in (self.q, *self.numbers))
         point = f"({q}, 1)" if mirrored else f"(1, {q})"
         raise GaugeError(
             f"the formula is {self.problem.format(f'(x, y) = {point}', *numbers)}{advice(values)}"
