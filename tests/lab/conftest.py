@@ -18,7 +18,6 @@ import pytest
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "apputils-extension/themes": {"adaptive-theme": True},  # follows the browser's light or dark scheme
-    "notebook-extension/tracker": {"windowingMode": "none"},
 }
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 

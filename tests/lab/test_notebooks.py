@@ -36,7 +36,7 @@ CLAIMS = {
     "03-mixtures": ["AI, tangent", "[0.43", ", 0.90", "theta_1"],
     "04-verifying": ["Proved: g(x, y) >=", "Refuted: g(x, y) >", "NOT as expected: 1.", "Proved: chi == 2*a"],
     "05-new-family": ["not (1, 1)", "parameters Kite AD"],
-    "06-real-data": ["7 model(s) fitted", "Recommended verdict"],
+    "06-real-data": ["ranked by AIC", "Recommended verdict"],
 }
 
 
@@ -69,12 +69,17 @@ def test_the_start_notebook_links_to_all_the_others():
     assert [other.name for other in others if other.name not in start.read_text(encoding="utf-8")] == []
 
 
-def test_running_a_cell_again_leaves_no_widgets_or_figures_behind(execute):
-    make = "designer = wb.lab.Designer('MM')\npanel = wb.lab.FittingPanel(models=['MM'])\ndesigner"
+def test_a_cell_that_is_run_again_replaces_its_designer_and_leaves_nothing_behind(execute):
+    make = "designer = wb.lab.Designer(names.pop())\ndesigner"
+    panel = "panel = wb.lab.FittingPanel(models=['MM'], designer=designer)"
+    refit = "panel._again.click()\npanel.comparison"
     count = "print(len(ipywidgets.widgets.widget._instances), len(plt.get_fignums()), end=';')"
-    setup = "import ipywidgets, matplotlib.pyplot as plt, workbench as wb"
-    cells = [setup, make, count, make, make, count]
+    setup = (
+        "import ipywidgets, matplotlib.pyplot as plt, workbench as wb\nnames = ['gaussian', 'MM', 'logistic']"
+    )
+    cells = [setup, make, panel, count, make, panel, make, refit, count]
     outputs = execute(nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells))))
     first, last = (output.text for output in outputs if output.output_type == "stream")
     assert first == last
+    assert "designer: gaussian" in text_of(outputs[-2:])
     assert re.fullmatch(r"[1-9]\d+ 0;", last)

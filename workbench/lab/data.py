@@ -12,7 +12,7 @@ import pandas as pd
 from workbench.errors import DataError
 from workbench.io.table import read_table
 from workbench.lab.panel import Events
-from workbench.lab.style import label, menu, row, styled, visible
+from workbench.lab.style import field, label, menu, row, styled, visible
 from workbench.study.scenarios import PAPER_SCENARIOS, scenario
 
 _SIMULATED, _UPLOADED, _GIVEN = "a simulated sample", "an uploaded file", "the table given"
@@ -66,8 +66,8 @@ class DataChooser:
         self.decimal = menu("decimal", [("detect", None), ("1.5", "."), ("1,5", ",")], 80)
         self.dayfirst = menu("dayfirst", [("detect", None), ("day first", True), ("month first", False)], 110)
         self.columns = (menu("x", [], 160), menu("y", [], 160))
-        self._sampling = row(self.scenario, label("rows"), self.rows, label("seed"), self.seed)
-        self._reading = row(label("Decimals"), self.decimal, label("Dates"), self.dayfirst)
+        self._sampling = row(self.scenario, field("rows", self.rows), field("seed", self.seed))
+        self._reading = row(field("Decimals", self.decimal), field("Dates", self.dayfirst))
         self.widget = row(label("Data", "lead"), self.kind, self.upload, self._sampling, self._reading)
         for control in (self.kind, self.scenario, self.rows, self.seed, self.decimal, self.dayfirst):
             events.on(control, self._changed)

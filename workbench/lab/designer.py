@@ -111,8 +111,6 @@ class Designer(Panel):
     def _failed(self, error: Exception) -> None:
         self._error, self._slots = error, []
         text = explain(error) if isinstance(error, ScaleError) else cause(error)
-        if isinstance(error, GaugeError) and " when " in text:
-            text += " If that value is not meant, narrow the domain."
         self._present(problem("No verdict", text + " The last valid gauge is shown." * bool(self._view)))
 
     def _present(self, notice: str) -> None:

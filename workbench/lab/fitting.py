@@ -21,6 +21,7 @@ from workbench.lab.probability import ProbabilityTab
 from workbench.lab.style import (
     busy_sign,
     cause,
+    field,
     flag,
     label,
     menu,
@@ -92,7 +93,7 @@ class FittingPanel(Panel):
         self._ranking = styled(widgets.HTML(), "ranking", "dated")
         self._model = menu("diagnosed", [], 200)
         self._diagnostics = styled(widgets.HTML(), "diagnostics", "dated")
-        chosen = row(label("Model"), self._model)
+        chosen = row(field("Model", self._model))
         self._checks = styled(widgets.VBox([busy_sign("Drawing…"), chosen, self._diagnostics]), "results")
         self._tabs = widgets.Tab([self._ranking, self._checks, self._probability.widget], titles=_TABS)
         self._results = styled(widgets.VBox([busy_sign("Fitting…"), self._tabs]), "results")
@@ -106,8 +107,8 @@ class FittingPanel(Panel):
             visible(control, self._designer)
         self._open(
             self._data.widget,
-            row(label("Columns", "lead"), *self._data.columns, label("Margins"), self._margins),
-            row(label("Threshold", "lead"), self._method, label("τ"), self._tau),
+            row(label("Columns", "lead"), *self._data.columns, field("Margins", self._margins)),
+            row(label("Threshold", "lead"), self._method, field("τ", self._tau)),
             row(label("Models", "lead"), *ticks),
             row(self._notice, styled(self._again, "again")),
             self._results,

@@ -13,7 +13,7 @@ from workbench.algebra.parse import exact
 from workbench.errors import WorkbenchError
 from workbench.lab.design import UNIT, Setting, Slot
 from workbench.lab.panel import Events
-from workbench.lab.style import box, label, row, styled, visible
+from workbench.lab.style import box, field, label, row, styled, visible
 
 _STEPS = 100  # the fewest steps from one end of a slider to the other
 
@@ -36,7 +36,7 @@ class _Row:
         self.slider = styled(widgets.FloatSlider(readout=False, layout={"width": "auto"}), "slider")
         self.value = box("value", 130, tooltip="An exact value, such as 0.6, 2/3 or sqrt(2)/2")
         self.domain = box("domain", 130)
-        self.widget = styled(row(self.name, self.slider, self.value, label("in"), self.domain), "parameter")
+        self.widget = styled(row(self.name, self.slider, self.value, field("in", self.domain)), "parameter")
         events.on(self.slider, self._slid)
         events.on(self.value, self._typed)
         events.on(self.domain, self._redeclared)

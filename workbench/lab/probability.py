@@ -12,7 +12,7 @@ from workbench.errors import DataError, FormulaError
 from workbench.inference.compare import Comparison
 from workbench.lab.analysis import Analysis, noting
 from workbench.lab.panel import Events
-from workbench.lab.style import box, cause, label, menu, problem, remarks, row, styled
+from workbench.lab.style import box, cause, field, label, menu, problem, remarks, row, styled
 
 _LEVEL = 0.999  # the rectangle begins as both columns above this quantile
 _UNITS = [("the data's own units", "original"), ("standard exponential margins", "exponential")]
@@ -47,7 +47,7 @@ class ProbabilityTab:
         self.limits = [[box(end, 100, placeholder="no limit") for end in ("low", "high")] for _ in "xy"]
         self.answer = styled(widgets.HTML(), "probability", "dated")
         lines = [row(low, name, high) for name, (low, high) in zip(self.names, self.limits, strict=True)]
-        self.widget = widgets.VBox([row(label("Limits in"), self.units), *lines, self.answer])
+        self.widget = widgets.VBox([row(field("Limits in", self.units)), *lines, self.answer])
         events.on(self.units, self._update)
         for control in (*self.limits[0], *self.limits[1]):
             events.on(control, self._update)

@@ -14,7 +14,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
 from workbench.lab.design import COMBINATIONS, Design, Setting, Slot
 from workbench.lab.panel import Events
-from workbench.lab.style import box, label, menu, row, tick, visible
+from workbench.lab.style import box, field, label, menu, row, tick, visible
 
 _OWN = "your own"
 _TYPING_PAUSE = 0.35
@@ -59,8 +59,8 @@ class Source:
         self.density.tooltip = "The density of the angle w = x/(x + y), such as 6*w*(1 - w)"
         self.parts = (_Part(), _Part())
         top = row(
-            *(label("Start from", "lead"), self.start, label("Combine"), self.combination, self.rescaled),
-            *(label("Angular density"), self.density),
+            *(label("Start from", "lead"), self.start, field("Combine", self.combination), self.rescaled),
+            field("Angular density", self.density),
         )
         self.widget = widgets.VBox([top, *(part.widget for part in self.parts)])
         events.on(self.start, self._started)

@@ -27,6 +27,11 @@ def label(text: str, *classes: str) -> widgets.HTML:
     return styled(widgets.HTML(escape(text)), "label", *classes)
 
 
+def field(text: str, control: widgets.Widget) -> widgets.HBox:
+    """A control that stays beside its label when a narrow row wraps."""
+    return styled(widgets.HBox([label(text), control]), "field")
+
+
 def menu(name: str, options: Any, width: int, **more: Any) -> widgets.Dropdown:
     """A dropdown list. ``name`` becomes its CSS class."""
     return styled(widgets.Dropdown(options=options, layout={"width": f"{width}px"}, **more), name)

@@ -12,7 +12,18 @@ from workbench.errors import ScaleError
 from workbench.lab.design import explain
 from workbench.lab.outcome import View
 from workbench.lab.panel import Events
-from workbench.lab.style import busy_sign, cause, flag, label, menu, problem, remarks, row, styled, visible
+from workbench.lab.style import (
+    busy_sign,
+    cause,
+    field,
+    flag,
+    menu,
+    problem,
+    remarks,
+    row,
+    styled,
+    visible,
+)
 from workbench.lab.svg import drawn
 from workbench.plot.regions import Survey, survey
 
@@ -68,7 +79,7 @@ class MapTab(_SlowTab):
         self._view: View | None = None
         self._survey: Survey | None = None
         self.across, self.up = menu("across", [], 120), menu("up", [], 120)
-        self._axes = row(label("Across"), self.across, label("Up"), self.up)
+        self._axes = row(field("Across", self.across), field("Up", self.up))
         self.summary = styled(widgets.HTML(), "verdict", "dated")
         picture = styled(widgets.HTML(), "map")
         super().__init__(events, picture, "Mapping…", self._axes, styled(row(picture, self.summary), "shelf"))

@@ -105,7 +105,7 @@ def _paint(ax: "Axes", item: Item) -> None:
         ax.plot(*item.points.T, marker, color=colour, markersize=6, **look, **listed)
 
 
-def paint(drawing: Drawing, ax: "Axes | None", **legend: Any) -> "Axes":
+def paint(drawing: Drawing, ax: "Axes | None", legend: Any = "best") -> "Axes":
     """Add a drawing to Matplotlib axes, or to new ones. Every name stays text."""
     if ax is None:
         import matplotlib.pyplot as plt
@@ -119,7 +119,7 @@ def paint(drawing: Drawing, ax: "Axes | None", **legend: Any) -> "Axes":
     ax.set_ylabel(drawing.ylabel, parse_math=False)
     listed = {str(a.get_label()): a for a in (*ax.patches, *ax.lines) if a.get_gid() == "legend"}
     if listed:
-        box = ax.legend(listed.values(), ["-"] * len(listed), fontsize="small", framealpha=0.8, **legend)
+        box = ax.legend(listed.values(), ["-"] * len(listed), fontsize="small", framealpha=0.8, loc=legend)
         for text, label in zip(box.get_texts(), listed, strict=True):
             text.set(text=label, parse_math=False)
     return ax

@@ -33,7 +33,7 @@ def limit_set(gauge: Gauge, *, ax: "Axes | None" = None, angular_density: Any = 
     verdict = _verdict(gauge, angular_density)
     drawing = limit_set_drawing(gauge, verdict)
     title = f"{caption(gauge)}\n{drawing.title if verdict else 'Limit set: not scaled'}"
-    return paint(replace(drawing, title=title), ax)
+    return paint(replace(drawing, title=title), ax, legend="lower left")
 
 
 def profiles(gauge: Gauge, *, ax: "Axes | None" = None) -> "Axes":
