@@ -121,6 +121,19 @@ def test_a_shape_far_beyond_the_usual_is_found(samples):
     assert wb.fit(stretched, "ExpInv").nll <= logistic.nll + 1e-3  # it holds the logistic
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_no_start_wins_on_a_false_forecast_in_a_small_sample(seed):
+    # Few points, all near the diagonal, leave the shape so free that approximations stray far from the nll.
+    raw = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, 0.99], [0.99, 1]], 2000)
+    data = wb.exceedances(wb.to_exponential(raw))
+    high, low = np.maximum(data.w, 1 - data.w), np.minimum(data.w, 1 - data.w)
+    rates = [high + a * (high - low) for a in np.geomspace(0.01, 50, 12)] + [
+        high + a * low for a in (0.3, 1, 3)
+    ]
+    brute = min(textbook_nll(data, rate, shape) for rate in rates for shape in (0.5, 1, 2, 4, 8))
+    assert wb.fit(data, "MM").nll <= brute
+
+
 def test_the_limit_on_threads_is_lifted_when_overlapping_fits_end():
     def threads():
         return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}

@@ -69,7 +69,8 @@ def _propose(here: Local, other: list[np.ndarray], radius: np.ndarray) -> _Step:
     move *= np.maximum(-1, -radius / np.abs(move).max(axis=1))[:, None]
     move = np.minimum(np.maximum(u + move, -REACH), REACH) - u
     smooth = np.vecdot(gradient + 0.5 * _times(information, move), move)
-    return _Step(move, np.abs(smooth + np.fmax(np.vecdot(turn, move) - depth, 0)), turn * (lean > 0))
+    gain = np.abs(smooth + np.fmax(np.vecdot(turn, move) - depth, 0)) + here.pending
+    return _Step(move, gain, turn * (lean > 0))
 
 
 def _advance(
@@ -86,7 +87,7 @@ def _advance(
     for old, new in zip(here, trial, strict=True):
         np.copyto(old.T, new.T, where=better)
     grown = np.where(ratio > 0.6, np.minimum(2.5 * radius, _LARGEST_RADIUS), radius)
-    return np.where(ratio > 0.2, grown, 0.3 * np.abs(step.move).max(axis=1))
+    return np.where(ratio > 0.2, grown, 0.3 * np.abs(step.move).max(axis=1) + 1e-12)
 
 
 def descend(surface: Surface, starts: Points, steps: int, tolerance: float, margin: float) -> Ends:

@@ -20,16 +20,17 @@ SMALLEST_SHAPE = 1e-6  # stands for the limit shape -> 0, where the likelihood i
 BLOCK = 16_000  # rates worked on at once, which bounds memory and keeps the work in the processor's cache
 
 
-def newton_step(
-    shape: np.ndarray, value: np.ndarray, slope: np.ndarray, curvature: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A step towards the best shape, in which the nll is convex, and a cautious forecast of the nll there."""
+def newton_step(shape: np.ndarray, slope: np.ndarray, curvature: np.ndarray) -> tuple[np.ndarray, ...]:
+    """A step towards the best shape, in which the nll is convex; the gain that is safe to count; and the rest.
+
+    A parabola can promise far more than a long step gives, and no later point could match such a promise.
+    """
     wanted = np.minimum(np.maximum(shape - slope / curvature, shape / 2 - 1), 2 * shape + 2)
     best = np.maximum(wanted, SMALLEST_SHAPE)
     move = best - shape
-    # The cubic term keeps a long move from promising more than it gives, which no later step could match.
-    caution = np.minimum(0.1 * np.abs(move), 0.5)
-    return best, value + move * (slope + move * curvature * (0.5 + caution))
+    gain = -move * (slope + 0.5 * move * curvature)
+    safe = np.minimum(gain, 1) / (1 + 0.2 * np.abs(move))
+    return best, safe, gain - safe
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,8 @@ class Likelihood:
             sums = terms(shape, rate * self.threshold)[:, :3] @ self.count
             value = self._value(rate, shape, sums[:, 0])
             if steps:
-                shape, value = newton_step(shape, value, sums[:, 1] - self.log_ratio, sums[:, 2].clip(1e-9))
+                shape, gain, _ = newton_step(shape, sums[:, 1] - self.log_ratio, sums[:, 2].clip(1e-9))
+                value -= gain
         return shape, np.where(np.isfinite(value), value, np.inf)
 
     def expand(self, rate: np.ndarray, slopes: np.ndarray, shape: np.ndarray) -> Expansion:

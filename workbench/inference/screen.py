@@ -59,13 +59,22 @@ class Screen:
     def _large_weights(self) -> np.ndarray:
         return self._weights(_LARGE_SHAPES)
 
+    def _direct(self, rows: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+        """The nll on the knots without the linear approximation, which is poor at large shapes."""
+        rate = rows[:, : len(self.data.w)] * np.maximum(self.data.w, 1 - self.data.w)
+        return self.data.profile(rate, shapes, 0)[1]
+
     def __call__(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nll of each row of features at its best shape, and that shape."""
-        table = rows @ self.weights
         if self.shape is not None:
-            return table[:, 0], np.full(len(rows), self.shape)
-        table, shapes = table @ _FROM_NODES, _USUAL_SHAPES
-        if table[:, -1].min() < table.min() + 10:  # a larger shape may fit as well
-            table, shapes = np.hstack([table, rows @ self._large_weights]), np.append(shapes, _LARGE_SHAPES)
+            shapes = np.full(len(rows), self.shape)
+            usual = self.shape <= _USUAL_SHAPES[-1]
+            return rows @ self.weights[:, 0] if usual else self._direct(rows, shapes), shapes
+        table = rows @ self.weights @ _FROM_NODES
         best = table.argmin(axis=1)
-        return table[np.arange(len(rows)), best], shapes[best]
+        values, shapes = table[np.arange(len(rows)), best], _USUAL_SHAPES[best]
+        if table[:, -1].min() < values.min() + 1:  # a larger shape may fit better
+            large = _LARGE_SHAPES[(rows @ self._large_weights).argmin(axis=1)]
+            direct = self._direct(rows, large)
+            return np.minimum(values, direct), np.where(direct < values, large, shapes)
+        return values, shapes

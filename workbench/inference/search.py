@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
 
 TOLERANCE = 2e-4  # in the nll
+_ACROSS = np.linspace(-3.5, 3.5, 12)
 _DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
 
 
@@ -31,10 +32,13 @@ class _Effort(NamedTuple):
     first_steps: int
     leaders: int
     last_steps: int
+    restarts: int
 
 
-_USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100)
-_THOROUGH = _Effort(knots=80, first_steps=20, leaders=10, last_steps=400)  # for more than three parameters
+_USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
+_THOROUGH = _Effort(
+    knots=80, first_steps=20, leaders=10, last_steps=400, restarts=2
+)  # for more than three parameters
 
 
 class Optimum(NamedTuple):
@@ -72,6 +76,21 @@ def _leaders(ends: Ends, likelihood: Likelihood, count: int, margin: float) -> P
     return Points(*(array[rows] for array in ends.points))
 
 
+def _restarts(leaders: Points, atlases: Sequence[Atlas]) -> Points:
+    """The leaders, and each family's best with one coordinate at a time moved across its range.
+
+    With many parameters no one start is likely to get them all right, as when a gauge has two bends to place.
+    """
+    parts = []
+    for owner, chart in enumerate(atlases):
+        mine = leaders.owner == owner
+        best, size = leaders.u[mine][0], chart.u.shape[1]
+        moved = np.where(np.eye(size, len(best), dtype=bool), _ACROSS[:, None, None], best.clip(-4, 4))
+        u = np.vstack([leaders.u[mine], moved.reshape(-1, len(best))])
+        parts.append((np.full(len(u), owner), u, np.resize(leaders.shape[mine], len(u))))
+    return Points(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def _search_alike(
     likelihood: Likelihood, families: Sequence[Gauge], effort: _Effort, shape: float | None
 ) -> list[Optimum]:
@@ -91,11 +110,14 @@ def _search_alike(
             (knots, 3 * effort.first_steps, 0.4 + n / 4000),
             (1000, effort.last_steps, 0.1 + n / 100_000),
         ]
-    for size, steps, margin in stages:
+    for stage, (size, steps, margin) in enumerate(stages):
         binned = likelihood.coarsened(size)
         surface = Surface(binned, families, charts, shape is None)
         ends = descend(surface, points, steps, 15 * TOLERANCE, 2 * margin)
         points = _leaders(ends, binned, effort.leaders, margin)
+        for _ in range(0 if stage else effort.restarts):
+            ends = descend(surface, _restarts(points, atlases), steps, 15 * TOLERANCE, 2 * margin)
+            points = _leaders(ends, binned, effort.leaders, margin)
     surface = Surface(likelihood, families, charts, shape is None)
     ends = descend(surface, points, effort.last_steps, TOLERANCE, 0.02)
 

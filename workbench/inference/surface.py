@@ -24,6 +24,7 @@ class Local(NamedTuple):
     shape: np.ndarray
     response: np.ndarray  # the best shape's derivative in u
     rate: np.ndarray
+    pending: np.ndarray  # what the move to the best shape may gain, beyond what ``value`` counts
 
 
 class Surface:
@@ -73,10 +74,13 @@ class Surface:
             full.information[broken] = np.eye(u.shape[1] + 1)
         gradient, information = full.gradient[:, 1:], full.information[:, 1:, 1:]
         if not self.free_shape:
-            return Local(u, full.value, gradient, information, shape, np.zeros_like(u), rate)
+            return Local(
+                u, full.value, gradient, information, shape, np.zeros_like(u), rate, np.zeros(len(u))
+            )
 
         cross, curvature = full.information[:, 1:, 0], np.maximum(full.information[:, 0, 0], 1e-9)
-        best, value = newton_step(shape, full.value, full.gradient[:, 0], curvature)
+        best, gain, pending = newton_step(shape, full.gradient[:, 0], curvature)
         response = cross * ((best > SMALLEST_SHAPE) / -curvature)[:, None]
+        gradient = gradient + cross * (best - shape)[:, None]
         information = information + cross[:, :, None] * response[:, None]
-        return Local(u, value, gradient + cross * (best - shape)[:, None], information, best, response, rate)
+        return Local(u, full.value - gain, gradient, information, best, response, rate, pending)
