@@ -1,7 +1,6 @@
 import json
 import pickle
 import threading
-import time
 
 import mpmath
 import pytest
@@ -41,6 +40,7 @@ def check(statement, assuming=None, **domains):
         ("(1 + x)^r >= 1 + r*x", {"x": "(-1, oo)", "r": "[1, oo)"}, "monotonicity"),
         ("atan(x) + atan(1/x) == pi/2", {"x": POSITIVE}, "monotonicity"),
         ("log(1 + 1/x) > 2/(2*x + 1)", {"x": POSITIVE}, "monotonicity"),
+        ("(x - 1)/log(x) > sqrt(x)", {"x": "(1, oo)"}, "monotonicity"),
         ("sin(x) >= 2*x/pi", {"x": "[0, pi/2]"}, "interval arithmetic"),
         ("sin(x)*exp(y) + cos(x*y) < 2.9", {"x": "[0, 3]", "y": UNIT}, "interval arithmetic"),
     ],
@@ -143,6 +143,7 @@ def test_sympy_statements_are_matched_by_name_and_keep_their_holes():
     x = sp.Symbol("x", real=True)
     assert wb.check(x**2 <= x, {x: sp.Interval(0, 1)}).status == "proved"
     assert wb.check(sp.Implies(x > 1, x**2 > 1.0), {"x": REAL}).status == "proved"
+    assert wb.check(sp.Eq(sp.sqrt(x) ** 2, x), {"x": REAL}).status == "undecided"
     uncancelled = sp.Eq(sp.Mul(x, 1 / x, evaluate=False), 1, evaluate=False)
     assert wb.check(uncancelled, {"x": UNIT}).counterexample == {"x": 0}
     assert wb.check(sp.Eq(sp.log(x**2), 2 * sp.log(x)), {"x": REAL}, sp.Ne(x, 0)).counterexample["x"] < 0
@@ -160,16 +161,18 @@ def test_what_is_neither_proved_nor_refuted_is_numeric():
     assert (result.status, result.method, bool(result)) == ("numeric", None, False)
 
 
-def test_the_time_limit_holds_in_a_thread():
-    statement = "(x + y + z + 1)^1000000*sin(x*y*z)^2 + (x - y)^40*(y - z)^40*Gamma(x + 1) >= 0*x^y^z"
+def test_a_check_ends_in_a_thread_though_z3_ignores_its_timeout():
     results = []
-    thread = threading.Thread(
-        target=lambda: results.append(wb.check(statement, dict.fromkeys("xyz", POSITIVE), seconds=0.5))
-    )
-    start = time.monotonic()
+
+    def work():
+        results.append(
+            wb.check("(x + y + z + w + 1)^39 >= x*y*z*w", dict.fromkeys("xyzw", NONNEGATIVE), seconds=2)
+        )
+
+    thread = threading.Thread(target=work, daemon=True)
     thread.start()
     thread.join(PATIENT)
-    assert results and results[0].status != "refuted", time.monotonic() - start
+    assert results and results[0].status != "refuted"
 
 
 @pytest.mark.parametrize(

@@ -54,10 +54,8 @@ def disagreement(seed):
     with mpmath.workdps(60):
         if result.status == "refuted":
             x = mpmath.mpf(str(result.counterexample["x"].evalf(60)))
-            is_right = (
-                margin(f, g, x) < 0
-                or (not result.counterexample["x"].is_Integer
-                and "undefined" in result.reason)
+            is_right = margin(f, g, x) < 0 or (
+                not result.counterexample["x"].is_Integer and "undefined" in result.reason
             )
             return "refuted", None if is_right else (result, x)
         grid = [mpmath.mpf(i) / 32 for i in range(32 * lo, 65)] if result.status == "proved" else []

@@ -58,9 +58,9 @@ def decide(
 
     within(0.1 * seconds, search.glance)
     if not search.is_inhabited:
-        within(0.1 * seconds, lambda: search.asks_z3(seconds, exception=False) or search.scours())
+        within(0.1 * seconds, lambda: search.asks_z3(seconds / 10, exception=False) or search.scours())
     if not search.is_inhabited:
-        if within(0.3 * seconds, lambda: _is_empty(search.given, box)):
+        if within(0.3 * seconds, lambda: _is_empty(search.given, box, Effort(3, end))):
             return Check(
                 "undecided", "no point of the domains satisfies the assumptions, so nothing is claimed"
             )
@@ -76,7 +76,9 @@ def decide(
     for share, stage in stages if prove else [(0.5, partial(search.scours, thorough=False))]:
         if search.counterexample is not None or methods is not None:
             break
-        outcome = within(min(share * seconds, max(end - time.monotonic(), seconds / 20)), stage)
+        limit = min(share * seconds, max(end - time.monotonic(), seconds / 20))
+        effort.until = time.monotonic() + limit
+        outcome = within(limit, stage)
         methods = outcome if isinstance(outcome, frozenset) else None
     if search.counterexample is not None:
         within(0.05 * seconds, search.simplifies)
@@ -97,8 +99,8 @@ def proved(methods: frozenset[str]) -> Check:
     return Check("proved", f"by {method}", method)
 
 
-def _is_empty(given: sp.Basic, box: Box) -> bool:
-    bounds = Region([domain.condition(v) for v, domain in box.items()], Effort(3))
+def _is_empty(given: sp.Basic, box: Box, effort: Effort) -> bool:
+    bounds = Region([domain.condition(v) for v, domain in box.items()], effort)
     return bounds.given(given).is_empty() or Prover(2)(bounds, negate(given)) is not None
 
 

@@ -1,6 +1,7 @@
 """That an expansion holds to a stated order, decided from the leading term of its remainder."""
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -154,7 +155,8 @@ class Expansion(Form):
         limit, paths = self._approaches(setting, v)
         germs = [_Germ(remainder.at({v: path}), order.expr, self.little_o) for path in paths]
         box = {s: domain for s, domain in setting.box.items() if s != v}
-        region = Region([setting.given, *(d.condition(s) for s, d in box.items())], Effort(3))
+        effort = Effort(3, time.monotonic() + setting.seconds / 2)
+        region = Region([setting.given, *(d.condition(s) for s, d in box.items())], effort)
         failing: list[Region] = []
         is_proved = within(setting.seconds / 2, lambda: all(_proves(g, region, failing) for g in germs))
         points = chain(candidates.ordinary(box, 100), _points_of(failing, list(box)), candidates.extreme(box))

@@ -46,6 +46,9 @@ class Statement(Form):
         return shown(self.formula)
 
     def _check(self, setting: Setting) -> Check:
+        if setting.box and (self.formula is sp.true or self.formula is sp.false):
+            reason = f"SymPy reduced the statement to {self.formula} as it was built, whatever the domains"
+            return Check("undecided", f"{reason}; give it as text")
         result = setting.decide(setting.words.truth(self.formula))
         if result.counterexample != {}:
             return result

@@ -149,9 +149,10 @@ class Prover:
             core *= (region.sign(term) or linked.sign(term) or term) ** (1 if n % 2 else 2)
         if region.entails(simpler := sign_is(kind, core)) or linked.entails(simpler):
             return _ALGEBRA | _Z3
-        if sp.count_ops(core) < sp.count_ops(gap) + 4 and core != gap:
-            proof = self.by_slope(region, simpler)
-            return None if proof is None else proof | _ALGEBRA
+        shorter = [core] if sp.count_ops(core) < sp.count_ops(gap) + 4 else []
+        for form in (*_isolated(region, core), *shorter):
+            if form != gap and (proof := self.by_slope(region, sign_is(kind, form))) is not None:
+                return proof | _ALGEBRA
         return None
 
     def by_sign(self, region: Region, goal: sp.Rel) -> Proof:
@@ -222,6 +223,16 @@ class Prover:
                 return None
         region.effort.cut_short |= bool(cells)
         return None if cells else methods
+
+
+def _isolated(region: Region, gap: sp.Expr) -> list[sp.Expr]:
+    """``gap`` divided by the size of a logarithm's coefficient, so that its derivative has no such logarithm."""
+    unknown = sp.Dummy()
+    for log in [part for part in parts(gap) if part.func in (sp.log, sp.atan)][:1]:
+        line = linear(put(gap, {log: unknown}), unknown)
+        if line and line[0].free_symbols and (sign := region.sign(line[0])):
+            return [sign * log + sp.Add(*(sign * term / line[0] for term in sp.Add.make_args(line[1])))]
+    return []
 
 
 def _sign_cases(region: Region, factor: sp.Expr) -> list[Region]:

@@ -1,6 +1,7 @@
 """The set of points over which a goal is to be proved, as a list of facts."""
 
 import math
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +13,7 @@ from flint import arb
 from workbench.algebra.balls import Enclosures, enclose, precision
 from workbench.algebra.domain import Domain
 from workbench.algebra.exact import relation
+from workbench.algebra.timelimit import OutOfTime
 from workbench.errors import Undecided
 from workbench.proof.solver import ask
 from workbench.proof.terms import gap_of, linear, negate, put, sign_is, symbols_of
@@ -25,6 +27,7 @@ class Effort:
     """How hard to try, shared by all the regions of one attempt at a proof."""
 
     level: int = 1
+    until: float = math.inf  # by time.monotonic: a limit on processor time would miss the time spent in z3
     cut_short: bool = False  # whether more effort might change the outcome
     answers: dict[frozenset[sp.Basic], tuple[str, int]] = field(default_factory=dict)
     proofs: dict[tuple[frozenset[sp.Basic], sp.Basic], frozenset[str]] = field(default_factory=dict)
@@ -34,7 +37,9 @@ class Effort:
         key = frozenset(conditions)
         outcome, level = self.answers.get(key, ("slow", 0))
         if outcome == "slow" and level < self.level:
-            outcome = ask(conditions, 0.3 * self.level).outcome
+            if (left := self.until - time.monotonic()) <= 0:
+                raise OutOfTime
+            outcome = ask(conditions, min(0.3 * self.level, left)).outcome
             self.answers[key] = outcome, self.level
         self.cut_short |= outcome == "slow"
         return outcome

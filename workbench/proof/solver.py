@@ -1,6 +1,7 @@
 """Questions to z3, with facts that relate transcendental terms to each other, and the points that it finds."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import z3
 from workbench.algebra.exact import thaw
 from workbench.algebra.smt import Translation
 from workbench.algebra.timelimit import time_left
+from workbench.algebra.z3_process import solve
 from workbench.proof.terms import MAX_DEGREE, degree
 
 _INCREASING = (sp.atan, sp.sinh, sp.tanh, sp.asinh)
@@ -79,15 +81,15 @@ class _Related(Translation):
                 facts.append(_alike(self(f) - self(g), self(f.args[0]) - self(g.args[0])))
         return facts
 
-    def check(self, formulas: list[Any], seconds: float) -> tuple[Any, Any]:
+    def check(self, formulas: list[Any], seconds: float, wanted: list[str]) -> tuple[str, list[Any]]:
         """Try z3's complete method for polynomials, and its general one, which copes better with many facts."""
-        solvers = [z3.SolverFor("QF_NRA", ctx=self.context), z3.SimpleSolver(ctx=self.context)]
-        for solver in solvers if self.is_exact else solvers[::-1]:
-            solver.set(timeout=int(500 * time_left(seconds)) + 1, ctrl_c=False)
-            solver.add(*formulas, *self.facts)
-            if (result := solver.check()) != z3.unknown:
+        script = z3.SimpleSolver(ctx=self.context)
+        script.add(*formulas, *self.facts)
+        for complete in (self.is_exact, not self.is_exact):
+            outcome, values = solve(script.sexpr(), complete, time_left(seconds) / 2, wanted)
+            if outcome != "unknown":
                 break
-        return result, solver
+        return outcome, values
 
 
 def ask(conditions: Sequence[sp.Basic], seconds: float, wanted: Sequence[sp.Symbol] = ()) -> Answer:
@@ -95,19 +97,18 @@ def ask(conditions: Sequence[sp.Basic], seconds: float, wanted: Sequence[sp.Symb
     if any(degree(condition, largest=40) > MAX_DEGREE for condition in conditions):
         return Answer("unsure")
     translation = _Related()
-    formulas = [translation(condition) for condition in conditions]
-    result, solver = translation.check(formulas, seconds)
-    if result == z3.sat and not translation.is_exact and (relations := translation.relations()):
-        result, solver = translation.check(formulas + relations, seconds)
-    if result != z3.sat:
-        return Answer("impossible" if result == z3.unsat else "slow")
-    model = solver.model()
-    point = {symbol: _number(model.eval(translation(symbol), model_completion=True)) for symbol in wanted}
+    formulas, names = [*map(translation, conditions)], [str(translation(symbol)) for symbol in wanted]
+    outcome, values = translation.check(formulas, seconds, names)
+    if outcome == "sat" and not translation.is_exact and (relations := translation.relations()):
+        outcome, values = translation.check(formulas + relations, seconds, names)
+    if outcome != "sat":
+        return Answer("impossible" if outcome == "unsat" else "slow")
+    point = dict(zip(wanted, map(_number, values), strict=True))
     return Answer("possible" if translation.is_exact else "unsure", point)
 
 
 def _number(value: Any) -> sp.Expr:
-    if z3.is_rational_value(value):
-        return sp.Rational(value.numerator_as_long(), value.denominator_as_long())
-    polynomial = sp.Poly([_number(c) for c in reversed(value.poly())], sp.Symbol("t"))
-    return polynomial.sqf_part().real_roots()[value.index() - 1]
+    if isinstance(value, str):
+        return sp.Rational(Fraction(value))
+    coefficients, index = value
+    return sp.Poly([*map(_number, reversed(coefficients))], sp.Symbol("t")).sqf_part().real_roots()[index - 1]
