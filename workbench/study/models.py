@@ -19,6 +19,7 @@ from workbench.study.recommendation import recommend
 from workbench.study.scenarios import CHI_LEVEL, CORNER
 
 Cells = dict[str, object]
+_BOUNDARY = "on the AD/AI boundary"
 _UNCONVERGED = "the search did not converge"
 
 
@@ -45,7 +46,7 @@ def _gauge_cells(family: Gauge, exceedances: Exceedances) -> Cells:
         "eta": verdict.floats["eta"],
         "nll": found.nll,
         "aic": found.aic,
-        "note": "" if found.converged else _UNCONVERGED,
+        "note": _UNCONVERGED if not found.converged else _BOUNDARY if found.on_boundary else "",
         "parameters": _listed({"shape": found.shape}) + " " + _listed(dict(found.parameters)),
     }
     estimates = {
