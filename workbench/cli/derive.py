@@ -3,6 +3,7 @@
 import argparse
 import json
 
+import workbench as wb
 from workbench.cli.gauge_options import add_parameter_options, read_gauge
 
 
@@ -13,13 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--angular-density", metavar="FORMULA", help="a density in w (default: b(q) stays a symbol)"
     )
     output = parser.add_mutually_exclusive_group()
-    output.add_argument("--latex", action="store_true", help="print LaTeX")
+    output.add_argument("--latex", action="store_true", help="print a LaTeX document")
     output.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(args: argparse.Namespace) -> int:
-    from workbench.criteria.derive import derive
-
-    found = derive(read_gauge(args.formula, args.param, args.rescale), args.angular_density)
-    print(json.dumps(found.as_dict(), indent=2) if args.json else found.latex() if args.latex else found)
+    found = wb.derive(read_gauge(args.formula, args.param, args.rescale), args.angular_density)
+    print(json.dumps(found.as_dict(), indent=2) if args.json else wb.to_latex(found) if args.latex else found)
     return 0

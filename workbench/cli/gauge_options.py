@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from workbench.errors import DomainError
+from workbench.errors import DomainError, FormulaError
 
 if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
@@ -25,9 +25,21 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _point(name: str, value: str) -> str:
+    """The domain that holds only ``value``."""
+    from workbench.algebra.parse import exact
+
+    try:
+        exact(value)
+    except FormulaError as error:
+        raise DomainError(f"{name} = {value!r} is neither a number nor a domain: {error}") from None
+    return f"[{value}, {value}]"
+
+
 def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "Gauge":
     """The gauge for a catalogue name or a formula, and ``--param`` options."""
     import workbench as wb
+    from workbench.algebra.parse import parse_expression
 
     domains, values = {}, {}
     for option in params:
@@ -42,6 +54,15 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
                 f"the domains of {text} are given by the catalogue; --param can only fix a value"
             )
     else:
-        gauge = wb.Gauge(text, {name: f"[{value}, {value}]" for name, value in values.items()} | domains)
+        points = {name: _point(name, value) for name, value in values.items()}
+        if missing := sorted(
+            {s.name for s in parse_expression(text, points | domains).free_symbols}
+            - {"x", "y", *points, *domains}
+        ):
+            raise DomainError(
+                f"undeclared parameter {', '.join(missing)}: give a value or a domain, as in "
+                f"--param {missing[0]}=1/2 or --param '{missing[0]}=(0, 1)'; the variables are x and y"
+            )
+        gauge = wb.Gauge(text, points | domains)
     gauge = gauge.at(values)
     return wb.rescale(gauge) if rescale else gauge

@@ -42,6 +42,8 @@ def _value(number: sp.Expr) -> str:
 def _rows(gauge: "Gauge") -> list[tuple[str, object]]:
     rows: list[tuple[str, object]] = [(name, f"in {domain}") for name, domain in gauge.parameters.items()]
     rows += [(name, f"= {_value(value)}") for name, value in gauge.fixed.items()]
+    if obstacle := getattr(gauge._family.origin, "obstacle", None):
+        rows.append(("note", f"this is the minimisation (4.4) itself, since {obstacle}"))
     return rows + [("renamed", note) for note in getattr(gauge._family.origin, "renamed", ())]
 
 

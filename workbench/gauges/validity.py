@@ -20,7 +20,7 @@ from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
 from workbench.gauges.homogeneity import ball_at, inhomogeneity, is_homogeneous
 
-_SECONDS = 3.0
+_SECONDS = 2.0
 _JUMP = "not continuous at {}, where it jumps from {} to {}"
 
 

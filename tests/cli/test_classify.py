@@ -1,0 +1,54 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from workbench.cli.main import COMMANDS, main
+
+
+def test_classify_prints_json(capsys):
+    assert main(["classify", "max(x, y) + a*abs(x - y)", "-p", "a=1", "--json"]) == 0
+    record = json.loads(capsys.readouterr().out)
+    assert (record["dependence"], record["exact"]["chi"]) == ("AD", "2/3")
+
+
+def test_classify_takes_names_and_rescales(capsys):
+    assert main(["classify", "gaussian", "-p", "rho=0.5"]) == 0
+    assert main(["classify", "x + 2*y", "--rescale"]) == 0
+    assert capsys.readouterr().out.count("asymptotic independence (AI)") == 2
+
+
+@pytest.mark.parametrize(
+    ("option", "expected"), [([], "Regions"), (["--latex"], r"\end{document}"), (["--json"], '"kappa"')]
+)
+def test_derive(option, expected, capsys):
+    assert main(["derive", "max(x, y) + a*abs(x - y)", "-p", "a=[0, 2]", *option]) == 0
+    assert expected in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["classify", "x + * y"], "position 5"),
+        (["classify", "x + 2*y"], "--rescale"),
+        (["classify", "logistic"], "--param gamma="),
+        (["classify", "logistic", "-p", "gamma"], "NAME=VALUE"),
+        (["classify", "x + y", "-p", "a=1/0"], "a = '1/0'"),
+        (["derive", "x + a*y"], "--param"),
+        (["derive", "galog"], "GaLog"),
+    ],
+)
+def test_bad_input_is_one_line(words, message, capsys):
+    assert main(words) == 2
+    out, err = capsys.readouterr()
+    assert out == "" and err.count("\n") == 1 and message in err
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, runpy\ntry: runpy.run_module('workbench', run_name='__main__')\nfinally: print(*sys.modules)"
+    out = subprocess.run(
+        [sys.executable, "-c", code, "--help"], capture_output=True, text=True, check=True
+    ).stdout
+    assert all(name in out for name in COMMANDS)
+    assert not {"sympy", "numpy", "pandas"} & set(out.split())
