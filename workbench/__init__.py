@@ -4,7 +4,37 @@ Names are imported on first use, so that ``import workbench`` and ``workbench --
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # for type checkers and editors, which cannot follow __getattr__
+    from workbench import lab as lab, ledger as ledger, plot as plot, study as study
+    from workbench.criteria.classify import classify as classify
+    from workbench.criteria.derive import derive as derive
+    from workbench.criteria.watson import watson as watson
+    from workbench.errors import WorkbenchError as WorkbenchError, WorkbenchWarning as WorkbenchWarning
+    from workbench.gauges.catalogue import catalog as catalog
+    from workbench.gauges.exponential import exponential_mixture as exponential_mixture
+    from workbench.gauges.gauge import Gauge as Gauge
+    from workbench.gauges.mixtures import additive_mixture as additive_mixture, min_mixture as min_mixture
+    from workbench.gauges.rescale import rescale as rescale
+    from workbench.inference.bootstrap import bootstrap as bootstrap
+    from workbench.inference.compare import compare as compare
+    from workbench.inference.diagnostics import empirical_chi as empirical_chi
+    from workbench.inference.fit import fit as fit
+    from workbench.inference.margins import to_exponential as to_exponential
+    from workbench.inference.pairs import compare_pairs as compare_pairs
+    from workbench.inference.thresholds import Exceedances as Exceedances, exceedances as exceedances
+    from workbench.io.latex import to_latex as to_latex
+    from workbench.io.rcode import to_r as to_r
+    from workbench.io.saved import load as load, save as save
+    from workbench.io.table import read_table as read_table
+    from workbench.proof.check import (
+        check as check,
+        check_cover as check_cover,
+        check_expansion as check_expansion,
+        check_minimiser as check_minimiser,
+    )
+    from workbench.study.recommendation import recommend as recommend
 
 __version__ = "0.1.0"
 

@@ -95,10 +95,9 @@ def _node(context: Context, expr: sp.Basic, args: list[sp.Basic], lo: sp.Expr, h
     if isinstance(expr, sp.Min | sp.Max):
         better, pieces = (-1 if isinstance(expr, sp.Min) else 1), [Piece(lo, hi, args[0])]
         for arg in args[1:]:
-            stretches = [(p, *s) for p in pieces for s in chart(context, arg - p.expr, p.lo, p.hi)]
-            pieces = [Piece(a, b, arg if sign == better else p.expr) for p, a, b, sign in stretches]
-        merged = [list(group) for _, group in groupby(pieces, key=lambda p: p.expr)]
-        return [Piece(group[0].lo, group[-1].hi, group[0].expr) for group in merged]
+            rivals = [(p, *s) for p in pieces for s in chart(context, arg - p.expr, p.lo, p.hi)]
+            pieces = [Piece(a, b, arg if sign == better else p.expr) for p, a, b, sign in rivals]
+        return _joined(pieces)
     if isinstance(expr, sp.Abs):
         return [Piece(a, b, sign * args[0]) for a, b, sign in chart(context, args[0], lo, hi)]
     if expr.is_Relational:
@@ -114,6 +113,12 @@ def _node(context: Context, expr: sp.Basic, args: list[sp.Basic], lo: sp.Expr, h
         if sign == 0 or (sign < 0 and not (expr.is_Pow or expr.func is sp.tan)):
             raise Undefined(a, b)
     return [Piece(a, b, value) for a, b, _ in stretches]
+
+
+def _joined(pieces: list[Piece]) -> list[Piece]:
+    """Neighbours with the same formula as one piece."""
+    groups = [list(group) for _, group in groupby(pieces, key=lambda piece: piece.expr)]
+    return [Piece(group[0].lo, group[-1].hi, group[0].expr) for group in groups]
 
 
 def _guard(expr: sp.Basic, u: sp.Expr) -> sp.Expr | None:
@@ -208,7 +213,7 @@ def _minimum(context: Context, node: Minimum | Argmin, lo: sp.Expr, hi: sp.Expr)
     """An implicit minimum, resolved: over a fixed bracket, or running from its lower end up to q."""
     if node.args[0].has(Q):
         raise Undecided("the objective of a minimum depends on q")
-    start, objective, pieces = node.bracket[0], node.at(Q), []
+    start, objective, pieces = node.bracket[0], node.at(Q), list[Piece]()
     for end in split(context, node.bracket[1], lo, hi):
         if end.expr.has(Q):
             record = _running_minimum(context, runs(context, split(context, objective, start, _ONE)))
@@ -235,5 +240,4 @@ def _running_minimum(context: Context, stretches: Sequence[Run]) -> list[Piece]:
             following = following or sign > 0
             pieces.append(Piece(a, b, run.expr if following else best))
         best = _value(context, run, run.hi, -1, ()) if following else best
-    merged = [list(group) for _, group in groupby(pieces, key=lambda p: p.expr)]
-    return [Piece(group[0].lo, group[-1].hi, group[0].expr) for group in merged]
+    return _joined(pieces)

@@ -41,7 +41,7 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
     import workbench as wb
     from workbench.algebra.parse import parse_expression
 
-    domains, values = {}, {}
+    domains, values = dict[str, str](), dict[str, str]()
     for option in params:
         name, equals, given = (part.strip() for part in option.partition("="))
         if not (name and equals and given):

@@ -37,7 +37,7 @@ def _analysed(family: Family, values: Values, b: Weighting, fixed: Values) -> Fo
 
 def _with_constants(family: Family, values: Values, b: Weighting, fixed: Values) -> Found:
     """A mixture of mixtures, with the constants that they derived as further parameters."""
-    context, constants = PointContext({}), {}
+    context, constants = PointContext({}), Values()
     for symbol, value in family.formula.definitions:
         constants[symbol] = settle(context, substitute(unmarked(value), values | constants))
     analysis, evidence, values = _analysed(family.opened, values | constants, b, fixed)

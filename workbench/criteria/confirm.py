@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -139,7 +140,7 @@ def at_points(
 
     def compare_all() -> None:
         for point in _exact_points(subject, forms):
-            attempt(1, lambda p=point: compare(p), None)
+            attempt(1, partial(compare, point), None)
 
     if forms.cases:
         attempt(3, compare_all, None)

@@ -136,7 +136,7 @@ def beyond_tip(other: Side | None) -> Side:
     """The side 1+ of one profile, from the side 1- of the other: k(1 + t) = (1 + t) k~(1/(1 + t))."""
     if other is None or other.kind == "tangent":
         return Side(1, "sharp", _ONE, _ONE)
-    return replace(other, direction=1, coefficient=other.coefficient + int(other.kind == "sharp"))
+    return replace(other, direction=1) if other.kind == "cusp" else Side(1, "sharp", 1 - other.slope, _ONE)
 
 
 def join(inner: Sequence[Sequence[Contact]]) -> tuple[Contact, ...]:
@@ -156,7 +156,7 @@ def find_contacts(
     context: Context, lows: Sequence[Sequence[Low]], scales: Sequence[sp.Expr], detail: Detail
 ) -> tuple[Contact, ...]:
     """The contacts at the minima ``lows`` of k and k~, each profile being divided by its scale."""
-    inner = []
+    inner: list[list[Contact]] = []
     for profile, minima, scale in zip(PROFILES, lows, scales, strict=True):
         if inner and minima == lows[0]:
             inner.append([replace(contact, profile=profile) for contact in inner[0]])

@@ -101,4 +101,4 @@ class Catalogue(Mapping[str, Gauge]):
         return html_table(["name", "what it is"], ((name, about) for name, (about, _) in _ENTRIES.items()))
 
 
-catalog = Catalogue()
+catalog: Catalogue = Catalogue()

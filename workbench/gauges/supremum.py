@@ -1,6 +1,6 @@
 """Where a gauge's profiles are least, and whether its limit set has supremum (1, 1)."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NoReturn
 
 import sympy as sp
@@ -84,7 +84,7 @@ def require_scaled(gauge: Gauge) -> None:
     ]
     for values in suspects[:3] + points[:1]:
         try:
-            decided = attempt(3, lambda v=values: touching(PointContext(v), family, v, {}), None)
+            decided = attempt(3, partial(touching, PointContext(values), family, values, {}), None)
         except Unscaled:
             refuse(family, values)
         if decided is None and values in suspects:

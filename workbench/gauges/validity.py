@@ -113,7 +113,7 @@ def both_minima(
     context: Context, family: Family, values: Values, fixed: Values
 ) -> tuple[list[Low], list[Low]]:
     """The local minima of k and k~ for a typed formula, which is checked on the way."""
-    profiles, found = [substitute(k, fixed) for k in family.formula.shape], {}
+    profiles, found = [substitute(k, fixed) for k in family.formula.shape], dict[sp.Expr, list[Low]]()
     for mirrored, k in enumerate(profiles):
         try:
             found[k] = found.get(k) or checked_minima(context, k)
