@@ -1,6 +1,8 @@
 """Every notebook runs from top to bottom, in a real kernel and an empty folder."""
 
 import re
+import shutil
+import subprocess
 
 import nbformat
 import pytest
@@ -8,7 +10,7 @@ from nbclient import NotebookClient
 
 from workbench.resources import shipped
 
-NOTEBOOKS = sorted(shipped("notebooks").glob("*.ipynb"))
+NOTEBOOKS = sorted(shipped("notebooks").glob("[0-9][0-9]-*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -53,9 +55,16 @@ def test_a_notebook_runs_cleanly_and_shows_what_it_says(path, execute):
     assert [claim for claim in CLAIMS.get(path.stem, []) if claim not in text] == []
 
 
+def committed(path):
+    """The notebook as git has it, if it does: `make lab` saves a reader's outputs into the working copy."""
+    command = ["git", "show", f":./{path.name}"]
+    shown = shutil.which("git") and subprocess.run(command, cwd=path.parent, capture_output=True).stdout
+    return nbformat.reads((shown or path.read_bytes()).decode(), as_version=4)
+
+
 @each_notebook
 def test_a_notebook_is_kept_without_outputs_and_its_links_lead_somewhere(path):
-    book = nbformat.read(path, as_version=4)
+    book = committed(path)
     nbformat.validate(book)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in book.cells)
     assert "widgets" not in book.metadata
