@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _KEPT = (1, 96, 768, 1536, 3072)  # by the number of parameters
 _CANDIDATES_EACH = 6
-_SLICES = (1, 8, 8, 8, 16)
+_SLICES = (1, 8, 8, 8, 48)
 
 
 def _spread(size: int, dimension: int) -> np.ndarray:

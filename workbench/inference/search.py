@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
 
 TOLERANCE = 2e-4  # in the nll
-_ACROSS = np.linspace(-3.5, 3.5, 12)
+_ACROSS = np.linspace(-6, 6, 24)
 _DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
 
 
@@ -37,7 +37,7 @@ class _Effort(NamedTuple):
 
 _USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
 _THOROUGH = _Effort(
-    knots=80, first_steps=20, leaders=10, last_steps=400, restarts=2
+    knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2
 )  # for more than three parameters
 
 
