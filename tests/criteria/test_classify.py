@@ -41,6 +41,7 @@ def test_the_reference_verdicts(entry):
         ("1 + (1 - z)*((cos(z) - z)^2 + 10^-30)", "pointy", "AD"),
         ("min(2 - z, 1 + 10^12*(z - 1/pi)^2)", "tangent", "AI"),
         ("min(2 - z, 1 + max(0, 10^9*abs(z - 1/3) - 1))", "segment", "AI"),
+        ("min(exp(2*(1 - z)/(1 + z)), 1 + sqrt(1 - z))", "pointy", "AD"),
         ("1 + exp(-1/(1 - z))", "tangent", "AI"),
         ("1 + (1 - z)/(1 - log(1 - z))", "tangent", "AI"),
     ],

@@ -87,10 +87,11 @@ def test_gradients_against_differences(name):
         "max(4*y - 3*x, 6*x - 2*y)",
         "3*x + y - 2*sqrt(x*y)",
         "sqrt(x^2 - x*y + 5*y^2)",
+        "(x^(10/7) + y^(10/7))^(7/10) + 9*(min(x, y) - 3*max(x, y)/10)^2/(4*max(x, y))",
         "min(x + 3*y, 9*abs(2*x - y) + y)",
     ],
 )
-def test_rescaling_an_asymmetric_gauge(formula):
+def test_rescaling(formula):
     g = wb.Gauge(formula)
     c1, c2 = supremum(g)
     x, y = np.array(POINTS).T

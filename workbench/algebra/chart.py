@@ -7,13 +7,14 @@ parameters are fixed, interval arithmetic finds the monotone stretches instead.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import reduce
 from itertools import pairwise
 
 import sympy as sp
 
 from workbench.algebra.balls import precision
 from workbench.algebra.context import Context, PointContext
+from workbench.algebra.derivative import derivative
 from workbench.algebra.exact import substitute
 from workbench.algebra.implicit import Q, Root
 from workbench.algebra.isolate import simple_fraction, steady_derivatives
@@ -35,21 +36,6 @@ class Chart:
 
     def __iter__(self) -> Iterator[tuple[sp.Expr, sp.Expr, int]]:
         return zip(self.points, self.points[1:], self.signs, strict=False)
-
-
-@lru_cache(maxsize=20_000)
-def derivative(expr: sp.Expr) -> sp.Expr:
-    """The derivative in q of a smooth piece."""
-    if not expr.has(Q):
-        return sp.S.Zero
-    if expr.is_Add:
-        return sp.Add(*map(derivative, expr.args))
-    if expr.is_Mul:
-        args = expr.args
-        return sp.Add(*(sp.Mul(*args[:i], derivative(a), *args[i + 1 :]) for i, a in enumerate(args)))
-    if expr.is_Pow and not expr.exp.has(Q):
-        return expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base)
-    return expr.diff(Q)
 
 
 def chart(context: Context, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, rising: bool = False) -> Chart:

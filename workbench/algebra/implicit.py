@@ -6,9 +6,10 @@ from typing import Any
 import sympy as sp
 
 #: The variable along a profile. It is a dummy, so a user's parameter may also be called q.
-Q = sp.Dummy("q", dummy_index=1, positive=True)
+#: It carries no assumptions: given a positive symbol, SymPy solves polynomials whenever it builds a power.
+Q = sp.Dummy("q", dummy_index=1)
 #: The variable bound inside an implicit node.
-Z = sp.Dummy("z", dummy_index=2, positive=True)
+Z = sp.Dummy("z", dummy_index=2)
 
 
 class Exact(sp.Function):

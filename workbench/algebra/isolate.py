@@ -1,5 +1,6 @@
 """Interval arithmetic that cuts an interval into cells, on each of which some derivative keeps its sign."""
 
+import math
 import operator
 from fractions import Fraction
 from functools import reduce
@@ -10,7 +11,10 @@ from flint import arb, arb_series
 
 from workbench.algebra.balls import NAN, Enclosures, enclose, precision
 from workbench.algebra.context import PointContext
+from workbench.algebra.derivative import derivative
+from workbench.algebra.exact import substitute
 from workbench.algebra.implicit import Q
+from workbench.algebra.normal import factorise
 from workbench.errors import Undecided
 
 Cell = tuple[sp.Expr, sp.Expr, int, int]
@@ -94,6 +98,27 @@ def _steady(context: PointContext, expr: sp.Expr, a: arb, b: arb, orders: int) -
     return next(((n, 1 if c > 0 else -1) for n, c in enumerate(bounds[:orders]) if c > 0 or c < 0), None)
 
 
+def _steady_at_end(context: PointContext, expr: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[int, int] | None:
+    """As ``_steady`` beside a singular end, where a derivative blows up but each of its factors keeps its sign."""
+    constants = context.balls(_BITS)
+
+    def sign(factor: sp.Expr) -> int:
+        if factor.is_Pow and not factor.exp.is_Integer:
+            return 1
+        if not derivative(factor).has(Q):  # a line keeps its sign inside unless its ends disagree
+            ends = (context.sign(substitute(factor, {Q: end})) for end in (a, b))
+            return int(sp.sign(sum(ends)))
+        ball = Enclosures({**constants.known, Q: constants(a).union(constants(b))})(factor)
+        return (ball > 0) - (ball < 0)
+
+    for order in (1, 2):
+        expr = derivative(expr)
+        constant, factors = factorise(expr)
+        if product := math.prod(sign(f) ** abs(n) for f, n in factors) * int(sp.sign(constant)):
+            return order, product
+    return None
+
+
 def steady_derivatives(context: PointContext, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[Cell]:
     """Cells (a, b, n, sign) that cover [lo, hi], the n-th derivative having that sign throughout each.
 
@@ -107,6 +132,8 @@ def steady_derivatives(context: PointContext, expr: sp.Expr, lo: sp.Expr, hi: sp
             a, b = pending.pop()
             width = (balls(b) - balls(a)) / length
             found = _steady(context, expr, balls(a), balls(b), _ORDERS if width < _NARROW else 2)
+            if found is None and width < _NARROW and (a == lo or b == hi):
+                found = _steady_at_end(context, expr, a, b)
             if found is None and width < _TINY and (a == lo or b == hi):
                 context.note("numeric")
                 found = (0, 0)

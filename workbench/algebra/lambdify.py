@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 
 from workbench.algebra import solvers
-from workbench.algebra.implicit import Argmin, Exact, Implicit, Root, Stationary
+from workbench.algebra.implicit import Argmin, Exact, Implicit, Minimum, Root, Stationary
 from workbench.errors import FormulaError
 
 Array = Any
@@ -100,6 +100,8 @@ class _Program:
                 np.bool_(bool(expr)) if is_truth else np.float64(expr if expr.is_extended_real else "nan")
             )
             return name
+        if isinstance(expr, Root) and not expr.free_symbols and not expr.has(Minimum, Argmin):
+            return self(expr.evalf(17))
         if isinstance(expr, Implicit):
             return self._implicit(expr)
         if isinstance(expr, sp.Piecewise):

@@ -7,8 +7,9 @@ from itertools import groupby
 
 import sympy as sp
 
-from workbench.algebra.chart import chart, derivative
+from workbench.algebra.chart import chart
 from workbench.algebra.context import SIGNS_OF, Context, Undefined
+from workbench.algebra.derivative import derivative
 from workbench.algebra.exact import power, rebuild, substitute, thaw
 from workbench.algebra.implicit import Argmin, Exact, Minimum, Q, Root
 from workbench.algebra.normal import factored, factorise
@@ -142,6 +143,11 @@ def _power(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr, hi: 
             yield Piece(a, b, context.raise_to(_ZERO, exponent))
             continue
         constant, factors = factorise(base)
+        if base.is_Add and all(f.is_Add and n == 1 for f, n in factors if f.has(Q)):
+            yield Piece(
+                a, b, power(base, exponent)
+            )  # nothing would come out, and its factors may cancel in floats
+            continue
         parts = []
         for f, n in factors:
             s = chart(context, f, a, b).signs[0] if f.has(Q) else 0

@@ -19,7 +19,7 @@ from workbench.algebra.implicit import Implicit, Q, Z
 from workbench.errors import Undecided
 
 T = TypeVar("T")
-LOG = sp.Dummy("L", dummy_index=3, positive=True)  # log(1/t)
+LOG = sp.Dummy("L", dummy_index=3)  # log(1/t)
 _LENGTHS = (0, 1, 2, 4, 8, 12)
 _FLAT = sp.Integer(100)  # exp(-1/t) is O(t**_FLAT)
 _ZERO, _ONE = sp.S.Zero, sp.S.One

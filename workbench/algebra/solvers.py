@@ -32,9 +32,9 @@ def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> Array:
     logits = _column(_LOGITS, len(shape)) + np.zeros(shape)
     for _ in range(4):
         values = body(lo + width / (1 + np.exp(-logits))) + np.zeros(logits.shape)
-        positive = values > 0
-        positive[-1] = True
-        after = np.maximum(positive.argmax(axis=0), 1) * size + columns
+        # The cut that most signs agree with, since rounding can flip those at the far ends of the grid.
+        agreement = np.cumsum(np.subtract(values[:-1] <= 0, values[:-1] > 0, dtype=np.int8), axis=0)
+        after = (agreement.argmax(axis=0) + 1) * size + columns
         a, b = logits.take(after - size), logits.take(after)
         logits = a + (b - a) * shares
     below, above = values.take(after - size), values.take(after)

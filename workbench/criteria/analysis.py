@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from workbench.algebra.chart import derivative
 from workbench.algebra.context import Context, PointContext
+from workbench.algebra.derivative import derivative
 from workbench.algebra.exact import substitute
 from workbench.algebra.implicit import Minimum, Q
 from workbench.algebra.pieces import compare, minimise, split

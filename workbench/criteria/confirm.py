@@ -53,9 +53,7 @@ def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
     """Kappa, the scale and eta against direct minimisation, across the domain."""
     family = subject.family
     points, halves = sample_points(family.domains, _GRID_POINTS), family.formula.halves
-    yield Confirmation(
-        "sup G = (1, 1) by direct minimisation", len(points), scale_error(family, _GRID_POINTS)
-    )
+    yield Confirmation("k, k~ >= 1 by direct minimisation", len(points), scale_error(family, _GRID_POINTS))
     if forms.cases and not sp.Tuple(forms.kappa, forms.eta).has(Pointwise):
         inside = sp.Min(sp.Max(forms.kappa, sp.Rational(1, 10**300), evaluate=False), 1, evaluate=False)
         kappa = evaluate(family, inside, points)

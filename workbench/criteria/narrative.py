@@ -6,8 +6,8 @@ from functools import partial
 import sympy as sp
 
 from workbench.algebra.cases import Case, explore
-from workbench.algebra.chart import derivative
 from workbench.algebra.compact import size
+from workbench.algebra.derivative import derivative
 from workbench.algebra.exact import substitute
 from workbench.algebra.implicit import Q
 from workbench.algebra.merge import condition, merge, simplest

@@ -6,6 +6,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from workbench.algebra.exact import extremum
 from workbench.algebra.implicit import Minimum
 from workbench.algebra.lambdify import lambdify
 from workbench.gauges.family import Family, Values, sample_points
@@ -35,5 +36,6 @@ def largest_gap(family: Family, ratio: sp.Expr, count: int) -> float:
 
 
 def scale_error(family: Family, count: int) -> float:
-    """How far the minima of k and k~ stray from 1."""
-    return max(largest_gap(family, Minimum.of(k, 0, 1), count) for k in set(family.formula.halves))
+    """How far k or k~ falls below 1. A minimum above 1 proves nothing, since a grid can miss a narrow dip."""
+    dips = (extremum(sp.Min, [Minimum.of(k, 0, 1), sp.S.One]) for k in set(family.formula.halves))
+    return max(largest_gap(family, dip, count) for dip in dips)

@@ -13,8 +13,9 @@ from functools import lru_cache
 
 import sympy as sp
 
-from workbench.algebra.chart import chart, derivative
+from workbench.algebra.chart import chart
 from workbench.algebra.context import Context, Evidence, weakest
+from workbench.algebra.derivative import derivative
 from workbench.algebra.domain import Domain
 from workbench.algebra.exact import extremum, piecewise, substitute
 from workbench.algebra.implicit import Minimum, Q

@@ -9,8 +9,9 @@ from typing import Any
 import sympy as sp
 
 from workbench.algebra.cases import Domains, explore
-from workbench.algebra.chart import chart, derivative
+from workbench.algebra.chart import chart
 from workbench.algebra.context import Context, Evidence
+from workbench.algebra.derivative import derivative
 from workbench.algebra.domain import Domain
 from workbench.algebra.pieces import compare, split
 from workbench.algebra.series import limit

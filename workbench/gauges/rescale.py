@@ -136,10 +136,9 @@ def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
         return Family(formula, family.domains, True, True, facts, weakest(family.evidence, evidence), origin)
 
     derived = build(SECONDS)
-    confirmed = (
-        not family.domains or derived.origin.method == "implicit" or scale_error(derived, 24) < TOLERANCE
+    return (
+        derived if derived.origin.method == "implicit" or scale_error(derived, 24) < TOLERANCE else build(0)
     )
-    return derived if confirmed else build(0)
 
 
 @lru_cache(maxsize=128)
