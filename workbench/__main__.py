@@ -1,6 +1,6 @@
 """``python -m workbench`` is the ``workbench`` command."""
 
-from workbench.cli.main import main
+from workbench.cli.main import console
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(console())

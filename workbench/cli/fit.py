@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import workbench as wb
-from workbench.cli.gauge_options import add_parameter_options, read_gauge
-from workbench.errors import DataError, DomainError, WorkbenchWarning
+from workbench.cli.gauge_options import add_parameter_options, read_models
+from workbench.errors import DataError, WorkbenchWarning
 
 if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
@@ -66,33 +65,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="such as cp1251, if the file is neither Unicode nor Windows-1252")
     add("--sheet", help="the name of the workbook's sheet")
     add("--header", type=int, metavar="LINE", help="the line that names the columns, or 0 if none does")
-
-
-def _models(args: argparse.Namespace) -> list[Gauge]:
-    """Each --param goes to the formulas that mention it, and to the named models that have it."""
-    from workbench.gauges.catalogue import PAPER_MODELS
-    from workbench.inference.fit import as_family
-
-    texts = []
-    for text in args.models or []:
-        texts += [name for name in text.split(",") if name] if re.fullmatch(r"[\w,]+", text) else [text]
-    gauges, unused = [] if args.models else [wb.catalog[name] for name in PAPER_MODELS], set(args.param)
-    for text in [*texts, *args.formula]:
-        if text.lower().endswith(".json"):
-            saved = wb.load(text)
-            gauges.append(as_family(getattr(saved, "family", saved)))
-            continue
-        named = text in wb.catalog
-        known = wb.catalog[text].parameters if named else re.findall(r"[^\W\d]\w*", text)
-        params = [p for p in args.param if p.partition("=")[0].strip() in known and not (named and "," in p)]
-        gauges.append(read_gauge(text, params, args.rescale and not named))
-        unused -= set(params)
-    if unused:
-        raise DomainError(
-            f"--param {min(unused)!r} fits none of the gauges given by --models or --formula; a formula "
-            "takes NAME=VALUE or NAME=DOMAIN, and a model from the catalogue only a value"
-        )
-    return gauges
 
 
 def _table(args: argparse.Namespace) -> Any:
@@ -185,7 +157,7 @@ def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
     with warnings.catch_warnings(record=True) as caught:  # held back, so that an error is the only line
         warnings.simplefilter("always", WorkbenchWarning)
-        table, models = _table(args), _models(args)
+        table, models = _table(args), read_models(args.models, args.formula, args.param, args.rescale)
         record, text = (
             _all_pairs(args, table, models) if args.all_pairs else _one_pair(args, table, models, caught)
         )

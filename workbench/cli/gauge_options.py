@@ -1,6 +1,7 @@
 """The command-line options that describe a gauge."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -66,3 +67,36 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
         gauge = wb.Gauge(text, points | domains)
     gauge = gauge.at(values)
     return wb.rescale(gauge) if rescale else gauge
+
+
+def read_models(
+    models: Sequence[str] | None, formulas: Sequence[str], params: Sequence[str], rescale: bool
+) -> list["Gauge"]:
+    """The gauges for --models, by default the paper's seven, and for --formula.
+
+    Each --param goes to the formulas that mention it, and to the named models that have it.
+    """
+    import workbench as wb
+    from workbench.gauges.catalogue import PAPER_MODELS
+    from workbench.inference.fit import as_family
+
+    texts = []
+    for text in models or []:
+        texts += [name for name in text.split(",") if name] if re.fullmatch(r"[\w,]+", text) else [text]
+    gauges, unused = [] if models else [wb.catalog[name] for name in PAPER_MODELS], set(params)
+    for text in [*texts, *formulas]:
+        if text.lower().endswith(".json"):
+            saved = wb.load(text)
+            gauges.append(as_family(getattr(saved, "family", saved)))
+            continue
+        named = text in wb.catalog
+        known = wb.catalog[text].parameters if named else re.findall(r"[^\W\d]\w*", text)
+        own = [p for p in params if p.partition("=")[0].strip() in known and not (named and "," in p)]
+        gauges.append(read_gauge(text, own, rescale and not named))
+        unused -= set(own)
+    if unused:
+        raise DomainError(
+            f"--param {min(unused)!r} fits none of the gauges given by --models or --formula; a formula "
+            "takes NAME=VALUE or NAME=DOMAIN, and a model from the catalogue only a value"
+        )
+    return gauges

@@ -1,6 +1,8 @@
 """The ``workbench`` command: dispatch to a subcommand, and turn bad input into one line."""
 
 import argparse
+import gc
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -56,3 +58,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             _say("stopped", "interrupted")
             return 130
+
+
+def console() -> int:
+    """``main`` in a process of its own, which can be tuned for a short run on small arrays."""
+    if sys.argv[1:2] != ["lab"]:  # its kernels would inherit the environment
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(200_000, 50, 100)
+    status = main()
+    gc.freeze()  # spares the collection of SymPy's caches at exit
+    return status

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import workbench as wb
-from workbench.cli.fit import _models as read_models
-from workbench.cli.gauge_options import add_parameter_options
+from workbench.cli.gauge_options import add_parameter_options, read_models
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,8 +58,8 @@ def _models(args: argparse.Namespace) -> list[Any]:
             raise wb.WorkbenchError(f"unknown model {word!r}; give a formula, or one of {names}")
     if others and not (gauges or args.formula or args.param):
         return others
-    chosen = {"models": gauges + args.formula, "formula": []} if words else {}
-    return [*read_models(argparse.Namespace(**vars(args) | chosen)), *others]
+    models, formulas = (gauges + args.formula, []) if words else ([], args.formula)
+    return [*read_models(models, formulas, args.param, args.rescale), *others]
 
 
 def _write_plots(results: Any, folder: Path) -> None:
