@@ -16,8 +16,7 @@ from workbench.display import html_table
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
 from workbench.inference.columns import require_count, require_level
 from workbench.inference.diagnostics import BLOCK, block_rows, require_block
-from workbench.inference.fit import Fit
-from workbench.inference.fit import fit as fit_gauge
+from workbench.inference.fit import Fit, fit as fit_gauge
 from workbench.inference.margins import to_exponential
 from workbench.inference.thresholds import Exceedances, exceedances
 

@@ -150,7 +150,7 @@ def _notes(grid: Mapping[Place, str], spans: Sequence[Span]) -> list[Note]:
 def _plane(class_at: _Surveyor, spans: Sequence[Span]) -> list[Item]:
     xs, ys = class_at.affordable(*(_nodes(s, _CELLS, inset) for s, inset in zip(spans, _INSETS, strict=True)))
     grid: dict[Place, str] = {place: class_at(place) for place in product(xs, ys)}
-    polygons, border = defaultdict(list), []
+    polygons, border = defaultdict(list), list[Any]()
     for (x0, x1), (y0, y1) in product(pairwise(xs), pairwise(ys)):
         outline: list[tuple[Place, set[str]]] = []
         for a, b in pairwise([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]):
