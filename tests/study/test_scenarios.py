@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from scipy.integrate import quad
 
 import workbench as wb
 from workbench.study import PAPER_SCENARIOS, Scenario, scenario
@@ -76,10 +77,18 @@ def test_the_dirichlet_law_is_that_of_coles_and_tawns_angular_density():
 
 
 def test_true_values_match_the_bivariate_normal():
-    law = stats.multivariate_normal(cov=[[1, 0.74], [0.74, 1]], abseps=1e-12, releps=1e-10)
+    def both_below(a, b, rho=0.74):
+        a, b = stats.norm.ppf([a, b])
+        return quad(
+            lambda t: stats.norm.pdf(t) * stats.norm.cdf((b - rho * t) / np.sqrt(1 - rho**2)),
+            -12,
+            a,
+            epsabs=0,
+        )[0]
+
     values = scenario("gaussian-0.74").true_values()
-    assert values["chi_m"] == pytest.approx(law.cdf(stats.norm.ppf([1e-4, 1e-4])) / 1e-4, rel=1e-4)
-    assert values["p_lr"] == pytest.approx(np.exp(-8) - law.cdf(stats.norm.ppf(np.exp([-8, -7]))), rel=1e-4)
+    assert values["chi_m"] == pytest.approx(both_below(1e-4, 1e-4) / 1e-4, rel=1e-4)
+    assert values["p_lr"] == pytest.approx(np.exp(-8) - both_below(np.exp(-8), np.exp(-7)), rel=1e-4)
 
 
 @pytest.mark.parametrize(

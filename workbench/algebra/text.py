@@ -85,6 +85,13 @@ class _Latex(_PlusFirst, LatexPrinter):
 
     _print_Dummy = _print_Symbol
 
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        def when(test: sp.Basic) -> str:
+            return r"\text{otherwise}" if test is sp.true else rf"\text{{for }} {self._print(test)}"
+
+        rows = (rf"\displaystyle {self._print(value)} & {when(test)}" for value, test in expr.args)
+        return r"\begin{cases} " + r" \\[1ex] ".join(rows) + r" \end{cases}"
+
     def _hprint_Function(self, name: str) -> str:
         return r"\tilde{b}" if name == "btilde" else super()._hprint_Function(name)
 

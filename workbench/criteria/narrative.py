@@ -71,20 +71,20 @@ def _pieces(
 
 def _exponential(gauge: Gauge, subject: Subject, base: Family, found: Tangent | None) -> Iterator[Step]:
     shown = Line("g_V(x, y)", "g_V(x, y)", base.formula.expr)
-    text = "By (4.4), g is the least s + g_V(x - gamma s, y - gamma s), at (gamma x, gamma y) if gamma > 1."
+    text = "By (4.4), `g` is the least `s + g_V(x - gamma s, y - gamma s)`, at `(gamma x, gamma y)` if `gamma > 1`."
     yield Step("The exponential mixture", text, (shown,))
     if found is None:
         obstacle = gauge._family.origin.obstacle or "the tangent point was not confirmed"
         text = (
             f"Proposition 3 is not used, since {obstacle}. The gauge is the minimisation (4.4) itself, written "
-            "in z = (x - gamma s)/(y - gamma s) and evaluated numerically."
+            "in `z = (x - gamma s)/(y - gamma s)` and evaluated numerically."
         )
         yield Step("Direct minimisation", text, _gauge(gauge, ()))
         return
     text = (
-        "For x <= y the objective has derivative 1 - gamma phi(q) at q = (x - gamma s)/(y - gamma s), where "
-        "phi = k~ + (1 - q) k~' is the sum of the partial derivatives of g_V. On each side of the diagonal g_V is "
-        "convex, so phi never decreases, and the tangent passes through (gamma, gamma) where gamma phi = 1."
+        "For `x <= y` the objective has derivative `1 - gamma phi(q)` at `q = (x - gamma s)/(y - gamma s)`, where "
+        "`phi = k~ + (1 - q) k~'` sums the partial derivatives of `g_V`. On each side of the diagonal `g_V` is "
+        "convex, so `phi` never decreases, and the tangent passes through `(gamma, gamma)` where `gamma phi = 1`."
     )
     equation = Line(
         "tangent equation",
@@ -95,13 +95,13 @@ def _exponential(gauge: Gauge, subject: Subject, base: Family, found: Tangent | 
     pieces = _pieces(base, base.open_halves[1], ("k~_V", r"\tilde{k}_V"), ("phi(q)", r"\phi(q)"))
     yield Step("The tangent equation", text, (*pieces, equation))
     text = (
-        "z_0 = x_0/y_0 is the last q at which gamma phi <= 1: a root, or a kink at which phi jumps past 1/gamma. "
-        "It is 1 where g is g_V itself, and 0 where no tangent exists. Then (x_0, y_0) = (z_0, 1)/g_V(z_0, 1)."
+        "`z_0 = x_0/y_0` is the last `q` at which `gamma phi <= 1`: a root, or a kink at which `phi` jumps. "
+        "It is 1 where `g = g_V`, and 0 where no tangent exists. Then `(x_0, y_0) = (z_0, 1)/g_V(z_0, 1)`."
     )
     values = {"z_0": found.ratio, "x_0": found.point[0], "y_0": found.point[1]}
     yield Step("The tangent point", text, tuple(Line(name, name, value) for name, value in values.items()))
     s_hat = Line("s-hat", r"\hat{s}", minimiser(sp.Symbol("z_0"), subject.gamma))
-    text = "Outside the cone of the tangent points g is g_V, and inside it the tangent line (Proposition 3)."
+    text = "Outside the cone of the tangent points `g = g_V`; inside it, `g` is the tangent line (Proposition 3)."
     yield Step("The minimiser and the explicit gauge", text, (s_hat, *_gauge(gauge, ("z_0",))))
 
 
@@ -112,7 +112,7 @@ def _is_rescaled(subject: Subject) -> bool:
 def _profiles(gauge: Gauge, subject: Subject, forms: Forms) -> Iterator[Step]:
     rescaled = _is_rescaled(subject)
     text = (
-        "It is rescaled by its least value c on the boundary, as in (4.2)."
+        "It is rescaled by its least value `c` on the boundary, as in (4.2)."
         if rescaled
         else "Its profiles are those of (3.1)."
     )
@@ -125,7 +125,7 @@ def _profiles(gauge: Gauge, subject: Subject, forms: Forms) -> Iterator[Step]:
             opened, mirrored, (f"k~{star}", r"\tilde{k}^{\star}{}" if rescaled else r"\tilde{k}")
         )
     text = (
-        "k(q) = g(1, q) and k~(q) = g(q, 1)"
+        "`k(q) = g(1, q)` and `k~(q) = g(q, 1)`"
         + ", here before rescaling," * rescaled
         + " are split where they are not smooth."
     )
@@ -136,7 +136,7 @@ def _regions(forms: Forms) -> Step:
     holds = Line("AD region", r"\text{AD region}", forms.ad_condition, joint=":")
     if forms.scope == "global":
         text = (
-            "A set is blunt if kappa < 1. Otherwise, where b is finite and positive, a segment or a tangent on "
+            "A set is blunt if `kappa < 1`. Otherwise, where `b` is finite and positive, a segment or a tangent on "
             "the boundary gives AI (Proposition 2), and a pointy set gives AD (Proposition 1). These regions "
             "cover the domain, boundaries included."
         )
@@ -173,11 +173,11 @@ def _terms(subject: Subject, dependent: list[Case[Analysis]]) -> Iterator[Line]:
 
 def _watson(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
     text = (
-        "Where the family is AD, Watson's lemma makes each sharp side of a contact add b/|k'| to its margin "
-        "(A for X, B for Y), and the sides 1+ make up the joint tail J. The bounds are J/max(A, B) and "
-        "J/min(A, B). By homogeneity k'(1+) = 1 - k~'(1-) and k~'(1+) = 1 - k'(1-). "
+        "Where the family is AD, Watson's lemma makes each sharp side of a contact add `b/|k'|` to its margin "
+        "(`A` for `X`, `B` for `Y`), and the sides `1+` make up the joint tail `J`. The bounds are `J/max(A, B)` and "
+        "`J/min(A, B)`. By homogeneity `k'(1+) = 1 - k~'(1-)` and `k~'(1+) = 1 - k'(1-)`. "
     )
-    generic = "The b of (3.5) is taken to be continuous, finite and positive (Assumption 2)."
+    generic = "The `b` of (3.5) is taken to be continuous, finite and positive (Assumption 2)."
     text += generic if density is None else f"The angular density is {to_text(density)}."
     dependent = [case for case in forms.cases if case.result.tail and case.result.tail.sums]
     lines: list[Line] = attempt(2, lambda: list(_terms(subject, dependent)), []) if dependent else []
@@ -186,7 +186,7 @@ def _watson(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
     if forms.chi_lower == forms.chi_upper:
         both = r"\chi = \chi_{\text{lower}} = \chi_{\text{upper}}"
         return Step("Chi", text, (*lines, Line("chi = both bounds", both, forms.chi)))
-    text += " The exact chi, from the corner that matches the marginal quantiles, is not in the paper."
+    text += " The exact `chi`, from the corner that matches the marginal quantiles, is not in the paper."
     for end, bound in (("lower", forms.chi_lower), ("upper", forms.chi_upper)):
         lines.append(Line(f"chi_{end}", rf"\chi_{{\text{{{end}}}}}", bound))
     return Step("Chi", text, (*lines, Line("chi", r"\chi", forms.chi)))
@@ -197,7 +197,7 @@ def _eta(subject: Subject, forms: Forms) -> Step:
     if size(eta) > _LONG and forms.cases and _is_rescaled(subject):
         least = attempt(1, lambda: merge(forms.cases, lambda analysis: analysis.scale / analysis.eta), None)
         eta = eta if least is None else sp.Symbol("c") / subject.unfold(least)
-    text = "Eta is the reciprocal of the least value of g on min(x, y) = 1, as in (4.5)."
+    text = "Eta is the reciprocal of the least value of `g` on `min(x, y) = 1`, as in (4.5)."
     return Step("Eta", text, (Line("eta", r"\eta", eta),))
 
 
@@ -224,11 +224,11 @@ def narrate(
     """The steps from the formula to its closed forms, ending with the evidence for them."""
     if subject.base:
         yield from _exponential(gauge, subject, subject.base, found)
-        text = "For gamma < 1 the contacts are those of g_V; for gamma >= 1 the set reaches (1, 1)."
+        text = "For `gamma < 1` the contacts are those of `g_V`; for `gamma >= 1` the set reaches `(1, 1)`."
     else:
         yield from _profiles(gauge, subject, forms)
-        text = "The slopes say where k is least: at a root of the derivative of a piece, a kink or an end."
-    text += " Kappa is the last contact, and is the conditional-extremes slope alpha."
+        text = "The slopes say where `k` is least: at a root of the derivative of a piece, a kink or an end."
+    text += " Kappa is the last contact, and is the conditional-extremes slope `alpha`."
     yield Step("Kappa", text, (Line("kappa = alpha", r"\kappa = \alpha", forms.kappa),))
     yield _regions(forms)
     yield _watson(subject, forms, density)

@@ -1,5 +1,6 @@
 """A step of a derivation, and how it is typeset."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,13 @@ from workbench.display import html_maths, latex_text, text_fields, text_paragrap
 from workbench.gauges.formula import X, Y
 
 _LONG = 10  # the size from which a repeated part is given a letter
+_NOTATION = {
+    r"\b(alpha|chi|gamma|kappa|phi|max|min)\b": r"\\\1",
+    "k~": r"\\tilde{k}",
+    "<=": r"\\le",
+    ">=": r"\\ge",
+    "1([-+])": r"1^\1",
+}
 _LETTERS = "CDKMNPRT"
 
 
@@ -35,6 +43,17 @@ class Line:
         )
 
 
+def _prose(text: str, words: Callable[[str], str]) -> str:
+    """A paragraph with its formulas as inline LaTeX, and the rest passed through ``words``."""
+
+    def inline(formula: str) -> str:
+        for pattern, latex in _NOTATION.items():
+            formula = re.sub(pattern, latex, formula)
+        return rf"\({formula}\)"
+
+    return "".join((inline if i % 2 else words)(part) for i, part in enumerate(text.split("`")))
+
+
 def _words(value: sp.Basic, latex: bool = False) -> str:
     word = "everywhere" if value is sp.true else "nowhere" if value is sp.false else ""
     return rf"\text{{{word}}}" if word and latex else word
@@ -42,7 +61,7 @@ def _words(value: sp.Basic, latex: bool = False) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Step:
-    """A title, a paragraph, lines of mathematics, and a list."""
+    """A title, a paragraph, lines of mathematics, and a list. Formulas in the paragraph are in backticks."""
 
     title: str
     text: str
@@ -61,7 +80,9 @@ class Step:
         maths = [rf"\[ {line} \]" for line in self._mathematics()]
         items = [rf"\item {latex_text(note)}" for note in self.notes]
         maths += [r"\begin{itemize}", *items, r"\end{itemize}"] if items else []
-        return "\n".join([rf"\paragraph{{{latex_text(self.title)}.}} {latex_text(self.text)}", *maths])
+        return "\n".join(
+            [rf"\paragraph{{{latex_text(self.title)}.}} {_prose(self.text, latex_text)}", *maths]
+        )
 
     def __repr__(self) -> str:
         rows: list[tuple[str, object]] = [("-", note) for note in self.notes]
@@ -77,12 +98,10 @@ class Step:
                         f"{' ' if i else line.joint} {_words(value) or to_text(value)}{when}",
                     )
                 )
-        return text_fields(f"{self.title}\n{text_paragraph(self.text)}", rows, indent=4)
+        return text_fields(f"{self.title}\n{text_paragraph(self.text.replace('`', ''))}", rows, indent=4)
 
     def _repr_html_(self) -> str:
-        words = (
-            f'<p class="tex2jax_ignore mathjax_ignore"><b>{escape(self.title)}.</b> {escape(self.text)}</p>'
-        )
+        words = f"<p><b>{escape(self.title)}.</b> {escape(_prose(self.text, str))}</p>"
         items = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         return words + "".join(map(html_maths, self._mathematics())) + f"<ul>{items}</ul>" * bool(items)
 

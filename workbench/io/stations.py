@@ -71,7 +71,8 @@ def join(tables: list[pd.DataFrame], sources: list[Source]) -> pd.DataFrame:
             )
     daily = [table.index.normalize().is_unique for table in tables]
     if all(daily):
-        tables = [table.set_axis(table.index.normalize()) for table in tables]
+        # With a frequency on the index, pandas 2 finds no dates in common.
+        tables = [table.set_axis(pd.DatetimeIndex(table.index.normalize(), freq=None)) for table in tables]
     elif any(daily):
         raise DataError(
             f"{sources[daily.index(True)].name} has one row a day but {sources[daily.index(False)].name} has "
