@@ -120,6 +120,11 @@ def test_the_last_resort_does_not_guess_at_a_near_contact():
     assert analyse_numerically(wb.Gauge("max(x, y) + (x - y)^2/max(x, y)"), UNIFORM).dependence is None
 
 
+def test_an_overflow_does_not_pass_for_a_blunt_corner():
+    assert analyse_numerically(symmetric("1 + (1 - z)*exp(exp(exp(9*z)))"), UNIFORM).dependence is None
+    assert analyse_numerically(wb.catalog["gaussian"].at(rho=0.5), UNIFORM).geometry == "blunt"
+
+
 def test_work_past_the_time_limit_falls_back():
     assert wb.classify(symmetric("1 + (1 - z)*(2 + sin(997*z))"), time_limit=0.05).evidence == "numeric"
 

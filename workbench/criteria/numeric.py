@@ -16,7 +16,9 @@ from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts
 from workbench.criteria.contacts import PROFILES, Contact, Side, join
 from workbench.criteria.density import UNIFORM, Weighting
 from workbench.gauges.brute import TOLERANCE, numeric_minimum
+from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
+from workbench.gauges.homogeneity import ball_at
 from workbench.gauges.supremum import refuse
 
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
@@ -29,9 +31,20 @@ def _rounded(number: sp.Expr) -> sp.Expr:
     return number if number in (0, 1) else number.evalf(6)
 
 
+def _corner(gauge: Gauge) -> float:
+    """g(1, 1), by balls where they apply: in floats an overflow or a 0/0 there can pass for a blunt corner."""
+    for y in (sp.S.One, 1 - sp.Rational(1, 10**300)):
+        ball = ball_at(gauge._family.formula.expr, gauge._values | {X: sp.S.One, Y: y})
+        if ball is None:
+            return float(gauge(1, 1))
+        if ball.rad() < 1e-20:
+            return float(ball)
+    return np.nan
+
+
 def _tip_side(profile: np.ndarray, near_tip: np.ndarray) -> Side | None:
     slopes = (near_tip - 1) / _STEPS
-    if profile.min() < 1 + _CLEAR or not slopes[-1] > 1e-2 or np.ptp(slopes) > 1e-2 * slopes[-1]:
+    if not (profile.min() > 1 + _CLEAR and 1e-2 < slopes[-1] < np.inf) or np.ptp(slopes) > 1e-2 * slopes[-1]:
         return None
     return Side(-1, "sharp", sp.Rational(f"{(10 * slopes[-1] - slopes[-2]) / 9:.8g}"), sp.S.One)
 
@@ -44,7 +57,8 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
         abs(numeric_minimum(family, k, [values])[0] - 1) > TOLERANCE for k in halves
     ):
         refuse(family, values)
-    if gauge(1, 1) > 1 + _CLEAR:
+    corner = _corner(gauge)
+    if 1 + _CLEAR < corner < np.inf:
         eta = 1 / min(numeric_minimum(family, k / Q, [values])[0] for k in halves)
         argmin = lambdify(Argmin.of(halves[0], 0, 1), list(values), (), family.formula.definitions)
         grid = np.linspace(0, 1, 100_001)
@@ -52,7 +66,7 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
         return Analysis((), "blunt", INDEPENDENT, sp.Float(eta, 8), sp.Float(alpha, 5))
     q = np.concatenate([np.linspace(0, 0.99, 20_000), 1 - _STEPS])
     sides = [_tip_side(k[: -len(_STEPS)], k[-len(_STEPS) :]) for k in (gauge(1, q), gauge(q, 1))]
-    if None in sides or weighting != UNIFORM or abs(gauge(1, 1) - 1) > 1e-13:
+    if None in sides or weighting != UNIFORM or not abs(corner - 1) < 1e-13:
         return Analysis((), None, None, sp.nan, sp.nan, _UNCLEAR)
     one = sp.S.One
     contacts = join(
