@@ -24,6 +24,7 @@ from workbench.gauges.supremum import refuse
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
 _STEPS = np.array([1e-4, 1e-5, 1e-6])
 _UNCLEAR = "neither algebra nor interval arithmetic settled the contacts in time, and a grid cannot"
+_UNDECIDED = Analysis((), None, None, sp.nan, sp.nan, _UNCLEAR)
 
 
 def _rounded(number: sp.Expr) -> sp.Expr:
@@ -53,12 +54,13 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
     """An analysis that rests on grids alone."""
     family, values = gauge._family, gauge._values
     halves = family.formula.halves
-    if not family.normalised and any(
-        abs(numeric_minimum(family, k, [values])[0] - 1) > TOLERANCE for k in halves
-    ):
-        refuse(family, values)
     corner = _corner(gauge)
-    if 1 + _CLEAR < corner < np.inf:
+    if not np.isfinite(corner):
+        return _UNDECIDED
+    minima = (min(numeric_minimum(family, k, [values])[0], corner) for k in halves)
+    if not family.normalised and any(abs(least - 1) > TOLERANCE for least in minima):
+        refuse(family, values)
+    if corner > 1 + _CLEAR:
         eta = 1 / min(numeric_minimum(family, k / Q, [values])[0] for k in halves)
         argmin = lambdify(Argmin.of(halves[0], 0, 1), list(values), (), family.formula.definitions)
         grid = np.linspace(0, 1, 100_001)
@@ -67,7 +69,7 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
     q = np.concatenate([np.linspace(0, 0.99, 20_000), 1 - _STEPS])
     sides = [_tip_side(k[: -len(_STEPS)], k[-len(_STEPS) :]) for k in (gauge(1, q), gauge(q, 1))]
     if None in sides or weighting != UNIFORM or not abs(corner - 1) < 1e-13:
-        return Analysis((), None, None, sp.nan, sp.nan, _UNCLEAR)
+        return _UNDECIDED
     one = sp.S.One
     contacts = join(
         [[Contact(name, one, one, side, None)] for name, side in zip(PROFILES, sides, strict=True)]
