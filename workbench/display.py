@@ -42,6 +42,11 @@ def latex_text(text: str) -> str:
     return "".join(_LATEX.get(character, character) for character in text)
 
 
+def html_titled(title: str, html: str) -> str:
+    """An escaped title over ``html``, in a block that MathJax leaves alone."""
+    return f'<div class="{_PLAIN}"><b>{escape(title)}</b>{html}</div>'
+
+
 def html_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
     """A title over a two-column table. Everything is escaped."""
     body = "".join(
@@ -49,7 +54,7 @@ def html_fields(title: str, rows: Iterable[tuple[str, object]]) -> str:
         f'<td style="{_CELL}">{escape(str(value))}</td></tr>'
         for label, value in rows
     )
-    return f'<div class="{_PLAIN}"><b>{escape(title)}</b><table style="margin-left:0">{body}</table></div>'
+    return html_titled(title, f'<table style="margin-left:0">{body}</table>')
 
 
 def html_maths(latex: str) -> str:

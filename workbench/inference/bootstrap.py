@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from tqdm.auto import tqdm
 
-from workbench.display import html_table
+from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
 from workbench.inference.columns import require_count, require_level
 from workbench.inference.diagnostics import BLOCK, block_rows, require_block
@@ -125,10 +125,7 @@ class Bootstrap:
     def _repr_html_(self) -> str:
         title, lines = self._lines()
         rows = ([name, *(f"{value:.4g}" for value in row)] for name, *row in self.table.itertuples())
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title)}</b>'
-            f"{html_table(['', *self.table], rows)}{'<br>'.join(map(escape, lines))}</div>"
-        )
+        return html_titled(title, html_table(["", *self.table], rows) + "<br>".join(map(escape, lines)))
 
 
 def bootstrap(

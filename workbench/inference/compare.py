@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.display import html_table
+from workbench.display import html_table, html_titled
 from workbench.errors import GaugeError
 from workbench.gauges.catalogue import PAPER_MODELS
 from workbench.gauges.gauge import Gauge
@@ -128,10 +128,7 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         notes = "<br>".join(map(escape, self._footnotes()))
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(self._title())}</b>'
-            f"{html_table(_HEADER, self._cells())}<small>{notes}</small></div>"
-        )
+        return html_titled(self._title(), f"{html_table(_HEADER, self._cells())}<small>{notes}</small>")
 
 
 def as_families(models: Any) -> list[Gauge]:

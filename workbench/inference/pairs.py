@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from tqdm.auto import tqdm
 
-from workbench.display import html_table
+from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.columns import as_table
 from workbench.inference.compare import Comparison, as_families, compare
@@ -72,12 +72,9 @@ class Pairs(Mapping[Pair, Comparison]):
 
     def _repr_html_(self) -> str:
         table = self.table.round(3).reset_index()
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">'
-            f"<b>The best model for each of {len(self)} pair(s)</b>"
-            f"{html_table(list(table), table.itertuples(index=False))}"
-            f"<small>{'<br>'.join(map(escape, self._notes()))}</small></div>"
-        )
+        body = html_table(list(table), table.itertuples(index=False))
+        notes = "<br>".join(map(escape, self._notes()))
+        return html_titled(f"The best model for each of {len(self)} pair(s)", f"{body}<small>{notes}</small>")
 
 
 def compare_pairs(
