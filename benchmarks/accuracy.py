@@ -46,7 +46,7 @@ def on_fresh(count: int, rows: int, models: list[wb.Gauge] | None, seed: int) ->
     from slow_search import slow_search
     from tqdm import tqdm
 
-    from workbench.study.scenarios import PAPER_SCENARIOS, scenario
+    from workbench.distributions.scenarios import PAPER_SCENARIOS, scenario
 
     rng, results = np.random.default_rng(seed), []
     for index in tqdm(range(count), disable=None):

@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from workbench.study import Scenario, additive, samplers, scenario
+from workbench.distributions import additive, samplers
+from workbench.study import Scenario, scenario
 
 
 def husler_reiss(a, n, rng):

@@ -9,9 +9,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:  # for type checkers and editors, which cannot follow __getattr__
     from workbench import lab as lab, ledger as ledger, plot as plot, study as study
     from workbench.criteria.classify import classify as classify
-    from workbench.criteria.derive import derive as derive
     from workbench.criteria.watson import watson as watson
+    from workbench.data.margins import to_exponential as to_exponential
+    from workbench.data.thresholds import Exceedances as Exceedances, exceedances as exceedances
+    from workbench.deriving.derive import derive as derive
     from workbench.errors import WorkbenchError as WorkbenchError, WorkbenchWarning as WorkbenchWarning
+    from workbench.export.latex import to_latex as to_latex
+    from workbench.export.rcode import to_r as to_r
+    from workbench.export.saved import load as load, save as save
     from workbench.gauges.catalogue import catalog as catalog
     from workbench.gauges.exponential import exponential_mixture as exponential_mixture
     from workbench.gauges.gauge import Gauge as Gauge
@@ -21,20 +26,15 @@ if TYPE_CHECKING:  # for type checkers and editors, which cannot follow __getatt
     from workbench.inference.compare import compare as compare
     from workbench.inference.diagnostics import empirical_chi as empirical_chi
     from workbench.inference.fit import fit as fit
-    from workbench.inference.margins import to_exponential as to_exponential
     from workbench.inference.pairs import compare_pairs as compare_pairs
-    from workbench.inference.thresholds import Exceedances as Exceedances, exceedances as exceedances
-    from workbench.io.latex import to_latex as to_latex
-    from workbench.io.rcode import to_r as to_r
-    from workbench.io.saved import load as load, save as save
-    from workbench.io.table import read_table as read_table
+    from workbench.inference.recommendation import recommend as recommend
     from workbench.proof.check import (
         check as check,
         check_cover as check_cover,
         check_expansion as check_expansion,
         check_minimiser as check_minimiser,
     )
-    from workbench.study.recommendation import recommend as recommend
+    from workbench.tables.table import read_table as read_table
 
 __version__ = "0.1.0"
 
@@ -52,22 +52,22 @@ _HOMES = {
     "min_mixture": "gauges.mixtures",
     "exponential_mixture": "gauges.exponential",
     "classify": "criteria.classify",
-    "derive": "criteria.derive",
+    "derive": "deriving.derive",
     "watson": "criteria.watson",
-    "to_exponential": "inference.margins",
-    "Exceedances": "inference.thresholds",
-    "exceedances": "inference.thresholds",
+    "to_exponential": "data.margins",
+    "Exceedances": "data.thresholds",
+    "exceedances": "data.thresholds",
     "fit": "inference.fit",
     "compare": "inference.compare",
     "bootstrap": "inference.bootstrap",
     "empirical_chi": "inference.diagnostics",
     "compare_pairs": "inference.pairs",
-    "recommend": "study.recommendation",
-    "read_table": "io.table",
-    "save": "io.saved",
-    "load": "io.saved",
-    "to_latex": "io.latex",
-    "to_r": "io.rcode",
+    "recommend": "inference.recommendation",
+    "read_table": "tables.table",
+    "save": "export.saved",
+    "load": "export.saved",
+    "to_latex": "export.latex",
+    "to_r": "export.rcode",
 }
 _NAMESPACES = ("lab", "ledger", "plot", "study")
 

@@ -10,7 +10,7 @@ import sympy as sp
 import workbench as wb
 from workbench.criteria.density import UNIFORM
 from workbench.criteria.numeric import analyse_numerically
-from workbench.criteria.quadrature import chi_at_level
+from workbench.deriving.quadrature import chi_at_level
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "criteria.json").read_text())
 EXAMPLE_2 = "min(x + y, 2*max(x, y) - min(x, y))"

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import workbench as wb
-from workbench.inference import search
+from workbench.search import optimum as search
 
 
 @pytest.fixture(scope="module")

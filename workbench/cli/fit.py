@@ -14,8 +14,8 @@ from workbench.cli.gauge_options import add_parameter_options, read_models
 from workbench.errors import DataError, WorkbenchWarning
 
 if TYPE_CHECKING:
+    from workbench.data.thresholds import Exceedances
     from workbench.gauges.gauge import Gauge
-    from workbench.inference.thresholds import Exceedances
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +84,7 @@ def _table(args: argparse.Namespace) -> Any:
 
 def _check_outputs(args: argparse.Namespace) -> None:
     """Refuse now what would fail, or do harm, after the work."""
-    from workbench.io.atomic import destination
+    from workbench.export.atomic import destination
 
     if args.all_pairs and (args.report or args.save or args.bootstrap or args.margins == "exponential"):
         raise DataError(

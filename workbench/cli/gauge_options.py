@@ -28,7 +28,7 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
 
 def _point(name: str, value: str) -> str:
     """The domain that holds only ``value``."""
-    from workbench.algebra.parse import exact
+    from workbench.symbolic.text.parse import exact
 
     try:
         exact(value)
@@ -40,7 +40,7 @@ def _point(name: str, value: str) -> str:
 def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "Gauge":
     """The gauge for a catalogue name or a formula, and ``--param`` options."""
     import workbench as wb
-    from workbench.algebra.parse import parse_expression
+    from workbench.symbolic.text.parse import parse_expression
 
     domains, values = dict[str, str](), dict[str, str]()
     for option in params:

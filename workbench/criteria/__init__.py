@@ -1,1 +1,1 @@
-"""The geometric criteria: contacts, Watson's lemma, verdicts and parameter regions."""
+"""The geometric criteria: contacts, Watson's lemma and verdicts."""

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from workbench.algebra.context import Context, PointContext
-from workbench.algebra.derivative import derivative
-from workbench.algebra.exact import substitute
-from workbench.algebra.implicit import Minimum, Q
-from workbench.algebra.pieces import compare, minimise, split
-from workbench.algebra.series import limit
 from workbench.criteria.contacts import Contact, Geometry, find_contacts, geometry
 from workbench.criteria.density import UNIFORM, Explicit, Weighting
 from workbench.criteria.tails import NoMass, Tail, by_margin, tail
 from workbench.errors import Undecided
 from workbench.gauges.family import Family, Values
 from workbench.gauges.supremum import touching
+from workbench.symbolic.local.pieces import compare, minimise, split
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Minimum, Q
+from workbench.symbolic.signs.context import Context, PointContext
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 INDEPENDENT = Tail(_ZERO, _ZERO, _ZERO)

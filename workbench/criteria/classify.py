@@ -6,12 +6,6 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.algebra.context import Evidence, PointContext, weakest
-from workbench.algebra.exact import substitute
-from workbench.algebra.implicit import Root
-from workbench.algebra.memo import at_point
-from workbench.algebra.pieces import settle
-from workbench.algebra.timelimit import attempt, require_seconds
 from workbench.criteria.analysis import Analysis, analyse
 from workbench.criteria.density import UNIFORM, Weighting, read_density, weighting
 from workbench.criteria.numeric import analyse_numerically
@@ -20,6 +14,12 @@ from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import unmarked
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import Unscaled, refuse
+from workbench.symbolic.local.pieces import settle
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Root
+from workbench.symbolic.signs.context import Evidence, PointContext, weakest
+from workbench.symbolic.signs.memo import at_point
+from workbench.symbolic.timelimit import attempt, require_seconds
 
 _PLAIN = 1000  # the largest denominator of a value that is worth putting into the formula
 
@@ -64,11 +64,11 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 8
     ``angular_density`` is a formula in w, uniform by default. After ``time_limit`` seconds of symbolic work
     the verdict rests on numerical evidence, or is undecided.
     """
-    require_gauge(gauge)._require_fixed("classify")
+    require_gauge(gauge).require_fixed("classify")
     require_seconds(time_limit)
     density = None if angular_density is None else read_density(angular_density)
     b = UNIFORM if density is None else weighting(density)
-    family, values = gauge._family, gauge._values
+    family, values = gauge.family, gauge.assigned
     methods, found = _methods(family, values, b), None
     try:
         for method in methods:

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from workbench.algebra.context import Context
-from workbench.algebra.pieces import Low, Run
-from workbench.algebra.series import Flat, Term, leading
-from workbench.algebra.text import brief, to_text
 from workbench.errors import Undecided
+from workbench.symbolic.local.pieces import Low, Run
+from workbench.symbolic.local.series import Flat, Term, leading
+from workbench.symbolic.signs.context import Context
+from workbench.symbolic.text.printing import brief, to_text
 
 Kind = Literal["sharp", "cusp", "tangent"]
 Geometry = Literal["blunt", "segment", "tangent", "pointy"]

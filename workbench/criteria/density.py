@@ -11,17 +11,17 @@ from typing import Any, Protocol
 
 import sympy as sp
 
-from workbench.algebra.chart import chart
-from workbench.algebra.context import Context, PointContext, Undefined
-from workbench.algebra.exact import substitute
-from workbench.algebra.germ import germ
-from workbench.algebra.implicit import Q
-from workbench.algebra.parse import as_expression
-from workbench.algebra.pieces import split
-from workbench.algebra.series import Flat, Term, leading
-from workbench.algebra.text import brief, to_text
-from workbench.algebra.timelimit import attempt
 from workbench.errors import FormulaError
+from workbench.symbolic.local.chart import chart
+from workbench.symbolic.local.germ import germ
+from workbench.symbolic.local.pieces import split
+from workbench.symbolic.local.series import Flat, Term, leading
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.signs.context import Context, PointContext, Undefined
+from workbench.symbolic.text.parse import as_expression
+from workbench.symbolic.text.printing import brief, to_text
+from workbench.symbolic.timelimit import attempt
 
 W = sp.Symbol("w")
 _ZERO, _ONE = sp.S.Zero, sp.S.One

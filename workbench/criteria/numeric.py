@@ -9,9 +9,6 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from workbench.algebra.context import PointContext
-from workbench.algebra.implicit import Argmin, Q
-from workbench.algebra.lambdify import lambdify
 from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts
 from workbench.criteria.contacts import PROFILES, Contact, Side, join
 from workbench.criteria.density import UNIFORM, Weighting
@@ -20,6 +17,9 @@ from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.homogeneity import ball_at
 from workbench.gauges.supremum import refuse
+from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.numbers.implicit import Argmin, Q
+from workbench.symbolic.signs.context import PointContext
 
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
 _STEPS = np.array([1e-4, 1e-5, 1e-6])
@@ -35,7 +35,7 @@ def _rounded(number: sp.Expr) -> sp.Expr:
 def _corner(gauge: Gauge) -> float:
     """g(1, 1), by balls where they apply: in floats an overflow or a 0/0 there can pass for a blunt corner."""
     for y in (sp.S.One, 1 - sp.Rational(1, 10**300)):
-        ball = ball_at(gauge._family.formula.expr, gauge._values | {X: sp.S.One, Y: y})
+        ball = ball_at(gauge.family.formula.expr, gauge.assigned | {X: sp.S.One, Y: y})
         if ball is None:
             return float(gauge(1, 1))
         if ball.rad() < 1e-20:
@@ -52,7 +52,7 @@ def _tip_side(profile: np.ndarray, near_tip: np.ndarray) -> Side | None:
 
 def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
     """An analysis that rests on grids alone."""
-    family, values = gauge._family, gauge._values
+    family, values = gauge.family, gauge.assigned
     halves = family.formula.halves
     corner = _corner(gauge)
     if not np.isfinite(corner):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from workbench.algebra.context import Evidence
-from workbench.algebra.text import brief
 from workbench.criteria.analysis import Analysis
 from workbench.criteria.tails import Tail, Weight
+from workbench.symbolic.signs.context import Evidence
+from workbench.symbolic.text.printing import brief
 
 Number = Callable[[sp.Expr], sp.Expr]
 

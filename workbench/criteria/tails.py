@@ -12,13 +12,13 @@ from functools import reduce
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from workbench.algebra.context import Context
-from workbench.algebra.exact import extremum, piecewise, power
-from workbench.algebra.normal import factored, is_zero
-from workbench.algebra.series import Term
 from workbench.criteria.contacts import PROFILES, Contact, Side
 from workbench.criteria.density import Weighting
 from workbench.errors import Undecided
+from workbench.symbolic.local.series import Term
+from workbench.symbolic.numbers.exact import extremum, piecewise, power
+from workbench.symbolic.numbers.normal import factored, is_zero
+from workbench.symbolic.signs.context import Context
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 

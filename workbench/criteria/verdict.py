@@ -6,14 +6,6 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.algebra.balls import to_float
-from workbench.algebra.compact import size
-from workbench.algebra.context import Evidence
-from workbench.algebra.exact import bits, substitute
-from workbench.algebra.implicit import Exact, Implicit
-from workbench.algebra.normal import factored
-from workbench.algebra.text import brief, to_text
-from workbench.algebra.timelimit import attempt
 from workbench.criteria.analysis import Analysis
 from workbench.criteria.contacts import Contact
 from workbench.criteria.reasons import reason
@@ -21,6 +13,14 @@ from workbench.display import html_fields, text_fields
 from workbench.errors import Undecided
 from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge
+from workbench.symbolic.numbers.balls import to_float
+from workbench.symbolic.numbers.exact import bits, substitute
+from workbench.symbolic.numbers.implicit import Exact, Implicit
+from workbench.symbolic.numbers.normal import factored
+from workbench.symbolic.signs.context import Evidence
+from workbench.symbolic.text.compact import size
+from workbench.symbolic.text.printing import brief, to_text
+from workbench.symbolic.timelimit import attempt
 
 _NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
 _CLASSES = {"AD": "asymptotic dependence (AD)", "AI": "asymptotic independence (AI)", None: "undecided"}

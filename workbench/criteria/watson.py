@@ -7,17 +7,6 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.algebra.cases import explore
-from workbench.algebra.context import Context, PointContext, Undefined
-from workbench.algebra.exact import substitute
-from workbench.algebra.germ import germ
-from workbench.algebra.implicit import Q
-from workbench.algebra.merge import merge
-from workbench.algebra.parse import as_expression
-from workbench.algebra.pieces import local_minima, runs, split
-from workbench.algebra.series import Term, leading, limit
-from workbench.algebra.text import to_latex, to_text
-from workbench.algebra.timelimit import attempt
 from workbench.criteria.contacts import Contact, Side
 from workbench.criteria.density import B
 from workbench.criteria.tails import Weight, dominant, weigh
@@ -25,6 +14,17 @@ from workbench.display import html_maths, text_fields
 from workbench.errors import DomainError, WorkbenchError
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge, declare
+from workbench.symbolic.local.germ import germ
+from workbench.symbolic.local.pieces import local_minima, runs, split
+from workbench.symbolic.local.series import Term, leading, limit
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.signs.cases import explore
+from workbench.symbolic.signs.context import Context, PointContext, Undefined
+from workbench.symbolic.signs.merge import merge
+from workbench.symbolic.text.parse import as_expression
+from workbench.symbolic.text.printing import to_latex, to_text
+from workbench.symbolic.timelimit import attempt
 
 _SECONDS = 8.0
 _SIDES = {"+": 1, "-": -1, "right": 1, "left": -1, 1: 1, -1: -1}

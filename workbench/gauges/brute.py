@@ -6,11 +6,11 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from workbench.algebra.exact import extremum
-from workbench.algebra.implicit import Minimum
-from workbench.algebra.lambdify import lambdify
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
+from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.numbers.exact import extremum
+from workbench.symbolic.numbers.implicit import Minimum
 
 TOLERANCE = 1e-7
 _ANGLES = np.array([0.02, 0.2, 0.35, 0.45, 0.49, 0.58, 0.9])[:, None]

@@ -13,10 +13,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
-from workbench.algebra.implicit import Q
-from workbench.algebra.lambdify import lambdify
 from workbench.errors import DomainError
 from workbench.gauges.family import Family
+from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.numbers.implicit import Q
 
 Floats = NDArray[np.float64]
 _NUDGES = (1e-100, 1e-20, 1e-9)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from workbench.algebra.exact import substitute
-from workbench.algebra.text import to_latex, to_text
 from workbench.display import html_fields, html_maths, text_fields
 from workbench.gauges.formula import unmarked
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.text.printing import to_latex, to_text
 
 if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
@@ -19,8 +19,8 @@ G = sp.Function("g")(*sp.symbols("x y"))
 
 def equations(gauge: "Gauge") -> list[tuple[sp.Expr, sp.Expr]]:
     """g(x, y) and each derived constant in it, as (left, right). Every parameter stays a symbol."""
-    formula = gauge._family.formula
-    taken = Counter(symbol.name for symbol in gauge._family.domains)
+    formula = gauge.family.formula
+    taken = Counter(symbol.name for symbol in gauge.family.domains)
     names = {}
     for symbol, _ in reversed(formula.definitions):
         taken[symbol.name] += 1
@@ -42,9 +42,9 @@ def _value(number: sp.Expr) -> str:
 def _rows(gauge: "Gauge") -> list[tuple[str, object]]:
     rows: list[tuple[str, object]] = [(name, f"in {domain}") for name, domain in gauge.parameters.items()]
     rows += [(name, f"= {_value(value)}") for name, value in gauge.fixed.items()]
-    if obstacle := getattr(gauge._family.origin, "obstacle", None):
+    if obstacle := getattr(gauge.family.origin, "obstacle", None):
         rows.append(("note", f"this is the minimisation (4.4) itself, since {obstacle}"))
-    return rows + [("renamed", note) for note in getattr(gauge._family.origin, "renamed", ())]
+    return rows + [("renamed", note) for note in getattr(gauge.family.origin, "renamed", ())]
 
 
 def text(gauge: "Gauge") -> str:

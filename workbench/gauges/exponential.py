@@ -13,15 +13,6 @@ from functools import lru_cache
 
 import sympy as sp
 
-from workbench.algebra.chart import chart
-from workbench.algebra.context import Context, Evidence, weakest
-from workbench.algebra.derivative import derivative
-from workbench.algebra.domain import Domain
-from workbench.algebra.exact import extremum, piecewise, substitute
-from workbench.algebra.implicit import Minimum, Q
-from workbench.algebra.pieces import Piece, split
-from workbench.algebra.series import limit
-from workbench.algebra.timelimit import attempt
 from workbench.gauges.brute import TOLERANCE, largest_gap
 from workbench.gauges.family import POSITIVE, Family
 from workbench.gauges.formula import HIGH, LOW, Formula, X, Y
@@ -29,6 +20,15 @@ from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import apart, construct
 from workbench.gauges.rescale import SECONDS, Minimiser, derive_minimiser, profile_at
 from workbench.gauges.supremum import require_scaled
+from workbench.symbolic.local.chart import chart
+from workbench.symbolic.local.pieces import Piece, split
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
+from workbench.symbolic.numbers.implicit import Minimum, Q
+from workbench.symbolic.signs.context import Context, Evidence, weakest
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.timelimit import attempt
 
 GAMMA = sp.Symbol("gamma")
 STRETCH = extremum(sp.Max, [GAMMA, sp.S.One])  # the second line of (4.4) is the first at (gamma x, gamma y)

@@ -8,15 +8,15 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.algebra.cases import Domains, explore
-from workbench.algebra.chart import chart
-from workbench.algebra.context import Context, Evidence
-from workbench.algebra.derivative import derivative
-from workbench.algebra.domain import Domain
-from workbench.algebra.pieces import compare, split
-from workbench.algebra.series import limit
-from workbench.algebra.timelimit import attempt
 from workbench.gauges.formula import Formula, Halves, halves
+from workbench.symbolic.local.chart import chart
+from workbench.symbolic.local.pieces import compare, split
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.signs.cases import Domains, explore
+from workbench.symbolic.signs.context import Context, Evidence
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.timelimit import attempt
 
 Values = dict[sp.Symbol, sp.Expr]
 POSITIVE = Domain(sp.S.Zero, sp.oo)

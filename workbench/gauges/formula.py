@@ -6,10 +6,10 @@ from functools import cached_property
 
 import sympy as sp
 
-from workbench.algebra.domain import Domain
-from workbench.algebra.exact import piecewise, rebuild, substitute
-from workbench.algebra.implicit import Implicit, Q, Stationary
-from workbench.algebra.lambdify import Definitions
+from workbench.symbolic.codegen.lambdify import Definitions
+from workbench.symbolic.numbers.exact import piecewise, rebuild, substitute
+from workbench.symbolic.numbers.implicit import Implicit, Q, Stationary
+from workbench.symbolic.text.domain import Domain
 
 X, Y = sp.symbols("x y")
 LOW, HIGH = sp.Min(X, Y, evaluate=False), sp.Max(X, Y, evaluate=False)

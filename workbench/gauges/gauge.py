@@ -11,16 +11,16 @@ from typing import Any
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from workbench.algebra.domain import Domain
-from workbench.algebra.exact import substitute
-from workbench.algebra.parse import as_expression, exact
-from workbench.algebra.text import to_text
 from workbench.errors import DomainError, FormulaError
 from workbench.gauges import describe
 from workbench.gauges.compiled import Compiled
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import Formula, Halves, X, Y, halves
 from workbench.gauges.validity import validate
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.parse import as_expression, exact
+from workbench.symbolic.text.printing import to_text
 
 
 def declare(parameters: Mapping[Any, Any] | None) -> dict[sp.Symbol, Domain]:
@@ -59,8 +59,8 @@ class Gauge:
     refused. A gauge never changes: ``at`` and ``named`` return new ones.
     """
 
-    _family: Family
-    _values: Values
+    family: Family
+    assigned: Values
     _name: str
     _source: dict[str, Any]
 
@@ -80,10 +80,10 @@ class Gauge:
         self._become(_typed(expr, tuple(domains.items())), {}, text if name is None else name, source)
 
     def _become(self, family: Family, values: Values, name: str, source: dict[str, Any]) -> None:
-        self._family, self._values, self._name, self._source = family, values, str(name), source
+        self.family, self.assigned, self._name, self._source = family, values, str(name), source
 
     @classmethod
-    def _of(cls, family: Family, values: Values, name: str, source: dict[str, Any]) -> "Gauge":
+    def from_family(cls, family: Family, values: Values, name: str, source: dict[str, Any]) -> "Gauge":
         gauge = object.__new__(cls)
         gauge._become(family, values, name, source)
         return gauge
@@ -95,17 +95,17 @@ class Gauge:
     @property
     def parameters(self) -> dict[str, Domain]:
         """The free parameters and their domains."""
-        return {s.name: domain for s, domain in self._family.domains.items() if s not in self._values}
+        return {s.name: domain for s, domain in self.family.domains.items() if s not in self.assigned}
 
     @property
     def fixed(self) -> dict[str, sp.Expr]:
         """The exact values of the other parameters."""
-        return {s.name: self._values[s] for s in self._family.domains if s in self._values}
+        return {s.name: self.assigned[s] for s in self.family.domains if s in self.assigned}
 
     @cached_property
     def expr(self) -> sp.Expr:
         """The formula in x, y and the free parameters, all plain SymPy symbols."""
-        return substitute(self._family.formula.expr, self._values)
+        return substitute(self.family.formula.expr, self.assigned)
 
     @cached_property
     def halves(self) -> Halves:
@@ -115,7 +115,7 @@ class Gauge:
     @cached_property
     def compiled(self) -> Compiled:
         """NumPy code for the gauge and its gradient in the free parameters."""
-        return Compiled(self._family, self._values)
+        return Compiled(self.family, self.assigned)
 
     @property
     def recipe(self) -> dict[str, Any]:
@@ -130,7 +130,7 @@ class Gauge:
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Gauge":
         """Fix some or all parameters, exactly: 0.6 means 3/5. A dict serves for a name such as lambda."""
-        chosen, domains = dict(self._values), self._family.domains
+        chosen, domains = dict(self.assigned), self.family.domains
         for key, given in {**(values or {}), **named}.items():
             symbol = sp.Symbol(unicodedata.normalize("NFKC", str(key)))
             if symbol not in domains:
@@ -146,20 +146,20 @@ class Gauge:
                 raise DomainError(
                     f"{symbol} = {given} is outside its domain {domains[symbol]}; choose a value in it"
                 )
-        return self._of(self._family, chosen, self._name, self._source)
+        return self.from_family(self.family, chosen, self._name, self._source)
 
     def named(self, name: str) -> "Gauge":
         """The same gauge under another name."""
-        return self._of(self._family, self._values, name, self._source)
+        return self.from_family(self.family, self.assigned, name, self._source)
 
-    def _require_fixed(self, purpose: str) -> None:
+    def require_fixed(self, purpose: str) -> None:
         if free := list(self.parameters):
             example = f"{free[0]}={to_text(self.parameters[free[0]].typical)}"
             raise DomainError(f"to {purpose} {self._name}, first fix {', '.join(free)}, as in .at({example})")
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
         """Evaluate at numbers or arrays, once every parameter is fixed."""
-        self._require_fixed("evaluate")
+        self.require_fixed("evaluate")
         return self.compiled(x, y)
 
     @cached_property

@@ -3,15 +3,15 @@
 import sympy as sp
 from flint import arb
 
-from workbench.algebra.balls import enclose, precision
-from workbench.algebra.exact import substitute, thaw
-from workbench.algebra.implicit import Implicit
-from workbench.algebra.normal import is_zero
-from workbench.algebra.text import to_text
-from workbench.algebra.timelimit import attempt
 from workbench.errors import Undecided
 from workbench.gauges.family import Values
 from workbench.gauges.formula import X, Y
+from workbench.symbolic.numbers.balls import enclose, precision
+from workbench.symbolic.numbers.exact import substitute, thaw
+from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.numbers.normal import is_zero
+from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import attempt
 
 _R = sp.Rational
 _ANGLES = [_R(1), *(_R(n, 41) for n in range(1, 41, 3)), _R(0)]

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import sympy as sp
 
-from workbench.algebra.context import weakest
-from workbench.algebra.domain import Domain
-from workbench.algebra.exact import extremum
 from workbench.gauges.family import Family
 from workbench.gauges.formula import Formula
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import apart, construct
 from workbench.gauges.rescale import rescaled
+from workbench.symbolic.numbers.exact import extremum
+from workbench.symbolic.signs.context import weakest
+from workbench.symbolic.text.domain import Domain
 
 _WEIGHT = sp.Symbol("p")
 

@@ -16,11 +16,11 @@ from workbench.gauges.gauge import Gauge, require_gauge
 @lru_cache(maxsize=256)
 def free_family(gauge: Gauge) -> Family:
     """The family in the free parameters alone."""
-    family = gauge._family
-    if not gauge._values:
+    family = gauge.family
+    if not gauge.assigned:
         return family
-    domains = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge._values}
-    return replace(family, formula=family.formula.replaced(gauge._values), domains=domains, origin=None)
+    domains = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge.assigned}
+    return replace(family, formula=family.formula.replaced(gauge.assigned), domains=domains, origin=None)
 
 
 def apart(gauges: Sequence[Gauge], reserved: str = "") -> tuple[list[Family], tuple[str, ...]]:
@@ -48,4 +48,4 @@ def construct(kind: str, build: Callable[..., Family], *gauges: Gauge) -> Gauge:
     """The gauge that ``build`` derives from ``gauges``."""
     family = build(*map(require_gauge, gauges))
     name = default_name(kind, [gauge.name for gauge in gauges])
-    return Gauge._of(family, {}, name, {"kind": kind, "parts": [gauge.recipe for gauge in gauges]})
+    return Gauge.from_family(family, {}, name, {"kind": kind, "parts": [gauge.recipe for gauge in gauges]})

@@ -7,19 +7,19 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.algebra.cases import Domains, explore
-from workbench.algebra.context import Context, Evidence, PointContext, weakest
-from workbench.algebra.exact import extremum, piecewise, substitute
-from workbench.algebra.implicit import Minimum, Q, Stationary
-from workbench.algebra.merge import groups, merge
-from workbench.algebra.pieces import Low, compare, minimise, split
-from workbench.algebra.series import limit
-from workbench.algebra.timelimit import attempt
 from workbench.gauges.brute import TOLERANCE, scale_error
 from workbench.gauges.family import POSITIVE, Family
 from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import construct, free_family
+from workbench.symbolic.local.pieces import Low, compare, minimise, split
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
+from workbench.symbolic.numbers.implicit import Minimum, Q, Stationary
+from workbench.symbolic.signs.cases import Domains, explore
+from workbench.symbolic.signs.context import Context, Evidence, PointContext, weakest
+from workbench.symbolic.signs.merge import groups, merge
+from workbench.symbolic.timelimit import attempt
 
 SECONDS = 5.0
 

@@ -5,18 +5,18 @@ from typing import NoReturn
 
 import sympy as sp
 
-from workbench.algebra.context import Context, PointContext
-from workbench.algebra.exact import substitute
-from workbench.algebra.implicit import Q
-from workbench.algebra.pieces import Low, local_minima, lowest, runs, split
-from workbench.algebra.text import decimal, short, to_text
-from workbench.algebra.timelimit import attempt
 from workbench.errors import ScaleError
 from workbench.gauges.brute import TOLERANCE, numeric_minimum
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.rescale import reciprocal_supremum
 from workbench.gauges.validity import both_minima
+from workbench.symbolic.local.pieces import Low, local_minima, lowest, runs, split
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.signs.context import Context, PointContext
+from workbench.symbolic.text.printing import decimal, short, to_text
+from workbench.symbolic.timelimit import attempt
 
 
 class Unscaled(Exception):
@@ -73,11 +73,11 @@ def refuse(family: Family, values: Values) -> NoReturn:
 @lru_cache(maxsize=256)
 def require_scaled(gauge: Gauge) -> None:
     """Refuse a gauge, or a family at any of a spread of parameter values, unless sup G = (1, 1)."""
-    family = gauge._family
+    family = gauge.family
     if family.normalised:
         return
-    free = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge._values}
-    points = [point | gauge._values for point in sample_points(free, 60)]
+    free = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge.assigned}
+    points = [point | gauge.assigned for point in sample_points(free, 60)]
     minima = zip(*(numeric_minimum(family, k, points) for k in family.formula.halves), strict=True)
     suspects = [
         p for p, pair in zip(points, minima, strict=True) if max(abs(m - 1) for m in pair) > TOLERANCE

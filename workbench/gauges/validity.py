@@ -7,18 +7,18 @@ from typing import NoReturn
 import numpy as np
 import sympy as sp
 
-from workbench.algebra.context import Context, Evidence, PointContext, Undefined
-from workbench.algebra.exact import substitute
-from workbench.algebra.implicit import Q
-from workbench.algebra.lambdify import lambdify
-from workbench.algebra.pieces import Low, Piece, compare, local_minima, runs, settle, split
-from workbench.algebra.series import limit
-from workbench.algebra.text import short, to_text
-from workbench.algebra.timelimit import attempt
 from workbench.errors import GaugeError, Undecided
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
 from workbench.gauges.homogeneity import ball_at, inhomogeneity, is_homogeneous
+from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.local.pieces import Low, Piece, compare, local_minima, runs, settle, split
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.signs.context import Context, Evidence, PointContext, Undefined
+from workbench.symbolic.text.printing import short, to_text
+from workbench.symbolic.timelimit import attempt
 
 _SECONDS = 2.0
 _JUMP = "not continuous at {}, where it jumps from {} to {}"

@@ -1,1 +1,1 @@
-"""From data to a fitted gauge and its predictions."""
+"""Fits, comparisons, how far to trust them, and the recommended verdict."""

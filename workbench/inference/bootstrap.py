@@ -12,13 +12,13 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from tqdm.auto import tqdm
 
+from workbench.data.margins import to_exponential
+from workbench.data.thresholds import Exceedances, exceedances
 from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
-from workbench.inference.columns import require_count, require_level
 from workbench.inference.diagnostics import BLOCK, block_rows, require_block
 from workbench.inference.fit import Fit, fit as fit_gauge
-from workbench.inference.margins import to_exponential
-from workbench.inference.thresholds import Exceedances, exceedances
+from workbench.tables.frames import require_count, require_level
 
 Statistics = Mapping[str, Callable[[Fit], float]]
 _MEASURES = ("chi", "eta", "alpha")

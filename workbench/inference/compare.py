@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.data.thresholds import Exceedances
 from workbench.display import html_table, html_titled
 from workbench.errors import GaugeError
 from workbench.gauges.catalogue import PAPER_MODELS
 from workbench.gauges.gauge import Gauge
 from workbench.inference.fit import Fit, as_family, fit_all, short
-from workbench.inference.thresholds import Exceedances
 from workbench.inference.trust import TIE
 
 _HEADER = ("model", "verdict", "gap", "nll", "AIC", "BIC", "weight", "alpha", "eta", "shape", "parameters")

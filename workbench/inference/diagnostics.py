@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv
 
+from workbench.data.thresholds import Exceedances
 from workbench.display import html_table
 from workbench.errors import DataError
-from workbench.inference.columns import complete_rows, require_count, require_level
-from workbench.inference.prediction import TailModel, log_survival
-from workbench.inference.thresholds import Exceedances
+from workbench.models.prediction import TailModel, log_survival
+from workbench.tables.frames import complete_rows, require_count, require_level
 
 BLOCK = 20  # the paper's choice for daily river flows
 _FEWEST_ABOVE = 5

@@ -13,19 +13,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.criteria.classify import classify
+from workbench.data.thresholds import Exceedances
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, DomainError, GaugeError, WorkbenchWarning
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.supremum import require_scaled
-from workbench.inference.atlas import atlas
-from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
-from workbench.inference.prediction import TailModel
-from workbench.inference.search import search
 from workbench.inference.separation import Separation, separation
-from workbench.inference.threads import one_thread
-from workbench.inference.thresholds import Exceedances
 from workbench.inference.trust import Trust, enough_exceedances
+from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
+from workbench.models.prediction import TailModel
+from workbench.search.atlas import atlas
+from workbench.search.optimum import search
+from workbench.search.threads import one_thread
 
 if TYPE_CHECKING:
     from workbench.criteria.verdict import Verdict

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 from tqdm.auto import tqdm
 
+from workbench.data.margins import ExponentialTable, to_exponential
+from workbench.data.thresholds import exceedances
 from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchWarning
-from workbench.inference.columns import as_table
 from workbench.inference.compare import Comparison, as_families, compare
-from workbench.inference.margins import ExponentialTable, to_exponential
-from workbench.inference.thresholds import exceedances
+from workbench.tables.frames import as_table
 
 Pair = tuple[Any, Any]
 _LEGEND = "ad_weight: the total Akaike weight of the models whose fit is AD"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from workbench.display import html_fields, text_fields
-from workbench.inference.likelihood import Likelihood
-from workbench.inference.rivals import best_of_class
-from workbench.inference.threads import one_thread
 from workbench.inference.trust import TIE
+from workbench.models.likelihood import Likelihood
+from workbench.search.rivals import best_of_class
+from workbench.search.threads import one_thread
 
 if TYPE_CHECKING:
     from workbench.inference.fit import Fit

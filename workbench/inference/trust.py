@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.display import html_fields, text_fields
-from workbench.inference.atlas import atlas
-from workbench.inference.classes import exact_class, neighbours, plain_classes
-from workbench.inference.coordinates import REACH
-from workbench.inference.likelihood import SMALLEST_SHAPE, Likelihood
+from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
+from workbench.search.atlas import atlas
+from workbench.search.classes import exact_class, neighbours, plain_classes
+from workbench.search.coordinates import REACH
 
 if TYPE_CHECKING:
     from workbench.inference.fit import Fit

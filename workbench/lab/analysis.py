@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 import pandas as pd
 from matplotlib.figure import Figure
 
+from workbench.data.margins import to_exponential
+from workbench.data.thresholds import exceedances
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, compare
-from workbench.inference.margins import to_exponential
-from workbench.inference.thresholds import exceedances
 from workbench.lab.svg import themed
 from workbench.plot import checks, cloud
 

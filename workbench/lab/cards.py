@@ -5,7 +5,6 @@ from html import escape
 
 import sympy as sp
 
-from workbench.algebra.text import brief, to_latex, to_text
 from workbench.criteria.verdict import EVIDENCE, Verdict
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.describe import equations
@@ -15,6 +14,7 @@ from workbench.lab.rounded import Rounded
 from workbench.lab.style import remarks
 from workbench.lab.svg import drawn
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
+from workbench.symbolic.text.printing import brief, to_latex, to_text
 
 _CLASSES = {"AD": "asymptotic dependence", "AI": "asymptotic independence", None: "undecided"}
 
@@ -27,7 +27,7 @@ def typeset(family: Gauge) -> str:
         for left, right in lines
     )
     names = escape(", ".join(str(left) for left, _ in constants))
-    origin = family._family.origin
+    origin = family.family.origin
     renamed = getattr(origin, "renamed", ())
     notes = [f"To keep the names apart, {', and '.join(renamed)}."] if renamed else []
     if isinstance(origin, Exponential) and origin.obstacle:

@@ -9,11 +9,11 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from workbench.distributions.scenarios import PAPER_SCENARIOS, scenario
 from workbench.errors import DataError
-from workbench.io.table import read_table
 from workbench.lab.panel import Events
 from workbench.lab.style import field, label, menu, row, styled, visible
-from workbench.study.scenarios import PAPER_SCENARIOS, scenario
+from workbench.tables.table import read_table
 
 _SIMULATED, _UPLOADED, _GIVEN = "a simulated sample", "an uploaded file", "the table given"
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from workbench.algebra.domain import Domain
-from workbench.algebra.parse import parse_expression
 from workbench.errors import DomainError, FormulaError, ScaleError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.exponential import exponential_mixture
@@ -14,6 +12,8 @@ from workbench.gauges.family import POSITIVE
 from workbench.gauges.gauge import Gauge, declare
 from workbench.gauges.mixtures import additive_mixture, min_mixture
 from workbench.gauges.rescale import rescale
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.parse import parse_expression
 
 UNIT = Domain.parse("(0, 1)")
 
@@ -106,7 +106,7 @@ class Design:
         if self.rescaled and self.combination == "exponential_mixture":
             parts = [rescale(parts[0])]
         family = COMBINATIONS[self.combination].build(*parts)
-        return self._named(rescale(family) if self.rescaled and not family._family.normalised else family)
+        return self._named(rescale(family) if self.rescaled and not family.family.normalised else family)
 
     def _named(self, gauge: Gauge) -> Gauge:
         return next((known for known in reversed(self.named) if known == gauge), gauge)

@@ -11,7 +11,6 @@ import pandas as pd
 from workbench.errors import DataError, ScaleError
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, as_families
-from workbench.io.table import read_table
 from workbench.lab.analysis import DESIGNED, Analysis, analyse, diagnostics, noting
 from workbench.lab.data import DataChooser, Loaded, numeric
 from workbench.lab.design import explain
@@ -33,6 +32,7 @@ from workbench.lab.style import (
     visible,
 )
 from workbench.plot.shapes import shortened
+from workbench.tables.table import read_table
 
 _PAUSE = 0.3  # so that ticking three boxes is one fit
 _MARGINS = [("Pareto tail", "pareto"), ("ranks", "ranks"), ("already exponential", "")]

@@ -8,12 +8,12 @@ from html import escape
 
 import ipywidgets as widgets
 
-from workbench.algebra.domain import Domain
-from workbench.algebra.parse import exact
 from workbench.errors import WorkbenchError
 from workbench.lab.design import UNIT, Setting, Slot
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, row, styled, visible
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.parse import exact
 
 _STEPS = 100  # the fewest steps from one end of a slider to the other
 

@@ -6,13 +6,13 @@ from html import escape
 
 import ipywidgets as widgets
 
-from workbench.algebra.parse import exact
 from workbench.display import html_table
 from workbench.errors import DataError, FormulaError
 from workbench.inference.compare import Comparison
 from workbench.lab.analysis import Analysis, noting
 from workbench.lab.panel import Events
 from workbench.lab.style import box, cause, field, label, menu, problem, remarks, row, styled
+from workbench.symbolic.text.parse import exact
 
 _LEVEL = 0.999  # the rectangle begins as both columns above this quantile
 _UNITS = [("the data's own units", "original"), ("standard exponential margins", "exponential")]

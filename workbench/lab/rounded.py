@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import sympy as sp
 
-from workbench.algebra.balls import to_float
 from workbench.criteria.verdict import Verdict
 from workbench.errors import Undecided
+from workbench.symbolic.numbers.balls import to_float
 
 _SHORT = 12  # the most nodes in a formula whose exact value is always worked out
 _LARGEST_DENOMINATOR = 10**6

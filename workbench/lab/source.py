@@ -7,14 +7,14 @@ from html import escape
 import ipywidgets as widgets
 import sympy as sp
 
-from workbench.algebra.parse import exact
-from workbench.algebra.text import to_text
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
 from workbench.lab.design import COMBINATIONS, Design, Setting, Slot
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, menu, row, tick, visible
+from workbench.symbolic.text.parse import exact
+from workbench.symbolic.text.printing import to_text
 
 _OWN = "your own"
 _TYPING_PAUSE = 0.35

@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.criteria.derive import derive
+from workbench.deriving.derive import derive
 from workbench.errors import ScaleError
 from workbench.lab.design import explain
 from workbench.lab.outcome import View

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from workbench.data.thresholds import Exceedances
 from workbench.gauges.gauge import Gauge
 from workbench.inference.diagnostics import empirical_limit_set, local_rates
 from workbench.inference.fit import Fit
-from workbench.inference.thresholds import Exceedances
 from workbench.plot.subjects import GREY, axes, dots, label, listed, style, subject, thinned
 
 _ANGLES = np.linspace(0, 1, 801)

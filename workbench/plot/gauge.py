@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from workbench.algebra.domain import Domain
 from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.errors import DomainError, ScaleError
@@ -12,13 +11,14 @@ from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.plot.drawing import paint
 from workbench.plot.regions import survey
 from workbench.plot.shapes import caption, limit_set_drawing, profiles_drawing
+from workbench.symbolic.text.domain import Domain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def _verdict(gauge: Gauge, angular_density: Any = None) -> Verdict | None:
-    require_gauge(gauge)._require_fixed("plot")
+    require_gauge(gauge).require_fixed("plot")
     try:
         return classify(gauge, angular_density)
     except ScaleError:
@@ -56,14 +56,14 @@ def region_map(
     parameter, the map also has chi and eta. ``ranges`` sets an axis, as in ``{"gamma": (0, 5)}``.
     The map classifies some hundreds of points, so it can miss a thin region; ``wb.derive`` has the condition.
     """
-    domains = {s.name: domain for s, domain in require_gauge(gauge)._family.domains.items()}
+    domains = {s.name: domain for s, domain in require_gauge(gauge).family.domains.items()}
     names = [name for name in (x, y) if name is not None] or list(gauge.parameters or domains)[:2]
     if not names:
         raise DomainError(f"{gauge.name} has no parameters to map; wb.classify gives its verdict")
     if len(set(names)) < len(names) or not {*names, *(ranges or {})} <= set(domains):
         asked = ", ".join(map(str, [*names, *(ranges or {})]))
         raise DomainError(f"cannot map over {asked}; choose one or two of {', '.join(domains)}")
-    gauge.at({name: domains[name].typical for name in names})._require_fixed("map")
+    gauge.at({name: domains[name].typical for name in names}).require_fixed("map")
     spans = {name: domains[name].span for name in names}
     for name in spans.keys() & (ranges or {}):
         spans[name] = lo, hi = Domain.parse((ranges or {})[name]).span

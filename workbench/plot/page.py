@@ -12,11 +12,11 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from workbench import __version__
+from workbench.export.atomic import PathLike, destination, write_text
 from workbench.inference.bootstrap import Bootstrap
 from workbench.inference.compare import Comparison
 from workbench.inference.diagnostics import BLOCK
 from workbench.inference.fit import Fit
-from workbench.io.atomic import PathLike, destination, write_text
 from workbench.plot.checks import chi, pp, qq
 from workbench.plot.cloud import empirical_gauge, limit_set, profiles, threshold
 from workbench.plot.subjects import subject

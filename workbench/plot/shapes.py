@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from workbench.algebra.lambdify import lambdify
 from workbench.criteria.contacts import Contact
 from workbench.criteria.verdict import Verdict
 from workbench.gauges.exponential import Exponential
@@ -25,6 +24,7 @@ from workbench.plot.drawing import (
     points,
     segments,
 )
+from workbench.symbolic.codegen.lambdify import lambdify
 
 _GRID = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2  # closest at the axes and the tip, where sets bend most
 _REACH = 1.5  # the profiles go on past the tip, since chi depends on their slopes there
@@ -42,12 +42,12 @@ def caption(gauge: Gauge) -> str:
 
 def tangent_ray(gauge: Gauge) -> float | None:
     """x0/y0 for an exponential mixture, if a tangent of Proposition 3 bounds its limit set."""
-    family = gauge._family
+    family = gauge.family
     if not isinstance(family.origin, Exponential) or family.origin.obstacle:
         return None
     definitions = family.formula.definitions
     z0 = next(symbol for symbol, _ in reversed(definitions) if symbol.name == "z_0")
-    values = (float(gauge._values[symbol]) for symbol in family.domains)
+    values = (float(gauge.assigned[symbol]) for symbol in family.domains)
     ray = float(lambdify(z0, list(family.domains), (), definitions)(*values))
     return ray if ray < 1 else None
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError
 from workbench.inference.compare import Comparison
 from workbench.inference.fit import Fit
-from workbench.inference.thresholds import Exceedances
 
 GREY = "#8c8c8c"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8f6bd6")

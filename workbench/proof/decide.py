@@ -9,16 +9,16 @@ import sympy as sp
 from flint import arb
 from sympy.polys.polyerrors import BasePolynomialError
 
-from workbench.algebra.balls import precision
-from workbench.algebra.timelimit import attempt
-from workbench.proof.candidates import Box
-from workbench.proof.defined import Truth
-from workbench.proof.evaluate import truth_at
-from workbench.proof.prover import Prover
-from workbench.proof.region import Effort, Point, Region, balls_at
+from workbench.proof.engine.candidates import Box
+from workbench.proof.engine.defined import Truth
+from workbench.proof.engine.evaluate import truth_at
+from workbench.proof.engine.prover import Prover
+from workbench.proof.engine.region import Effort, Point, Region, balls_at
+from workbench.proof.engine.search import Search
+from workbench.proof.engine.terms import negate
 from workbench.proof.result import Check
-from workbench.proof.search import Search
-from workbench.proof.terms import negate
+from workbench.symbolic.numbers.balls import precision
+from workbench.symbolic.timelimit import attempt
 
 T = TypeVar("T")
 _ROUNDS = ((1, 2), (3, 4), (10, 6), (30, 8))  # the effort, and the depth of differentiation

@@ -11,25 +11,25 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
-from workbench.algebra.balls import enclose, precision
-from workbench.algebra.context import SIGNS_OF, Context, PointContext
-from workbench.algebra.implicit import Q
-from workbench.algebra.normal import factorise
-from workbench.algebra.series import Flat, Term, leading
-from workbench.algebra.text import to_text
 from workbench.errors import DomainError, FormulaError, Undecided
-from workbench.proof import candidates
 from workbench.proof.decide import within
-from workbench.proof.evaluate import truth_at
+from workbench.proof.engine import candidates
+from workbench.proof.engine.evaluate import truth_at
+from workbench.proof.engine.powers import Standardiser, vanishes
+from workbench.proof.engine.prover import Prover
+from workbench.proof.engine.region import EVERYWHERE, Effort, Point, Region
+from workbench.proof.engine.solver import ask
+from workbench.proof.engine.terms import branches, kinks, put, sign_is
 from workbench.proof.forms import Form
-from workbench.proof.powers import Standardiser, vanishes
-from workbench.proof.prover import Prover
 from workbench.proof.reading import Value
-from workbench.proof.region import EVERYWHERE, Effort, Point, Region
 from workbench.proof.result import Check
 from workbench.proof.setting import Setting, shown, symbol
-from workbench.proof.solver import ask
-from workbench.proof.terms import branches, kinks, put, sign_is
+from workbench.symbolic.local.series import Flat, Term, leading
+from workbench.symbolic.numbers.balls import enclose, precision
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.normal import factorise
+from workbench.symbolic.signs.context import SIGNS_OF, Context, PointContext
+from workbench.symbolic.text.printing import to_text
 
 _INFINITIES = {"oo": 1, "+oo": 1, "inf": 1, "-oo": -1, "-inf": -1}
 _MAX_SPLITS = 5

@@ -10,11 +10,11 @@ import sympy as sp
 
 from workbench.errors import FormulaError
 from workbench.proof.decide import within
-from workbench.proof.defined import Truth, compared, joined
-from workbench.proof.evaluate import truth_at
+from workbench.proof.engine.defined import Truth, compared, joined
+from workbench.proof.engine.evaluate import truth_at
+from workbench.proof.engine.terms import negate, put
 from workbench.proof.result import Check
 from workbench.proof.setting import Setting, shown, symbol
-from workbench.proof.terms import negate, put
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from workbench.algebra.parse import EXTREMA, FUNCTIONS, RELATIONS, Builder, as_expression
-from workbench.algebra.syntax import Node, fail, syntax_tree
-from workbench.algebra.text import to_text
 from workbench.errors import FormulaError
-from workbench.proof import defined as rules
-from workbench.proof.defined import Truth
-from workbench.proof.terms import KINKS, parts, put
+from workbench.proof.engine import defined as rules
+from workbench.proof.engine.defined import Truth
+from workbench.proof.engine.terms import KINKS, parts, put
+from workbench.symbolic.text.parse import EXTREMA, FUNCTIONS, RELATIONS, Builder, as_expression
+from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.text.syntax import Node, fail, syntax_tree
 
 _RESERVED = {*FUNCTIONS, *EXTREMA, "Piecewise", "diff"}
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from workbench.algebra.text import to_text
 from workbench.display import html_fields, text_fields
+from workbench.symbolic.text.printing import to_text
 
 Status = Literal["proved", "refuted", "numeric", "undecided"]
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.algebra.domain import Domain
-from workbench.algebra.text import to_text
 from workbench.errors import DomainError, WorkbenchError
 from workbench.proof.decide import decide
-from workbench.proof.defined import Truth
+from workbench.proof.engine.defined import Truth
+from workbench.proof.engine.terms import symbols_of
 from workbench.proof.reading import Vocabulary
 from workbench.proof.result import Check
-from workbench.proof.terms import symbols_of
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.printing import to_text
 
 Domains = Mapping[Any, Any] | None
 Where = Mapping[str, Any] | None

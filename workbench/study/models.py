@@ -8,15 +8,15 @@ from functools import partial
 from math import inf
 from typing import Any
 
+from workbench.data.thresholds import Exceedances
+from workbench.distributions.scenarios import CHI_LEVEL, CORNER
 from workbench.errors import WorkbenchError
 from workbench.gauges.catalogue import PAPER_MODELS, catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.supremum import require_scaled
+from workbench.inference.baselines import BASELINES, fit_copula
 from workbench.inference.fit import fit
-from workbench.inference.thresholds import Exceedances
-from workbench.study.baselines import BASELINES, fit_copula
-from workbench.study.recommendation import recommend
-from workbench.study.scenarios import CHI_LEVEL, CORNER
+from workbench.inference.recommendation import recommend
 
 Cells = dict[str, object]
 _BOUNDARY = "on the AD/AI boundary"

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from workbench.display import html_table
+from workbench.distributions.scenarios import Scenario, scenario
 from workbench.errors import DataError, WorkbenchError
 from workbench.study import journal
-from workbench.study.scenarios import Scenario, scenario
 
 AVERAGE = "average"
 

@@ -9,15 +9,15 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
+from workbench.data.thresholds import exceedances
+from workbench.distributions.scenarios import PAPER_SCENARIOS, Scenario, scenario
 from workbench.errors import DataError, WorkbenchError
-from workbench.inference.columns import require_count, require_level
-from workbench.inference.thresholds import exceedances
 from workbench.study import journal
 from workbench.study.models import resolve
 from workbench.study.replicate import Replicate, digest
 from workbench.study.results import Results
-from workbench.study.scenarios import PAPER_SCENARIOS, Scenario, scenario
 from workbench.study.workers import on_cluster, on_cores
+from workbench.tables.frames import require_count, require_level
 
 
 def _require_names(kind: str, names: list[str]) -> None:

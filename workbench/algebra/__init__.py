@@ -1,1 +1,0 @@
-"""Parsing, signs, pieces, local expansions and code generation. Nothing here knows of extremes."""

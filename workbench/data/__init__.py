@@ -1,0 +1,1 @@
+"""Margins, thresholds and exceedances."""

@@ -1,0 +1,214 @@
+"""Margins to the standard exponential scale and back (section 6.1)."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.data.pareto import ParetoTail, fit_pareto
+from workbench.display import html_fields, text_fields
+from workbench.errors import DataError, WorkbenchWarning
+from workbench.tables.frames import MISSING_CODES, complete_rows, require_level
+
+METHODS = ("pareto", "ranks")
+_FEWEST_IN_TAIL = 5
+_FEW_IN_TAIL = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Margin:
+    """One column: its distinct ``values`` with their ``counts``, and perhaps a Pareto ``tail``."""
+
+    name: str
+    values: np.ndarray
+    counts: np.ndarray
+    tail: ParetoTail | None = None
+    missing: int = 0
+
+    @property
+    def rows(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def ties(self) -> int:
+        """How many observations repeat an earlier value."""
+        return self.rows - len(self.values)
+
+    @property
+    def zeros(self) -> int:
+        return int(self.counts[self.values == 0].sum())
+
+    def to_exponential(self, x: Any, *, as_bound: bool = False) -> Any:
+        """Values in the data's units, on the exponential scale.
+
+        Tied observations share their mean rank. With ``as_bound`` a tied value gets the highest of its ranks
+        instead, which is the level that X > x must pass.
+        """
+        flat = np.atleast_1d(np.asarray(x, dtype=float))
+        top = np.cumsum(self.counts)
+        below = np.clip(np.searchsorted(self.values, flat, side="right") - 1, 0, len(top) - 1)
+        rank = top[below] + np.interp(flat, self.values, np.arange(len(top))) - below
+        if not as_bound:
+            rank -= np.where(self.values[below] == flat, (self.counts[below] - 1) / 2, 0)
+        level = -np.log1p(-np.where(flat < self.values[0], 0, rank) / (self.rows + 1))
+        if self.tail:
+            high = flat > self.tail.threshold
+            level = np.minimum(level, -np.log(self.tail.rate))
+            level[high] = self.tail.to_exponential(flat[high])
+        else:
+            self._require_within(flat[np.isfinite(flat)], self.values[-1])
+            level[flat == np.inf] = np.inf
+        return level.reshape(np.shape(x))[()]
+
+    def to_original(self, level: Any) -> Any:
+        """Values on the exponential scale, in the data's units."""
+        flat = np.atleast_1d(np.asarray(level, dtype=float))
+        rank = -np.expm1(-flat) * (self.rows + 1)
+        x = np.interp(rank, np.arange(1, self.rows + 1), np.repeat(self.values, self.counts))
+        if self.tail:
+            high = flat > -np.log(self.tail.rate)
+            x = np.minimum(x, self.tail.threshold)
+            x[high] = self.tail.to_original(flat[high])
+        else:
+            self._require_within(flat, np.log(self.rows + 1) + 1e-6)
+        return x.reshape(np.shape(level))[()]
+
+    def _require_within(self, x: np.ndarray, limit: float) -> None:
+        if np.any(x > limit):
+            raise DataError(
+                f"{np.nanmax(x):g} is beyond the largest observation of {self.name!r} ({limit:g}), and ranks "
+                "cannot extrapolate; transform with method='pareto'"
+            )
+
+    def describe(self) -> str:
+        """The tail and the counts, in one line."""
+        tail = self.tail
+        model = "ranks"
+        if tail:
+            model = f"Pareto above {tail.threshold:.4g} (scale {tail.scale:.4g}, shape {tail.shape:.3f})"
+        return f"{model}; {self.ties:,} ties, {self.zeros:,} zeros, {self.missing:,} missing"
+
+    def __repr__(self) -> str:
+        return f"Margin({self.name!r}: {self.rows:,} rows; {self.describe()})"
+
+
+class ExponentialTable(pd.DataFrame):
+    """A DataFrame on exponential margins that remembers the way back.
+
+    ``margins`` maps each column to its Margin, and ``dropped`` counts the rows with a missing value.
+    ``table[:, 0]`` works as it does on an array.
+    """
+
+    _metadata = ["margins", "dropped"]  # noqa: RUF012 (pandas extends this list)
+    margins: Mapping[Any, Margin] = {}
+    dropped: int = 0
+
+    @property
+    def _constructor(self) -> type:
+        return ExponentialTable
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, tuple) and self.columns.nlevels == 1:
+            return self.to_numpy()[key]
+        return super().__getitem__(key)
+
+    def valid_margins(self) -> tuple[Margin, ...] | None:
+        """The columns' margins, or None if the values have been changed since the transform."""
+        if not all(name in self.margins for name in self.columns):
+            return None
+        for name in self.columns:
+            margin, seen = self.margins[name], self[name].to_numpy()[:: max(1, len(self) // 1000)]
+            levels = margin.to_exponential(margin.values)
+            nearest = np.minimum(np.searchsorted(levels, seen - 1e-9), len(levels) - 1)
+            if not np.allclose(levels[nearest], seen, rtol=0, atol=2e-9):
+                return None
+        return tuple(self.margins[name] for name in self.columns)
+
+    def to_original(self, levels: Any = None) -> pd.DataFrame:
+        """This table, or other rows on its exponential scale, in the data's units."""
+        margins = self.valid_margins()
+        if margins is None:
+            raise DataError("the table has changed since wb.to_exponential made it; transform the data again")
+        values = np.atleast_2d(np.asarray(self if levels is None else levels, dtype=float))
+        if values.shape[1] != len(margins):
+            raise DataError(
+                f"expected {len(margins)} columns but got shape {values.shape}; pass one row a point"
+            )
+        columns = np.column_stack([m.to_original(v) for m, v in zip(margins, values.T, strict=True)])
+        return pd.DataFrame(columns, columns=self.columns, index=self.index if levels is None else None)
+
+    def _summary(self) -> tuple[str, list[tuple[str, object]]]:
+        rows: list[tuple[str, object]] = [
+            (str(name), self.margins[name].describe()) for name in self.columns if name in self.margins
+        ]
+        return f"Exponential margins ({self.dropped:,} incomplete rows dropped)", rows
+
+    def __repr__(self) -> str:
+        title, rows = self._summary()
+        return super().__repr__() + (f"\n{text_fields(title, rows)}" if rows else "")
+
+    def _repr_html_(self) -> str:
+        title, rows = self._summary()
+        return (html_fields(title, rows) if rows else "") + (super()._repr_html_() or "")
+
+
+def _fit_tail(name: str, column: np.ndarray, quantile: float) -> ParetoTail:
+    threshold = float(np.quantile(column, quantile))
+    excess = column[column > threshold] - threshold
+    where = f"column {name!r} has {len(excess)} values above its {quantile:g} quantile ({threshold:g})"
+    if len(excess) < _FEWEST_IN_TAIL or np.ptp(excess) == 0:
+        cause = "too few rows" if len(column) * (1 - quantile) < _FEWEST_IN_TAIL + 1 else "too many ties"
+        raise DataError(
+            f"{cause} for a Pareto tail: {where}, {len(np.unique(excess))} of them distinct; "
+            "lower the quantile, or transform the margins by ranks"
+        )
+    scale, shape = fit_pareto(excess)
+    if len(excess) < _FEW_IN_TAIL:
+        warnings.warn(f"{where}: its Pareto tail is poorly estimated", WorkbenchWarning, stacklevel=4)
+    elif shape < -0.5:
+        message = (
+            f"the tail of {name!r} ends abruptly (Pareto shape {shape:.2f}), where maximum likelihood is "
+            "unreliable; if the values are capped or are already probabilities, transform them by ranks"
+        )
+        warnings.warn(message, WorkbenchWarning, stacklevel=4)
+    return ParetoTail(quantile, threshold, len(excess) / len(column), scale, shape)
+
+
+def _transform(name: str, column: np.ndarray, quantile: float | None, missing: int) -> tuple[Margin, Any]:
+    values, position, counts = np.unique(column, return_inverse=True, return_counts=True)
+    if values[0] in MISSING_CODES and values[1] > values[0] / 2:
+        raise DataError(
+            f"column {name!r} holds {values[0]:g} in {counts[0]:,} row(s), far below its other values, which "
+            "is a mark for a missing value; replace it with NaN, or read the file with wb.read_table"
+        )
+    if counts.max() > len(column) / 4:
+        message = (
+            f"{counts.max() / len(column):.0%} of column {name!r} is tied at {values[counts.argmax()]:g}; "
+            "the model assumes continuous margins, so treat angles near that axis with care"
+        )
+        warnings.warn(message, WorkbenchWarning, stacklevel=3)
+    tail = None if quantile is None else _fit_tail(name, column, quantile)
+    margin = Margin(name, values, counts, tail, missing)
+    return margin, margin.to_exponential(values)[position]
+
+
+def to_exponential(data: Any, method: str = "pareto", *, quantile: float = 0.95) -> ExponentialTable:
+    """Put each column on standard exponential margins, -log(1 - F(x)).
+
+    With ``method="pareto"``, F is rank / (n + 1) up to the column's ``quantile`` and a fitted generalised
+    Pareto distribution above it (Coles and Tawn, 1991). With ``"ranks"`` it is rank / (n + 1) throughout.
+    Ties share their mean rank. Rows with a missing value are dropped, counted and reported.
+    """
+    if method not in METHODS:
+        raise DataError(f"unknown method {method!r} for the margins; use 'pareto' or 'ranks'")
+    level = require_level("quantile", quantile, 0.95) if method == "pareto" else None
+    table, missing, dropped = complete_rows(data)
+    margins, columns = {}, {}
+    for name in table.columns:
+        margins[name], columns[name] = _transform(str(name), table[name].to_numpy(), level, missing[name])
+    result = ExponentialTable(columns, index=table.index)
+    result.margins, result.dropped = margins, dropped
+    return result

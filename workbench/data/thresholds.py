@@ -1,0 +1,210 @@
+"""Radial threshold exceedances: the data that the truncated gamma model is fitted to (section 5.1)."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.data import quantiles
+from workbench.data.margins import ExponentialTable, Margin
+from workbench.display import html_fields, text_fields
+from workbench.errors import DataError, WorkbenchWarning
+from workbench.tables.frames import complete_rows, require_count, require_level
+
+METHODS: dict[str, Callable[..., quantiles.Windows | quantiles.Curve]] = {
+    "rolling": quantiles.rolling,
+    "kernel": quantiles.kernel,
+}
+_FEWEST_EXPECTED = 5
+
+
+def _vector(name: str, values: Any, size: int | None = None) -> np.ndarray:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} must hold numbers ({error})") from None
+    if array.ndim != 1 or size not in (None, len(array)):
+        raise DataError(f"{name} has shape {array.shape}; r, w and threshold must be vectors of one length")
+    _refuse(~np.isfinite(array), array, f"{name} is missing or infinite", "drop those rows")
+    array.flags.writeable = False
+    return array
+
+
+def _refuse(bad: np.ndarray, values: np.ndarray, fault: str, remedy: str) -> None:
+    if bad.any():
+        first = int(np.flatnonzero(bad)[0])
+        where = f"{bad.sum():,} row(s), first at position {first} ({values.flat[first]:g})"
+        raise DataError(f"{fault} in {where}; {remedy}")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exceedances:
+    """Radii r = x + y above their ``threshold``, with their angles w = x / r.
+
+    ``wb.exceedances`` fills in everything. With exceedances of your own, give ``total``, the number of rows
+    that they came from, if you want probabilities. ``sample`` holds those rows on exponential margins, and
+    ``margins`` the way back to the data's units.
+    """
+
+    r: np.ndarray
+    w: np.ndarray
+    threshold: np.ndarray
+    _: KW_ONLY
+    total: int | None = None
+    tau: float | None = None
+    method: str | None = None
+    names: tuple[str, str] = ("x", "y")
+    sample: np.ndarray | None = None
+    margins: tuple[Margin, ...] | None = None
+    dropped: int = 0
+    curve: quantiles.Windows | quantiles.Curve | None = None
+
+    def __post_init__(self) -> None:
+        r = _vector("r", self.r)
+        w = _vector("w", self.w, len(r))
+        given = np.full(len(r), self.threshold) if np.ndim(self.threshold) == 0 else self.threshold
+        threshold = _vector("threshold", given, len(r))
+        if not len(r):
+            raise DataError("there are no exceedances; lower the threshold")
+        _refuse((w < 0) | (w > 1), w, "w is outside [0, 1]", "the angle is x / (x + y)")
+        _refuse(r <= 0, r, "r is not positive", "the radius is x + y on exponential margins")
+        _refuse(threshold < 0, threshold, "the threshold is negative", "it is a quantile of x + y")
+        _refuse(r < threshold, r, "r is below its threshold", "keep only the rows with r > threshold")
+        for name, value in (("r", r), ("w", w), ("threshold", threshold)):
+            object.__setattr__(self, name, value)
+        if self.total is not None:
+            object.__setattr__(self, "total", require_count("total", self.total, len(r)))
+        if self.tau is not None:
+            object.__setattr__(self, "tau", require_level("tau", self.tau, 0.95))
+
+    def __len__(self) -> int:
+        return len(self.r)
+
+    @property
+    def points(self) -> np.ndarray:
+        """The exceedances as rows (x, y)."""
+        return np.column_stack([self.r * self.w, self.r * (1 - self.w)])
+
+    @property
+    def rate(self) -> float:
+        """P(R > r_tau(W)), estimated by the share of rows that exceed."""
+        if self.total is not None:
+            return len(self) / self.total
+        if self.tau is not None:
+            return 1 - self.tau
+        raise DataError(
+            f"a probability needs the number of rows that these {len(self):,} exceedances came from; "
+            "give it as wb.Exceedances(r, w, threshold, total=...)"
+        )
+
+    def threshold_at(self, w: Any) -> Any:
+        """The threshold at any angles in [0, 1]. One of your own is interpolated between its angles."""
+        angles = np.asarray(w, dtype=float)
+        _refuse(~((angles >= 0) & (angles <= 1)), angles, "w is outside [0, 1]", "the angle is x / (x + y)")
+        if self.curve is not None:
+            return self.curve(angles)[()]
+        order = np.argsort(self.w)
+        return np.interp(angles, self.w[order], self.threshold[order])[()]
+
+    def _fields(self) -> tuple[str, list[tuple[str, object]]]:
+        source = f"{self.method}, tau = {self.tau:g}" if self.method and self.tau else "given"
+        rows: list[tuple[str, object]] = [
+            ("threshold", f"{source}; from {self.threshold.min():.3g} to {self.threshold.max():.3g}"),
+            ("angles", f"from {self.w.min():.3f} to {self.w.max():.3f}"),
+        ]
+        if self.total:
+            rows.insert(0, ("rows", f"{self.total:,} ({self.rate:.1%} exceed); {self.dropped:,} dropped"))
+        rows += [(margin.name, margin.describe()) for margin in self.margins or ()]
+        return f"{len(self):,} exceedances of ({', '.join(self.names)})", rows
+
+    def __repr__(self) -> str:
+        return text_fields(*self._fields())
+
+    def _repr_html_(self) -> str:
+        return html_fields(*self._fields())
+
+
+def _require_exponential(name: str, column: np.ndarray) -> None:
+    """Refuse a column that is far from Exp(1), and warn of one that is merely not close to it."""
+    n, ordered = len(column), np.sort(column)
+    remedy = "transform raw data with wb.to_exponential first"
+    if ordered[0] < 0:
+        raise DataError(f"column {name!r} is not on exponential margins: it holds {ordered[0]:g}; {remedy}")
+    for p in (0.9, 0.99):
+        seen, expected = ordered[int(p * (n - 1))], -np.log1p(-p)
+        noise = 3 * np.sqrt(p / ((1 - p) * n))
+        if not expected / 1.6 - noise < seen < expected * 1.6 + noise:
+            raise DataError(
+                f"column {name!r} is not on exponential margins: its {p:g} quantile is {seen:.4g}, "
+                f"where {expected:.3g} is expected; {remedy}"
+            )
+    probes = ordered[:: max(1, n // 200)]
+    cdf = -np.expm1(-probes)
+    lower, upper = (np.searchsorted(ordered, probes, side=side) / n for side in ("left", "right"))
+    distance = float(np.maximum(lower - cdf, cdf - upper).max())
+    message = f"its distribution function is {distance:.2f} away from that of Exp(1); {remedy}"
+    if distance > 0.25 + 2 / np.sqrt(n):
+        raise DataError(f"column {name!r} is not on exponential margins: {message}")
+    if distance > 0.03 + 2.5 / np.sqrt(n):
+        warnings.warn(f"column {name!r} may not be on exponential margins: {message}", WorkbenchWarning, 3)
+
+
+def polar(sample: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The radius x + y and the angle x / (x + y) of each row; the origin gets the angle 1/2."""
+    r = sample[:, 0] + sample[:, 1]
+    return r, np.divide(sample[:, 0], r, out=np.full(len(r), 0.5), where=r > 0)
+
+
+def exceeds(r: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """Whether r > threshold, beyond rounding: a point alone in its windows is its own quantile."""
+    return r > threshold + 1e-11
+
+
+def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceedances:
+    """Find the tau-quantile of x + y given the angle, and keep the rows above it.
+
+    ``data`` has two columns on standard exponential margins. ``method`` is ``"rolling"`` (windows of angles)
+    or ``"kernel"`` (Gaussian kernels in angle and radius).
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise DataError(f"unknown method {method!r} for the threshold; use 'rolling' or 'kernel'")
+    tau = require_level("tau", tau, 0.95)
+    table, _, dropped = complete_rows(data, pair=True)
+    if round(len(table) * (1 - tau), 9) < _FEWEST_EXPECTED:
+        raise DataError(
+            f"too few rows: {len(table):,} leave about {len(table) * (1 - tau):.2g} exceedances at "
+            f"tau = {tau:g}; lower tau, or use more data"
+        )
+    margins = None
+    if isinstance(data, ExponentialTable):
+        margins, dropped = data.valid_margins(), dropped + data.dropped
+    first, second = map(str, table.columns)
+    sample = np.array(table, dtype=float)
+    sample.flags.writeable = False
+    if margins is None or margins[0].rows != len(sample):
+        _require_exponential(first, sample[:, 0])
+        _require_exponential(second, sample[:, 1])
+    r, w = polar(sample)
+    if np.ptp(w) < 1e-6:
+        raise DataError(
+            f"columns {first!r} and {second!r} are identical on exponential margins, so one is an increasing "
+            "function of the other and there is no joint density to fit; choose two different variables"
+        )
+    curve = METHODS[method](r[r > 0], w[r > 0], tau)
+    threshold = curve(w)
+    above = exceeds(r, threshold)
+    return Exceedances(
+        r[above],
+        w[above],
+        threshold[above],
+        total=len(r),
+        tau=tau,
+        method=method,
+        names=(first, second),
+        sample=sample,
+        margins=margins,
+        dropped=dropped,
+        curve=curve,
+    )

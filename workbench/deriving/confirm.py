@@ -1,0 +1,152 @@
+"""Checks of derived forms, made before they are shown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import sympy as sp
+
+from workbench.criteria.classify import classify
+from workbench.criteria.density import B_TILDE, B, W
+from workbench.deriving.forms import CHIS, Forms, Tangent
+from workbench.deriving.pointwise import Pointwise
+from workbench.deriving.quadrature import chi_at_level
+from workbench.deriving.regions import Subject
+from workbench.errors import Undecided
+from workbench.gauges.brute import TOLERANCE, evaluate, largest_gap, numeric_minimum, scale_error
+from workbench.gauges.exponential import GAMMA, direct_minimum, objective
+from workbench.gauges.family import Values, sample_points
+from workbench.gauges.formula import X, Y
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.local.pieces import settle
+from workbench.symbolic.numbers.balls import to_float
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.signs.context import PointContext
+from workbench.symbolic.timelimit import attempt
+
+_GRID_POINTS = 100
+_EXACT_POINTS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Confirmation:
+    """One comparison of a derived form with an independent computation."""
+
+    what: str
+    points: int
+    error: float
+    tolerance: float = TOLERANCE
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.tolerance
+
+    def __repr__(self) -> str:
+        outcome = "largest difference" if self.passed else "FAILED with a difference of"
+        return f"{self.what}, at {self.points} point{'s' * (self.points != 1)}: {outcome} {self.error:.0e}"
+
+
+def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
+    """Kappa, the scale and eta against direct minimisation, across the domain."""
+    family = subject.family
+    points, halves = sample_points(family.domains, _GRID_POINTS), family.formula.halves
+    yield Confirmation("k, k~ >= 1 by direct minimisation", len(points), scale_error(family, _GRID_POINTS))
+    if forms.cases and not sp.Tuple(forms.kappa, forms.eta).has(Pointwise):
+        inside = sp.Min(sp.Max(forms.kappa, sp.Rational(1, 10**300), evaluate=False), 1, evaluate=False)
+        kappa = evaluate(family, inside, points)
+        heights = [evaluate(family, substitute(halves[0], {Q: at}), points) for at in (forms.kappa, inside)]
+        gaps = np.abs(np.where(np.isfinite(heights[0]), *heights) - 1)[kappa < 1]
+        yield Confirmation("k(kappa) = 1", len(points), float(np.max(gaps, initial=0)))
+        least = np.min([numeric_minimum(family, k / Q, points) for k in set(halves)], axis=0)
+        error = np.abs(evaluate(family, forms.eta, points) * least - 1).max()
+        yield Confirmation("eta against direct minimisation", len(points), float(error))
+
+
+def of_tangent(subject: Subject, found: Tangent | None) -> Iterator[Confirmation]:
+    """An exponential mixture, its minimiser and its tangent point against (4.4) itself."""
+    family, base = subject.family, subject.base
+    if base is None:
+        return
+    definitions = tuple(dict(base.formula.definitions + family.formula.definitions).items())
+    both = replace(family, formula=replace(family.formula, definitions=definitions))
+    count = len(sample_points(family.domains, 40))
+
+    def gap(ratio: sp.Expr) -> float:
+        return largest_gap(both, substitute(ratio, {GAMMA: subject.gamma}), count)
+
+    direct = direct_minimum(base)
+    yield Confirmation("g against direct minimisation of (4.4)", count, gap(direct / family.formula.body))
+    if found:
+        yield Confirmation("s-hat attains that minimum", count, gap(objective(base, found.s_hat) / direct))
+        height = substitute(base.formula.body, dict(zip((X, Y), found.point, strict=True)))
+        yield Confirmation("g_V(x0, y0) = 1", count, gap(height), 1e-6)
+
+
+def _exact_points(subject: Subject, forms: Forms) -> list[Values]:
+    """Points across the domain, and one on each boundary between cases that a parameter can be solved for."""
+    domains = subject.family.domains
+    spread = sample_points(domains, 60)
+    points = spread[:_EXACT_POINTS]
+    for case in forms.cases:
+        pinned = {s: subject.unfold(v) for s, v in case.context.pinned.items()}
+        if pinned and all(s in domains and not v.has(*pinned) for s, v in pinned.items()):
+            moved = (p | {s: substitute(v, p) for s, v in pinned.items()} for p in spread)
+            inside = (p for p in moved if all(p[s].is_real and p[s] in domains[s] for s in pinned))
+            points += [point for point in [next(inside, None)] if point and point not in points]
+    return points
+
+
+def _value(expr: sp.Basic, point: Values) -> float:
+    """A derived form at exact values, with the b of a uniform angular density."""
+    expr = (
+        substitute(expr, point).replace(B, lambda q: (1 + q) ** -2).replace(B_TILDE, lambda q: (1 + q) ** -2)
+    )
+    settled = settle(PointContext({}), expr)
+    if settled in (sp.true, sp.false):
+        return float(bool(settled))
+    try:
+        return to_float(settled, {})
+    except Undecided:
+        return float(settled)
+
+
+def at_points(
+    gauge: Gauge, subject: Subject, forms: Forms, density: sp.Expr | None
+) -> Iterator[Confirmation]:
+    """Every form against ``classify``, boundaries included, and chi against quadrature of the model."""
+    f_w = lambdify(sp.S.One if density is None else density, [W])
+    against_verdicts, against_model = [], []
+
+    def compare(point: Values) -> None:
+        member = gauge.at({symbol.name: value for symbol, value in point.items()})
+        verdict = classify(member, density)
+        if verdict.dependence is None:
+            return
+        pairs = [
+            (forms.ad_condition, float(verdict.dependence == "AD")),
+            (forms.kappa, verdict.floats["alpha"]),
+        ]
+        pairs += [(getattr(forms, name), verdict.floats[name]) for name in (*CHIS, "eta")]
+        against_verdicts.append(np.max([abs(_value(form, point) - value) for form, value in pairs]))
+        if verdict.dependence == "AD":
+            levels = [chi_at_level(member, f_w, level) for level in (1e5, 1e7, 1e9)]
+            if np.ptp(levels) < 3e-4:  # otherwise the limit is approached too slowly to judge
+                against_model.append(abs(levels[1] - _value(forms.chi, point)))
+
+    def compare_all() -> None:
+        for point in _exact_points(subject, forms):
+            attempt(1, partial(compare, point), None)
+
+    if forms.cases:
+        attempt(3, compare_all, None)
+    if against_verdicts:
+        yield Confirmation(
+            "every form against classify", len(against_verdicts), float(np.max(against_verdicts))
+        )
+    if against_model:
+        yield Confirmation(
+            "chi against quadrature of the model", len(against_model), float(np.max(against_model)), 2e-3
+        )

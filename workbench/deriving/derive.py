@@ -1,0 +1,140 @@
+"""``wb.derive``: the closed forms of a family, with its parameters left as symbols."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from html import escape
+from typing import Any
+
+import sympy as sp
+
+from workbench.criteria.density import read_density
+from workbench.deriving import confirm
+from workbench.deriving.forms import Point, derived_forms, derived_tangent, implicit_forms
+from workbench.deriving.narrative import narrate
+from workbench.deriving.regions import Region, Subject
+from workbench.deriving.steps import Step, abbreviated
+from workbench.errors import WorkbenchError
+from workbench.gauges.gauge import Gauge, require_gauge
+from workbench.gauges.supremum import require_scaled
+from workbench.symbolic.signs.context import Evidence
+from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import attempt, require_seconds
+
+_FORMS = ("kappa", "alpha", "tangent_point", "s_hat", "eta", "chi", "chi_lower", "chi_upper", "ad_condition")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Derivation:
+    """SymPy objects in the free parameters of ``gauge``, and the ``steps`` that lead to them.
+
+    ``tangent_point`` and ``s_hat`` are None except for an explicit exponential mixture. ``scope`` is "global"
+    if the ``regions`` were derived; if it is "local" or "pointwise", the forms classify the gauge wherever
+    they are evaluated. ``checks`` are the comparisons with brute force that the forms passed.
+    """
+
+    gauge: Gauge
+    kappa: sp.Expr
+    tangent_point: Point | None
+    s_hat: sp.Expr | None
+    eta: sp.Expr
+    chi: sp.Expr
+    chi_lower: sp.Expr
+    chi_upper: sp.Expr
+    ad_condition: sp.Basic
+    regions: tuple[Region, ...]
+    scope: str
+    evidence: Evidence
+    checks: tuple[confirm.Confirmation, ...]
+    steps: tuple[Step, ...]
+
+    @property
+    def alpha(self) -> sp.Expr:
+        """The conditional-extremes slope, which is kappa."""
+        return self.kappa
+
+    def latex(self) -> str:
+        """The steps as LaTeX, for a document that loads amsmath."""
+        return "\n\n".join(step.latex() for step in self.steps)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, with each form as text."""
+        forms = {name: None if (form := getattr(self, name)) is None else to_text(form) for name in _FORMS}
+        regions = [
+            {"condition": to_text(r.condition), "geometry": r.geometry, "dependence": r.dependence}
+            for r in self.regions
+        ]
+        about = {
+            "scope": self.scope,
+            "evidence": self.evidence,
+            "checks": [str(check) for check in self.checks],
+        }
+        return {
+            "gauge": self.gauge.name,
+            **forms,
+            "regions": regions,
+            **about,
+            "steps": list(map(str, self.steps)),
+        }
+
+    @property
+    def _title(self) -> str:
+        domains = ", ".join(f"{name} in {domain}" for name, domain in self.gauge.parameters.items())
+        return f"Derivation for {self.gauge.name}" + f", with {domains}" * bool(domains)
+
+    def __repr__(self) -> str:
+        return "\n\n".join([self._title, *(f"{i}. {step}" for i, step in enumerate(self.steps, start=1))])
+
+    def _repr_html_(self) -> str:
+        title = f'<p class="tex2jax_ignore mathjax_ignore"><b>{escape(self._title)}</b></p>'
+        return title + "".join(step._repr_html_() for step in self.steps)
+
+
+@lru_cache(maxsize=64)
+def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) -> Derivation:
+    subject = Subject.of(gauge)
+    tangent = attempt(seconds / 2, lambda: derived_tangent(subject), None)
+    tangent_checks = list(confirm.of_tangent(subject, tangent))
+    if not all(check.passed for check in tangent_checks[1:]):
+        tangent, tangent_checks = None, tangent_checks[:1]
+    forms = attempt(seconds, lambda: derived_forms(gauge, subject, density), None)
+    checks = (
+        [*confirm.on_grids(subject, forms), *confirm.at_points(gauge, subject, forms, density)]
+        if forms
+        else []
+    )
+    if forms is None or not all(check.passed for check in checks[1:]):
+        forms = implicit_forms(gauge, subject, density, seconds / 3)
+        checks = list(confirm.on_grids(subject, forms))
+    checks = tangent_checks + checks
+    if failed := [check for check in checks if not check.passed]:
+        raise WorkbenchError(
+            f"{name} does not agree with brute force, so nothing is derived for it: {failed[0]}"
+        )
+    steps = abbreviated(
+        list(narrate(gauge, subject, forms, tangent, density, checks)), map(str, gauge.family.domains)
+    )
+    point, s_hat = (tangent.point, tangent.s_hat) if tangent else (None, None)
+    numbers = (forms.eta, forms.chi, forms.chi_lower, forms.chi_upper, forms.ad_condition)
+    return Derivation(
+        gauge,
+        forms.kappa,
+        point,
+        s_hat,
+        *numbers,
+        forms.regions,
+        forms.scope,
+        forms.evidence,
+        tuple(checks),
+        steps,
+    )
+
+
+def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 10.0) -> Derivation:
+    """Derive kappa, the tangent point, eta, chi and the AD region of a family, and check them by brute force.
+
+    Without ``angular_density``, b(q) stays a symbol where it does not cancel. A family whose cases take more
+    than ``time_limit`` seconds gets forms that are evaluated point by point, and says so.
+    """
+    require_scaled(require_gauge(gauge))
+    density = None if angular_density is None else read_density(angular_density)
+    return _derive(gauge, gauge.name, density, require_seconds(time_limit))

@@ -1,0 +1,127 @@
+"""The closed forms of a family: its cases, merged into one expression for each quantity."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+import sympy as sp
+
+from workbench.criteria.analysis import Analysis
+from workbench.criteria.classify import classify
+from workbench.criteria.density import Generic, weighting
+from workbench.deriving.pointwise import pointwise
+from workbench.deriving.regions import NO_FORMULA, Region, Subject, family_cases, local_condition, regions
+from workbench.gauges.exponential import tangent, tangent_value
+from workbench.gauges.formula import HIGH, LOW
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
+from workbench.symbolic.signs.cases import Case, explore
+from workbench.symbolic.signs.context import Context, Evidence, weakest
+from workbench.symbolic.signs.merge import condition, merge
+from workbench.symbolic.text.compact import size
+from workbench.symbolic.timelimit import attempt
+
+_READABLE = 200  # the size beyond which a local condition tells nobody anything
+_MERGE_SECONDS = 2.0
+CHIS = ("chi", "chi_lower", "chi_upper")
+
+
+class Point(sp.Tuple):
+    """A pair of expressions that takes ``subs`` and ``evalf`` as a whole."""
+
+    def evalf(self, *args: Any, **options: Any) -> "Point":
+        return Point(*(coordinate.evalf(*args, **options) for coordinate in self))
+
+
+@dataclass(frozen=True)
+class Forms:
+    """``scope`` says how far ``ad_condition`` was derived: "global", "local" or "pointwise"."""
+
+    kappa: sp.Expr
+    eta: sp.Expr
+    chi: sp.Expr
+    chi_lower: sp.Expr
+    chi_upper: sp.Expr
+    ad_condition: sp.Basic
+    scope: str
+    evidence: Evidence
+    regions: tuple[Region, ...] = ()
+    cases: tuple[Case[Analysis], ...] = ()
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """The tangent point of Lemma 1, its ratio z0 = x0/y0, and the minimiser of (4.4)."""
+
+    ratio: sp.Expr
+    point: Point
+    s_hat: sp.Expr
+
+
+def derived_forms(gauge: Gauge, subject: Subject, density: sp.Expr | None) -> Forms:
+    """Every quantity as a formula that holds on the whole domain."""
+    cases = family_cases(subject, Generic() if density is None else weighting(density))
+    dependent = [case for case in cases if case.result.dependence == "AD"]
+    holds = condition(dependent, [case for case in cases if case not in dependent])
+
+    def form(name: str, value: Callable[[Analysis], sp.Expr]) -> sp.Expr:
+        """One quantity, found point by point wherever it has no formula, or none that can be merged in time."""
+        found = attempt(_MERGE_SECONDS, lambda: merge(cases, value, rationalise=True), NO_FORMULA)
+        found = subject.unfold(found)
+        return (
+            substitute(found, {NO_FORMULA: pointwise(gauge, name, density)})
+            if found.has(NO_FORMULA)
+            else found
+        )
+
+    return Forms(
+        form("alpha", lambda analysis: analysis.alpha),
+        form("eta", lambda analysis: analysis.eta),
+        form("chi", lambda analysis: getattr(analysis.tail, "chi", sp.nan)),
+        form("chi_lower", lambda analysis: getattr(analysis.tail, "lower", sp.nan)),
+        form("chi_upper", lambda analysis: getattr(analysis.tail, "upper", sp.nan)),
+        subject.unfold(holds),
+        "global",
+        weakest(subject.family.evidence, *(case.context.evidence for case in cases)),
+        regions(subject, cases),
+        tuple(cases),
+    )
+
+
+def implicit_forms(gauge: Gauge, subject: Subject, density: sp.Expr | None, seconds: float) -> Forms:
+    """The quantities by their definitions, for a family whose cases could not be worked out."""
+    chi, lower, upper = (pointwise(gauge, name, density) for name in CHIS)
+    kappa, eta = pointwise(gauge, "alpha", density), pointwise(gauge, "eta", density)
+    if not gauge.parameters:
+        verdict = classify(gauge, density)
+        whole = (Region(sp.true, verdict.geometry, verdict.dependence),)
+        holds = sp.S(verdict.dependence == "AD") if verdict.dependence else None
+        return Forms(kappa, eta, chi, lower, upper, holds, "global", verdict.evidence, whole)
+    local = None if density is not None else attempt(seconds, lambda: local_condition(subject), None)
+    holds = sp.Gt(chi, 0, evaluate=False)
+    if local is None or size(local) > _READABLE:
+        return Forms(kappa, eta, chi, lower, upper, holds, "pointwise", "numeric")
+    return Forms(kappa, eta, chi, lower, upper, sp.And(local, holds), "local", "numeric")
+
+
+def derived_tangent(subject: Subject) -> Tangent | None:
+    """The tangent point of an explicit exponential mixture. Where g = g_V it is on the diagonal."""
+    base, gamma = subject.base, subject.gamma
+    if base is None or not subject.explicit:
+        return None
+
+    def locate(context: Context) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        z0, piece = tangent(context, base.open_halves[1], gamma)
+        height = tangent_value(context, z0, piece)
+        return z0.point, z0.point / height, 1 / height
+
+    cases = explore(locate, subject.domains)
+    z0, x0, y0 = (subject.unfold(merge(cases, itemgetter(i), rationalise=True)) for i in range(3))
+    return Tangent(z0, Point(x0, y0), minimiser(z0, gamma))
+
+
+def minimiser(z0: sp.Expr, gamma: sp.Expr) -> sp.Expr:
+    """s-hat of Proposition 3, applied to (min, max) and to either line of (4.4)."""
+    inside = (LOW - z0 * HIGH) / (extremum(sp.Min, [gamma, sp.S.One]) * (1 - z0))
+    return piecewise([(sp.S.Zero, sp.Le(LOW, z0 * HIGH, evaluate=False)), (inside, sp.true)])

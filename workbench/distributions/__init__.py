@@ -1,0 +1,1 @@
+"""Distributions whose class is known, and their samplers."""

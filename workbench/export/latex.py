@@ -1,0 +1,84 @@
+"""A gauge, or its derivation, as LaTeX that pdflatex compiles."""
+
+import re
+import unicodedata
+
+import sympy as sp
+
+from workbench.deriving.derive import Derivation
+from workbench.display import latex_text
+from workbench.errors import FormulaError
+from workbench.export.atomic import PathLike, write_text
+from workbench.gauges.describe import equations
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.text import printing as text
+from workbench.symbolic.text.domain import Domain
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath,amssymb,graphicx}
+% A displayed formula, shrunk if it is wider than the page.
+\newcommand{\formula}[1]{\sbox0{$\displaystyle #1$}%
+  \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}
+\sloppy
+"""
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True)
+)
+_LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "ł": "l", "Ł": "L"}
+_SIGNS = {"−": "-", "·": r"\cdot", "×": r"\times", "≤": r"\le", "≥": r"\ge", "∞": r"\infty", "√": r"\surd"}
+_SIGNS |= {"²": "{}^2", "³": "{}^3", "°": r"{}^\circ", "µ": r"\mu", "±": r"\pm"}
+_PUNCTUATION = {"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "…": "..."}
+
+
+def _ascii(match: re.Match[str]) -> str:
+    """A character that pdflatex may not know, as a command, or failing that as its code point."""
+    character = match[0]
+    letter, *marks = list(unicodedata.normalize("NFD", character))
+    if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    if character in _LETTERS:
+        return f"\\{_LETTERS[character]}{{}}"
+    if character in _SIGNS or re.fullmatch(r"GREEK \w+ LETTER \w+", unicodedata.name(character, "")):
+        maths = _SIGNS.get(character) or text.to_latex(sp.Symbol(character))
+        if maths.isascii():
+            return f"\\ensuremath{{{maths}}}"
+    return _PUNCTUATION.get(character, f"[U+{ord(character):04X}]")
+
+
+def _interval(domain: Domain) -> str:
+    ends = f"{text.to_latex(domain.lo)}, {text.to_latex(domain.hi)}"
+    return rf"\left{'[('[domain.lo_open]}{ends}\right{'])'[domain.hi_open]}"
+
+
+def _definition(gauge: Gauge) -> str:
+    name = latex_text(" ".join(gauge.name.split()))
+    lines = [f"{text.to_latex(left)} = {text.to_latex(right)}" for left, right in equations(gauge)]
+    given = [rf"{text.to_latex(sp.Symbol(key))} \in {_interval(d)}" for key, d in gauge.parameters.items()]
+    given += [
+        f"{text.to_latex(sp.Symbol(key))} = {text.to_latex(value)}" for key, value in gauge.fixed.items()
+    ]
+    lines += [r",\quad ".join(given)] if given else []
+    return "\n".join([rf"\section*{{The gauge {name}}}", *(rf"\[ {line} \]" for line in lines)])
+
+
+def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standalone: bool = True) -> str:
+    """A LaTeX document for a gauge, or for ``wb.derive(gauge)`` with its steps; it is also written to ``path``.
+
+    With ``standalone=False`` it is only the body, for a document that loads amsmath.
+    """
+    if isinstance(thing, Derivation):
+        code = f"{_definition(thing.gauge)}\n\n{thing.latex()}\n"
+    elif isinstance(thing, Gauge):
+        code = f"{_definition(thing)}\n"
+    else:
+        raise FormulaError(
+            f"cannot typeset a {type(thing).__name__}; pass a gauge, wb.derive(gauge), or a fit's .gauge"
+        )
+    code = re.sub(r"[^\n -~]", _ascii, unicodedata.normalize("NFC", code))
+    if standalone:
+        body = re.sub(r"^\\\[ (.*) \\\]$", r"\\formula{\1}", code, flags=re.M)
+        code = f"{_PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"
+    if path is not None:
+        write_text(path, code)
+    return code

@@ -1,0 +1,131 @@
+"""Exceedances and fits as plain data, and back. Whatever comes back is checked as if a user had typed it."""
+
+import math
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+from workbench.data.margins import Margin
+from workbench.data.pareto import ParetoTail
+from workbench.data.quantiles import WINDOWS, Curve, Windows
+from workbench.data.thresholds import Exceedances, exceeds, polar
+from workbench.errors import DataError
+from workbench.gauges.recipe import from_recipe
+from workbench.inference.fit import Fit
+from workbench.models.prediction import log_survival
+
+Record = dict[str, Any]
+
+
+def take(record: Any, key: str, kind: type, optional: bool = False) -> Any:
+    """A field of the right type."""
+    if not isinstance(record, dict) or key not in record:
+        raise DataError(f"the field {key!r} is missing")
+    value: Any = record[key]
+    if type(value) is int and kind is float:
+        return float(value)
+    if not (type(value) is kind or (optional and value is None)) or (value in (math.inf, -math.inf)):
+        raise DataError(f"the field {key!r} holds {str(value)[:40]!r}, where a {kind.__name__} is expected")
+    return value
+
+
+def _numbers(record: Any, key: str, size: int | None = None) -> np.ndarray:
+    values = take(record, key, list)
+    if not set(map(type, values)) <= {int, float} or not values or size not in (None, len(values)):
+        raise DataError(f"the field {key!r} is not a list of {size or 'some'} numbers")
+    return np.array(values, dtype=float)
+
+
+def _require(holds: Any, fault: str) -> None:
+    if not holds:
+        raise DataError(fault)
+
+
+def _margin_record(margin: Margin) -> Record:
+    tail = margin.tail and asdict(margin.tail)
+    arrays = {"values": margin.values.tolist(), "counts": margin.counts.tolist()}
+    return {"name": margin.name, "missing": margin.missing, "tail": tail, **arrays}
+
+
+def _margin(record: Any) -> Margin:
+    values, tail = _numbers(record, "values"), take(record, "tail", dict, optional=True)
+    counts = _numbers(record, "counts", len(values)).astype(np.int64)
+    _require(np.all(np.diff(values) > 0) and counts.min() > 0, "a margin's values are not in order")
+    if tail is not None:
+        tail = ParetoTail(*(take(tail, field.name, float) for field in fields(ParetoTail)))
+        _require(tail.scale > 0 and 0 < tail.rate < 1, "a margin's Pareto tail is not a distribution")
+    return Margin(take(record, "name", str), values, counts, tail, take(record, "missing", int))
+
+
+def exceedances_record(e: Exceedances) -> Record:
+    return {
+        "names": list(e.names),
+        **{key: getattr(e, key) for key in ("total", "dropped", "tau", "method")},
+        **{key: getattr(e, key).tolist() for key in ("r", "w", "threshold")},
+        "curve": e.curve and {key: array.tolist() for key, array in asdict(e.curve).items()},
+        "margins": e.margins and [_margin_record(margin) for margin in e.margins],
+        "sample": None if e.sample is None else {"x": e.sample[:, 0].tolist(), "y": e.sample[:, 1].tolist()},
+    }
+
+
+def exceedances_from(record: Any) -> Exceedances:
+    names, total = take(record, "names", list), take(record, "total", int, optional=True)
+    curve, sample = (take(record, key, dict, optional=True) for key in ("curve", "sample"))
+    margins = take(record, "margins", list, optional=True)
+    _require(list(map(type, names)) == [str, str], "there are not two names")
+    _require(margins is None or len(margins) == 2, "there are not two margins")
+    if curve is not None and "angles" in curve:
+        angles = _numbers(curve, "angles")
+        curve = Curve(angles, _numbers(curve, "radii", len(angles)))
+    elif curve is not None:
+        curve = Windows(_numbers(curve, "radii", WINDOWS))
+    e = Exceedances(
+        *(_numbers(record, key) for key in ("r", "w", "threshold")),
+        total=total,
+        tau=take(record, "tau", float, optional=True),
+        method=take(record, "method", str, optional=True),
+        names=(names[0], names[1]),
+        sample=None if sample is None else np.column_stack([_numbers(sample, key, total) for key in "xy"]),
+        margins=margins and tuple(map(_margin, margins)),
+        dropped=take(record, "dropped", int),
+        curve=curve,
+    )
+    if curve is not None:
+        _require(np.allclose(curve(e.w), e.threshold), "the thresholds do not lie on their curve")
+    if curve is not None and e.sample is not None:
+        r, w = polar(e.sample)
+        _require(exceeds(r, e.threshold_at(w)).sum() == len(e), "the sample does not match its exceedances")
+    return e
+
+
+def fit_record(fit: Fit) -> Record:
+    """``summary`` is for people who read the file; loading derives it afresh."""
+    return {
+        "summary": {"model": fit.name, "dependence": fit.dependence_label, "aic": fit.aic, "bic": fit.bic},
+        "shape": float(fit.shape),
+        "parameters": {name: float(value) for name, value in fit.parameters.items()},
+        "nll": float(fit.nll),
+        "shape_fixed": bool(fit.shape_fixed),
+        "converged": bool(fit.converged),
+        "family": fit.family.recipe,
+    }
+
+
+def fit_from(record: Any, e: Exceedances) -> Fit:
+    """The fit, provided that its estimates give its likelihood on these exceedances."""
+    family, given = from_recipe(take(record, "family", dict)), take(record, "parameters", dict)
+    _require(set(given) == set(family.parameters), f"the estimates {list(given)} are not those of the family")
+    parameters = {name: take(given, name, float) for name in family.parameters}
+    shape, nll = take(record, "shape", float), take(record, "nll", float)
+    _require(shape > 0, f"the shape is {shape}")
+    fit = Fit(
+        e, family, shape, parameters, nll, take(record, "shape_fixed", bool), take(record, "converged", bool)
+    )
+    rates = fit.gauge(e.w, 1 - e.w)
+    density = shape * np.log(rates * e.r) - np.log(e.r) - rates * e.r - gammaln(shape)
+    found = float(np.sum(log_survival(shape, rates * e.threshold) - density))
+    agrees = math.isclose(found, nll, rel_tol=1e-6, abs_tol=0.01)
+    _require(agrees, f"the estimates of {fit.name} give nll {found:.3f}, but {nll:.3f} is recorded")
+    return fit

@@ -1,0 +1,108 @@
+"""Gauges, fits and comparisons as versioned JSON. Loading runs no code from the file."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any, NoReturn
+
+from workbench import __version__
+from workbench.data.thresholds import Exceedances
+from workbench.errors import DataError
+from workbench.export.atomic import PathLike, write_text
+from workbench.export.records import Record, exceedances_from, exceedances_record, fit_from, fit_record, take
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.recipe import from_recipe
+from workbench.inference.compare import Comparison
+from workbench.inference.fit import Fit
+
+FORMAT = "gauge-workbench"
+VERSION = 1
+_MAX_BYTES = 1_000_000_000
+
+Saved = Gauge | Exceedances | Fit | Comparison
+
+
+def _content(thing: Saved) -> Record:
+    if isinstance(thing, Gauge):
+        return {"kind": "gauge", "gauge": thing.recipe}
+    if isinstance(thing, Exceedances):
+        return {"kind": "exceedances", "exceedances": exceedances_record(thing)}
+    if isinstance(thing, Fit):
+        return {"kind": "fit", "fit": fit_record(thing), "exceedances": exceedances_record(thing.exceedances)}
+    if isinstance(thing, Comparison):
+        fits = [fit_record(fit) for fit in thing]
+        return {"kind": "comparison", "fits": fits, "exceedances": exceedances_record(thing.exceedances)}
+    raise DataError(
+        f"cannot save a {type(thing).__name__}; call wb.save(thing, path) with a gauge, exceedances, a fit "
+        "or a comparison"
+    )
+
+
+def _indented(value: Any, margin: str = "") -> str:
+    """Indented JSON in which a list of numbers stays on one line."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        ends, items = "{}", [f"{_indented(key)}: {_indented(item, inner)}" for key, item in value.items()]
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        ends, items = "[]", [_indented(item, inner) for item in value]
+    else:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{margin}{ends[1]}"
+
+
+def save(thing: Saved, path: PathLike) -> None:
+    """Write a gauge, exceedances, a fit or a comparison as JSON. A failure leaves an earlier file intact.
+
+    A fit's file holds the data too, so that predictions, plots and the bootstrap work after loading.
+    """
+    head = {"format": FORMAT, "version": VERSION, "written_by": __version__}
+    write_text(path, _indented(head | _content(thing)) + "\n")
+
+
+def _rebuild(record: Record) -> Saved:
+    kind = take(record, "kind", str)
+    if kind == "gauge":
+        return from_recipe(take(record, "gauge", dict))
+    if kind not in ("exceedances", "fit", "comparison"):
+        raise DataError(f"{kind[:40]!r} is not a kind of thing that is saved")
+    e = exceedances_from(take(record, "exceedances", dict))
+    if kind == "comparison":
+        if not take(record, "fits", list):
+            raise DataError("the comparison has no fits")
+        return Comparison(tuple(fit_from(fit, e) for fit in record["fits"]))
+    return fit_from(take(record, "fit", dict), e) if kind == "fit" else e
+
+
+def _not_a_number(text: str) -> NoReturn:
+    raise ValueError(f"it holds {text}")
+
+
+def load(path: PathLike) -> Any:
+    """Read what ``save`` wrote. Formulas go through the parser, and each fit's likelihood is checked."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"expected the path of a saved file but got {type(path).__name__}")
+    file, name = Path(path).expanduser(), repr(str(path))
+    try:
+        if file.stat().st_size > _MAX_BYTES:
+            raise OSError(0, "it is past the size limit of 1 GB")
+        record = json.loads(file.read_bytes(), parse_constant=_not_a_number)
+    except OSError as error:
+        raise DataError(f"cannot read {name}: {error.strerror}; check the path") from None
+    except (ValueError, RecursionError) as error:
+        raise DataError(
+            f"{name} is damaged, or is not JSON ({error}); restore it, or save it again"
+        ) from None
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise DataError(f'{name} was not written by wb.save: it lacks "format": "{FORMAT}"')
+    version = record.get("version")
+    if type(version) is int and version > VERSION:
+        raise DataError(
+            f"{name} has format version {version}, which is newer than the version {VERSION} that this "
+            f"workbench ({__version__}) reads; upgrade the workbench"
+        )
+    try:
+        if take(record, "version", int) < 1:
+            raise DataError(f"there is no format version {version}")
+        return _rebuild(record)
+    except (ValueError, OverflowError) as error:
+        raise DataError(f"{name} is damaged: {error}; restore it, or save it again") from None

@@ -1,1 +1,0 @@
-"""Tables in; saved results, LaTeX and R out."""

@@ -1,0 +1,1 @@
+"""Likelihoods, and the probabilities that they give."""

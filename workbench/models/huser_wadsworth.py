@@ -1,0 +1,75 @@
+"""Likelihood terms of the Huser-Wadsworth model δS + (1 - δ)V, with a Gaussian copula for V."""
+
+import numpy as np
+from scipy import special
+
+from workbench.distributions import additive
+from workbench.distributions.quadrature import Array, panels
+from workbench.distributions.samplers import normal_score
+
+_ORDER = 24
+_NEGLIGIBLE = 18.0  # an integrand is cut where it has fallen by about this much, in logarithms
+_LOWEST = 1e-7  # the part of V's margin below this probability is left out
+_LOG_ROOT_2PI = np.log(2 * np.pi) / 2
+
+
+def _common_shock(
+    delta: float, rho: float, low: Array, gap: Array, seen: np.ndarray
+) -> tuple[Array, Array, Array]:
+    """Nodes for integrating over S, given the lower coordinate and the gap between V's two.
+
+    The variable is the normal score z of V's lower coordinate v, in which the integrands are smooth.
+    Returns z, v, and the logarithm of the weight of exp(-s) ds.
+    """
+    top = low / (1 - delta)
+    ratio = (1 - delta) / delta
+    rate = ratio - np.where(seen, 2 / (1 + rho), 1.0)  # of the integrand's logarithm in v, far out
+    speed = np.maximum(np.abs(rate), 1e-9)
+    reach = _NEGLIGIBLE / speed
+    ridge = gap * np.sqrt((max(rho, 0) * ratio + 1) / (2 * (1 - rho) * speed))
+    start = np.maximum(np.where(rate > 0, top - reach, 0), np.minimum(_LOWEST, top / 1e3))
+    stop = np.where(rate > 0, top, np.minimum(top, 2 + reach + 2 * ridge))
+    ends = normal_score(np.stack([start, stop], axis=-1))
+    if rho < 0:  # a high coordinate pushes the other far down, where the integrands are narrower too
+        ends[:, 0] += rho * np.sqrt(2 * gap) * (start <= _LOWEST)
+    z, weights = panels(ends, _ORDER if rho > -0.6 else 2 * _ORDER)
+    v = -special.log_ndtr(-z)
+    log_weights = np.log(weights * ratio) - z**2 / 2 - _LOG_ROOT_2PI + v - ratio * (top[:, None] - v)
+    return z, v, log_weights
+
+
+def _log_sum(terms: Array) -> Array:
+    peak = terms.max(axis=-1)
+    return peak + np.log(np.exp(terms - peak[:, None]).sum(axis=-1))
+
+
+def log_terms(delta: float, rho: float, high: Array, low: Array, censored: np.ndarray) -> Array:
+    """The log density at (high, low) on exponential margins.
+
+    Where ``censored`` is true it is integrated over the second coordinate, from 0 to ``low``.
+    """
+    upper, lower = additive.quantile(delta, np.stack([high, low]))
+    gap = (upper - lower) / (1 - delta)
+    seen = ~censored
+    z, v, terms = _common_shock(delta, rho, lower, gap, seen)
+    v_high = v + gap[:, None]
+    spread = np.sqrt(1 - rho**2)
+    residual = (z - rho * normal_score(v_high)) / spread
+    terms -= v_high
+    terms[seen] += (z[seen] ** 2 - residual[seen] ** 2) / 2 - v[seen] - np.log(spread * (1 - delta))
+    terms[~seen] += special.log_ndtr(residual[~seen])
+    jacobian = additive.log_slope(delta, upper) + seen * additive.log_slope(delta, lower)
+    return _log_sum(terms) - np.log(1 - delta) - jacobian
+
+
+def exceedance_probability(delta: float, rho: float, threshold: float) -> float:
+    """P(max(X, Y) > threshold). The larger of two normal scores is skew normal."""
+    y = float(additive.quantile(delta, np.array(threshold)))
+    top, ratio = y / (1 - delta), (1 - delta) / delta
+    start = max(top - 30 / max(ratio - 1, 1e-9), 1e-12)
+    stop = min(top, 30 / max(1 - ratio, 1e-9))
+    z, weights = panels(normal_score(np.array([start, stop])), 48)
+    skew = np.sqrt((1 - rho) / (1 + rho))
+    shock = ratio * (top + special.log_ndtr(-z))
+    below = 2 * weights @ (np.exp(-(z**2) / 2 - _LOG_ROOT_2PI - shock) * special.ndtr(skew * z))
+    return float(below + np.exp(-top) + 2 * special.owens_t(normal_score(top), skew))

@@ -1,0 +1,153 @@
+"""Exact points at which a statement is most likely to fail."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, islice, pairwise, product
+
+import sympy as sp
+
+from workbench.proof.engine.defined import defined
+from workbench.proof.engine.region import Point, spread
+from workbench.proof.engine.terms import KINKS, is_undefined, linear, parts, put
+from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
+from workbench.symbolic.numbers.exact import power, thaw
+from workbench.symbolic.numbers.implicit import Implicit, Root
+from workbench.symbolic.text.domain import Domain
+
+Box = Mapping[sp.Symbol, Domain]
+_TEN = sp.Integer(10)
+_INVERSES = {sp.exp: sp.log, sp.log: sp.exp, sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan}
+_INVERSES |= {sp.atan: sp.tan, sp.sinh: sp.asinh, sp.tanh: sp.atanh, sp.cosh: sp.acosh}
+_U = sp.Dummy("u")
+
+
+def ordinary(box: Box, count: int) -> Iterator[Point]:
+    """Evenly spread points inside the box, those with the plainest coordinates first."""
+    for units in islice(spread(len(box)), count if box else 1):
+        yield {v: _plain(domain, u) for (v, domain), u in zip(box.items(), units, strict=True)}
+
+
+def _plain(domain: Domain, u: sp.Rational) -> sp.Expr:
+    value = domain.quantile(u)
+    if value.is_Rational or domain.lo == domain.hi:
+        return value
+    nearby = sp.Rational(round(float(value) * 1000), 1000)
+    return nearby if nearby in domain else value
+
+
+def _edges(domain: Domain) -> list[sp.Expr]:
+    """The ends, points close to them or far out, and 0 and 1."""
+    near = [domain.quantile(u) for k in (3, 12, 40) for u in (_TEN**-k, 1 - _TEN**-k)]
+    far = [sign * _TEN**k for k in (6, 100, 300) for sign in (1, -1)]
+    return [v for v in dict.fromkeys([*domain.closed_ends, sp.S.Zero, sp.S.One, *near, *far]) if v in domain]
+
+
+def extreme(box: Box) -> Iterator[Point]:
+    """Corners, faces and diagonals of the box, and points very near its ends."""
+    edges = {v: _edges(domain) for v, domain in box.items()}
+    corners = product(*([*domain.closed_ends, domain.typical] for domain in box.values()))
+    yield from (dict(zip(box, corner, strict=True)) for corner in islice(corners, 81))
+    for base in ordinary(box, 2):
+        yield from (base | {v: value} for v in box for value in edges[v])
+        yield from (base | {v: base[w]} for v, w in combinations(box, 2))
+    for units in islice(spread(len(box)), 12, 12 + 40 * (len(box) > 1)):
+        choices = [[*edges[v], box[v].typical] for v in box]
+        yield {v: options[int(u * len(options))] for v, options, u in zip(box, choices, units, strict=True)}
+
+
+def special(box: Box, condition: sp.Basic) -> Iterator[Point]:
+    """Points at which some part of the condition is zero or changes its formula, and points beside them."""
+    for base in ordinary(box, 2 if len(box) > 1 else 1):
+        for v, domain in box.items():
+            sliced = put(condition, {s: value for s, value in base.items() if s != v})
+            found = (root for part in islice(_breaks(sliced, v), 30) for root in zeros(part, v, domain))
+            roots = list(dict.fromkeys(found))
+            yield from (base | {v: root} for root in roots)
+            plain = [root for root in roots if not isinstance(root, Root)]
+            steps = [sign * _TEN**-k for k in (2, 14, 60) for sign in (1, -1)]
+            yield from (base | {v: root + step} for root in plain[:8] for step in steps)
+
+
+def _breaks(condition: sp.Basic, v: sp.Symbol) -> Iterator[sp.Expr]:
+    for part in parts(condition):
+        if v not in part.free_symbols:
+            continue
+        if part.is_Relational:
+            yield part.lhs - part.rhs
+            if not part.has(*KINKS, Implicit):
+                yield (part.lhs - part.rhs).diff(v)
+        elif isinstance(part, sp.Min | sp.Max):
+            yield from (a - b for a, b in combinations(part.args, 2))
+        elif part.is_Add:
+            yield part
+        elif part.func in (sp.sin, sp.cos):
+            yield from (part, part - 1, part + 1)
+
+
+def zeros(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> list[sp.Expr]:
+    """Some zeros of a function of ``v`` alone: in closed form if it can be inverted, or else as roots."""
+    if expr.free_symbols != {v} or expr.has(Implicit, sp.nan, sp.zoo, sp.gamma):
+        return []
+    with precision(128):
+        found = [root for root in _preimages(expr, sp.S.Zero, v, domain) if _within(root, domain)]
+        return found or list(islice(_crossings(expr, v, domain), 3))
+
+
+def _within(value: sp.Expr, domain: Domain) -> bool:
+    if is_undefined(value) or not abs(enclose(value)) < _LARGEST:
+        return False
+    return Enclosures({}).truth(sp.And(defined(value), domain.condition(value))) is not False
+
+
+_LARGEST = 10**400
+
+
+def _preimages(expr: sp.Expr, value: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[sp.Expr]:
+    """Undo one operation after another, while ``v`` is in a single argument. Some answers may be spurious."""
+    if is_undefined(value) or not abs(enclose(value)) < _LARGEST:
+        return
+    if (line := linear(expr, v)) and line[0] != 0:
+        yield (value - line[1]) / line[0]
+        return
+    inner = [arg for arg in expr.args if v in arg.free_symbols]
+    if len(inner) != 1:
+        return
+    if expr.is_Add or expr.is_Mul:
+        rest = expr.func(*(arg for arg in expr.args if arg != inner[0]))
+        values = [value - rest if expr.is_Add else value / rest]
+    elif expr.is_Pow and inner[0] == expr.base:
+        values = [sign * power(abs(value), 1 / thaw(expr.exp)) for sign in ((1, -1) if value != 0 else (1,))]
+    elif expr.is_Pow:
+        values = [sp.log(value) / sp.log(expr.base)]
+    elif expr.func in _INVERSES:
+        values = [put(_INVERSES[expr.func](_U), {_U: value})]
+        if expr.func in (sp.sin, sp.cos, sp.tan):
+            values += [(sp.pi if expr.func is sp.sin else 0) + (1 if expr.func is sp.tan else -1) * values[0]]
+            middle = enclose(put(inner[0], {v: domain.typical})) / enclose(2 * sp.pi)
+            turn = int(middle.mid().floor().fmpz()) if abs(middle) < 10**30 else 0
+            values = [u + sp.pi * k for u in values for k in (0, 2 * turn, 2 * turn + 2, 2 * turn - 2)]
+    else:
+        values = [value, -value] if isinstance(expr, sp.Abs) else []
+    for target in dict.fromkeys(values):
+        yield from _preimages(inner[0], target, v, domain)
+
+
+def _crossings(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[Root]:
+    """Roots, each proved to be the only one in a bracket on which the function is smooth."""
+    if expr.has(*KINKS):
+        return
+    smooth, slope = defined(expr, "smooth", v), expr.diff(v)
+
+    def sign(at: sp.Expr) -> int:
+        ball = enclose(expr, {v: enclose(at)})
+        return (ball > 0) - (ball < 0)
+
+    grid = [_plain(domain, sp.Rational(i, 37)) for i in range(1, 37, 5)]
+    for (a, left), (b, right) in pairwise((at, sign(at)) for at in grid):
+        for _ in range(12 if left * right < 0 else 0):
+            over = Enclosures({v: enclose(a).union(enclose(b))})
+            if over.truth(smooth) and right * over(slope) > 0:
+                yield Root(sp.Lambda(v, expr if right > 0 else -expr), a, b)
+                break
+            if not (middle := sign((a + b) / 2)):
+                break
+            a, b = ((a + b) / 2, b) if middle == left else (a, (a + b) / 2)

@@ -1,0 +1,169 @@
+"""Powers, exponentials and logarithms in a standard form that is valid on a region.
+
+Each is split over the factors of its base, where their signs are proved, and over the terms of its exponent.
+What remains is algebraic in symbols that stand for the pieces, so that an identity cancels to zero.
+"""
+
+import sympy as sp
+
+from workbench.proof.engine.region import Region
+from workbench.proof.engine.terms import KINKS, modest, put, sign_is, symbols_of
+from workbench.symbolic.numbers.exact import bits, power, thaw
+from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.numbers.normal import factored, factorise, is_zero
+
+_SMALL = 24
+_TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan)
+_THROUGH_EXP = {
+    sp.sinh: lambda up, down: (up - down) / 2,
+    sp.cosh: lambda up, down: (up + down) / 2,
+    sp.tanh: lambda up, down: (up - down) / (up + down),
+}
+_U = sp.Dummy("u")
+
+
+class Standardiser:
+    """Rewrites expressions that are defined on ``region``. ``links`` tie the new terms to the old."""
+
+    def __init__(self, region: Region) -> None:
+        self.region = region
+        self.links: list[sp.Basic] = []
+        self.doubtful: list[sp.Expr] = []  # factors of bases whose sign could not be proved
+        self._symbols: dict[tuple[object, ...], sp.Symbol] = {}
+        self._meanings: dict[sp.Symbol, sp.Expr] = {}
+        self._powers: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] = {}
+        self._logs: dict[sp.Symbol, sp.Expr] = {}
+        self._forms: dict[sp.Expr, sp.Expr] = {}
+
+    def __call__(self, expr: sp.Expr) -> sp.Expr:
+        if expr not in self._forms:
+            self._forms[expr] = form = self._form(expr)
+            arithmetic = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
+            if not arithmetic and self.restore(form) != expr:
+                self.links.append(sp.Eq(expr, self.restore(form), evaluate=False))
+        return self._forms[expr]
+
+    def restore(self, form: sp.Expr) -> sp.Expr:
+        """A standard form as an ordinary expression."""
+        return put(form, self._meanings)
+
+    def _form(self, expr: sp.Expr) -> sp.Expr:
+        if expr is sp.E:
+            return self._raised(sp.E, sp.S.One)
+        if not expr.args:
+            return expr
+        if expr.is_Add or expr.is_Mul:
+            return expr.func(*map(self, expr.args))
+        if isinstance(expr, (*KINKS, Implicit, sp.polygamma)):
+            return self._symbol((expr,), expr)
+        if expr.is_Pow:
+            return self._power(expr.base, thaw(expr.exp))
+        u = factored(self(expr.args[0]))
+        if expr.func is sp.exp:
+            return self._raised(sp.E, u)
+        if expr.func in _THROUGH_EXP:
+            return _THROUGH_EXP[expr.func](self._raised(sp.E, u), self._raised(sp.E, -u))
+        if expr.func is sp.log:
+            return sp.Add(*(n * self._log(base) for base, n in self._factors(u)))
+        if expr.func is sp.gamma:
+            shift, rest = sp.expand(modest(u)).as_coeff_Add()
+            if 1 <= shift <= _SMALL and self.region.sign(self.restore(start := rest + shift % 1)) > 0:
+                return sp.Mul(*(start + i for i in range(shift // 1))) * self._applied(
+                    sp.gamma, factored(start)
+                )
+        return expr.func(u) if expr.func in _TRIGONOMETRIC else self._applied(expr.func, u)
+
+    def _applied(self, function: type, u: sp.Expr) -> sp.Expr:
+        value = put(function(_U), {_U: self.restore(u)})
+        return self._symbol((function, u), value) if value.free_symbols else value
+
+    def _symbol(self, key: tuple[object, ...], meaning: sp.Expr, positive: bool | None = None) -> sp.Symbol:
+        if key not in self._symbols:
+            self._symbols[key] = symbol = sp.Dummy(f"u{len(self._symbols)}", positive=positive)
+            self._meanings[symbol] = meaning
+        return self._symbols[key]
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        if exponent.is_Integer and abs(exponent) <= _SMALL:
+            return self(base) ** exponent
+        form = factored(self(base))
+        if form == 0 and self.region.sign(exponent) > 0:
+            return sp.S.Zero
+        if self.region.sign(base) > 0 or self.region.sign(self.restore(form)) > 0:
+            self.links.append(sign_is(sp.Gt, self.restore(form)))
+            return sp.Mul(*(self._raised(factor, n * self(exponent)) for factor, n in self._factors(form)))
+        factors = [self.restore(factor.as_base_exp()[0]) for factor, _ in factorise(form)[1]]
+        self.doubtful += [factor for factor in factors if not self.region.sign(factor)]
+        if exponent.is_Rational and max(abs(exponent.p), exponent.q) <= _SMALL:
+            return power(form, exponent)
+        return self._symbol((sp.Pow, form, factored(self(exponent))), power(self.restore(form), exponent))
+
+    def _factors(self, form: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """A positive form as a product of powers of positive bases."""
+        scale, factors = factorise(form)
+        found, rest = [], sp.sign(scale)
+        for factor, times in factors:
+            base, n = factor.args if factor.is_Pow else (factor, sp.S.One)
+            n = thaw(n) * times
+            if base in self._powers:
+                found.append((self._powers[base][0], n * self._powers[base][1]))
+            elif (sign := self.region.sign(self.restore(base))) > 0 or (sign and n.is_Integer):
+                found.append((sign * base, n))
+                rest *= sign**n
+            else:
+                rest *= factor**times
+                self.doubtful.append(self.restore(base))
+        primes = sp.factorrat(abs(scale)) if scale != 0 and bits(scale) < 40 else {abs(scale): 1}
+        found += [(sp.S(prime), sp.S(n)) for prime, n in primes.items()]
+        return [(base, n) for base, n in [*found, (rest, sp.S.One)] if base != 1]
+
+    def _log(self, base: sp.Expr) -> sp.Expr:
+        if base is sp.E:
+            return sp.S.One
+        symbol = self._symbol((sp.log, base), sp.log(self.restore(base), evaluate=False))
+        self._logs[symbol] = base
+        return symbol
+
+    def _raised(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        """A positive base to a power, term by term of the exponent."""
+        result = sp.S.One
+        for term in _terms(exponent):
+            c, unit = term.as_coeff_Mul()
+            logs = [factor for factor in sp.Mul.make_args(unit) if factor in self._logs]
+            if base is sp.E and len(logs) == 1:
+                result *= self._raised(self._logs[logs[0]], term / logs[0])
+                continue
+            if max(abs(c.p), c.q) > _SMALL:
+                c, unit = sp.sign(c), abs(c) * unit
+            if c == 0 or (unit == 1 and base is not sp.E):
+                result *= power(base, c)
+                continue
+            meaning = put(sp.exp(_U) if base is sp.E else self.restore(base) ** _U, {_U: self.restore(unit)})
+            symbol = self._symbol((sp.Pow, base, unit), meaning, positive=True)
+            self._powers[symbol] = base, unit
+            result *= symbol**c
+        return result
+
+
+def _terms(exponent: sp.Expr) -> list[sp.Expr]:
+    """An exponent in partial fractions, so that t/(t - 1) and 1 + 1/(t - 1) have the same terms."""
+    exponent = modest(factored(exponent))
+    sums = [f for f, n in factorise(exponent)[1] if n < 0 and f.is_Add and f.free_symbols]
+    if sums and len(exponent.free_symbols) == 1 and exponent.is_rational_function():
+        exponent = sp.apart(exponent, symbols_of(*sums)[0])
+    terms = []
+    for fraction in sp.Add.make_args(exponent):
+        scale, factors = factorise(fraction)
+        top = sp.Mul(*(f**n for f, n in factors if n > 0))
+        below = [f**n for f, n in factors if n < 0]
+        terms += [sp.Mul(scale, term, *below) for term in sp.Add.make_args(sp.expand(top))]
+    return terms
+
+
+def vanishes(form: sp.Expr) -> bool:
+    """Whether a standard form is zero. Sines and cosines go through Euler's formula."""
+    if is_zero(form):
+        return True
+    if not form.has(*_TRIGONOMETRIC):
+        return False
+    return sp.expand(modest(sp.numer(sp.together(modest(form).rewrite(list(_TRIGONOMETRIC), sp.exp))))) == 0

@@ -1,0 +1,253 @@
+"""The proof search. Every rule reduces a goal to others that imply it; none rests on sampled points.
+
+A goal is proved for the points at which its terms are defined. That they are defined is part of the
+statement, as further goals.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import sympy as sp
+
+from workbench.errors import Undecided
+from workbench.proof.engine.boxes import Bounder, Cell
+from workbench.proof.engine.evaluate import truth_at
+from workbench.proof.engine.monotone import Proof, by_monotonicity
+from workbench.proof.engine.powers import Standardiser, vanishes
+from workbench.proof.engine.region import Region
+from workbench.proof.engine.terms import (
+    branches,
+    gap_of,
+    kinks,
+    linear,
+    negate,
+    parts,
+    put,
+    sign_is,
+    symbols_of,
+)
+from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.numbers.normal import factored, factorise
+
+_FREE: frozenset[str] = frozenset()
+_Z3, _ALGEBRA, _BALLS = (frozenset({name}) for name in ("z3", "algebra", "interval arithmetic"))
+_HANDOVER = 6  # so few unsettled cells are each given to the other rules
+
+
+class Prover:
+    """Proves goals on regions. ``depth`` limits repeated differentiation; ``hints`` are anchors for it."""
+
+    def __init__(self, depth: int, hints: Sequence[tuple[sp.Symbol, sp.Expr]] = (), cut: bool = True) -> None:
+        self.depth, self.hints, self.cut = depth, hints, cut
+
+    def __call__(self, region: Region, goal: sp.Basic) -> Proof:
+        """The methods that prove ``goal`` on ``region``, or None."""
+        if region.evident(goal):
+            return _FREE
+        key, proofs = (frozenset(region.facts), goal), region.effort.proofs
+        if key not in proofs and (proof := self._search(region, goal)) is not None:
+            proofs[key] = proof
+        return proofs.get(key)
+
+    def _search(self, region: Region, goal: sp.Basic) -> Proof:
+        if isinstance(goal, sp.And):
+            return self.all((region, part) for part in goal.args)
+        if values := region.solved():
+            return self.at(values)(region.at(values), put(goal, values))
+        if not goal.free_symbols and truth_at(goal, {}):
+            return _ALGEBRA if isinstance(goal, sp.Eq) else _BALLS
+        if region.contradicts(goal):
+            return None
+        if isinstance(goal, sp.Eq) and kinks(goal) and (proof := self.by_pieces(region, goal)) is not None:
+            return proof
+        if isinstance(goal, sp.Eq) and self.cancels(region, goal):
+            return _ALGEBRA
+        if isinstance(goal, sp.Eq) and (proof := self.by_squaring(region, goal)) is not None:
+            return proof
+        outcome = region.ask(goal)
+        if outcome in ("impossible", "possible"):
+            return _Z3 if outcome == "impossible" else None
+        if isinstance(goal, sp.Or):
+            rules = [self.by_one_part, self.by_cells]
+        elif not goal.is_Relational:
+            return None
+        elif kinks(goal):
+            rules = [] if isinstance(goal, sp.Eq) else [self.by_pieces, self.by_cells]
+        else:
+            rules = [self.by_algebra, self.by_sign, self.by_slope, self.by_factors, self.by_logarithms]
+            rules += [self.by_cells, self.from_infinity]
+        for rule in rules:
+            try:
+                if (proof := rule(region, goal)) is not None:
+                    return proof
+            except Undecided:
+                continue
+        return None
+
+    def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Prover":
+        return Prover(self.depth, [(v, put(anchor, values)) for v, anchor in self.hints], self.cut)
+
+    def all(self, goals: Iterable[tuple[Region, sp.Basic]], methods: frozenset[str] = _FREE) -> Proof:
+        for region, goal in goals:
+            if (proof := self(region, goal)) is None:
+                return None
+            methods |= proof
+        return methods
+
+    def cancels(self, region: Region, goal: sp.Basic) -> bool:
+        if not isinstance(goal, sp.Eq):
+            return goal is sp.true
+        try:
+            return not kinks(goal) and vanishes(Standardiser(region)(goal.lhs - goal.rhs))
+        except Undecided:
+            return False
+
+    def by_squaring(self, region: Region, goal: sp.Eq) -> Proof:
+        """Remove a nested square root r: a*r + b is zero if (a*r)^2 = b^2, and a and b do not share a sign."""
+        roots = [part for part in parts(goal) if part.is_Pow and part.exp == sp.S.Half]
+        for root in (root for root in roots if any(root.base.has(inner) for inner in roots)):
+            unknown = sp.Dummy()
+            if not kinks(goal) and (line := linear(put(goal.lhs - goal.rhs, {root: unknown}), unknown)):
+                a, b = line
+                if self.cancels(region, sign_is(sp.Eq, a**2 * root.base - b**2)):
+                    return self.all([(region, sign_is(sp.Le, a * b))], _ALGEBRA)
+        return None
+
+    def by_one_part(self, region: Region, goal: sp.Or) -> Proof:
+        """Prove one alternative where the others fail."""
+        for part in goal.args:
+            if (proof := self(region.given(*(negate(a) for a in goal.args if a != part)), part)) is not None:
+                return proof
+        return None
+
+    def by_pieces(self, region: Region, goal: sp.Rel) -> Proof:
+        """Take each branch of a Piecewise, or else of the innermost min, max or abs."""
+        node = next((kink for kink in kinks(goal) if kink.is_Piecewise), kinks(goal)[-1])
+        methods = _FREE
+        for value, when in branches(node):
+            case = region.at({node: value}).given(*when)
+            proof = _Z3 if case.is_empty() else self.at({node: value})(case, put(goal, {node: value}))
+            if proof is None:
+                return None
+            methods |= proof
+        return methods
+
+    def by_algebra(self, region: Region, goal: sp.Rel) -> Proof:
+        """Standardise the powers, on each side of any base that can vanish, and ask z3 again."""
+        standard, (gap, kind) = Standardiser(region), gap_of(goal)
+        form = standard(gap)
+        if kind in (sp.Eq, sp.Ge) and vanishes(form):
+            return _ALGEBRA
+        for factor in standard.doubtful:
+            solvable = any((line := linear(factor, v)) and line[0].is_Rational for v in symbols_of(factor))
+            if solvable and (cases := _sign_cases(region, factor)):
+                return self.all(((case, goal) for case in cases), _ALGEBRA)
+        if not standard.links:
+            return None
+        return (
+            _ALGEBRA | _Z3
+            if region.given(*standard.links).entails(sign_is(kind, standard.restore(form)))
+            else None
+        )
+
+    def by_factors(self, region: Region, goal: sp.Rel) -> Proof:
+        """Clear the denominators and drop the factors of known sign."""
+        standard, (gap, kind) = Standardiser(region), gap_of(goal)
+        scale, factors = factorise(standard(gap))
+        linked, core = region.given(*standard.links), sp.sign(scale)
+        for factor, n in factors:
+            term = standard.restore(factor)
+            core *= (region.sign(term) or linked.sign(term) or term) ** (1 if n % 2 else 2)
+        if region.entails(simpler := sign_is(kind, core)) or linked.entails(simpler):
+            return _ALGEBRA | _Z3
+        shorter = [core] if sp.count_ops(core) < sp.count_ops(gap) + 4 else []
+        for form in (*_isolated(region, core), *shorter):
+            if form != gap and (proof := self.by_slope(region, sign_is(kind, form))) is not None:
+                return proof | _ALGEBRA
+        return None
+
+    def by_sign(self, region: Region, goal: sp.Rel) -> Proof:
+        """Unequal sides are one above the other."""
+        for kind in (sp.Gt, sp.Lt) if isinstance(goal, sp.Ne) else ():
+            if (proof := self(region, sign_is(kind, goal.lhs - goal.rhs))) is not None:
+                return proof
+        return None
+
+    def by_logarithms(self, region: Region, goal: sp.Rel) -> Proof:
+        """Compare the logarithms of two positive products of powers."""
+        gap, kind = gap_of(goal)
+        terms = sp.Add.make_args(gap)
+        factors = [factor for term in terms for factor in sp.Mul.make_args(term)]
+        if not any(f.func is sp.exp or (f.is_Pow and f.exp.free_symbols) for f in factors):
+            return None
+        signs = [region.sign(term) for term in terms]
+        if set(signs) != {1, -1} or len(terms) > 3:
+            return None
+        sides = [
+            sp.Add(*(side * t for t, s in zip(terms, signs, strict=True) if s == side)) for side in (1, -1)
+        ]
+        standard = Standardiser(region)
+        logs = standard.restore(standard(sp.log(sides[0], evaluate=False) - sp.log(sides[1], evaluate=False)))
+        return self.deeper(region)(region, sign_is(kind, logs))
+
+    def by_slope(self, region: Region, goal: sp.Basic) -> Proof:
+        if not goal.is_Relational or isinstance(goal, sp.Ne) or goal.has(Implicit):
+            return None
+        return by_monotonicity(self.deeper(region), region, goal, self.hints)
+
+    def from_infinity(self, region: Region, goal: sp.Rel) -> Proof:
+        """Replace an unbounded symbol by its reciprocal, so that infinity can be the anchor."""
+        gap, kind = gap_of(goal)
+        for v in symbols_of(gap) if self.cut else ():
+            if region.range(v).hi == sp.oo and region.sign(v) > 0:
+                turned = Region([f for f in region.facts if v not in f.free_symbols], region.effort)
+                turned = turned.given(sign_is(sp.Gt, v), sign_is(sp.Ge, 1 - v * region.range(v).lo))
+                terms = [factored(term) for term in sp.Add.make_args(put(gap, {v: 1 / v}))]
+                if (proof := self.by_slope(turned, sign_is(kind, sp.Add(*terms)))) is not None:
+                    return proof
+        return None
+
+    def deeper(self, region: Region) -> "Prover":
+        if self.depth == 0:
+            region.effort.cut_short = True
+            raise Undecided("the proof is too deep")
+        return Prover(self.depth - 1, self.hints, cut=False)
+
+    def by_cells(self, region: Region, goal: sp.Basic) -> Proof:
+        """Branch and bound. Cells that hold a tie or run to infinity go to the other rules."""
+        symbols = tuple(symbols_of(goal))
+        if not symbols or isinstance(goal, sp.Eq):
+            return None
+        facts = [fact for fact in region.facts if fact.free_symbols <= set(symbols)]
+        bounder, cells = Bounder(facts, goal, symbols), [Cell(symbols, tuple(map(region.range, symbols)))]
+        budget = (400 if self.cut else 40) * region.effort.level**2
+        methods, rest = _BALLS, Prover(self.depth, self.hints, cut=False)
+        while cells and (budget := budget - len(cells)) > 0:
+            cells = bounder.refine(cells)
+            if any(bounder.fails_at(cell.centre) for cell in cells):
+                return None
+            if self.cut and 0 < len(cells) <= _HANDOVER and cells[0].depth / len(symbols) in (3, 7, 12):
+                proofs = [rest(region.given(*cell.facts), goal) for cell in cells]
+                methods = methods.union(*filter(None, proofs))
+                cells = [cell for cell, proof in zip(cells, proofs, strict=True) if proof is None]
+            if cells and cells[0].depth > 200:
+                return None
+        region.effort.cut_short |= bool(cells)
+        return None if cells else methods
+
+
+def _isolated(region: Region, gap: sp.Expr) -> list[sp.Expr]:
+    """``gap`` divided by the size of a logarithm's coefficient, so that its derivative has no such logarithm."""
+    unknown = sp.Dummy()
+    for log in [part for part in parts(gap) if part.func in (sp.log, sp.atan)][:1]:
+        line = linear(put(gap, {log: unknown}), unknown)
+        if line and line[0].free_symbols and (sign := region.sign(line[0])):
+            return [sign * log + sp.Add(*(sign * term / line[0] for term in sp.Add.make_args(line[1])))]
+    return []
+
+
+def _sign_cases(region: Region, factor: sp.Expr) -> list[Region]:
+    """The parts of a region on which ``factor`` is positive, zero and negative, if that is a real split."""
+    facts = [sign_is(kind, factor) for kind in (sp.Gt, sp.Eq, sp.Lt)]
+    if any(fact in region.facts for fact in facts):
+        return []
+    return [case for fact in facts if not (case := region.given(fact)).is_empty()]

@@ -1,0 +1,187 @@
+"""The set of points over which a goal is to be proved, as a list of facts."""
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count, islice
+
+import sympy as sp
+from flint import arb
+
+from workbench.errors import Undecided
+from workbench.proof.engine.solver import ask
+from workbench.proof.engine.terms import gap_of, linear, negate, put, sign_is, symbols_of
+from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
+from workbench.symbolic.numbers.exact import relation
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.timelimit import OutOfTime
+
+Point = dict[sp.Symbol, sp.Expr]
+EVERYWHERE = Domain(-sp.oo, sp.oo)
+
+
+@dataclass
+class Effort:
+    """How hard to try, shared by all the regions of one attempt at a proof."""
+
+    level: int = 1
+    until: float = math.inf  # by time.monotonic: a limit on processor time would miss the time spent in z3
+    cut_short: bool = False  # whether more effort might change the outcome
+    answers: dict[frozenset[sp.Basic], tuple[str, int]] = field(default_factory=dict)
+    proofs: dict[tuple[frozenset[sp.Basic], sp.Basic], frozenset[str]] = field(default_factory=dict)
+
+    def ask(self, conditions: list[sp.Basic]) -> str:
+        """What z3 says of the conditions. A question that timed out is asked again only at a higher level."""
+        key = frozenset(conditions)
+        outcome, level = self.answers.get(key, ("slow", 0))
+        if outcome == "slow" and level < self.level:
+            if (left := self.until - time.monotonic()) <= 0:
+                raise OutOfTime
+            outcome = ask(conditions, min(0.3 * self.level, left)).outcome
+            self.answers[key] = outcome, self.level
+        self.cut_short |= outcome == "slow"
+        return outcome
+
+
+def spread(dimension: int) -> Iterator[list[sp.Rational]]:
+    """An endless, evenly spread sequence of rational points inside the unit cube (Kronecker's)."""
+    steps = [sp.prime(i + 1) ** 0.5 % 1 for i in range(dimension)]
+    for n in count(1):
+        size = 10 if n <= 12 else 100 if n <= 60 else 10_000
+        yield [sp.Rational(1 + int((n * step % 1) * (size - 1)), size) for step in steps]
+
+
+def balls_at(point: Point) -> Enclosures:
+    """Enclosures at an exact point."""
+    return Enclosures({symbol: enclose(value) for symbol, value in point.items()})
+
+
+class Region:
+    """The points that satisfy some facts. Every term of a fact that is a plain comparison is defined there."""
+
+    def __init__(self, facts: Iterable[sp.Basic], effort: Effort) -> None:
+        atoms = (atom for fact in facts for atom in sp.And.make_args(fact))
+        self.facts = [atom for atom in dict.fromkeys(atoms) if atom is not sp.true]
+        self.effort = effort
+        self._samples: dict[tuple[sp.Symbol, ...], list[Enclosures]] = {}
+
+    def given(self, *facts: sp.Basic) -> "Region":
+        return Region([*self.facts, *facts], self.effort)
+
+    def at(self, values: Point) -> "Region":
+        return Region([put(fact, values) for fact in self.facts], self.effort)
+
+    def is_empty(self) -> bool:
+        """Whether the region is proved to be empty."""
+        return sp.false in self.facts or self.effort.ask(self.facts) == "impossible"
+
+    def ask(self, goal: sp.Basic) -> str:
+        """Whether an exception to ``goal`` is impossible. Bounds alone are tried first: z3 likes few facts."""
+        if self.evident(goal):
+            return "impossible"
+        if self.contradicts(goal):
+            return "possible"
+        denial = negate(goal)
+        bounds = [f for f in self.facts if len(f.free_symbols) == 1 and f.free_symbols <= goal.free_symbols]
+        if len(bounds) < len(self.facts) and self.effort.ask([*bounds, denial]) == "impossible":
+            return "impossible"
+        return self.effort.ask([*self.facts, denial])
+
+    def evident(self, goal: sp.Basic) -> bool:
+        """Whether ``goal`` is a fact, or follows from the ranges of the symbols by the rules of signs."""
+        if goal is sp.true or goal in self.facts:
+            return True
+        if isinstance(goal, sp.And | sp.Or):
+            return (all if isinstance(goal, sp.And) else any)(map(self.evident, goal.args))
+        if not goal.is_Relational:
+            return False
+        gap, _ = gap_of(goal)
+        sign = self._evident_sign(gap)
+        return sign != 0 if isinstance(goal, sp.Ne) else sign > 0 and not isinstance(goal, sp.Eq)
+
+    def _evident_sign(self, expr: sp.Expr) -> int:
+        if expr.is_Rational:
+            return (expr.p > 0) - (expr.p < 0)
+        if len(symbols := expr.free_symbols) == 1 and (line := linear(expr, *symbols)):
+            (slope, offset), domain = line, self.range(*symbols)
+            if slope.is_Rational and offset.is_Rational and slope != 0:
+                root = -offset / slope
+                above = domain.lo.is_Rational and (domain.lo > root or (domain.lo == root and domain.lo_open))
+                below = domain.hi.is_Rational and (domain.hi < root or (domain.hi == root and domain.hi_open))
+                return self._evident_sign(slope) * (1 if above else -1 if below else 0)
+        if expr.is_Mul:
+            return math.prod(map(self._evident_sign, expr.args))
+        if expr.is_Add:
+            signs = set(map(self._evident_sign, expr.args))
+            return signs.pop() if len(signs) == 1 else 0
+        if expr.is_Pow:
+            sign = self._evident_sign(expr.base)
+            return 1 if sign > 0 else sign ** (int(expr.exp) % 2) if sign and expr.exp.is_Integer else 0
+        return int(expr.func is sp.exp)
+
+    def entails(self, goal: sp.Basic) -> bool:
+        return self.ask(goal) == "impossible"
+
+    def sign(self, expr: sp.Expr) -> int:
+        """1 or -1 if ``expr`` is proved to have that sign throughout, or else 0."""
+        return 1 if self.entails(sign_is(sp.Gt, expr)) else -1 if self.entails(sign_is(sp.Lt, expr)) else 0
+
+    @cached_property
+    def _box(self) -> dict[sp.Symbol, Domain]:
+        box: dict[sp.Symbol, Domain] = {}
+        for fact in self.facts:
+            if not fact.is_Relational or isinstance(fact, sp.Ne) or len(fact.free_symbols) != 1:
+                continue
+            (v,), (gap, kind) = fact.free_symbols, gap_of(fact)
+            if (line := linear(gap, v)) and line[0].is_Rational and line[0] != 0:
+                end, old = -line[1] / line[0], box.get(v, EVERYWHERE)
+                if (line[0] > 0 or kind is sp.Eq) and _tighter(sp.Gt, end, old.lo, kind is sp.Gt):
+                    old = Domain(end, old.hi, kind is sp.Gt, old.hi_open)
+                if (line[0] < 0 or kind is sp.Eq) and _tighter(sp.Lt, end, old.hi, kind is sp.Gt):
+                    old = Domain(old.lo, end, old.lo_open, kind is sp.Gt)
+                box[v] = old
+        return box
+
+    def range(self, v: sp.Symbol) -> Domain:
+        """An interval that holds every value of ``v``."""
+        return self._box.get(v, EVERYWHERE)
+
+    def solved(self) -> Point:
+        """One symbol that the facts fix, with its value in terms of the others; or nothing."""
+        for v, domain in self._box.items():
+            if domain.lo == domain.hi:
+                return {v: domain.lo}
+        for fact in self.facts:
+            for v in symbols_of(fact) if isinstance(fact, sp.Eq) else ():
+                line = linear(fact.lhs - fact.rhs, v)
+                if line and line[0] != 0 and self.entails(sign_is(sp.Ne, line[0])):
+                    return {v: -line[1] / line[0]}
+        return {}
+
+    def contradicts(self, goal: sp.Basic) -> bool:
+        """Whether a quick look finds a point at which ``goal`` is false, so that no proof need be sought."""
+        symbols = tuple(symbols_of(goal, *self.facts))
+        with precision(128):
+            try:
+                if symbols not in self._samples:
+                    self._samples[symbols] = list(islice(self._inside(symbols), 10))
+                return any(balls.truth(goal) is False for balls in self._samples[symbols])
+            except Undecided:
+                return False
+
+    def _inside(self, symbols: tuple[sp.Symbol, ...]) -> Iterator[Enclosures]:
+        for units in islice(spread(len(symbols)), 60 if symbols else 1):
+            balls = balls_at({v: self.range(v).quantile(u) for v, u in zip(symbols, units, strict=True)})
+            if all(balls.truth(fact) for fact in self.facts):
+                yield balls
+
+
+def _tighter(kind: type, new: sp.Expr, old: sp.Expr, is_open: bool) -> bool:
+    return old.is_infinite or (is_open if new == old else relation(kind, new, old) is sp.true)
+
+
+def hull(domain: Domain) -> arb:
+    """A ball around a bounded interval."""
+    return enclose(domain.lo).union(enclose(domain.hi))

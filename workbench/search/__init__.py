@@ -1,0 +1,1 @@
+"""Optimisers. They see arrays and a numeric gauge, and never SymPy."""

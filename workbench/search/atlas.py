@@ -1,0 +1,112 @@
+"""A spread of limit sets over a family, made once, from which every search takes its starts.
+
+Parameters are a poor guide to variety: most of a domain may give the same gauge, and a corner of it all the
+rest. So many candidates are drawn, and one is kept for each cell of a grid over the limit sets themselves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.errors import GaugeError
+from workbench.search.coordinates import REACH, Coordinates, ends
+from workbench.search.screen import KNOTS, features
+from workbench.search.threads import one_thread
+
+if TYPE_CHECKING:
+    from workbench.gauges.gauge import Gauge
+
+_KEPT = (1, 96, 768, 1536, 3072)  # by the number of parameters
+_CANDIDATES_EACH = 6
+_SLICES = (1, 8, 8, 8, 48)
+
+
+def _spread(size: int, dimension: int) -> np.ndarray:
+    """Evenly spread points of the open unit cube: the additive recurrence on the generalised golden ratio."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (dimension + 1))
+    return (0.5 + np.arange(size)[:, None] * ratio ** -np.arange(1.0, dimension + 1)) % 1
+
+
+def _candidates(size: int, dimension: int) -> np.ndarray:
+    """Points that are uniform over a bounded domain at first, and then reach ever closer to its edges."""
+    unit = _spread(size, dimension)
+    width = np.maximum(1, np.linspace(-0.5, 2.5, size))[:, None]
+    return np.clip(width * np.log(unit / (1 - unit)), 2 - REACH, REACH - 2)
+
+
+def _distinct(radii: np.ndarray, dimension: int, size: int) -> np.ndarray:
+    """The first row in each occupied cell of a grid on the principal components, of about ``size`` cells."""
+    centred = radii - radii.mean(axis=0)
+    scores = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -dimension - 2 :]
+    mixer = np.sqrt(np.arange(2, 2 + scores.shape[1]) + np.pi)
+    small, large = 1e-4, 1.0
+    for _ in range(9):
+        cell = np.sqrt(small * large)
+        kept = np.unique((np.round(scores / cell) * mixer).sum(axis=1), return_index=True)[1]
+        small, large = (cell, large) if len(kept) > size else (small, cell)
+    return np.sort(kept)
+
+
+def _slices(u: np.ndarray, count: int) -> np.ndarray:
+    """The rows in each of ``count`` equally full slices along each coordinate."""
+    if not u.size:
+        return np.zeros((1, 1), dtype=int)
+    ranks = np.linspace(0, len(u) - 1, count * -(-len(u) // count)).round().astype(int)
+    return np.argsort(u, axis=0, kind="stable")[ranks].T.reshape(u.shape[1] * count, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """Points ``u[S, P]`` of a family, their features, and the rows in each slice of each coordinate.
+
+    ``unscaled`` holds the parameters of a limit set that was seen to leave the unit square, if one was.
+    """
+
+    coordinates: Coordinates
+    ends: np.ndarray
+    symmetric: bool
+    u: np.ndarray
+    features: np.ndarray
+    slices: np.ndarray
+    unscaled: np.ndarray | None
+
+    def starts(self, values: np.ndarray) -> np.ndarray:
+        """The best row of each slice: a coarse profile likelihood along every coordinate."""
+        return np.unique(self.slices[np.arange(len(self.slices)), values[self.slices].argmin(axis=1)])
+
+
+@lru_cache(maxsize=64)
+@one_thread()
+def atlas(family: Gauge) -> Atlas:
+    coordinates = Coordinates.of(family.parameters.values())
+    dimension = len(family.parameters)
+    size = _KEPT[min(dimension, len(_KEPT) - 1)]
+    u = _candidates(size * _CANDIDATES_EACH, dimension)
+    theta, knots = coordinates.parameters(u)[0], KNOTS[family.compiled.plainly_symmetric]
+    with np.errstate(all="ignore"):
+        function = family.compiled.on(knots)
+        rates = np.concatenate([function.values(theta[i : i + 256]) for i in range(0, len(u), 256)])
+        radii = np.maximum(knots, 1 - knots) / rates
+    usable = (np.isfinite(radii) & (radii > 1e-12)).all(axis=1)
+    if not usable.any():
+        raise GaugeError(
+            f"{family.name} is not finite and positive at every angle for any of {len(u):,} parameter "
+            "values tried; check its formula and its domains"
+        )
+    u, radii = u[usable], radii[usable]
+    reach = radii.max(axis=1)
+    unscaled = theta[usable][reach.argmax()] if reach.max() > 1 + 1e-6 else None
+    symmetric = family.compiled.plainly_symmetric or bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
+    radii = radii[:, : len(KNOTS[symmetric])]
+    kept = _distinct(radii, dimension, size)
+    u, radii = u[kept], radii[kept]
+    slices = _slices(u, _SLICES[min(dimension, len(_SLICES) - 1)])
+    return Atlas(
+        coordinates, ends(family.parameters.values()), symmetric, u, features(radii), slices, unscaled
+    )

@@ -1,0 +1,80 @@
+"""Coordinates without bounds for a family's parameters: logit on an interval, log on a half line, asinh on R.
+
+Optima at an edge, such as gamma -> 0 with p -> 1 at fixed odds, lie along straight lines in them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.symbolic.text.domain import Domain
+
+REACH = 14.0  # the search stays within this of the origin: about 1e-6 from an end, and up to 1e6
+
+
+def _constants(domain: Domain) -> tuple[float, float, float, float]:
+    lo, hi = domain.bounds
+    if np.isfinite(lo) and np.isfinite(hi):
+        return lo, hi - lo, 1, 0
+    if np.isfinite(lo):
+        return lo, max(1, abs(lo)), 0, 0
+    if np.isfinite(hi):
+        return hi, -max(1, abs(hi)), 0, 0
+    return 0, 0.5, 0, 1
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    """theta = origin + scale * (e^u / (1 + bounded * e^u) - two_sided * e^-u), elementwise."""
+
+    origin: np.ndarray
+    scale: np.ndarray
+    bounded: np.ndarray
+    two_sided: np.ndarray
+
+    @classmethod
+    def of(cls, domains: Iterable[Domain]) -> Coordinates:
+        return cls(*np.array([_constants(domain) for domain in domains], dtype=float).reshape(-1, 4).T)
+
+    @classmethod
+    def stacked(cls, charts: Sequence[Coordinates]) -> Coordinates:
+        """One row for each family, padded to the largest number of parameters."""
+        table = np.zeros((4, len(charts), max(1, *(len(chart.origin) for chart in charts))))
+        for row, chart in enumerate(charts):
+            table[:, row, : len(chart.origin)] = chart.origin, chart.scale, chart.bounded, chart.two_sided
+        return cls(*table)
+
+    def take(self, rows: np.ndarray) -> Coordinates:
+        return Coordinates(
+            *(a.take(rows, 0) for a in (self.origin, self.scale, self.bounded, self.two_sided))
+        )
+
+    def parameters(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The parameters at ``u[..., P]``, and their derivatives in u."""
+        grown = np.exp(u)
+        shrink = 1 + self.bounded * grown
+        rising, falling = grown / shrink, self.two_sided / grown
+        return self.origin + self.scale * (rising - falling), self.scale * (rising / shrink + falling)
+
+    def locate(self, theta: np.ndarray) -> np.ndarray:
+        """The inverse of ``parameters``; an end of a domain goes to the edge of the search."""
+        with np.errstate(all="ignore"):
+            t = (theta - self.origin) / self.scale
+            u = np.where(self.two_sided, np.arcsinh(t / 2), np.log(t / (1 - self.bounded * t)))
+        return np.fmin(np.fmax(u, -REACH), REACH)
+
+
+def ends(domains: Iterable[Domain]) -> np.ndarray:
+    """Each parameter's value at u = -REACH and at u = REACH, as two rows; a closed end stands for itself."""
+    columns = []
+    for domain in domains:
+        pair = Coordinates.of([domain]).parameters(np.array([-REACH, REACH]))[0]
+        order = np.argsort(pair)
+        for place, bound, is_open in zip(order, domain.bounds, (domain.lo_open, domain.hi_open), strict=True):
+            if not is_open and bound in domain:  # a float cannot hold an end such as 1/3
+                pair[place] = bound
+        columns.append(pair)
+    return np.reshape(columns, (-1, 2)).T

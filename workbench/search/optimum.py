@@ -1,0 +1,149 @@
+"""The global search: screen each family's atlas, descend on binned data, and finish the leaders on all of it.
+
+Nothing in it is random, and it knows a family only by its domains and its compiled formula.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from workbench.errors import DataError
+from workbench.models.likelihood import Likelihood
+from workbench.search.atlas import Atlas, atlas
+from workbench.search.coordinates import Coordinates
+from workbench.search.descent import Ends, Points, descend
+from workbench.search.screen import Screen
+from workbench.search.snapping import snap
+from workbench.search.surface import Surface
+
+if TYPE_CHECKING:
+    from workbench.gauges.gauge import Gauge
+
+TOLERANCE = 2e-4  # in the nll
+_ACROSS = np.linspace(-6, 6, 24)
+_DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
+
+
+class _Effort(NamedTuple):
+    knots: int
+    first_steps: int
+    leaders: int
+    last_steps: int
+    restarts: int
+
+
+_USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
+_THOROUGH = _Effort(
+    knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2
+)  # for more than three parameters
+
+
+class Optimum(NamedTuple):
+    theta: np.ndarray
+    shape: float
+    nll: float
+    converged: bool
+
+
+def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], width: int, shape: float | None) -> Points:
+    screen = Screen(likelihood, atlases[0].symmetric, shape)
+    parts = []
+    for owner, chart in enumerate(atlases):
+        values, shapes = screen(chart.features)
+        rows = chart.starts(values)
+        u = np.zeros((len(rows), width))
+        u[:, : chart.u.shape[1]] = chart.u[rows]
+        parts.append((np.full(len(rows), owner), u, shapes[rows]))
+    return Points(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _leaders(ends: Ends, likelihood: Likelihood, count: int, margin: float) -> Points:
+    """Up to ``count`` distinct gauges of each family, within ``margin`` of its best."""
+    scaled = np.log(ends.rate) * np.sqrt(likelihood.count)
+    products = scaled @ scaled.T
+    alike = (products.diagonal() + products.diagonal()[:, None] - 2 * products < _DISTINCT).tolist()
+    owners, values = ends.points.owner.tolist(), ends.value.tolist()
+    chosen: dict[int, list[int]] = {}
+    for row in np.lexsort((ends.value, ends.points.owner)).tolist():
+        mine = chosen.setdefault(owners[row], [row])
+        close = len(mine) < count and values[row] <= values[mine[0]] + margin
+        if close and not any(alike[row][rival] or row == rival for rival in mine):
+            mine.append(row)
+    rows = [row for mine in chosen.values() for row in mine]
+    return Points(*(array[rows] for array in ends.points))
+
+
+def _restarts(leaders: Points, atlases: Sequence[Atlas]) -> Points:
+    """The leaders, and each family's best with one coordinate at a time moved across its range.
+
+    With many parameters no one start is likely to get them all right, as when a gauge has two bends to place.
+    """
+    parts = []
+    for owner, chart in enumerate(atlases):
+        mine = leaders.owner == owner
+        best, size = leaders.u[mine][0], chart.u.shape[1]
+        moved = np.where(np.eye(size, len(best), dtype=bool), _ACROSS[:, None, None], best.clip(-4, 4))
+        u = np.vstack([leaders.u[mine], moved.reshape(-1, len(best))])
+        parts.append((np.full(len(u), owner), u, np.resize(leaders.shape[mine], len(u))))
+    return Points(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _search_alike(
+    likelihood: Likelihood, families: Sequence[Gauge], effort: _Effort, shape: float | None
+) -> list[Optimum]:
+    atlases = [atlas(family) for family in families]
+    charts = Coordinates.stacked([chart.coordinates for chart in atlases])
+    knots, n = effort.knots, len(likelihood.w)
+    if atlases[0].symmetric:
+        likelihood = likelihood.folded()
+    else:
+        knots *= 2
+    points = _starts(likelihood, atlases, charts.origin.shape[1], shape)
+
+    # The error of binning grows with n, and so does the margin within which a rival is kept.
+    stages = [(knots, effort.first_steps, 0.4 + n / 4000)]
+    if n > 2000:
+        stages = [
+            (knots, 3 * effort.first_steps, 0.4 + n / 4000),
+            (1000, effort.last_steps, 0.1 + n / 100_000),
+        ]
+    for stage, (size, steps, margin) in enumerate(stages):
+        binned = likelihood.coarsened(size)
+        surface = Surface(binned, families, charts, shape is None)
+        ends = descend(surface, points, steps, 15 * TOLERANCE, 2 * margin)
+        points = _leaders(ends, binned, effort.leaders, margin)
+        for _ in range(0 if stage else effort.restarts):
+            ends = descend(surface, _restarts(points, atlases), steps, 15 * TOLERANCE, 2 * margin)
+            points = _leaders(ends, binned, effort.leaders, margin)
+    surface = Surface(likelihood, families, charts, shape is None)
+    ends = descend(surface, points, effort.last_steps, TOLERANCE, 0.02)
+
+    optima = []
+    for owner, (family, chart) in enumerate(zip(families, atlases, strict=True)):
+        row = np.where(points.owner == owner, ends.value, np.inf).argmin()
+        if points.owner[row] != owner or not np.isfinite(ends.value[row]):
+            raise DataError(
+                f"the likelihood of {family.name} is not finite at any point tried; check that the gauge is "
+                "finite and positive at every angle, and that the data are on exponential margins"
+            )
+        u, found = ends.points.u[row, : len(family.parameters)], ends.points.shape[row]
+        theta, found, nll = snap(likelihood, surface.functions[owner], chart, u, found, shape is None)
+        optima.append(Optimum(theta, found, nll, bool(ends.settled[row])))
+    return optima
+
+
+def search(likelihood: Likelihood, families: Sequence[Gauge], shape: float | None = None) -> list[Optimum]:
+    """The maximum likelihood of each family. A family's result does not depend on which others are given."""
+    groups: dict[tuple[bool, _Effort], list[int]] = {}
+    for index, family in enumerate(families):
+        effort = _USUAL if len(family.parameters) <= 3 else _THOROUGH
+        groups.setdefault((atlas(family).symmetric, effort), []).append(index)
+    optima: dict[int, Optimum] = {}
+    with np.errstate(all="ignore"):
+        for (_, effort), indices in groups.items():
+            found = _search_alike(likelihood, [families[index] for index in indices], effort, shape)
+            optima.update(zip(indices, found, strict=True))
+    return [optima[index] for index in range(len(families))]

@@ -1,0 +1,1 @@
+"""Symbolic and rigorous computation. Nothing here knows of extremes."""

@@ -1,0 +1,1 @@
+"""Expressions as straight-line programs, printed as NumPy or as R."""

@@ -1,0 +1,1 @@
+"""A function of one variable: its pieces, roots, expansions and limits."""

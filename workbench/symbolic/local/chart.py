@@ -1,0 +1,212 @@
+"""Sign charts: where a smooth function of q is negative, zero or positive on an interval.
+
+Each irreducible factor is charted on its own. Between two zeros of its derivative a factor is monotone, so
+the signs at the ends say whether it has a root there (Rolle). Where that recursion does not end, and the
+parameters are fixed, interval arithmetic finds the monotone stretches instead.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+
+import sympy as sp
+
+from workbench.errors import Undecided
+from workbench.symbolic.local.isolate import simple_fraction, steady_derivatives
+from workbench.symbolic.local.series import Flat, leading, limit
+from workbench.symbolic.local.solve import closed_form, collect, invert, transcendental_groups
+from workbench.symbolic.numbers.balls import precision
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q, Root
+from workbench.symbolic.numbers.normal import factorise, is_zero
+from workbench.symbolic.signs.context import Context, PointContext
+
+_MAX_DEPTH = 4
+_MAX_TERMS = 14
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The ends of the interval with every zero between them, and the sign on each open stretch."""
+
+    points: tuple[sp.Expr, ...]
+    signs: tuple[int, ...]
+
+    def __iter__(self) -> Iterator[tuple[sp.Expr, sp.Expr, int]]:
+        return zip(self.points, self.points[1:], self.signs, strict=False)
+
+
+def chart(context: Context, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, rising: bool = False) -> Chart:
+    """Chart a function that is analytic on (lo, hi). ``rising`` says that it never decreases."""
+    return _Charter(context).chart(context.reduce(expr), lo, hi, 0, rising)
+
+
+def _is_positive(factor: sp.Expr) -> bool:
+    """Whether an atom is positive inside a piece, where no base of a power changes sign."""
+    if factor.is_Pow:
+        return not factor.exp.is_Integer or factor.exp.is_even or factor.base == Q
+    return factor in (Q, sp.S.One) or isinstance(factor, sp.exp | sp.cosh)
+
+
+def _difficulty(expr: sp.Expr) -> int:
+    try:
+        return sum(len(collect(f)) ** 2 for f, n in factorise(expr)[1] if n > 0 and f.is_Add and f.has(Q))
+    except Undecided:
+        return 10**6
+
+
+def _recognise(context: PointContext, root: Root, factors: list[sp.Expr]) -> sp.Expr:
+    """A closed form that the value of a root suggests and algebra confirms, or else the root."""
+    with precision(96):
+        ball = context.balls(96)(root)
+        guesses = [simple_fraction(ball)]
+        for wave in sp.Tuple(*factors).atoms(sp.sin, sp.cos, sp.tan):
+            turns = simple_fraction(context.balls(96)(substitute(wave.args[0], {Q: root}) / sp.pi))
+            guesses.append(None if turns is None else invert(context, wave.args[0], turns * sp.pi))
+    for guess in guesses:
+        if guess is not None and is_zero(substitute(root.at(guess), context.values)):
+            lo, hi = root.bracket
+            if context.sign(guess - lo) > 0 and context.sign(hi - guess) > 0:
+                context.reusable = False
+                return guess
+    return root
+
+
+class _Charter:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    def chart(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, depth: int, rising: bool = False) -> Chart:
+        if not expr.has(Q):
+            return Chart((lo, hi), (self.context.sign(expr),))
+        constant, factors = factorise(expr)
+        if rising and constant:
+            return self.between(expr, Chart((lo, hi), (1,)), strict=False)
+        sign = self.context.sign(sp.Mul(constant, *(f**n for f, n in factors if not f.has(Q))))
+        result = Chart((lo, hi), (sign,))
+        varying = [(f, n) for f, n in factors if f.has(Q) and sign]
+        plain = {f: self.plain_sign(f) for f, _ in varying}
+        for f, n in varying:
+            if plain[f] is not None:
+                part = Chart((lo, hi), (plain[f] or 0,))
+            elif n == 1 and sum(s is None for s in plain.values()) == 1:
+                others = sign * reduce(int.__mul__, (s ** abs(m) for g, m in varying if (s := plain[g])), 1)
+                part = self.factor(f, lo, hi, depth, others * expr)
+            else:
+                part = self.factor(f, lo, hi, depth, f)
+            result = self.multiply(result, Chart(part.points, tuple(s ** abs(n) for s in part.signs)))
+        return result if any(result.signs) else Chart((lo, hi), (0,))
+
+    def plain_sign(self, factor: sp.Expr) -> int | None:
+        """The sign of a sum whose terms all have it."""
+        terms = collect(factor)
+        if not all(_is_positive(f) for monomial in terms for f in sp.Mul.make_args(monomial)):
+            return None
+        signs = {self.context.known(c) for c in terms.values()} - {0}
+        return None if len(signs) > 1 else signs.pop() if signs else 0
+
+    def multiply(self, a: Chart, b: Chart) -> Chart:
+        points, signs, i, j = [a.points[0]], [], 0, 0
+        while i < len(a.signs):
+            signs.append(a.signs[i] * b.signs[j])
+            p, q, a_ends, b_ends = (
+                a.points[i + 1],
+                b.points[j + 1],
+                i + 1 == len(a.signs),
+                j + 1 == len(b.signs),
+            )
+            order = a_ends - b_ends if a_ends or b_ends else self.context.sign(p - q)
+            points.append(q if order > 0 or (order == 0 and p.has(Root)) else p)
+            i, j = i + (order <= 0), j + (order >= 0)
+        return Chart(tuple(points), tuple(signs))
+
+    def factor(self, factor: sp.Expr, lo: sp.Expr, hi: sp.Expr, depth: int, whole: sp.Expr) -> Chart:
+        """Chart an irreducible factor. ``whole`` has the same signs, and may have a simpler derivative."""
+        if factor.is_Pow:
+            return self.chart(factor.base, lo, hi, depth)
+        if isinstance(factor, sp.log | sp.sinh | sp.tanh | sp.atan | sp.asin | sp.asinh | sp.atanh):
+            return self.chart(factor.args[0] - int(isinstance(factor, sp.log)), lo, hi, depth)
+        terms = collect(factor)
+        if len(terms) > 2 and (sign := self.context.steady_sign(factor, lo, hi)):
+            return Chart((lo, hi), (sign,))
+        try:
+            if depth >= _MAX_DEPTH or len(terms) > _MAX_TERMS:
+                raise Undecided("the roots of a function could not be isolated")
+            version = min(self.versions(factor, whole), key=lambda v: _difficulty(derivative(v)))
+            periodic = factor.has(sp.sin, sp.cos, sp.tan)
+            if periodic or _difficulty(derivative(version)) > _difficulty(factor) + 5 * (depth == 0):
+                raise Undecided("the roots of a function could not be isolated")
+            return self.between(version, self.chart(derivative(version), lo, hi, depth + 1), equation=whole)
+        except Undecided:
+            if depth or not isinstance(self.context, PointContext):
+                raise
+        return self.by_intervals(self.context, factor, lo, hi)
+
+    def versions(self, factor: sp.Expr, whole: sp.Expr) -> Iterator[sp.Expr]:
+        """Positive multiples of a factor. Dividing by some of its terms removes them from the derivative."""
+        yield from (whole, factor)
+        for part in transcendental_groups(factor):
+            divisor = [f**n for f, n in factorise(part)[1] if f.has(Q) and self.plain_sign(f) == 1]
+            yield factor / sp.Mul(*divisor)
+
+    def sign_beside(self, expr: sp.Expr, point: sp.Expr, side: int, slope: int, strict: bool) -> int:
+        """The sign just to one side of a point, of a function that is monotone there."""
+        value = limit(self.context, expr, point, side)
+        sign = int(sp.sign(value)) if value in (sp.oo, -sp.oo) else self.context.sign(value)
+        return sign or (side * slope if strict else 0)
+
+    def between(
+        self, expr: sp.Expr, slopes: Chart, strict: bool = True, equation: sp.Expr | None = None
+    ) -> Chart:
+        """Chart a function, given the chart of its derivative. ``equation`` has the same signs, for its roots."""
+        points, signs = [slopes.points[0]], list[int]()
+        for a, b, slope in slopes:
+            left = self.sign_beside(expr, a, 1, slope, strict)
+            right = left if left * slope > 0 or not slope else self.sign_beside(expr, b, -1, slope, strict)
+            if signs and self.sign_beside(expr, a, 1, 0, False):
+                points.pop()
+            else:
+                signs.append(left or right)
+            if left * right < 0:
+                points.append(self.root(expr if equation is None else equation, a, b, right))
+                signs.append(right)
+            points.append(b)
+        return Chart(tuple(points), tuple(signs))
+
+    def root(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, direction: int) -> sp.Expr:
+        """The one root in a bracket: in closed form if possible."""
+        context, expr = self.context, self.context.reduce(expr)
+        sums = [f for f, n in factorise(expr)[1] if n > 0 and f.has(Q) and not self.plain_sign(f)]
+        for factor in sums:
+            ends = (0, 0)
+            if len(sums) > 1 or len(collect(factor)) == 3:
+                try:
+                    ends = (self.end_sign(factor, lo, 1), self.end_sign(factor, hi, -1))
+                except Flat:
+                    continue
+            found = None if ends[0] * ends[1] > 0 else closed_form(context, factor, ends[1])
+            if found is not None:
+                return found
+        root = Root.of(direction * expr, lo, hi)
+        return _recognise(context, root, sums) if isinstance(context, PointContext) else root
+
+    def end_sign(self, expr: sp.Expr, point: sp.Expr, side: int) -> int:
+        return self.context.sign(leading(self.context, expr, point, side).coefficient)
+
+    def by_intervals(self, context: PointContext, factor: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Chart:
+        context.note("certified")
+        context.reusable = False
+        parts = []
+        for a, b, order, sign in steady_derivatives(context, factor, lo, hi):
+            part = Chart((a, b), (sign or self.end_sign(factor, *((lo, 1) if a == lo else (hi, -1))),))
+            for n in reversed(range(order)):
+                part = self.between(reduce(lambda f, _: derivative(f), range(n), factor), part)
+            parts.append((part, order))
+        points, signs = list(parts[0][0].points), list(parts[0][0].signs)
+        for (_, before), (part, order) in pairwise(parts):
+            nonzero = not (before and order) or self.sign_beside(factor, points[-1], 1, 0, False) != 0
+            points[len(points) - nonzero :] = part.points[1:]
+            signs += part.signs[nonzero:]
+        return Chart(tuple(points), tuple(signs))

@@ -1,0 +1,152 @@
+"""Interval arithmetic that cuts an interval into cells, on each of which some derivative keeps its sign."""
+
+import math
+import operator
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import arb, arb_series
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.balls import NAN, Enclosures, enclose, precision
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.normal import factorise
+from workbench.symbolic.signs.context import PointContext
+
+Cell = tuple[sp.Expr, sp.Expr, int, int]
+
+_BITS = 256
+_ORDERS = 9
+_MAX_CELLS = 3000
+_NARROW = 2.0**-10  # below this width a higher derivative will do
+_TINY = 2.0**-80
+
+_BY_EXP = {
+    sp.sinh: sp.exp,
+    sp.cosh: sp.exp,
+    sp.tanh: sp.exp,
+    sp.asinh: sp.log,
+    sp.acosh: sp.log,
+    sp.atanh: sp.log,
+}
+
+
+def fraction(point: arb) -> sp.Rational:
+    """The midpoint of a ball, exactly."""
+    mantissa, exponent = map(int, point.mid().man_exp())
+    if abs(exponent) > 5000:
+        raise Undecided("a point is too close to zero to be written down")
+    return mantissa * sp.Integer(2) ** exponent
+
+
+def simple_fraction(ball: arb) -> sp.Rational | None:
+    """A fraction with a small denominator that the ball may be."""
+    if not ball.is_finite():
+        return None
+    guess = sp.Rational(Fraction(float(ball)).limit_denominator(10_000))
+    return guess if ball.overlaps(enclose(guess)) else None
+
+
+def _taylor(expr: sp.Expr, constants: Enclosures, at: arb) -> list[arb]:
+    """Enclosures of the Taylor coefficients at every point of a ball."""
+    known: dict[sp.Expr, Any] = {Q: arb_series([at, 1], prec=_ORDERS)}
+
+    def series(e: sp.Expr) -> Any:
+        if e not in known:
+            known[e] = build(e)
+        return known[e]
+
+    def build(e: sp.Expr) -> Any:
+        if not e.has(Q):
+            return arb_series([constants(e)], prec=_ORDERS)
+        if e.is_Add or e.is_Mul:
+            return reduce(operator.add if e.is_Add else operator.mul, map(series, e.args))
+        if e.is_Pow and e.exp.is_Integer and abs(e.exp) < 100:
+            product = reduce(operator.mul, [series(e.base)] * abs(int(e.exp)))
+            return product if e.exp > 0 else product.inv()
+        if e.is_Pow:
+            return (series(e.exp) * series(e.base).log()).exp()
+        if e.func in _BY_EXP:
+            return series(e.rewrite(_BY_EXP[e.func], deep=False))
+        if not hasattr(arb_series, type(e).__name__):
+            raise Undecided(f"no interval arithmetic for {type(e).__name__}")
+        return getattr(series(e.args[0]), type(e).__name__)()
+
+    try:
+        result = series(expr)
+    except (ValueError, ZeroDivisionError):  # FLINT will not divide by a ball that holds zero
+        return [NAN] * _ORDERS
+    return [result[n] if n < result.prec else NAN for n in range(_ORDERS)]
+
+
+def _steady(context: PointContext, expr: sp.Expr, a: arb, b: arb, orders: int) -> tuple[int, int] | None:
+    """The lowest derivative that is proved to keep its sign on [a, b], and that sign."""
+    cell, constants = a.union(b), context.balls(_BITS)
+    if a.is_zero():
+        cell = arb(b.upper() / 2, b.upper() / 2)
+    bounds, middle = _taylor(expr, constants, cell), _taylor(expr, constants, cell.mid())
+    for n in reversed(range(_ORDERS - 1)):  # the mean value theorem, from the top down
+        tighter = middle[n] + (n + 1) * bounds[n + 1] * arb(0, cell.rad())
+        if tighter.is_finite() and not bounds[n].rad() < tighter.rad():
+            bounds[n] = tighter
+    if not bounds[0].is_finite():
+        bounds[0] = Enclosures({**constants.known, Q: cell})(expr)
+    return next(((n, 1 if c > 0 else -1) for n, c in enumerate(bounds[:orders]) if c > 0 or c < 0), None)
+
+
+def _steady_at_end(context: PointContext, expr: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[int, int] | None:
+    """As ``_steady`` beside a singular end, where a derivative blows up but each of its factors keeps its sign."""
+    constants = context.balls(_BITS)
+
+    def sign(factor: sp.Expr) -> int:
+        if factor.is_Pow and not factor.exp.is_Integer:
+            return 1
+        if not derivative(factor).has(Q):  # a line keeps its sign inside unless its ends disagree
+            ends = (context.sign(substitute(factor, {Q: end})) for end in (a, b))
+            return int(sp.sign(sum(ends)))
+        ball = Enclosures({**constants.known, Q: constants(a).union(constants(b))})(factor)
+        return (ball > 0) - (ball < 0)
+
+    for order in (1, 2):
+        expr = derivative(expr)
+        constant, factors = factorise(expr)
+        if product := math.prod(sign(f) ** abs(n) for f, n in factors) * int(sp.sign(constant)):
+            return order, product
+    return None
+
+
+def steady_derivatives(context: PointContext, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[Cell]:
+    """Cells (a, b, n, sign) that cover [lo, hi], the n-th derivative having that sign throughout each.
+
+    A sliver at a singular end may resist. It gets sign 0, and the evidence drops to "numeric".
+    """
+    cells: list[Cell] = []
+    with precision(_BITS):
+        balls = context.balls(_BITS)
+        pending, length = [(lo, hi)], balls(hi) - balls(lo)
+        for _ in range(_MAX_CELLS):
+            a, b = pending.pop()
+            width = (balls(b) - balls(a)) / length
+            found = _steady(context, expr, balls(a), balls(b), _ORDERS if width < _NARROW else 2)
+            if found is None and width < _NARROW and (a == lo or b == hi):
+                found = _steady_at_end(context, expr, a, b)
+            if found is None and width < _TINY and (a == lo or b == hi):
+                context.note("numeric")
+                found = (0, 0)
+            if found is None:
+                with precision(120):
+                    middle = fraction(((balls(a) + balls(b)) / 2).mid())
+                if not (width > _TINY / 4 and balls(a) < balls(middle) < balls(b)):
+                    break
+                pending += [(middle, b), (a, middle)]
+                continue
+            if cells and cells[-1][2:] == found:
+                a = cells.pop()[0]
+            cells.append((a, b, *found))
+            if not pending:
+                return cells
+    raise Undecided("interval arithmetic could not isolate the roots of a function")

@@ -1,0 +1,249 @@
+"""A function of q as analytic pieces, its monotone runs, and its minima."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import groupby
+
+import sympy as sp
+
+from workbench.errors import Undecided
+from workbench.symbolic.local.chart import chart
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import power, rebuild, substitute, thaw
+from workbench.symbolic.numbers.implicit import Argmin, Exact, Minimum, Q, Root
+from workbench.symbolic.numbers.normal import factored, factorise
+from workbench.symbolic.signs.context import SIGNS_OF, Context, Undefined
+
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A formula that is analytic on the open interval (lo, hi)."""
+
+    lo: sp.Expr
+    hi: sp.Expr
+    expr: sp.Expr
+
+
+@dataclass(frozen=True)
+class Run(Piece):
+    """A stretch of a piece on which the derivative has one sign. An end inside the piece is stationary."""
+
+    slope: int
+    stationary: tuple[bool, bool]
+
+
+@dataclass(frozen=True)
+class Low:
+    """A local minimum: a point (lo is hi) or a flat stretch, with the runs that lead down to it."""
+
+    lo: sp.Expr
+    hi: sp.Expr
+    value: sp.Expr
+    left: Run | None
+    right: Run | None
+
+
+def settle(context: Context, constant: sp.Expr) -> sp.Expr:
+    """An expression without q, with its cases, minima and maxima decided."""
+    return split(context, constant)[0].expr
+
+
+def split(context: Context, expr: sp.Basic, lo: sp.Expr = _ZERO, hi: sp.Expr = _ONE) -> list[Piece]:
+    """Cut (lo, hi) wherever ``expr`` switches formula or is singular. A condition gives True and False."""
+    if _is_entire(expr):
+        return [Piece(lo, hi, expr)]
+    if isinstance(expr, Minimum | Argmin):
+        return _minimum(context, expr, lo, hi)
+    if isinstance(expr, sp.Piecewise):
+        return list(_cases(context, expr.args, lo, hi))
+    if isinstance(expr, sp.ITE):
+        return split(context, expr.to_nnf(simplify=False), lo, hi)
+    cells: list[tuple[sp.Expr, sp.Expr, list[sp.Basic]]] = [(lo, hi, [])]
+    for arg in expr.args:
+        cells = [(p.lo, p.hi, [*done, p.expr]) for a, b, done in cells for p in split(context, arg, a, b)]
+    return [piece for a, b, args in cells for piece in _node(context, expr, args, a, b)]
+
+
+@lru_cache(maxsize=20_000)
+def _is_entire(expr: sp.Basic) -> bool:
+    if not expr.args or isinstance(expr, Root | Exact):
+        return True
+    if expr.is_Pow:
+        if expr.exp.is_Integer:
+            return _is_entire(expr.base) and (expr.exp > 0 or expr.base == Q or not expr.base.has(Q))
+        return (expr.base == Q or expr.base.is_Rational) and _is_entire(expr.exp)
+    smooth = sp.Add | sp.Mul | sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh | sp.tanh | sp.atan | sp.asinh
+    return isinstance(expr, smooth) and all(map(_is_entire, expr.args))
+
+
+def _cases(context: Context, cases: Sequence[sp.Basic], lo: sp.Expr, hi: sp.Expr) -> Iterator[Piece]:
+    if not cases:
+        raise Undefined(lo, hi)
+    value, condition = cases[0].args
+    for piece in split(context, condition, lo, hi):
+        if piece.expr is sp.true:
+            yield from split(context, value, piece.lo, piece.hi)
+        else:
+            yield from _cases(context, cases[1:], piece.lo, piece.hi)
+
+
+def _node(context: Context, expr: sp.Basic, args: list[sp.Basic], lo: sp.Expr, hi: sp.Expr) -> list[Piece]:
+    """The pieces of one operation whose arguments are analytic."""
+    if isinstance(expr, sp.Min | sp.Max):
+        better, pieces = (-1 if isinstance(expr, sp.Min) else 1), [Piece(lo, hi, args[0])]
+        for arg in args[1:]:
+            rivals = [(p, *s) for p in pieces for s in chart(context, arg - p.expr, p.lo, p.hi)]
+            pieces = [Piece(a, b, arg if sign == better else p.expr) for p, a, b, sign in rivals]
+        return _joined(pieces)
+    if isinstance(expr, sp.Abs):
+        return [Piece(a, b, sign * args[0]) for a, b, sign in chart(context, args[0], lo, hi)]
+    if expr.is_Relational:
+        signs = chart(context, args[0] - args[1], lo, hi)
+        return [Piece(a, b, sp.S(sign in SIGNS_OF[expr.rel_op])) for a, b, sign in signs]
+    if expr.is_Pow and not expr.exp.is_Integer:
+        return list(_power(context, args[0], args[1], lo, hi))
+    value, guard = rebuild(expr, args), _guard(expr, args[0])
+    if guard is None or not guard.has(Q):
+        return [Piece(lo, hi, value)]
+    stretches = list(chart(context, guard, lo, hi))
+    for a, b, sign in stretches:
+        if sign == 0 or (sign < 0 and not (expr.is_Pow or expr.func is sp.tan)):
+            raise Undefined(a, b)
+    return [Piece(a, b, value) for a, b, _ in stretches]
+
+
+def _joined(pieces: list[Piece]) -> list[Piece]:
+    """Neighbours with the same formula as one piece."""
+    groups = [list(group) for _, group in groupby(pieces, key=lambda piece: piece.expr)]
+    return [Piece(group[0].lo, group[-1].hi, group[0].expr) for group in groups]
+
+
+def _guard(expr: sp.Basic, u: sp.Expr) -> sp.Expr | None:
+    """The function at whose zeros the operation is singular."""
+    if (expr.is_Pow and expr.exp < 0) or expr.func in (sp.log, sp.gamma):
+        return u
+    if expr.func in (sp.asin, sp.acos, sp.atanh):
+        return 1 - u**2
+    return u - 1 if expr.func is sp.acosh else sp.cos(u) if expr.func is sp.tan else None
+
+
+def _power(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Iterator[Piece]:
+    """A fractional power, as a product of powers of positive factors: sqrt((1 - q)**2) is 1 - q."""
+    if not base.has(Q):
+        yield Piece(lo, hi, power(base, exponent) if exponent.has(Q) else context.raise_to(base, exponent))
+        return
+    for a, b, sign in chart(context, base, lo, hi):
+        if sign < 0:
+            raise Undefined(a, b)
+        if sign == 0:
+            yield Piece(a, b, context.raise_to(_ZERO, exponent))
+            continue
+        constant, factors = factorise(base)
+        if base.is_Add and all(f.is_Add and n == 1 for f, n in factors if f.has(Q)):
+            yield Piece(
+                a, b, power(base, exponent)
+            )  # nothing would come out, and its factors may cancel in floats
+            continue
+        parts = []
+        for f, n in factors:
+            s = chart(context, f, a, b).signs[0] if f.has(Q) else 0
+            constant *= sp.S(s or f) ** n
+            inner, e = f.args if f.is_Pow and not f.exp.is_Integer else (s * f, _ONE)
+            parts += [power(inner, factored(thaw(n * e * exponent)))] * abs(s)
+        yield Piece(a, b, sp.Mul(power(constant, exponent), *parts))
+
+
+def runs(context: Context, pieces: Sequence[Piece], convex: bool = False) -> list[Run]:
+    """Cut pieces at their stationary points. ``convex`` says that the function is known to be so."""
+    found: list[Run] = []
+    for piece in pieces:
+        if convex and found and found[-1].slope > 0:
+            found.append(Run(piece.lo, piece.hi, piece.expr, 1, (False, False)))
+            continue
+        slopes = chart(context, derivative(piece.expr), piece.lo, piece.hi, rising=convex)
+        last = len(slopes.signs) - 1
+        found += [Run(a, b, piece.expr, slope, (i > 0, i < last)) for i, (a, b, slope) in enumerate(slopes)]
+    return found
+
+
+def local_minima(context: Context, stretches: Sequence[Run]) -> list[Low]:
+    """Every local minimum of a continuous function, from left to right."""
+    lows, left, start = [], None, 0
+    for i, run in enumerate([*stretches, None]):
+        if (run is None or run.slope > 0) and (left is None or left.slope < 0):
+            beside = left or stretches[0]
+            lo, side = (beside.hi, -1) if left else (beside.lo, 1)
+            hi = stretches[i - 1].hi if i > start else lo
+            lows.append(Low(lo, hi, _value(context, beside, lo, side, stretches[start:][:1]), left, run))
+        if run is not None and run.slope:
+            left, start = run, i + 1
+    return lows
+
+
+def _value(context: Context, run: Run, point: sp.Expr, side: int, following: Sequence[Run]) -> sp.Expr:
+    if following and not following[0].expr.has(Q):
+        return following[0].expr
+    if run.stationary[side < 0]:
+        return context.tidy(substitute(run.expr, {Q: point}))
+    return limit(context, run.expr, point, side)
+
+
+def compare(context: Context, a: sp.Expr, b: sp.Expr) -> int:
+    """The sign of a - b, either of which may be infinite."""
+    rank = {sp.oo: 1, -sp.oo: -1}
+    if a in rank or b in rank:
+        return int(sp.sign(rank.get(a, 0) - rank.get(b, 0)))
+    return context.sign(a - b)
+
+
+def lowest(context: Context, lows: Sequence[Low]) -> list[Low]:
+    """The global minima among local ones."""
+
+    def keep(best: list[Low], low: Low) -> list[Low]:
+        order = compare(context, low.value, best[0].value)
+        return [low] if order < 0 else best if order > 0 else [*best, low]
+
+    return reduce(keep, lows[1:], [lows[0]])
+
+
+def minimise(context: Context, expr: sp.Expr, convex: bool = False) -> Low:
+    """The last global minimum of a continuous function on [0, 1]."""
+    return lowest(context, local_minima(context, runs(context, split(context, expr), convex)))[-1]
+
+
+def _minimum(context: Context, node: Minimum | Argmin, lo: sp.Expr, hi: sp.Expr) -> list[Piece]:
+    """An implicit minimum, resolved: over a fixed bracket, or running from its lower end up to q."""
+    if node.args[0].has(Q):
+        raise Undecided("the objective of a minimum depends on q")
+    start, objective, pieces = node.bracket[0], node.at(Q), list[Piece]()
+    for end in split(context, node.bracket[1], lo, hi):
+        if end.expr.has(Q):
+            record = _running_minimum(context, runs(context, split(context, objective, start, _ONE)))
+            cases = [sp.Tuple(p.expr, sp.Lt(Q, p.hi, evaluate=False)) for p in record[:-1]]
+            cases.append(sp.Tuple(record[-1].expr, sp.true))
+            moved = [sp.Tuple(*(substitute(part, {Q: end.expr}) for part in case)) for case in cases]
+            pieces += _cases(context, moved, end.lo, end.hi)
+        else:
+            stretches = runs(context, split(context, objective, start, end.expr))
+            low = lowest(context, local_minima(context, stretches))[-1]
+            pieces.append(Piece(end.lo, end.hi, low.hi if isinstance(node, Argmin) else low.value))
+    return pieces
+
+
+def _running_minimum(context: Context, stretches: Sequence[Run]) -> list[Piece]:
+    pieces, best, following = [], limit(context, stretches[0].expr, stretches[0].lo, 1), True
+    for run in stretches:
+        if run.slope >= 0:
+            pieces.append(Piece(run.lo, run.hi, best))
+            following = following and run.slope == 0
+            continue
+        above = [(run.lo, run.hi, -1)] if following else chart(context, best - run.expr, run.lo, run.hi, True)
+        for a, b, sign in above:
+            following = following or sign > 0
+            pieces.append(Piece(a, b, run.expr if following else best))
+        best = _value(context, run, run.hi, -1, ()) if following else best
+    return _joined(pieces)

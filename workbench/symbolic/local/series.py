@@ -1,0 +1,242 @@
+"""One-sided expansions in powers of t = |q - point|, with real or symbolic exponents.
+
+SymPy's ``series`` is wrong for symbolic exponents, so this module does its own arithmetic on sums
+``c1*t**e1 + c2*t**e2 + ... + O(t**r1) + O(t**r2)``. Exponents are compared only when that is needed,
+by the context. A coefficient may hold powers of log(1/t).
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import TypeVar
+
+import sympy as sp
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.exact import substitute, thaw
+from workbench.symbolic.numbers.implicit import Implicit, Q, Z
+from workbench.symbolic.signs.context import Context, Undefined
+
+T = TypeVar("T")
+LOG = sp.Dummy("L", dummy_index=3)  # log(1/t)
+_LENGTHS = (0, 1, 2, 4, 8, 12)
+_FLAT = sp.Integer(100)  # exp(-1/t) is O(t**_FLAT)
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+
+_REWRITE: dict[type, Callable[[sp.Expr], sp.Expr]] = {
+    sp.tan: lambda u: sp.sin(u) / sp.cos(u),
+    sp.tanh: lambda u: (1 - sp.exp(-2 * u)) / (1 + sp.exp(-2 * u)),
+    sp.asin: lambda u: 2 * sp.atan(u / (1 + sp.sqrt(1 - u**2))),
+    sp.acos: lambda u: sp.pi / 2 - sp.asin(u),
+    sp.asinh: lambda u: sp.log(u + sp.sqrt(u**2 + 1)),
+    sp.acosh: lambda u: sp.log(u + sp.sqrt(u**2 - 1)),
+    sp.atanh: lambda u: (sp.log(1 + u) - sp.log(1 - u)) / 2,
+}
+
+
+class Flat(Undecided):
+    """No leading term was found: the function is O(t**r) for each r in ``orders``."""
+
+    def __init__(self, orders: Iterable[sp.Expr] = ()) -> None:
+        super().__init__("no leading term was found")
+        self.orders = tuple(orders)
+
+
+@dataclass(frozen=True)
+class Term:
+    """``coefficient * t**order * log(1/t)**logs``."""
+
+    coefficient: sp.Expr
+    order: sp.Expr
+    logs: sp.Expr = _ZERO
+
+
+class Series:
+    """Terms by exponent, and the exponents of the error terms."""
+
+    def __init__(self, terms: Iterable[tuple[sp.Expr, sp.Expr]], errors: Iterable[sp.Expr] = ()) -> None:
+        self.errors: list[sp.Expr] = []
+        for r in errors:
+            if not any(_beyond(r, s) for s in self.errors):
+                self.errors = [s for s in self.errors if not _beyond(s, r)] + [r]
+        sums = defaultdict(list)
+        for e, c in terms:
+            if not any(_beyond(e, r) for r in self.errors):
+                sums[e].append(c)
+        self.terms = {e: c for e, parts in sums.items() if (c := sp.Add(*parts)) != 0}
+
+    def __add__(self, other: "Series") -> "Series":
+        return Series([*self.terms.items(), *other.terms.items()], self.errors + other.errors)
+
+    def __mul__(self, other: "Series") -> "Series":
+        errors = [r + e for r in self.errors for e in (*other.terms, *other.errors)]
+        errors += [r + e for r in other.errors for e in self.terms]
+        return Series([(e + f, c * d) for e, c in self.terms.items() for f, d in other.terms.items()], errors)
+
+
+def _monomial(c: sp.Expr, e: sp.Expr = _ZERO) -> Series:
+    return Series([(e, c)])
+
+
+@lru_cache(maxsize=50_000)
+def _beyond(e: sp.Expr, r: sp.Expr) -> bool:
+    gap = e - r
+    return gap.is_Rational and gap.p >= 0
+
+
+@lru_cache(maxsize=1000)
+def _taylor(function: type, n: int) -> sp.Expr:
+    return function(Z).diff(Z, n) / sp.factorial(n)
+
+
+class _Expander:
+    def __init__(self, context: Context, point: sp.Expr, side: int, length: int) -> None:
+        self.context, self.length = context, length
+        self.known = {Q: Series([(_ZERO, point), (_ONE, sp.Integer(side))])}
+
+    def __call__(self, expr: sp.Expr) -> Series:
+        if expr not in self.known:
+            self.known[expr] = self._expand(expr)
+        return self.known[expr]
+
+    def _expand(self, expr: sp.Expr) -> Series:
+        if not expr.has(Q):
+            return _monomial(expr)
+        if expr.is_Add or expr.is_Mul:
+            return reduce(Series.__add__ if expr.is_Add else Series.__mul__, map(self, expr.args))
+        if expr.is_Pow:
+            if expr.exp.has(Q):
+                return self.function(sp.exp, self(expr.exp) * self.logarithm(self(expr.base)))
+            return self.power(self(expr.base), thaw(expr.exp))
+        if expr.func in _REWRITE:
+            return self(_REWRITE[expr.func](expr.args[0]))
+        if expr.func is sp.log:
+            return self.logarithm(self(expr.args[0]))
+        if isinstance(expr, Implicit) or len(expr.args) != 1 or expr.func is sp.Abs:
+            raise Undecided(f"cannot expand {type(expr).__name__}")
+        return self.function(expr.func, self(expr.args[0]))
+
+    def lead(self, series: Series) -> tuple[sp.Expr, sp.Expr, Series]:
+        """The leading coefficient and exponent, and the rest."""
+        sign, terms = self.context.sign, dict(series.terms)
+        while terms:
+            ordered = sorted(terms, key=lambda e: (0, e) if e.is_Rational else (1, sp.count_ops(e)))
+            least = reduce(lambda a, b: b if sign(b - a) < 0 else a, ordered)
+            if any(sign(r - least) <= 0 for r in series.errors):
+                break
+            c = sp.Add(*(terms.pop(e) for e in ordered if sign(e - least) == 0))
+            if self.at_infinity(c).coefficient != 0:
+                return c, least, Series(terms.items(), series.errors)
+        if series.errors:
+            raise Flat(series.errors)
+        return _ZERO, _ZERO, series
+
+    def at_infinity(self, c: sp.Expr) -> Term:
+        """A coefficient as ``constant * log(1/t)**logs``."""
+        if not c.has(LOG):
+            return Term(c if self.context.sign(c) else _ZERO, _ZERO)
+        inner = leading(self.context, substitute(c, {LOG: 1 / Q}), _ZERO, 1)
+        if inner.logs != 0:
+            raise Undecided("an expansion holds an iterated logarithm")
+        return Term(inner.coefficient, _ZERO, -inner.order)
+
+    def compose(self, coefficient: Callable[[int], sp.Expr], small: Series) -> Series:
+        """A power series in something that tends to zero."""
+        total = Series([], [(self.length + 1) * e for e in small.terms] + small.errors)
+        term = _monomial(_ONE)
+        for n in range(self.length + 1):
+            total += term * _monomial(coefficient(n))
+            term = Series(term.terms.items(), term.errors + total.errors) * small
+        return total
+
+    def power(self, base: Series, a: sp.Expr) -> Series:
+        if a.is_Integer and 0 < a <= 4:
+            return reduce(Series.__mul__, [base] * int(a))
+        c, e, rest = self.lead(base)
+        if c == 0:
+            return _monomial(self.context.raise_to(c, a))
+        if not a.is_Integer and self.context.sign(self.at_infinity(c).coefficient) < 0:
+            raise Undefined
+        front = c**a if c.has(LOG) else self.context.raise_to(c, a)
+        binomial = self.compose(lambda n: sp.ff(a, n) / sp.factorial(n), rest * _monomial(1 / c, -e))
+        return _monomial(front, sp.expand_mul(e * a)) * binomial
+
+    def logarithm(self, series: Series) -> Series:
+        c, e, rest = self.lead(series)
+        if self.context.sign(self.at_infinity(c).coefficient) <= 0:
+            raise Undefined
+        tail = self.compose(
+            lambda n: sp.Rational(-((-1) ** n), n) if n else _ZERO, rest * _monomial(1 / c, -e)
+        )
+        return _monomial(sp.log(c) - e * LOG) + tail
+
+    def split(self, series: Series) -> tuple[int, sp.Expr, Series]:
+        """The direction in which the series diverges as a power, or 0 with its constant and small parts."""
+        parts = defaultdict(list)
+        for e, c in series.terms.items():
+            parts[self.context.sign(e)].append((e, c))
+        large = self.lead(Series(parts[-1]))[0]
+        if large != 0:
+            return self.context.sign(self.at_infinity(self.lead(series)[0]).coefficient), _ZERO, series
+        if any(self.context.sign(r) <= 0 for r in series.errors):
+            raise Flat
+        return 0, sp.Add(*(c for _, c in parts[0])), Series(parts[1], series.errors)
+
+    def function(self, function: type, series: Series) -> Series:
+        direction, c, small = self.split(series)
+        if function is sp.exp and direction < 0:
+            return Series([], [_FLAT])
+        if function is sp.atan and direction:
+            inverse = self.function(sp.atan, self.power(series, -_ONE))
+            return _monomial(direction * sp.pi / 2) + inverse * _monomial(-_ONE)
+        if function is sp.exp and c.has(LOG) and not (rate := c.diff(LOG)).has(LOG):
+            return _monomial(_ONE, -rate) * self.function(
+                sp.exp, _monomial(substitute(c, {LOG: _ZERO})) + small
+            )
+        if direction or c.has(LOG):
+            raise Undecided(f"cannot expand {function.__name__} at infinity")
+        return self.compose(lambda n: substitute(_taylor(function, n), {Z: c}), small)
+
+
+def _refine(context: Context, point: sp.Expr, side: int, read: Callable[[_Expander], T]) -> T:
+    for length in _LENGTHS[:-1]:
+        try:
+            return read(_Expander(context, point, side, length))
+        except Flat:
+            continue
+    return read(_Expander(context, point, side, _LENGTHS[-1]))
+
+
+def leading(context: Context, expr: sp.Expr, point: sp.Expr, side: int, skip: int = 0) -> Term:
+    """The leading term of a smooth piece on one ``side`` (1 or -1) of ``point``. Zero has coefficient 0.
+
+    The first ``skip`` Taylor terms are left out: 1 gives the change from the value at the point, and 2 is
+    for a point that is known to be stationary.
+    """
+
+    def read(expand: _Expander) -> Term:
+        series = expand(context.reduce(expr))
+        if skip:
+            _, constant, series = expand.split(series)
+            kept = [(e, c) for e, c in series.terms.items() if skip == 1 or e != 1]
+            series = Series(kept + [(_ZERO, constant)] * constant.has(LOG), series.errors)
+        c, order, _ = expand.lead(series)
+        term = expand.at_infinity(c)
+        return Term(term.coefficient, order, term.logs)
+
+    return _refine(context, context.reduce(point), side, read)
+
+
+def limit(context: Context, expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr:
+    """The one-sided limit of a smooth piece, which may be infinite."""
+
+    def read(expand: _Expander) -> sp.Expr:
+        direction, constant, _ = expand.split(expand(context.reduce(expr)))
+        if direction or not constant.has(LOG):
+            return direction * sp.oo if direction else constant
+        term = expand.at_infinity(constant)
+        growth = context.sign(term.logs)
+        return context.sign(term.coefficient) * sp.oo if growth > 0 else term.coefficient * (growth + 1)
+
+    return _refine(context, context.reduce(point), side, read)

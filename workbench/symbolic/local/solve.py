@@ -1,0 +1,124 @@
+"""Closed forms for a root that is known to exist and to be the only one in its bracket.
+
+Each step is an implication with one solution, so no candidate has to be tested. ``sympy.solve`` is not used:
+it stalls on fractional powers and does not say which of its answers is the one.
+"""
+
+from collections import defaultdict
+
+import sympy as sp
+
+from workbench.symbolic.numbers.exact import power, substitute, thaw
+from workbench.symbolic.numbers.implicit import Q, Z
+from workbench.symbolic.numbers.normal import factored, factorise, is_zero
+from workbench.symbolic.signs.context import Context
+
+Powers = dict[sp.Expr, sp.Expr]
+
+
+def powers_of(monomial: sp.Expr) -> Powers:
+    """A product of powers that depend on q, as {base: exponent}."""
+    powers: Powers = defaultdict(lambda: sp.S.Zero)
+    for factor in sp.Mul.make_args(monomial):
+        if factor.has(Q):
+            plain = factor.is_Pow and not factor.exp.has(Q)
+            base, exponent = factor.args if plain else (factor, sp.S.One)
+            powers[base] += thaw(exponent)
+    return powers
+
+
+def collect(polynomial: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """An expanded sum as {part that depends on q: constant coefficient}."""
+    groups = defaultdict(list)
+    for term in sp.Add.make_args(polynomial):
+        constant, monomial = term.as_independent(Q, as_Add=False)
+        groups[monomial].append(constant)
+    return {monomial: sp.Add(*parts) for monomial, parts in groups.items()}
+
+
+def transcendental_groups(polynomial: sp.Expr) -> list[sp.Expr]:
+    """The terms of an expanded sum, grouped by all their factors other than powers of q itself."""
+    groups = defaultdict(list)
+    for monomial, c in collect(polynomial).items():
+        outer = sp.Mul(*(f for f in sp.Mul.make_args(monomial) if f.as_base_exp()[0] != Q))
+        groups[outer].append(c * monomial)
+    return [sp.Add(*terms) for terms in groups.values()]
+
+
+def closed_form(context: Context, polynomial: sp.Expr, rising: int) -> sp.Expr | None:
+    """The root in q > 0 of an irreducible factor, which crosses zero upwards (1), downwards (-1) or 0: unknown."""
+    terms = {m: c for m, c in collect(polynomial).items() if context.known(c) != 0}
+    if not polynomial.is_Add:
+        return invert(context, polynomial, sp.S.Zero)
+    if all(set(powers_of(m)) <= {Q} for m in terms):
+        return _sum_of_powers(context, {powers_of(m)[Q]: c for m, c in terms.items()}, rising)
+    groups = transcendental_groups(sp.Add(*(c * m for m, c in terms.items())))
+    return _product(context, groups[0] / groups[1]) if len(groups) == 2 else None
+
+
+def _sum_of_powers(context: Context, terms: Powers, rising: int) -> sp.Expr | None:
+    if len(terms) == 2:
+        (e, a), (f, b) = terms.items()
+        if context.known(e - f) == -1:
+            (e, a), (f, b) = (f, b), (e, a)
+        return context.raise_to(factored(-b / a), factored(1 / (e - f)))
+    if len(terms) == 3 and rising and 0 in terms:
+        for e in terms:
+            if e != 0 and 2 * e in terms and context.sign(e) > 0:
+                a, b, c = (rising * terms[n] for n in (2 * e, e, 0))
+                radical = context.raise_to(factored(b**2 - 4 * a * c), sp.S.Half)
+                # Of the two forms of the root at which the slope is +radical, take the one without cancellation.
+                if context.known(b) == 1 or (context.known(b) != -1 and not context.known(a)):
+                    return context.raise_to(-2 * c / (b + radical), 1 / e)
+                return context.raise_to((radical - b) / (2 * a), 1 / e)
+    return None
+
+
+def _product(context: Context, ratio: sp.Expr) -> sp.Expr | None:
+    """Solve ``ratio = -1``, a product of powers, if it is a power of one simple function."""
+    constant, factors = factorise(ratio)
+    value = -1 / sp.Mul(constant, *(f**n for f, n in factors if not f.has(Q)))
+    powers: Powers = defaultdict(lambda: sp.S.Zero)
+    for f, n in factors:
+        for base, exponent in powers_of(f).items():
+            powers[base] += n * exponent
+    powers = {base: e for base, e in powers.items() if not is_zero(e)}
+    others = [base for base in powers if base != Q]
+    if len(others) != 1:
+        return None
+    base, exponent = others[0], powers[others[0]]
+    if Q not in powers:
+        if exponent.is_Integer and abs(exponent) != 1 and not isinstance(base, sp.exp):
+            return None
+        return invert(context, base, context.raise_to(factored(value), factored(1 / exponent)))
+    # (base(u) / u)**e = value, where u is the power of q in base = a*u + b
+    inner = collect(base)
+    monomials = [m for m in inner if m != 1]
+    if len(monomials) != 1 or set(powers_of(monomials[0])) != {Q} or exponent.is_Integer:
+        return None
+    unit = powers_of(monomials[0])[Q]
+    if not is_zero(powers[Q] + unit * exponent):
+        return None
+    quotient = context.raise_to(factored(value), factored(1 / exponent))
+    return power((quotient - inner[monomials[0]]) / inner[sp.S.One], factored(-1 / unit))
+
+
+_INVERSES = {
+    sp.exp: sp.log(Z),
+    sp.log: sp.exp(Z),
+    sp.sinh: sp.asinh(Z),
+    sp.tanh: sp.atanh(Z),
+    sp.atan: sp.tan(Z),
+}
+
+
+def invert(context: Context, expr: sp.Expr, value: sp.Expr) -> sp.Expr | None:
+    """Solve ``expr = value``."""
+    if expr.func in _INVERSES:
+        return invert(context, expr.args[0], substitute(_INVERSES[expr.func], {Z: value}))
+    if isinstance(expr, sp.Function):
+        return None
+    sums = [f for f, n in factorise(expr - value)[1] if n > 0 and f.is_Add and f.has(Q)]
+    if len(sums) != 1 or not all(set(powers_of(m)) <= {Q} for m in collect(sums[0])):
+        return None
+    return closed_form(context, sums[0], 0)

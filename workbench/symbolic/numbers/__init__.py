@@ -1,0 +1,1 @@
+"""Exact values, balls, the normal form, and the table of known functions."""

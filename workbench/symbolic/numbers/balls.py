@@ -1,0 +1,203 @@
+"""Rigorous enclosures of expressions, in Arb's ball arithmetic."""
+
+import math
+import operator
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import lru_cache, reduce
+from typing import Any
+
+import flint
+import sympy as sp
+from flint import arb
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.implicit import Exact, Root
+
+_METHODS = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh gamma"
+_UNARY = {getattr(sp, name): name for name in _METHODS.split()}
+_COMPARE = {
+    "<": (operator.lt, operator.ge),
+    "<=": (operator.le, operator.gt),
+    ">": (operator.gt, operator.le),
+    ">=": (operator.ge, operator.lt),
+    "==": (operator.eq, operator.ne),
+    "!=": (operator.ne, operator.eq),
+}
+NAN = arb("nan")
+_turn = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work to so many bits. FLINT has one precision for all threads, so they take turns."""
+    with _turn:
+        before, flint.ctx.prec = flint.ctx.prec, bits
+        try:
+            yield
+        finally:
+            flint.ctx.prec = before
+
+
+def enclose(expr: sp.Basic, values: Mapping[sp.Basic, arb] | None = None) -> arb:
+    """A ball that holds every value of ``expr`` for symbols in their balls, wherever it is defined.
+
+    The ball is NaN if nothing is known. A base that straddles zero under a fractional power is taken to be
+    nonnegative: whether an expression is defined is for the caller to settle.
+    """
+    return Enclosures(values or {})(expr)
+
+
+class Enclosures:
+    """``enclose`` for many expressions at the same values, sharing their common parts."""
+
+    def __init__(self, values: Mapping[sp.Basic, arb]) -> None:
+        self.known: dict[sp.Basic, Any] = dict(values)
+
+    def __call__(self, expr: sp.Basic) -> arb:
+        ball = self.known.get(expr)
+        if ball is None:
+            ball = self.known[expr] = self._enclose(expr)
+        return ball
+
+    def _enclose(self, expr: sp.Basic) -> arb:
+        if expr.is_Mul:
+            return reduce(operator.mul, map(self, expr.args))
+        if expr.is_Add:
+            return reduce(operator.add, map(self, expr.args))
+        if expr.is_Rational:
+            return arb(flint.fmpq(expr.p, expr.q))
+        if expr.is_Pow:
+            return _power(self(expr.base), self(expr.exp))
+        if expr.func in _UNARY:
+            return getattr(self(expr.args[0]), _UNARY[expr.func])()
+        if isinstance(expr, Exact):
+            return self(expr.args[0])
+        if isinstance(expr, sp.Abs):
+            return abs(self(expr.args[0]))
+        if isinstance(expr, sp.Min | sp.Max):
+            return reduce(arb.min if isinstance(expr, sp.Min) else arb.max, map(self, expr.args))
+        if isinstance(expr, sp.Piecewise):
+            return self._piecewise(expr)
+        if isinstance(expr, Root):
+            return self._root(expr)
+        if expr.is_Float:
+            return self(sp.Rational(expr))
+        if expr in (sp.pi, sp.E):
+            return arb.pi() if expr is sp.pi else arb.const_e()
+        if expr in (sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo):
+            return NAN
+        raise Undecided(f"no ball arithmetic for {type(expr).__name__}")
+
+    def truth(self, condition: sp.Basic) -> bool | None:
+        """Whether a condition holds throughout the balls, fails throughout, or (None) neither is known."""
+        if condition in (sp.true, sp.false):
+            return bool(condition)
+        if condition.is_Relational:
+            left, right = self(condition.lhs), self(condition.rhs)
+            holds, fails = _COMPARE[condition.rel_op]
+            return True if holds(left, right) else False if fails(left, right) else None
+        if not isinstance(condition, sp.And | sp.Or):
+            return self.truth(condition.to_nnf(simplify=False))
+        decisive = isinstance(condition, sp.Or)
+        parts = [self.truth(arg) for arg in condition.args]
+        return decisive if decisive in parts else None if None in parts else not decisive
+
+    def _piecewise(self, expr: sp.Piecewise) -> arb:
+        balls = []
+        for value, condition in expr.args:
+            holds = self.truth(condition)
+            if holds is not False:
+                balls.append(self(value))
+            if holds:
+                break
+        return reduce(arb.union, balls) if balls else NAN
+
+    def _root(self, root: Root) -> arb:
+        expr, constants = root.hoisted()
+        fixed = {symbol: self(constant) for symbol, constant in constants.items()}
+        return _bracket(lambda z: Enclosures({**fixed, root.variable: z})(expr), *map(self, root.bracket))
+
+
+def _power(base: arb, exponent: arb) -> arb:
+    if base > 0:
+        return base**exponent
+    if exponent.is_integer():
+        n = int(exponent.unique_fmpz())
+        if n > 0 and n % 2 == 0 and not base < 0:
+            return _from_zero(base.abs_upper() ** n)
+        return base**n
+    if base < 0 or not exponent > 0 or not base.is_finite():
+        return NAN
+    return _from_zero(base.upper() ** exponent) if base.upper() > 0 else arb(0)
+
+
+def _from_zero(top: arb) -> arb:
+    half = (arb(0, top.upper()).rad() / 2).upper()
+    return arb(half, half)
+
+
+def _bracket(body: Callable[[arb], arb], lo: arb, hi: arb) -> arb:
+    """Close in on a crossing from negative to positive, moving an end only to a point of proved sign."""
+    a, b = lo.lower(), hi.upper()
+    if not (a.is_finite() and b.is_finite()):
+        return NAN
+    fa = fb = None
+    last, shrink, tolerance = 0, 1, arb(2) ** (8 - flint.ctx.prec)
+    for step in range(2 * flint.ctx.prec + 200):
+        if b - a < tolerance * abs(b):
+            break
+        if a.is_zero():  # the root may be as small as exp(-10**9), so search its exponent first
+            z, shrink = b * arb(2) ** -shrink, 2 * shrink
+            if shrink > 2**62:
+                break
+        elif a > 0 and b > 4 * a:
+            z = (a * b).sqrt()
+        elif fa is None or fb is None or step % 8 == 7:
+            z = (a + b) / 2
+        else:
+            z = (a * fb - b * fa) / (fb - fa)
+        z = z.mid()
+        if not (z > lo and z < hi):
+            break
+        value = body(z)
+        if value < 0:
+            a, fa, fb, last = z, value.mid(), fb / 2 if last < 0 and fb is not None else fb, -1
+        elif value > 0:
+            b, fb, fa, last = z, value.mid(), fa / 2 if last > 0 and fa is not None else fa, 1
+        else:
+            gap = tolerance * abs(z)
+            while z - gap > a or z + gap < b:
+                left, right = (z - gap).mid(), (z + gap).mid()
+                a = left if left > a and left > lo and body(left) < 0 else a
+                b = right if right < b and right < hi and body(right) > 0 else b
+                if not (left > a or right < b) or gap.is_zero():
+                    break
+                gap *= 256
+            break
+    return a.union(b)
+
+
+@lru_cache(maxsize=4096)
+def approximate(expr: sp.Expr, bits: int) -> sp.Float:
+    """A number to so many correct bits, or as near as 16 times that precision comes."""
+    for factor in (1, 2, 4, 16):
+        with precision(factor * (bits + 40)):
+            ball = enclose(expr)
+        if ball.rel_accuracy_bits() >= bits:
+            break
+    if not ball.is_finite():
+        return sp.nan
+    mantissa, exponent = ball.mid().man_exp()
+    return sp.Float(sp.Integer(int(mantissa)), precision=bits) * sp.Float(2, precision=bits) ** int(exponent)
+
+
+def to_float(expr: sp.Expr, values: Mapping[sp.Basic, sp.Expr]) -> float:
+    """The value of ``expr`` at exact ``values``, correct to the last digit despite any cancellation."""
+    for bits in (128, 512, 2048):
+        with precision(bits):
+            ball = enclose(expr, {symbol: enclose(value) for symbol, value in values.items()})
+        if ball.rel_accuracy_bits() >= 53:
+            return float(ball)
+    return math.nan if not ball.is_finite() else 0.0 if ball.contains(0) else float(ball)

@@ -1,0 +1,137 @@
+"""Exact numbers, and substitution that cannot make SymPy build a huge integer."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.balls import enclose, precision
+from workbench.symbolic.numbers.implicit import Exact, Implicit
+
+TAME_DENOMINATOR = 24
+_TAME_BITS = 4000
+
+
+def bits(number: sp.Rational) -> int:
+    """The size of a fraction."""
+    return max(abs(number.p).bit_length(), number.q.bit_length())
+
+
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """``base**exponent``, with the exponent held back if SymPy would expand a number by it."""
+    if exponent.is_Rational and base not in (0, 1):
+        numbers = [f.as_base_exp()[0] for f in sp.Mul.make_args(base)]
+        size = max((bits(n) for n in numbers if n.is_Rational and abs(n) != 1), default=0)
+        if size and (exponent.q > TAME_DENOMINATOR or size * abs(exponent.p) > _TAME_BITS):
+            exponent = sp.sign(exponent) * Exact(abs(exponent))
+    slow = (
+        base.free_symbols and exponent.free_symbols and not base.is_Pow
+    )  # and evaluation would change nothing
+    return sp.Pow(base, exponent, evaluate=not slow)
+
+
+def exponential(u: sp.Expr) -> sp.Expr:
+    """``exp(u)``. SymPy would turn exp(c*log(n)) into n**c, so ``power`` does it first."""
+    terms = {term: term.as_coeff_Mul() for term in sp.Add.make_args(u)}
+    logs = {term: power(rest.args[0], c) for term, (c, rest) in terms.items() if isinstance(rest, sp.log)}
+    return sp.Mul(*logs.values()) * sp.exp(sp.Add(*(term for term in terms if term not in logs)))
+
+
+def thaw(exponent: sp.Expr) -> sp.Expr:
+    """An exponent with its held rationals released."""
+    return exponent.xreplace({e: e.args[0] for e in exponent.atoms(Exact)})
+
+
+def extremum(kind: type, args: list[sp.Expr]) -> sp.Expr:
+    """``Min`` or ``Max``, without SymPy's slow attempt to order symbolic arguments."""
+    args = list(dict.fromkeys(args))
+    if all(a.is_Rational for a in args):
+        return (min if kind is sp.Min else max)(args)
+    return args[0] if len(args) == 1 else kind(*args, evaluate=False)
+
+
+def relation(kind: type, left: sp.Expr, right: sp.Expr) -> sp.Basic:
+    """A comparison, decided only where exact or ball arithmetic leaves no doubt."""
+    if not (left.free_symbols or right.free_symbols):
+        gap = left - right
+        if gap.is_Rational:
+            return kind(gap, 0)
+        try:
+            with precision(256):
+                ball = enclose(gap)
+            if ball > 0 or ball < 0 or ball.is_zero():
+                return kind((ball > 0) - (ball < 0), 0)
+        except Undecided:
+            pass
+    return kind(left, right, evaluate=False)
+
+
+def piecewise(cases: list[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
+    """``Piecewise``, dropping impossible cases and nothing else."""
+    kept = []
+    for value, condition in cases:
+        if condition is not sp.false:
+            kept.append((value, condition))
+        if condition is sp.true:
+            break
+    if not kept:
+        return sp.nan
+    if kept[0][1] is sp.true:
+        return kept[0][0]
+    kind = NestedCases if any(condition.has(sp.Piecewise) for _, condition in kept) else sp.Piecewise
+    return sp.Basic.__new__(kind, *(sp.Basic.__new__(ExprCondPair, *case) for case in kept))
+
+
+class NestedCases(sp.Piecewise):
+    """A ``Piecewise`` with others in its conditions, which SymPy's own would take minutes to multiply out."""
+
+    def __new__(cls, *cases: Any, **options: Any) -> sp.Expr:
+        return piecewise([(sp.S(value), sp.S(condition)) for value, condition in cases])
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        if old.is_Symbol:
+            return substitute(self, {old: new})
+        return piecewise([(value._subs(old, new), test._subs(old, new)) for value, test in self.args])
+
+
+def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """Replace symbols all at once. Cases of a ``Piecewise`` that are ruled out are never evaluated."""
+    return _substitute(expr, frozenset(values.items())) if values else expr
+
+
+@lru_cache(maxsize=50_000)
+def _substitute(expr: sp.Basic, pairs: frozenset[tuple[sp.Basic, sp.Basic]]) -> sp.Basic:
+    if not expr.args:
+        return next((new for old, new in pairs if old == expr), expr)
+    if isinstance(expr, Implicit):
+        inner = frozenset(pair for pair in pairs if pair[0] != expr.variable)
+        function = sp.Lambda(expr.variable, _substitute(expr.body, inner))
+        return expr.func(function, *(_substitute(end, pairs) for end in expr.bracket))
+    if isinstance(expr, sp.Piecewise):
+        cases = []
+        for value, condition in expr.args:
+            condition = _substitute(condition, pairs)
+            if condition is not sp.false:
+                cases.append((_substitute(value, pairs), condition))
+            if condition is sp.true:
+                break
+        return piecewise(cases)
+    args = [_substitute(arg, pairs) for arg in expr.args]
+    return expr if tuple(args) == expr.args else rebuild(expr, args)
+
+
+def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
+    """A node of the same kind as ``expr`` over new arguments."""
+    if expr.is_Pow:
+        return power(*args)
+    if isinstance(expr, sp.Min | sp.Max):
+        undefined = any(a.has(sp.nan, sp.zoo) for a in args)
+        return sp.nan if undefined else extremum(expr.func, args)
+    if isinstance(expr, sp.Abs) and args[0].free_symbols:
+        return sp.Abs(args[0], evaluate=False)
+    if expr.is_Relational:
+        return relation(expr.func, *args)
+    return exponential(*args) if isinstance(expr, sp.exp) else expr.func(*args)

@@ -1,0 +1,193 @@
+"""A normal form: an expression as a product of irreducible polynomials in its atoms, factored by FLINT.
+
+Atoms are symbols, function values and fractional powers, whose bases are taken to be nonnegative.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import flint
+import sympy as sp
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.exact import TAME_DENOMINATOR, power, thaw
+from workbench.symbolic.numbers.implicit import Root
+
+Factors = tuple[tuple[sp.Expr, int], ...]
+
+# FLINT cannot be interrupted, so what it is asked to factor is kept small.
+_MAX_POWER = 60
+_MAX_TERMS = 4000
+_MAX_DEGREE = 400
+
+_order = lru_cache(maxsize=20_000)(sp.default_sort_key)
+
+
+@lru_cache(maxsize=20_000)
+def exponent_terms(exponent: sp.Expr) -> tuple[tuple[sp.Rational, sp.Expr], ...]:
+    """An exponent as a sum of terms ``coefficient * unit``, each coefficient a small fraction."""
+    terms: list[tuple[sp.Rational, sp.Expr]] = []
+    for term in sp.Add.make_args(sp.expand_mul(thaw(exponent), deep=False)):
+        c, unit = term.as_coeff_Mul(rational=True)
+        if c.q <= TAME_DENOMINATOR and abs(c) <= _MAX_POWER:
+            terms.append((c, unit))
+        elif unit == 1 and abs(c) <= _MAX_POWER:
+            terms += [(sp.floor(c), unit), (sp.S.One, c - sp.floor(c))]
+        else:
+            terms.append((sp.sign(c), abs(c) * unit))
+    return tuple(term for term in terms if term[0] != 0)
+
+
+def _powers(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Rational, sp.Expr]]:
+    """An atom or a power as a product of ``base**(coefficient * unit)``."""
+    base, exponent = expr.as_base_exp() if expr.is_Pow or isinstance(expr, sp.exp) else (expr, sp.S.One)
+    return [(base, c, unit) for c, unit in exponent_terms(exponent)]
+
+
+def _is_compound(expr: sp.Expr) -> bool:
+    return expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Rational or isinstance(expr, sp.exp)
+
+
+class _Ring:
+    """The polynomial ring in which an expression is a fraction."""
+
+    def __init__(self, expr: sp.Expr) -> None:
+        self.roots: dict[tuple[sp.Expr, sp.Expr], int] = defaultdict(lambda: 1)
+        self._scan(expr, set())
+        self.keys = sorted(self.roots, key=lambda key: (_order(key[0]), _order(key[1])))
+        self.context = flint.fmpq_mpoly_ctx.get(("a", len(self.keys)), "lex")
+        self.generators = dict(zip(self.keys, self.context.gens(), strict=True))
+        self.one = self.context.constant(1)
+        self.known: dict[sp.Expr, tuple[Any, Any]] = {}
+
+    def _scan(self, expr: sp.Expr, seen: set[sp.Expr]) -> None:
+        if expr.is_Rational or expr in seen:
+            return
+        seen.add(expr)
+        if expr.is_Add or expr.is_Mul:
+            for arg in expr.args:
+                self._scan(arg, seen)
+            return
+        if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
+            raise Undecided(f"the expression holds {expr}")
+        for base, c, unit in _powers(expr):
+            if unit == 1 and c.is_Integer and _is_compound(base):
+                self._scan(base, seen)
+            else:
+                self.roots[base, unit] = math.lcm(self.roots[base, unit], c.q)
+
+    def fraction(self, expr: sp.Expr) -> tuple[Any, Any]:
+        """Numerator and denominator."""
+        if expr not in self.known:
+            self.known[expr] = self._fraction(expr)
+        return self.known[expr]
+
+    def _fraction(self, expr: sp.Expr) -> tuple[Any, Any]:
+        if expr.is_Rational:
+            return self.one * flint.fmpq(expr.p, expr.q), self.one
+        top, bottom = (self.one * 0 if expr.is_Add else self.one), self.one
+        for n, d in map(self.fraction, expr.args) if expr.is_Add or expr.is_Mul else self._parts(expr):
+            top, bottom = (top * d + n * bottom if expr.is_Add else top * n), bottom * d
+            if max(len(top), len(bottom)) > _MAX_TERMS or top.total_degree() > _MAX_DEGREE:
+                raise Undecided("the expression is too large to factor")
+            if bottom.is_zero():
+                raise Undecided("the expression divides by zero")
+            common = top.gcd(bottom)
+            top, bottom = top / common, bottom / common
+        return top, bottom
+
+    def _parts(self, expr: sp.Expr) -> Iterator[tuple[Any, Any]]:
+        for base, c, unit in _powers(expr):
+            if unit == 1 and c.is_Integer and _is_compound(base):
+                (top, bottom), n = self.fraction(base), int(c)
+            else:
+                top, bottom, n = self.generators[base, unit], self.one, int(c * self.roots[base, unit])
+            size = max(len(top), len(bottom))
+            if len(self.keys) > 2 and math.comb(size + abs(n) - 1, abs(n)) > 100 * _MAX_TERMS:
+                raise Undecided("the expression is too large to factor")
+            yield (top**n, bottom**n) if n > 0 else (bottom**-n, top**-n)
+
+    def expression(self, polynomial: Any) -> sp.Expr:
+        """The polynomial as a sum, with radicands brought out of their radicals."""
+        terms = []
+        for degrees, c in polynomial.terms():
+            term, whole = [sp.Rational(int(c.p), int(c.q))], sp.S.One
+            for (base, unit), degree in zip(self.keys, degrees, strict=True):
+                n, root = int(degree), self.roots[base, unit]
+                if n >= root and unit == 1 and _is_compound(base):
+                    n, whole = n % root, whole * base ** (n // root)
+                term.append(power(base, unit * n / root) if n else sp.S.One)
+            parts = [whole] if whole == 1 else sp.Add.make_args(sp.expand(whole, power_base=False, log=False))
+            terms += [sp.Mul(part, *term) for part in parts]
+        return sp.Add(*terms)
+
+    def reducible(self, polynomial: Any) -> bool:
+        """Whether a radical appears to so high a power that its radicand comes out."""
+        pairs = zip(self.keys, polynomial.degrees(), strict=True)
+        return any(u == 1 and _is_compound(b) and n >= self.roots[b, u] for (b, u), n in pairs)
+
+
+@lru_cache(maxsize=50_000)
+def factorise(expr: sp.Expr) -> tuple[sp.Rational, Factors]:
+    """A rational constant, and irreducible factors with their integer exponents. Zero is ``(0, ())``."""
+    if expr.is_Rational:
+        return expr, ()
+    parts: list[tuple[tuple[sp.Rational, Factors], int]] = []
+    if expr.is_Mul:
+        parts = [(factorise(arg), 1) for arg in expr.args]
+    elif expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) <= _MAX_POWER:
+        parts = [(factorise(expr.base), int(expr.exp))]
+    elif not expr.is_Add:
+        return sp.S.One, ((expr, 1),)
+    else:
+        ring = _Ring(expr)
+        for polynomial, side in zip(ring.fraction(expr), (1, -1), strict=True):
+            if polynomial.is_zero():
+                return sp.S.Zero, ()
+            if ring.reducible(polynomial) and (reduced := ring.expression(polynomial)) != expr:
+                parts.append((factorise(reduced), side))
+                continue
+            c, factors = polynomial.factor()
+            parts.append(((sp.Rational(int(c.p), int(c.q)), ()), side))
+            for factor, n in factors:
+                f = ring.expression(factor)
+                parts.append(((sp.S.One, ((f, 1),)) if f.is_Add else factorise(f), side * int(n)))
+    constant, exponents = sp.S.One, defaultdict[sp.Expr, int](int)
+    for (c, found), n in parts:
+        if c == 0 and n < 0:
+            raise Undecided("the expression divides by zero")
+        constant *= c**n
+        for f, m in found:
+            exponents[f] += m * n
+    return constant, tuple((f, n) for f, n in exponents.items() if n and constant)
+
+
+def factored(expr: sp.Expr) -> sp.Expr:
+    """The normal form as an expression."""
+    constant, factors = factorise(expr)
+    return sp.Mul(constant, *(f**n for f, n in factors))
+
+
+def multiplied_out(expr: sp.Expr) -> sp.Expr:
+    """A product expanded, so that the radicals of its factors meet."""
+    ring = _Ring(expr)
+    top, bottom = ring.fraction(expr)
+    return ring.expression(top) / ring.expression(bottom)
+
+
+@lru_cache(maxsize=50_000)
+def is_zero(expr: sp.Expr) -> bool:
+    """Whether the normal form, or the equation of a root in it, shows ``expr`` to be zero."""
+    try:
+        constant, factors = factorise(expr)
+        above = {g for f, n in factors if n > 0 for g in (f, -f)}
+        for root in expr.atoms(Root):
+            equation = [f for f, n in factorise(root.at(root))[1] if n > 0 and f.is_Add and f.has(root)]
+            if equation and above.issuperset(equation):
+                return True
+    except Undecided:
+        return False
+    return constant == 0

@@ -1,0 +1,184 @@
+"""From the cases of an analysis to one short condition, or one short ``Piecewise``."""
+
+import random
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import TypeVar
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.balls import Enclosures, enclose
+from workbench.symbolic.numbers.exact import extremum, piecewise, power, substitute
+from workbench.symbolic.numbers.implicit import Implicit, Z
+from workbench.symbolic.numbers.normal import factored, factorise, is_zero, multiplied_out
+from workbench.symbolic.signs.cases import ALL, Case, CaseContext, Domains
+from workbench.symbolic.text.compact import compact, comparison, size
+from workbench.symbolic.timelimit import attempt
+
+T = TypeVar("T")
+Cube = dict[sp.Expr, frozenset[int]]
+
+_MAX_SIZE = 1500
+_KINDS = {(-1,): sp.Lt, (0,): sp.Eq, (1,): sp.Gt, (-1, 0): sp.Le, (0, 1): sp.Ge, (-1, 1): sp.Ne}
+
+
+def typical(domains: Domains) -> dict[sp.Symbol, sp.Expr]:
+    return {symbol: domain.typical for symbol, domain in domains.items()}
+
+
+def _signs(case: Case, factor: sp.Expr) -> frozenset[int]:
+    try:
+        return (
+            ALL
+            if factor.has(Implicit) and factor not in dict(case.context.literals)
+            else case.context.possible(factor)
+        )
+    except Undecided:
+        return ALL
+
+
+def _separate(cube: Cube, off: Sequence[Case]) -> Cube | None:
+    """A few of the cube's literals that rule out every case in ``off``, each as weak as it can be."""
+    chosen: Cube = {}
+    while off:
+        ruled = {f: [case for case in off if not _signs(case, f) & signs] for f, signs in cube.items()}
+        best = max(ruled, key=lambda f: (len(ruled[f]), -size(f)), default=None)
+        if best is None or not ruled[best]:
+            return None
+        chosen[best] = ALL.difference(*(_signs(case, best) for case in ruled[best]))
+        off = [case for case in off if case not in ruled[best]]
+    return chosen
+
+
+def condition(on: Sequence[Case], off: Sequence[Case]) -> sp.Basic:
+    """A condition that holds on the cases ``on`` and fails on the cases ``off``, within the domain."""
+    if not on or not off:
+        return sp.S(bool(on))
+    pool = list(dict.fromkeys(f for case in (*on, *off) for f, _ in case.context.literals))
+    cubes, left = [], sorted(on, key=lambda case: case.is_boundary)
+    while left:
+        cube = {f: _signs(left[0], f) for f in pool} | {
+            f: frozenset({s}) for f, s in left[0].context.literals
+        }
+        for case in left[1:]:
+            wider = {f: signs | _signs(case, f) for f, signs in cube.items()}
+            cube = cube if _separate(wider, off) is None else wider
+        chosen = _separate(cube, off)
+        if chosen is None:
+            raise Undecided("two cases could not be told apart")
+        cubes.append(chosen)
+        left = [case for case in left[1:] if any(_signs(case, f) - signs for f, signs in chosen.items())]
+    whole = CaseContext(on[0].context.domains, (), {})
+    return sp.Or(*(sp.And(*(_literal(whole, f, signs) for f, signs in cube.items())) for cube in cubes))
+
+
+def _literal(whole: CaseContext, factor: sp.Expr, signs: frozenset[int]) -> sp.Basic:
+    possible = ALL if factor.has(Implicit) else whole.possible(factor)
+    literal = comparison(factor, _KINDS[tuple(sorted(signs & possible or signs))], typical(whole.domains))
+    # SymPy evaluates every part of a condition, and refuses to compare a complex number.
+    risky = [
+        p
+        for p in literal.atoms(sp.Pow)
+        if not p.exp.is_Integer and not p.has(Z) and -1 in whole.possible(p.base)
+    ]
+    guarded = {p: power(extremum(sp.Max, [p.base, sp.S.Zero]), p.exp) for p in risky}
+    return literal.func(*(side.xreplace(guarded) for side in literal.args), evaluate=False)
+
+
+def _rationalised(context: CaseContext, expr: sp.Expr) -> sp.Expr:
+    """``expr`` with square roots moved out of its denominator, unless that divides by something that can vanish."""
+    constant, factors = factorise(expr)
+    surds, rest = sp.S.One, constant
+    for f, n in factors:
+        radicals = [p for p in f.atoms(sp.Pow) if p.exp == sp.S.Half and p.base.free_symbols]
+        if len(radicals) != 1:
+            rest *= f**n
+            continue
+        conjugate = f.xreplace({radicals[0]: -radicals[0]})
+        surds *= f**n if n > 0 else conjugate**-n
+        rest *= 1 if n > 0 else multiplied_out(f * conjugate) ** n
+    result = factored(rest * multiplied_out(surds))
+    return result if all(context.known(f) for f, n in factorise(result)[1] if n < 0) else expr
+
+
+@lru_cache(maxsize=512)
+def _witness(context: CaseContext) -> dict[sp.Symbol, sp.Expr]:
+    """A point of the case if a few draws find one, and otherwise a typical point of the domain."""
+    rng, strict = random.Random(0), [(f, sign) for f, sign in context.literals if sign]
+    with suppress(Undecided):
+        for _ in range(100 * bool(strict)):
+            point = {
+                s: domain.quantile(sp.Rational(rng.randint(1, 19), 20))
+                for s, domain in context.domains.items()
+            }
+            balls = Enclosures({symbol: enclose(value) for symbol, value in point.items()})
+            if all(sign * balls(f) > 0 for f, sign in strict):
+                return point
+    return typical(context.domains)
+
+
+def simplest(context: CaseContext, expr: sp.Expr, rationalise: bool = False) -> sp.Expr:
+    """A short form of a value that is valid throughout one case. Rationalising can cost accuracy in floats."""
+    expr = context.reduce(expr)
+
+    def shortest() -> sp.Expr:
+        forms = [expr]
+        if rationalise and not expr.has(sp.Piecewise, sp.Min, sp.Max):
+            with suppress(Undecided):
+                forms.append(_rationalised(context, expr))
+        return min((compact(form, _witness(context)) for form in dict.fromkeys(forms)), key=size)
+
+    return expr if expr.has(sp.nan, sp.oo) or size(expr) > _MAX_SIZE else attempt(1, shortest, expr)
+
+
+def _agrees(case: Case, formula: sp.Expr, value: sp.Expr) -> bool:
+    """Whether ``formula``, evaluated as it stands, gives ``value`` throughout the case."""
+    if formula == value:
+        return True
+    if formula.has(Implicit, sp.nan) or value.has(sp.nan):
+        return False
+    try:
+        pinned = substitute(formula, case.context.pinned)
+        point = {symbol: enclose(number) for symbol, number in _witness(case.context).items()}
+        if (
+            not pinned.has(AppliedUndef)
+            and not value.has(AppliedUndef)
+            and enclose(pinned - value, point) != 0
+        ):
+            return False
+        divisors = [p.base for p in formula.atoms(sp.Pow) if case.context.possible(p.exp) - {1}]
+        if pinned.has(sp.nan, sp.zoo) or not (
+            is_zero(pinned - value) or is_zero(case.context.tidy(pinned) - value)
+        ):
+            return False
+        return all(case.context.known(divisor) for divisor in divisors)
+    except Undecided:
+        return False
+
+
+def groups(
+    cases: Sequence[Case[T]], value: Callable[[T], sp.Expr], rationalise: bool = False
+) -> list[tuple[sp.Expr, sp.Basic, Case[T]]]:
+    """Formulas with the conditions, to be tried in order, on which they give the value, and a case of each."""
+    values = [simplest(case.context, value(case.result), rationalise) for case in cases]
+    formulas: dict[sp.Expr, Case[T]] = {}
+    for i in sorted(range(len(cases)), key=lambda i: len(cases[i].context.pinned)):
+        if not any(_agrees(cases[i], formula, values[i]) for formula in formulas):
+            formulas[values[i]] = cases[i]
+    fits = {id(c): {f for f in formulas if _agrees(c, f, v)} for c, v in zip(cases, values, strict=True)}
+    order, left, result = sorted(formulas, key=size), list(cases), []
+    for i, formula in enumerate(order):
+        on = [case for case in left if fits[id(case)] & set(order[i:]) == {formula}]
+        off = [case for case in left if formula not in fits[id(case)]]
+        if on:
+            result.append((formula, condition(on, off), formulas[formula]))
+        left = [case for case in left if case not in on]
+    return result
+
+
+def merge(cases: Sequence[Case[T]], value: Callable[[T], sp.Expr], rationalise: bool = False) -> sp.Expr:
+    """One expression for a value over the whole domain."""
+    return piecewise([(formula, holds) for formula, holds, _ in groups(cases, value, rationalise)])

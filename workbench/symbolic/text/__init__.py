@@ -1,0 +1,1 @@
+"""Formulas and domains as text, in and out."""

@@ -1,0 +1,219 @@
+"""Syntax trees, SymPy objects and Python numbers to SymPy expressions over an allowed set of functions."""
+
+import math
+import numbers
+import unicodedata
+from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from workbench.errors import FormulaError, Undecided
+from workbench.symbolic.numbers.balls import enclose
+from workbench.symbolic.numbers.exact import (
+    bits,
+    exponential,
+    extremum,
+    piecewise,
+    power,
+    rebuild,
+    relation,
+    substitute,
+    thaw,
+)
+from workbench.symbolic.numbers.implicit import Argmin, Exact, Implicit, Minimum, Root, Z
+from workbench.symbolic.text.syntax import Node, fail, syntax_tree
+
+MAX_DIGITS = 400
+MAX_EXPONENT = 10**6
+_MAX_BITS = int(MAX_DIGITS * math.log2(10)) + 1
+
+_PLAIN = "log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+FUNCTIONS = {name: getattr(sp, name) for name in _PLAIN.split()}
+FUNCTIONS |= {"arc" + name[1:]: f for name, f in FUNCTIONS.items() if name.startswith("a")}
+FUNCTIONS |= {"exp": exponential, "ln": sp.log, "sqrt": sp.sqrt, "Gamma": sp.gamma}
+FUNCTIONS |= dict.fromkeys(("abs", "Abs"), lambda u: sp.Abs(u, evaluate=not u.free_symbols))
+_RECIPROCALS = {
+    "sec": sp.cos,
+    "csc": sp.sin,
+    "cot": sp.tan,
+    "sech": sp.cosh,
+    "csch": sp.sinh,
+    "coth": sp.tanh,
+}
+FUNCTIONS |= {name: (lambda u, f=f: 1 / f(u)) for name, f in _RECIPROCALS.items()}
+EXTREMA = {"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max}
+RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
+_IMPLICIT = {"Root": Root, "Minimum": Minimum, "Argmin": Argmin}
+_LOGIC = {"and": sp.And, "or": sp.Or, "not": sp.Not}
+_TOO_LARGE = f"a number is too large (the limit is {MAX_DIGITS} digits, and {MAX_EXPONENT:,} for an exponent)"
+
+
+class Builder:
+    """Turns the syntax tree of ``source`` into SymPy. ``pi`` is the constant unless it is in ``names``."""
+
+    def __init__(self, source: str, names: Collection[str] = ()) -> None:
+        self.source, self.names = source, names
+
+    def value(self, node: Node) -> sp.Expr:
+        """The expression at ``node``."""
+        result = self._value(node)
+        if result.has(sp.zoo, sp.nan, sp.I, sp.oo, -sp.oo):
+            fail(self.source, node.position, "this is undefined (a division by zero, or not a real number)")
+        if _oversized(result):
+            fail(self.source, node.position, _TOO_LARGE)
+        return result
+
+    def _value(self, node: Node) -> sp.Expr:
+        if node.kind == "number":
+            mantissa, _, exponent = node.text.lower().partition("e")
+            if len(mantissa) > MAX_DIGITS or len(exponent) > 5 or abs(int(exponent or 0)) > MAX_DIGITS:
+                fail(self.source, node.position, _TOO_LARGE)
+            return sp.Rational(Fraction(Decimal(node.text)))
+        if node.kind == "name" and node.text not in ("True", "False"):
+            return sp.pi if node.text in ("pi", "π") and node.text not in self.names else sp.Symbol(node.text)
+        if node.kind == "call":
+            return self.call(node)
+        if node.kind not in ("negate", "power", "sum", "product"):
+            fail(self.source, node.position, "expected a value, not a condition or a list,")
+        first, *rest = args = [self.value(arg) for arg in node.args]
+        if node.kind == "negate":
+            return -first
+        if node.kind == "power":
+            if _power_oversized(*args):
+                fail(self.source, node.position, _TOO_LARGE)
+            return power(*args)
+        if node.kind == "sum":
+            return sp.Add(first, *(a if m == "+" else -a for m, a in zip(node.marks, rest, strict=True)))
+        return sp.Mul(first, *(a if m == "*" else 1 / a for m, a in zip(node.marks, rest, strict=True)))
+
+    def call(self, node: Node) -> sp.Expr:
+        name = node.text
+        if name == "Piecewise":
+            if any(case.kind != "tuple" or len(case.args) != 2 for case in node.args):
+                fail(self.source, node.position, "Piecewise takes pairs (value, condition)")
+            return piecewise([(self.value(c.args[0]), self.condition(c.args[1])) for c in node.args])
+        if name in _IMPLICIT:
+            args = [self.value(arg) for arg in node.args]
+            if len(args) != 4 or not args[1].is_Symbol:
+                fail(self.source, node.position, f"{name} takes a function, its variable and two ends")
+            return _IMPLICIT[name](sp.Lambda(Z, substitute(args[0], {args[1]: Z})), *args[2:])
+        if name not in FUNCTIONS and name not in EXTREMA:
+            known = "sqrt, min, max, abs, exp, log, Piecewise, trigonometric and hyperbolic functions"
+            fail(self.source, node.position, f"unknown function {name!r} (products need *; known: {known})")
+        args = [self.value(arg) for arg in node.args]
+        if name in EXTREMA:
+            return extremum(EXTREMA[name], args)
+        if len(args) != 1:
+            fail(self.source, node.position, f"{name} takes one argument, not {len(args)},")
+        limit = 200 if name == "Gamma" else MAX_EXPONENT
+        if name in ("exp", "sinh", "cosh", "Gamma") and _exceeds(args[0], limit):
+            fail(self.source, node.position, _TOO_LARGE)
+        return FUNCTIONS[name](args[0])
+
+    def condition(self, node: Node) -> sp.Basic:
+        """The condition at ``node``."""
+        if node.kind == "name" and node.text in ("True", "False"):
+            return sp.true if node.text == "True" else sp.false
+        marks = {"Eq": ("==",), "Ne": ("!=",)}.get(node.text, node.marks)
+        if node.kind in ("compare", "call") and marks and len(node.args) == len(marks) + 1:
+            sides = [self.value(arg) for arg in node.args]
+            return sp.And(*(relation(RELATIONS[m], *sides[i : i + 2]) for i, m in enumerate(marks)))
+        kind = node.text.lower() if node.kind == "call" else node.kind
+        if kind not in _LOGIC or (kind == "not" and len(node.args) != 1):
+            fail(self.source, node.position, "expected a condition, such as x < y,")
+        return _LOGIC[kind](*map(self.condition, node.args))
+
+
+def _exceeds(number: sp.Expr, limit: int) -> bool:
+    try:
+        return not number.free_symbols and bool(abs(enclose(number)) > limit)
+    except Undecided:
+        return False
+
+
+def _oversized(expr: sp.Expr) -> bool:
+    coefficient = expr.as_coeff_Mul()[0]
+    if coefficient.is_Rational and bits(coefficient) > _MAX_BITS:
+        return True
+    if expr.is_Pow and _exceeds(expr.exp, MAX_EXPONENT):
+        return True
+    return _exceeds(expr, 10**MAX_DIGITS)
+
+
+def _power_oversized(base: sp.Expr, exponent: sp.Expr) -> bool:
+    if base.is_Rational and exponent.is_Integer and (bits(base) - 1) * abs(exponent) > _MAX_BITS:
+        return True
+    return _exceeds(exponent, MAX_EXPONENT)
+
+
+def parse_expression(text: str, names: Collection[str] = ()) -> sp.Expr:
+    """Read a formula. Every name but ``pi`` and the functions becomes a plain symbol."""
+    return Builder(text, names).value(syntax_tree(text))
+
+
+def parse_condition(text: str, names: Collection[str] = ()) -> sp.Basic:
+    """Read a comparison, a chain of them, or several joined by and, or, not."""
+    return Builder(text, names).condition(syntax_tree(text))
+
+
+_NODES = (sp.Add, sp.Mul, sp.Pow, sp.Min, sp.Max, sp.Abs, sp.And, sp.Or, sp.Not, sp.ITE, sp.Rel, sp.gamma)
+
+
+def _adopt(expr: sp.Basic) -> sp.Basic:
+    """A user's SymPy object with plain symbols, matched by name, and exact numbers."""
+    if expr.is_Symbol:
+        return sp.Symbol(unicodedata.normalize("NFKC", expr.name))
+    if expr.is_Float:
+        return exact(float(expr))
+    if expr.is_Rational or expr in (sp.pi, sp.E, sp.true, sp.false) or isinstance(expr, Exact):
+        return expr
+    if isinstance(expr, Implicit):
+        plain = {s: _adopt(s) for s in expr.free_symbols}
+        return expr.xreplace(plain | {f: _adopt(f) for f in expr.atoms(sp.Float)})
+    if isinstance(expr, sp.Piecewise):
+        return piecewise([(_adopt(value), _adopt(condition)) for value, condition in expr.args])
+    name = type(expr).__name__
+    if isinstance(expr, _NODES):
+        args = [_adopt(arg) for arg in expr.args]
+        if expr.is_Pow and _power_oversized(args[0], thaw(args[1])):
+            raise FormulaError(_TOO_LARGE)
+        return rebuild(expr, args)
+    if name in FUNCTIONS and isinstance(expr, sp.Function) and len(expr.args) == 1:
+        return FUNCTIONS[name](_adopt(expr.args[0]))
+    raise FormulaError(
+        f"{name} is not supported in a formula (found {expr}); write it with Piecewise, or simpler"
+    )
+
+
+def as_expression(formula: Any, names: Collection[str] = ()) -> sp.Basic:
+    """Text, a number or a SymPy object as an expression in plain symbols."""
+    if isinstance(formula, str):
+        return parse_expression(formula, names)
+    if isinstance(formula, sp.Basic):
+        return _adopt(formula)
+    if isinstance(formula, numbers.Real | Decimal):
+        return exact(formula)
+    raise FormulaError(f"a formula is text or a SymPy expression, not {type(formula).__name__}")
+
+
+def exact(value: Any) -> sp.Expr:
+    """A real number, exactly as it was written: 0.6 and "3/5" are both three fifths."""
+    if isinstance(value, str | sp.Basic):
+        number = as_expression(value)
+        if not isinstance(number, sp.Expr) or number.free_symbols or number.is_real is False:
+            raise FormulaError(f"{value!r} is not a real number")
+        return number
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise FormulaError(f"{value!r} is not a real number")
+    if not isinstance(value, numbers.Rational) and not math.isfinite(value):
+        raise FormulaError(f"{value} is not a finite number")
+    if isinstance(value, numbers.Rational):
+        number = sp.Rational(int(value.numerator), int(value.denominator))
+    else:
+        number = sp.Rational(*Decimal(str(value)).as_integer_ratio())
+    if bits(number) > _MAX_BITS:
+        raise FormulaError(_TOO_LARGE)
+    return number

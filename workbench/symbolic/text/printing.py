@@ -1,0 +1,145 @@
+"""Expressions as text that the parser reads back, and as LaTeX in which a name stays a name."""
+
+import re
+import unicodedata
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.printer import Printer
+from sympy.printing.str import StrPrinter
+
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.balls import to_float
+
+
+class _PlusFirst(Printer):
+    """Writes 1/gamma - 1 where SymPy would write -1 + 1/gamma."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        terms = super()._as_ordered_terms(expr, order)
+        return sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
+
+
+class _Text(_PlusFirst, StrPrinter):
+    def _print_Dummy(self, expr: sp.Dummy) -> str:
+        return expr.name
+
+    def _print_Exp1(self, expr: Any) -> str:
+        return "exp(1)"
+
+    def _call(self, name: str, expr: sp.Basic) -> str:
+        return f"{name}({self.stringify(expr.args, ', ')})"
+
+    def _print_Min(self, expr: sp.Min) -> str:
+        return self._call("min", expr)
+
+    def _print_Max(self, expr: sp.Max) -> str:
+        return self._call("max", expr)
+
+    def _print_Abs(self, expr: sp.Abs) -> str:
+        return self._call("abs", expr)
+
+    def _print_gamma(self, expr: sp.gamma) -> str:
+        return self._call("Gamma", expr)
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        return (
+            f"{self._print(expr.lhs)} {'=' if expr.rel_op == '==' else expr.rel_op} {self._print(expr.rhs)}"
+        )
+
+    def _joined(self, word: str, expr: sp.Basic) -> str:
+        return word.join(self._print(a) if a.is_Relational else f"({self._print(a)})" for a in expr.args)
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self._joined(" and ", expr)
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self._joined(" or ", expr)
+
+    def _print_Not(self, expr: sp.Not) -> str:
+        return f"not ({self._print(expr.args[0])})"
+
+    def _print_ITE(self, expr: sp.ITE) -> str:
+        return self._print(expr.to_nnf(simplify=False))
+
+
+def _latex_word(word: str) -> str:
+    if word in greek_letters_set and word != "omicron":
+        return "\\" + word
+    if len(word) == 1 and (greek := re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(word, ""))):
+        letter = greek[2].lower().replace("lamda", "lambda")
+        return sp.latex(sp.Symbol(letter.title() if greek[1] == "CAPITAL" else letter))
+    if re.fullmatch(r"[A-Za-z]|[0-9]+", word):
+        return word
+    plain = re.sub(r"[^\w]", "?", word).replace("_", r"\_")
+    return rf"\mathrm{{{plain}}}" if plain.isascii() else rf"\text{{{plain}}}"
+
+
+class _Latex(_PlusFirst, LatexPrinter):
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        parts = re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+)|_([^\W_]+))", expr.name)
+        if parts:
+            return f"{_latex_word(parts[1])}_{{{_latex_word(parts[2] or parts[3])}}}"
+        return _latex_word(expr.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        def when(test: sp.Basic) -> str:
+            return r"\text{otherwise}" if test is sp.true else rf"\text{{for }} {self._print(test)}"
+
+        rows = (rf"\displaystyle {self._print(value)} & {when(test)}" for value, test in expr.args)
+        return r"\begin{cases} " + r" \\[1ex] ".join(rows) + r" \end{cases}"
+
+    def _hprint_Function(self, name: str) -> str:
+        return r"\tilde{b}" if name == "btilde" else super()._hprint_Function(name)
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self._print_LogOp(sorted(expr.args, key=sp.default_sort_key), r"\text{ and }")
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self._print_LogOp(sorted(expr.args, key=sp.default_sort_key), r"\text{ or }")
+
+    def _print_ITE(self, expr: sp.ITE) -> str:
+        return self._print(expr.to_nnf(simplify=False))
+
+
+def to_text(expr: Any) -> str:
+    """The expression in the notation that users type."""
+    return _Text().doprint(expr).replace("**", "^")
+
+
+def to_latex(expr: Any) -> str:
+    """The expression as LaTeX mathematics, for amsmath and MathJax."""
+    return _Latex().doprint(expr)
+
+
+def decimal(number: sp.Expr) -> str:
+    """Six digits, with enough more to tell a number from 1."""
+    try:
+        value = to_float(number, {})
+        gap = to_float(number - 1, {}) if abs(value - 1) < 1e-5 and not number.is_Float else 0
+    except Undecided:
+        value, gap = float(number), 0
+    return f"1 {'+-'[gap < 0]} {abs(gap):.3g}" if gap else f"{value:.6g}"
+
+
+def short(number: sp.Expr) -> str:
+    """A number exactly if that is short, and otherwise as a decimal."""
+    text = to_text(number)
+    if number.free_symbols or number.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
+        return text
+    return decimal(number) if len(text) > (11 if number.is_Rational else 24) or number.is_Float else text
+
+
+def brief(number: sp.Expr) -> str:
+    """A number for a sentence: ``short``, with its decimal value where that helps."""
+    text = short(number)
+    plain = (
+        number.is_Integer
+        or number.free_symbols
+        or number.has(sp.oo, -sp.oo, sp.zoo, sp.nan)
+        or text != to_text(number)
+    )
+    return text if plain or number.is_Float else f"{text} ({decimal(number)})"

@@ -1,0 +1,92 @@
+"""The rows under the header, as columns of text, without the rows that are not observations."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.tables.layout import Layout, kind
+from workbench.tables.numbers import tidy
+from workbench.tables.source import Source
+
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|median|min(imum)?|max(imum)?|count|std|sd)\b",
+    re.I,
+)
+
+
+def _records(layout: Layout, source: Source) -> Iterator[tuple[int, list[str]]]:
+    lines = layout.lines
+    if layout.separator == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader(lines, delimiter=layout.separator, skipinitialspace=True)
+    done = 0
+    try:
+        for row in reader:
+            if reader.line_num > done + 1:  # a quoted line break, or a stray quote that swallows rows
+                span = lines[done : reader.line_num]
+                list(csv.reader(span, delimiter=layout.separator, skipinitialspace=True, strict=True))
+            yield layout.numbers[done], row
+            done = reader.line_num
+    except csv.Error:
+        raise source.error("a quotation mark is not closed; remove it", layout.numbers[done]) from None
+
+
+def _is_remark(row: list[str], layout: Layout, key: int) -> bool:
+    """Whether a row is a total, a repeated header or a footnote."""
+    cells = [tidy(cell) for cell in row]
+    found = [kind(cell) for cell in cells]
+    if layout.kinds[key] == "date" and found[key : key + 1] == ["date"]:
+        return False
+    label = next((cell for cell, what in zip(cells, found, strict=True) if what == "text"), "")
+    if _SUMMARY.match(label) or cells[: len(layout.names)] == layout.names:
+        return True
+    worded = layout.kinds[key] == "date" and found[key : key + 1] == ["text"] and cells[key][0].isalpha()
+    return bool(label) and ("number" not in found or (worded and len(row) != len(layout.names)))
+
+
+def read_cells(layout: Layout, source: Source) -> tuple[list[list[str]], list[int]]:
+    """The columns, and the line that each row came from."""
+    width, kinds = len(layout.names), layout.kinds
+    key = kinds.index("date") if "date" in kinds else kinds.index("number") if "number" in kinds else 0
+    needed = max((i + 1 for i, what in enumerate(kinds) if what == "number"), default=0)
+    flat: list[str] = []
+    lines, remarks, short = [], [], []
+    for line, row in _records(layout, source):
+        usual = len(row) == width and row[key][-1:].isdigit() and not row[0][:1].isalpha()
+        if not usual:
+            dated = len(row) > key and row[key][:1].isdigit() and kinds[key] == "date"
+            if not (dated and row[key][-1].isdigit()) and _is_remark(row, layout, key):
+                remarks.append((line, " ".join(row).strip()))
+                continue
+            if "".join(row[width:]).strip() or (layout.separator == " " and len(row) < needed):
+                raise source.error(
+                    f"this row has {len(row)} fields where {width} are expected; look for a stray or "
+                    "missing separator, such as a decimal comma",
+                    line,
+                )
+            if len(row) < needed:
+                short.append(line)
+            row = [*row, *[""] * width][:width]
+        flat += row
+        lines.append(line)
+    if remarks:
+        line, text = remarks[0]
+        source.note(
+            f"dropped {len(remarks):,} row(s) of totals or text, first on line {line} ({text[:30]!r})"
+        )
+    if short:
+        source.note(
+            f"{len(short):,} row(s) end early, first on line {short[0]}; the rest was taken as missing"
+        )
+    return [flat[i::width] for i in range(width)], lines
+
+
+def ends_in_totals(columns: list[np.ndarray]) -> bool:
+    """Whether the last row, though it has no label, is the sum of the others."""
+    filled = [column for column in columns if len(column) > 10 and np.isfinite(column[-1])]
+    summed = [c for c in filled if np.isclose(c[-1], np.nansum(c[:-1]), rtol=1e-4, atol=0)]
+    return len(summed) == len(filled) and any(
+        abs(c[-1]) > np.nanmax(np.abs(c[:-1]), initial=0) for c in summed
+    )

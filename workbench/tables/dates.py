@@ -1,0 +1,178 @@
+"""Dates in their usual spellings. The order of day and month is proved from the column, or asked for."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from workbench.tables.source import Source
+
+DATE_NAME = re.compile(
+    r"(.*[ _.])?(date|datum|fecha|data|day|dt|time|date.?time|timestamp|y+.?m+.?d+|d+.?m+.?y+)([ _.(].*)?",
+    re.I,
+)
+_MONTHS = (  # how the names begin in English, German, French, Spanish, Italian and Dutch
+    "jan ene gen",
+    "feb fev",
+    "mar mrz mrt maa",
+    "apr avr abr",
+    "may mai mag mei",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aou ago",
+    "sep set",
+    "oct okt ott",
+    "nov",
+    "dec dez dic",
+)
+_CLOCK = (
+    r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
+    r" ?(?:z|utc|gmt)?(?: ?([+-])(\d\d):?(\d\d)?)?"
+)
+CLOCK = re.compile(_CLOCK, re.I)
+_WORD, _DAY, _YEAR = r"[^\W\d_]{3,10}\.?", r"\d{1,2}(?:st|nd|rd|th)?", r"(?:\d{4}|\d\d)"
+_STAMP = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(\d{{4}}[-/. ] ?(?:\d{{1,2}}|{_WORD})[-/. ] ?\d{{1,2}}\.?|\d{{1,2}}[-/.] ?\d{{1,2}}[-/.] ?{_YEAR}"
+    rf"|{_DAY}[-/. ]{{0,2}}{_WORD}[-/, ]{{0,2}}{_YEAR}|{_WORD}[- ]{_DAY}[-, ]{{1,2}}{_YEAR}"
+    rf"|\d{{4}}[-/]\d\d|\d\d?/\d{{4}}|{_WORD}[- ]\d{{4}}|\d{{8}}(?=[t ]))"
+    rf"(?:(?:t|,? +)({_CLOCK}))?",
+    re.I,
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
+
+
+def _month(word: str) -> int:
+    plain = unicodedata.normalize("NFKD", word.lower()).encode("ascii", "ignore").decode()
+    return next((i for i, names in enumerate(_MONTHS, 1) if plain.startswith(tuple(names.split()))), 0)
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell is spelled like a date; it may still be an impossible one."""
+    match = _STAMP.fullmatch(cell)
+    return match is not None and all(map(_month, re.findall(r"[^\W\d_]{3,}", match[1])))
+
+
+def seconds(clock: str) -> float:
+    """A time of day in seconds, moved to UTC if it has an offset; NaN if it is not a time."""
+    match = CLOCK.fullmatch(clock)
+    if not match or int(match[1]) > 24 or int(match[2]) > 59:
+        return np.nan
+    hour, minute, second, half, sign, zone_hours, zone_minutes = match.groups("")
+    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+    offset = int(f"{sign}1") * (60 * int(zone_hours or 0) + int(zone_minutes or 0))
+    return 3600 * hours + 60 * (int(minute) - offset) + float(second.replace(",", ".") or 0)
+
+
+def _day_first(days: dict[str, int], dayfirst: bool | None, source: Source) -> bool:
+    """Whether a/b/year puts the day first. ``days`` maps each spelling to its first line."""
+    pairs = {day: m for day in days if (m := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?\d+", day))}
+    if dayfirst is not None or not pairs:
+        return bool(dayfirst)
+    proofs = [next((day for day, m in pairs.items() if int(m[place]) > 12), None) for place in (1, 3)]
+    if proofs[0] and proofs[1]:
+        raise source.error(
+            f"{proofs[0]!r} puts the day first, but {proofs[1]!r} on line {days[proofs[1]]} puts the month "
+            "first; write all the dates one way",
+            days[proofs[0]],
+        )
+    if proofs[0] or proofs[1] or all(m[2] == "." for m in pairs.values()):
+        return not proofs[1]
+    day = next((day for day, m in pairs.items() if int(m[1]) != int(m[3])), None)
+    if day is None:
+        return True
+    raise source.error(
+        f"the date {day!r} is ambiguous: day or month could come first; set dayfirst to True or False "
+        "(--dayfirst or --monthfirst), or write dates as YYYY-MM-DD",
+        days[day],
+    )
+
+
+def _calendar_day(text: str, day_first: bool) -> tuple[date, bool]:
+    """The date, and whether its century had to be supplied."""
+    if text.isdigit():
+        return date(int(text[:4]), int(text[4:6]), int(text[6:])), False
+    digits, word = re.findall(r"\d+", text), re.search(r"[^\W\d_]{3,}", text)
+    year = digits.pop(0 if (year_first := len(digits[0]) == 4) else -1)
+    rest = [int(part) for part in digits]
+    if word:
+        rest.insert(0, _month(word[0]))
+    elif day_first and not year_first:
+        rest.reverse()
+    month, day = [*rest, 1][:2]
+    if len(year) == 4:
+        return date(int(year), month, day), False
+    now = date.today().year
+    return date(now - (now - int(year)) % 100, month, day), True
+
+
+def parse_dates(
+    cells: Sequence[str], lines: Sequence[int], dayfirst: bool | None, source: Source
+) -> pd.DatetimeIndex:
+    """A column of dates, with or without times."""
+    if all(map(_ISO.fullmatch, cells)):
+        try:
+            return pd.DatetimeIndex(np.array(cells, dtype="datetime64[us]"))
+        except ValueError:
+            pass  # 24:00, or an impossible date whose line is found below
+    spelled, clocks = [], []
+    days: dict[str, int] = {}
+    for cell, line in zip(cells, lines, strict=True):
+        match = _STAMP.fullmatch(cell)
+        if not match and not re.fullmatch(r"\d{8}", cell):
+            raise source.error(
+                f"{cell[:40]!r} is not a date; write it as YYYY-MM-DD, or remove the row", line
+            )
+        spelled.append(match[1] if match else cell)
+        clocks.append((match and match[2]) or "00:00")
+        days.setdefault(spelled[-1], line)
+    day_first = _day_first(days, dayfirst, source)
+    ordinals, short = {}, None
+    for text, line in days.items():
+        try:
+            day, supplied = _calendar_day(text, day_first)
+        except ValueError as error:
+            raise source.error(f"{text!r} is not a date ({error}); correct it", line) from None
+        ordinals[text] = day.toordinal() - date(1970, 1, 1).toordinal()
+        short = short or (supplied and f"{text!r} as {day}")
+    if short:
+        source.note(f"two-digit years were put in the last hundred years, reading {short}")
+    local = {clock: re.sub(r" ?[+-].*", "", clock) for clock in set(clocks)}
+    if len(set(local.values())) == 1:  # daily data keep their own calendar day, whatever their offset
+        clocks = [local[clock] for clock in clocks]
+    elif any(clock != bare for clock, bare in local.items()):
+        source.note("times with an offset were converted to UTC")
+    stamps = np.array([ordinals[text] for text in spelled], dtype="datetime64[D]").astype("datetime64[us]")
+    return pd.DatetimeIndex(stamps + parse_clocks(clocks, lines, source))
+
+
+def parse_clocks(cells: Sequence[str], lines: Sequence[int], source: Source) -> np.ndarray:
+    """A column of times of day."""
+    known = {cell: seconds(cell) for cell in dict.fromkeys(cells)}
+    for cell, value in known.items():
+        if np.isnan(value):
+            raise source.error(f"{cell[:40]!r} is not a time; write it as hh:mm", lines[cells.index(cell)])
+    return np.round(1e6 * np.array([known[cell] for cell in cells])).astype("timedelta64[us]")
+
+
+def numeric_dates(name: str, cells: Sequence[str]) -> str | None:
+    """Whether a column of numbers is dates: "compact" (20240131), "serial" (a spreadsheet's), or None."""
+    if not cells or not DATE_NAME.fullmatch(name):
+        return None
+    if all(re.fullmatch(r"(1[6-9]|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d", cell) for cell in cells):
+        return "compact"
+    named = re.search(r"\bdat(e|um|etime)\b|fecha|yy", name.lower().replace("_", " "))
+    return "serial" if named and all(re.fullmatch(r"\d{3,5}([.,]\d+)?", cell) for cell in cells) else None
+
+
+def serial_dates(cells: Sequence[str], source: Source) -> pd.DatetimeIndex:
+    """Days since 30 December 1899, as spreadsheets count them."""
+    days = np.array([cell.replace(",", ".") for cell in cells], dtype=float)
+    index = pd.DatetimeIndex(
+        np.datetime64("1899-12-30", "us") + np.round(days * 86400).astype("timedelta64[s]")
+    )
+    source.note(f"read the dates as a spreadsheet's serial numbers, {cells[0]} being {index[0].date()}")
+    return index
