@@ -1,0 +1,12 @@
+"""The kinds of case. Each is a module with a function ``case``, of the type ``fuzz.answers.Case``."""
+
+from importlib import import_module
+
+from fuzz.answers import Case
+
+KINDS: dict[str, str] = {}
+
+
+def load(kind: str) -> Case:
+    """The function that draws and judges a case of this kind."""
+    return import_module(KINDS[kind]).case
