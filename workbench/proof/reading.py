@@ -13,11 +13,12 @@ from workbench.errors import FormulaError
 from workbench.proof.engine import defined as rules
 from workbench.proof.engine.defined import Truth
 from workbench.proof.engine.terms import KINKS, parts, put
-from workbench.symbolic.text.parse import EXTREMA, FUNCTIONS, RELATIONS, Builder, as_expression
+from workbench.symbolic.functions.table import SPELLINGS
+from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expression
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.text.syntax import Node, fail, syntax_tree
 
-_RESERVED = {*FUNCTIONS, *EXTREMA, "Piecewise", "diff"}
+_RESERVED = {*SPELLINGS, *EXTREMA, "Piecewise", "diff"}
 
 
 class Value(NamedTuple):

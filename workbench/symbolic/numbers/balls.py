@@ -13,10 +13,9 @@ import sympy as sp
 from flint import arb
 
 from workbench.errors import Undecided
-from workbench.symbolic.numbers.implicit import Exact, Root
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.nodes import Bound, Exact
 
-_METHODS = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh gamma"
-_UNARY = {getattr(sp, name): name for name in _METHODS.split()}
 _COMPARE = {
     "<": (operator.lt, operator.ge),
     "<=": (operator.le, operator.gt),
@@ -70,8 +69,8 @@ class Enclosures:
             return arb(flint.fmpq(expr.p, expr.q))
         if expr.is_Pow:
             return _power(self(expr.base), self(expr.exp))
-        if expr.func in _UNARY:
-            return getattr(self(expr.args[0]), _UNARY[expr.func])()
+        if expr.func in FUNCTIONS:
+            return FUNCTIONS[expr.func].ball(*map(self, expr.args))
         if isinstance(expr, Exact):
             return self(expr.args[0])
         if isinstance(expr, sp.Abs):
@@ -80,7 +79,7 @@ class Enclosures:
             return reduce(arb.min if isinstance(expr, sp.Min) else arb.max, map(self, expr.args))
         if isinstance(expr, sp.Piecewise):
             return self._piecewise(expr)
-        if isinstance(expr, Root):
+        if isinstance(expr, Bound) and expr.sought == "root":
             return self._root(expr)
         if expr.is_Float:
             return self(sp.Rational(expr))
@@ -114,10 +113,11 @@ class Enclosures:
                 break
         return reduce(arb.union, balls) if balls else NAN
 
-    def _root(self, root: Root) -> arb:
-        expr, constants = root.hoisted()
-        fixed = {symbol: self(constant) for symbol, constant in constants.items()}
-        return _bracket(lambda z: Enclosures({**fixed, root.variable: z})(expr), *map(self, root.bracket))
+    def _root(self, root: Bound) -> arb:
+        fixed = {constant: self(constant) for constant in root.constants}
+        return _bracket(
+            lambda z: Enclosures({**fixed, root.variable: z})(root.body), *map(self, root.bracket)
+        )
 
 
 def _power(base: arb, exponent: arb) -> arb:

@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from workbench.errors import Undecided
+from workbench.symbolic.nodes import Bound, Exact
 from workbench.symbolic.numbers.balls import enclose, precision
-from workbench.symbolic.numbers.implicit import Exact, Implicit
 
 TAME_DENOMINATOR = 24
 _TAME_BITS = 4000
@@ -106,7 +106,7 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
 def _substitute(expr: sp.Basic, pairs: frozenset[tuple[sp.Basic, sp.Basic]]) -> sp.Basic:
     if not expr.args:
         return next((new for old, new in pairs if old == expr), expr)
-    if isinstance(expr, Implicit):
+    if isinstance(expr, Bound):
         inner = frozenset(pair for pair in pairs if pair[0] != expr.variable)
         function = sp.Lambda(expr.variable, _substitute(expr.body, inner))
         return expr.func(function, *(_substitute(end, pairs) for end in expr.bracket))

@@ -11,10 +11,11 @@ from typing import Any
 import sympy as sp
 
 from workbench.errors import FormulaError, Undecided
+from workbench.symbolic.functions.entry import Entry
+from workbench.symbolic.functions.table import FUNCTIONS, SPELLINGS
 from workbench.symbolic.numbers.balls import enclose
 from workbench.symbolic.numbers.exact import (
     bits,
-    exponential,
     extremum,
     piecewise,
     power,
@@ -30,20 +31,6 @@ MAX_DIGITS = 400
 MAX_EXPONENT = 10**6
 _MAX_BITS = int(MAX_DIGITS * math.log2(10)) + 1
 
-_PLAIN = "log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
-FUNCTIONS = {name: getattr(sp, name) for name in _PLAIN.split()}
-FUNCTIONS |= {"arc" + name[1:]: f for name, f in FUNCTIONS.items() if name.startswith("a")}
-FUNCTIONS |= {"exp": exponential, "ln": sp.log, "sqrt": sp.sqrt, "Gamma": sp.gamma}
-FUNCTIONS |= dict.fromkeys(("abs", "Abs"), lambda u: sp.Abs(u, evaluate=not u.free_symbols))
-_RECIPROCALS = {
-    "sec": sp.cos,
-    "csc": sp.sin,
-    "cot": sp.tan,
-    "sech": sp.cosh,
-    "csch": sp.sinh,
-    "coth": sp.tanh,
-}
-FUNCTIONS |= {name: (lambda u, f=f: 1 / f(u)) for name, f in _RECIPROCALS.items()}
 EXTREMA = {"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max}
 RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _IMPLICIT = {"Root": Root, "Minimum": Minimum, "Argmin": Argmin}
@@ -100,18 +87,19 @@ class Builder:
             if len(args) != 4 or not args[1].is_Symbol:
                 fail(self.source, node.position, f"{name} takes a function, its variable and two ends")
             return _IMPLICIT[name](sp.Lambda(Z, substitute(args[0], {args[1]: Z})), *args[2:])
-        if name not in FUNCTIONS and name not in EXTREMA:
+        if name not in SPELLINGS and name not in EXTREMA:
             known = "sqrt, min, max, abs, exp, log, Piecewise, trigonometric and hyperbolic functions"
             fail(self.source, node.position, f"unknown function {name!r} (products need *; known: {known})")
         args = [self.value(arg) for arg in node.args]
         if name in EXTREMA:
             return extremum(EXTREMA[name], args)
-        if len(args) != 1:
-            fail(self.source, node.position, f"{name} takes one argument, not {len(args)},")
-        limit = 200 if name == "Gamma" else MAX_EXPONENT
-        if name in ("exp", "sinh", "cosh", "Gamma") and _exceeds(args[0], limit):
+        entry = SPELLINGS[name]
+        if len(args) != (count := len(entry.arguments)):
+            wanted = "one argument" if count == 1 else f"{count} arguments"
+            fail(self.source, node.position, f"{name} takes {wanted}, not {len(args)},")
+        if isinstance(entry, Entry) and entry.largest and any(_exceeds(arg, entry.largest) for arg in args):
             fail(self.source, node.position, _TOO_LARGE)
-        return FUNCTIONS[name](args[0])
+        return applied(name, args)
 
     def condition(self, node: Node) -> sp.Basic:
         """The condition at ``node``."""
@@ -125,6 +113,13 @@ class Builder:
         if kind not in _LOGIC or (kind == "not" and len(node.args) != 1):
             fail(self.source, node.position, "expected a condition, such as x < y,")
         return _LOGIC[kind](*map(self.condition, node.args))
+
+
+def applied(name: str, args: list[sp.Expr]) -> sp.Expr:
+    """The function so spelled, at its arguments."""
+    entry = SPELLINGS[name]
+    formula = entry.node(*entry.arguments) if isinstance(entry, Entry) else entry.formula
+    return substitute(formula, dict(zip(entry.arguments, args, strict=True)))
 
 
 def _exceeds(number: sp.Expr, limit: int) -> bool:
@@ -159,7 +154,7 @@ def parse_condition(text: str, names: Collection[str] = ()) -> sp.Basic:
     return Builder(text, names).condition(syntax_tree(text))
 
 
-_NODES = (sp.Add, sp.Mul, sp.Pow, sp.Min, sp.Max, sp.Abs, sp.And, sp.Or, sp.Not, sp.ITE, sp.Rel, sp.gamma)
+_NODES = (sp.Add, sp.Mul, sp.Pow, sp.Min, sp.Max, sp.Abs, sp.And, sp.Or, sp.Not, sp.ITE, sp.Rel, *FUNCTIONS)
 
 
 def _adopt(expr: sp.Basic) -> sp.Basic:
@@ -181,8 +176,12 @@ def _adopt(expr: sp.Basic) -> sp.Basic:
         if expr.is_Pow and _power_oversized(args[0], thaw(args[1])):
             raise FormulaError(_TOO_LARGE)
         return rebuild(expr, args)
-    if name in FUNCTIONS and isinstance(expr, sp.Function) and len(expr.args) == 1:
-        return FUNCTIONS[name](_adopt(expr.args[0]))
+    if (
+        name in SPELLINGS
+        and isinstance(expr, sp.Function)
+        and len(expr.args) == len(SPELLINGS[name].arguments)
+    ):
+        return applied(name, [_adopt(arg) for arg in expr.args])
     raise FormulaError(
         f"{name} is not supported in a formula (found {expr}); write it with Piecewise, or simpler"
     )

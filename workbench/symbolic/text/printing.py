@@ -10,6 +10,7 @@ from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import to_float
 
 
@@ -40,8 +41,9 @@ class _Text(_PlusFirst, StrPrinter):
     def _print_Abs(self, expr: sp.Abs) -> str:
         return self._call("abs", expr)
 
-    def _print_gamma(self, expr: sp.gamma) -> str:
-        return self._call("Gamma", expr)
+    def _print_Function(self, expr: sp.Function) -> str:
+        names = FUNCTIONS[expr.func].names if expr.func in FUNCTIONS else ()
+        return self._call(names[0] if names else expr.func.__name__, expr)
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         return (

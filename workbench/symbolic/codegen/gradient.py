@@ -1,0 +1,80 @@
+"""Forward-mode derivatives of a program, as another program.
+
+Derivatives follow the branch that is taken, so kinks leave no ``DiracDelta`` and an unused branch leaks no NaN.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import partial, reduce
+
+import sympy as sp
+
+from workbench.symbolic.codegen.program import Program, Value, constant, do, in_order
+from workbench.symbolic.codegen.translate import Translation
+from workbench.symbolic.functions.entry import V
+from workbench.symbolic.functions.table import FUNCTIONS
+
+Slopes = dict[int, Value]
+_ZERO, _ONE, _MINUS = constant(0.0), constant(1.0), constant(-1.0)
+_TESTS = {"min": "<=", "max": ">="}
+
+
+def _times(factor: Value, slope: Value) -> Value:
+    if factor is _MINUS:
+        return do("neg", slope)
+    return slope if factor is _ONE else factor if slope is _ONE else do("mul", factor, slope)
+
+
+def _partials(value: Value) -> Iterable[tuple[Value, Value]]:
+    """Each argument that a smooth operation depends on, with the partial derivative in it."""
+    args = value.args
+    match value.operation, *args:
+        case "add", a, b:
+            return (a, _ONE), (b, _ONE)
+        case "mul", a, b:
+            return (a, b), (b, a)
+        case "neg", u:
+            return [(u, _MINUS)]
+        case "inv", u:
+            return [(u, do("neg", do("square", value)))]
+        case "square", u:
+            return [(u, do("add", u, u))]
+        case "sqrt", u:
+            return [(u, do("mul", constant(0.5), do("inv", do("max", value, constant(1e-150)))))]
+        case "abs", u:
+            return [(u, do("sign", u))]
+        case "pow", u, e:
+            whole = isinstance(e.data, Fraction | float) and e.data % 1 == 0
+            base = u if whole else do("max", u, constant(1e-300))
+            logarithm = do("call", base, data=FUNCTIONS[sp.log])
+            return (u, do("mul", e, do("pow", base, do("add", e, _MINUS)))), (e, do("mul", value, logarithm))
+        case "call", *_:
+            placed = Translation(dict(zip(value.data.arguments, args, strict=True)) | {V: value})
+            return zip(args, map(placed, value.data.slopes), strict=True)
+        case "item", found:
+            given = found.args[1:]
+            partials = do("partials", do("item", found, data=0), *given, data=found.data)
+            return [(arg, do("item", partials, data=i)) for i, arg in enumerate(given) if i]
+    return ()
+
+
+def _slopes(value: Value, known: dict[Value, Slopes]) -> Slopes:
+    if value.operation in ("where", *_TESTS):
+        *tests, a, b = value.args
+        test, da, db = tests[0] if tests else do(_TESTS[value.operation], a, b), known[a], known[b]
+        return {i: do("where", test, da.get(i, _ZERO), db.get(i, _ZERO)) for i in da | db}
+    terms: dict[int, list[Value]] = {}
+    for arg, factor in _partials(value):
+        for i, slope in known[arg].items():
+            terms.setdefault(i, []).append(_times(factor, slope))
+    return {i: reduce(partial(do, "add"), parts) for i, parts in terms.items()}
+
+
+def with_gradient(program: Program, wrt: Sequence[int]) -> Program:
+    """A program whose outputs are the one of ``program``, and then its derivatives in the inputs ``wrt``."""
+    (output,) = program.outputs
+    known: dict[Value, Slopes] = {program.inputs[i]: {i: _ONE} for i in wrt}
+    for value in in_order([output]):
+        if value not in known:
+            known[value] = _slopes(value, known)
+    return Program(program.inputs, (output, *(known[output].get(i, _ZERO) for i in wrt)))

@@ -1,0 +1,69 @@
+"""The intermediate form: a graph of operations on floating-point numbers, from which all code is printed.
+
+| Operation | Arguments | ``data`` |
+|---|---|---|
+| input, constant | | For a constant, a ``Fraction``, a float or a bool |
+| add, mul, pow, min, max, and, or, <, <=, >, >=, ==, != | Two | |
+| neg, inv, square, sqrt, abs, sign, not | One | |
+| fixed | A value whose derivative is not wanted | |
+| where | A test, and the values where it holds and where it fails | |
+| call | Those of the function | Its entry in the table of functions |
+| solve | A test, the bracket and the constants. Where the test holds the result is not used | A ``Problem`` |
+| partials | The solution, the bracket and the constants | A ``Problem`` |
+| item | The result of solve (point, value) or of partials | Which of its items |
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import attrgetter
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Value:
+    """The result of an operation. A value that is used twice is computed once."""
+
+    operation: str
+    args: tuple["Value", ...] = ()
+    data: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Values in terms of inputs."""
+
+    inputs: tuple[Value, ...]
+    outputs: tuple[Value, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A root, or else a minimum, of ``body``, whose inputs are the variable and then the constants."""
+
+    is_root: bool
+    body: Program
+
+
+def do(operation: str, *args: Value, data: Any = None) -> Value:
+    """The result of an operation."""
+    return Value(operation, args, data)
+
+
+def constant(number: Fraction | float | bool) -> Value:
+    """A number, or a truth value."""
+    return Value("constant", (), number)
+
+
+def in_order(
+    outputs: Iterable[Value], needs: Callable[[Value], Iterable[Value]] = attrgetter("args")
+) -> list[Value]:
+    """Every value that the outputs depend on, each after those that it ``needs``."""
+    done: dict[Value, None] = {}
+    pending = list(outputs)[::-1]
+    while pending:
+        if waiting := [arg for arg in needs(pending[-1]) if arg not in done]:
+            pending += reversed(waiting)
+        else:
+            done[pending.pop()] = None
+    return list(done)

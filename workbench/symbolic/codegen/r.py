@@ -1,0 +1,110 @@
+"""The intermediate form, printed as scalar R. Values are written inline, so a branch not taken is not evaluated."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from workbench.symbolic.codegen.program import Value
+
+_OR, _AND, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+# For each operation: its code, how tightly that binds, and how tightly each argument must.
+_CODE: dict[str, tuple[str, int, tuple[int, ...]]] = {
+    "add": ("{} + {}", _SUM, (_SUM, _SUM)),
+    "sub": ("{} - {}", _SUM, (_SUM, _PRODUCT)),
+    "mul": ("{}*{}", _PRODUCT, (_PRODUCT, _POWER)),
+    "div": ("{}/{}", _PRODUCT, (_PRODUCT, _POWER)),
+    "pow": ("{}^{}", _POWER, (_ATOM, _ATOM)),
+    "neg": ("-{}", _SUM, (_PRODUCT,)),
+    "inv": ("1/{}", _PRODUCT, (_POWER,)),
+    "square": ("{}^2", _POWER, (_ATOM,)),
+    "and": ("{} && {}", _AND, (_AND, _AND)),
+    "or": ("{} || {}", _OR, (_OR, _OR)),
+    "not": ("(!{})", _ATOM, (_ATOM,)),
+    "where": ("(if (isTRUE({})) {} else\n    {})", _ATOM, (_OR, _OR, _OR)),
+    **{name: (f"{name}({{}}, {{}})", _ATOM, (_OR, _OR)) for name in ("min", "max")},
+    **{name: (f"{name}({{}})", _ATOM, (_OR,)) for name in ("sqrt", "abs", "sign")},
+    **{mark: (f"{{}} {mark} {{}}", _COMPARISON, (_SUM, _SUM)) for mark in ("<", "<=", ">", ">=", "==", "!=")},
+}
+
+_ROOT = """\
+.root <- function(f, lo, hi) {  # where f turns positive, by bisection on a scale that reaches both ends
+  at <- function(t) lo + (hi - lo)*plogis(sinh(t))
+  ends <- c(-7.24, 4.28)
+  for (i in 1:58) {
+    t <- (ends[1] + ends[2])/2
+    ends[1 + isTRUE(f(at(t)) > 0)] <- t
+  }
+  at(t)
+}"""
+_MINIMUM = """\
+.minimum <- function(f, lo, hi) {  # c(the last minimiser, the minimum): a grid, then its lowest dips refined
+  value <- function(z) if (is.finite(v <- f(z))) v else Inf
+  grid <- lo + (hi - lo)*c(0, 10^(-12:-3), (1:127)/128, 1 - 10^(-3:-12), 1)
+  v <- vapply(grid, value, 0)
+  n <- length(grid)
+  dips <- which(v <= c(Inf, v[-n]) & v < c(v[-1], Inf))
+  best <- c(hi, v[n])
+  for (i in head(dips[order(v[dips])], 6)) {
+    a <- grid[max(i - 1, 1)]
+    b <- grid[min(i + 1, n)]
+    for (step in 1:60) {
+      third <- (b - a)/3
+      if (value(a + third) < value(b - third)) b <- b - third else a <- a + third
+    }
+    for (z in c(grid[i], a)) if (value(z) < best[2]) best <- c(z, value(z))
+  }
+  best
+}"""
+
+
+def number(value: Fraction | float | bool) -> str:
+    """A constant in R."""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    if math.isfinite(value):
+        return str(int(value) if value % 1 == 0 and abs(value) < 1e15 else value)
+    return "NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+
+
+class Printer:
+    """R for values, given the ``names`` of the inputs. ``helpers`` gathers the solvers that the code calls."""
+
+    def __init__(self, names: Mapping[Value, str]) -> None:
+        self.names = dict(names)
+        self.helpers: dict[str, None] = {}
+        self._depth = 0
+
+    def __call__(self, value: Value, needed: int = _OR) -> str:
+        text, strength = self._print(value)
+        return text if strength >= needed else f"({text})"
+
+    def _print(self, value: Value) -> tuple[str, int]:
+        operation, args = value.operation, value.args
+        match operation, *args:
+            case ("input",):
+                return self.names[value], _ATOM
+            case ("constant",):
+                is_fraction = isinstance(value.data, Fraction) and value.data.denominator > 1
+                return number(value.data), _SUM if value.data < 0 else _PRODUCT if is_fraction else _ATOM
+            case "fixed", inner:
+                return self._print(inner)
+            case "call", *_:
+                return value.data.r.format(*map(self, args)), _ATOM
+            case "item", found:
+                return self._solve(found) + f"[{value.data + 1}]" * (not found.data.is_root), _ATOM
+            case "add", a, Value("neg", (b,)):
+                operation, args = "sub", (a, b)
+            case "mul", a, Value("inv", (b,)):
+                operation, args = "div", (a, b)
+        code, strength, needs = _CODE[operation]
+        return code.format(*map(self, args, needs)), strength
+
+    def _solve(self, found: Value) -> str:
+        problem, (_, lo, hi, *constants) = found.data, found.args
+        self.helpers[_ROOT if problem.is_root else _MINIMUM] = None
+        self._depth += 1
+        variable = "z" * self._depth
+        self.names |= zip(problem.body.inputs, [variable, *(self(c, _ATOM) for c in constants)], strict=True)
+        body = self(problem.body.outputs[0])
+        self._depth -= 1
+        return f"{'.root' if problem.is_root else '.minimum'}(function({variable}) {body}, {self(lo)}, {self(hi)})"

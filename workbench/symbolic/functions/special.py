@@ -1,0 +1,45 @@
+"""Special functions."""
+
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from workbench.symbolic.functions.entry import A, Entry, U, V, at_most, less, nonzero
+
+_OFF_POLES = less(0, U) | nonzero(sp.sin(sp.pi * U))
+
+
+def _polygamma(n: Any, u: Any) -> Any:
+    order = n.unique_fmpz() if n.is_integer() else -1
+    if order <= 0:
+        return u.digamma() if order == 0 else arb("nan")
+    return (-1) ** (order + 1) * n.fac() * (n + 1).zeta(u)
+
+
+ENTRIES = (
+    Entry(
+        sp.gamma,
+        ("Gamma",),
+        (V * sp.polygamma(0, U),),
+        "scipy.special.gamma({0})",
+        "gamma({0})",
+        arb.gamma,
+        lambda s: s.gamma(),
+        defined=_OFF_POLES,
+        analytic=less(0, U),
+        facts=(at_most(U, 0) | less(0, V),),
+        largest=200,
+    ),
+    Entry(  # it arises only as a derivative, so its order is a whole number, and it has no spelling
+        sp.polygamma,
+        (),
+        (sp.S.Zero, sp.polygamma(A + 1, U)),
+        "scipy.special.polygamma({0}, {1})",
+        "psigamma({1}, {0})",
+        _polygamma,
+        arguments=(A, U),
+        defined=_OFF_POLES,
+        analytic=less(0, U),
+    ),
+)
