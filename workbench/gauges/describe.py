@@ -2,22 +2,20 @@
 
 import keyword
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from workbench.display import html_fields, html_maths, text_fields
+from workbench.gauges.family import Member
 from workbench.gauges.formula import unmarked
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.text.printing import to_latex, to_text
 
-if TYPE_CHECKING:
-    from workbench.gauges.gauge import Gauge
-
 G = sp.Function("g")(*sp.symbols("x y"))
 
 
-def equations(gauge: "Gauge") -> list[tuple[sp.Expr, sp.Expr]]:
+def equations(gauge: Member) -> list[tuple[sp.Expr, sp.Expr]]:
     """g(x, y) and each derived constant in it, as (left, right). Every parameter stays a symbol."""
     formula = gauge.family.formula
     taken = Counter(symbol.name for symbol in gauge.family.domains)
@@ -39,22 +37,23 @@ def _value(number: sp.Expr) -> str:
     )
 
 
-def _rows(gauge: "Gauge") -> list[tuple[str, object]]:
-    rows: list[tuple[str, object]] = [(name, f"in {domain}") for name, domain in gauge.parameters.items()]
-    rows += [(name, f"= {_value(value)}") for name, value in gauge.fixed.items()]
+def _rows(gauge: Member) -> list[tuple[str, object]]:
+    domains, fixed = gauge.family.domains, gauge.assigned
+    rows: list[tuple[str, object]] = [(s.name, f"in {domains[s]}") for s in domains if s not in fixed]
+    rows += [(s.name, f"= {_value(fixed[s])}") for s in domains if s in fixed]
     if obstacle := getattr(gauge.family.origin, "obstacle", None):
         rows.append(("note", f"this is the minimisation (4.4) itself, since {obstacle}"))
     return rows + [("renamed", note) for note in getattr(gauge.family.origin, "renamed", ())]
 
 
-def text(gauge: "Gauge") -> str:
+def text(gauge: Member, name: str) -> str:
     lines = [(to_text(left), f"= {to_text(right)}") for left, right in equations(gauge)]
-    return text_fields(f"Gauge {gauge.name}", [*lines, *_rows(gauge)])
+    return text_fields(f"Gauge {name}", [*lines, *_rows(gauge)])
 
 
-def html(gauge: "Gauge") -> str:
+def html(gauge: Member, name: str) -> str:
     maths = "".join(html_maths(f"{to_latex(left)} = {to_latex(right)}") for left, right in equations(gauge))
-    return html_fields(f"Gauge {gauge.name}", _rows(gauge)) + maths
+    return html_fields(f"Gauge {name}", _rows(gauge)) + maths
 
 
 def anonymous(recipe: dict[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from functools import lru_cache
 import sympy as sp
 
 from workbench.gauges.brute import TOLERANCE, largest_gap
-from workbench.gauges.family import POSITIVE, Family
+from workbench.gauges.family import POSITIVE, Family, facts
 from workbench.gauges.formula import HIGH, LOW, Formula, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import apart, construct
@@ -96,11 +96,12 @@ def _exponential(gauge: Gauge) -> Family:
     require_scaled(gauge)
     (base,), renamed = apart([gauge], GAMMA.name)
     lacks = [word for word, has in (("convex", base.is_convex), ("symmetric", base.is_symmetric)) if not has]
-    facts, domains = frozenset({"convex", "symmetric"} - set(lacks)), {**base.domains, GAMMA: POSITIVE}
+    known = facts(normalised=True, convex=base.is_convex, symmetric=base.is_symmetric)
+    domains = {**base.domains, GAMMA: POSITIVE}
 
     def family(formula: Formula, evidence: Evidence, obstacle: str | None = None) -> Family:
         origin = Exponential(base, obstacle, renamed)
-        return Family(formula, domains, True, True, facts, weakest(base.evidence, evidence), origin)
+        return Family(formula, domains, facts=known, evidence=weakest(base.evidence, evidence), origin=origin)
 
     if lacks:
         obstacle = f"g_V is not {' or '.join(lacks)} (or could not be proved so) for all its parameters"
@@ -134,4 +135,4 @@ def exponential_mixture(gv: Gauge) -> Gauge:
     For a convex symmetric ``gv`` the tangent point gives it explicitly. For any other it is the minimisation
     itself, as its display and its derivation say. A parameter of ``gv`` named gamma becomes gamma_1.
     """
-    return construct("exponential_mixture", _exponential, gv)
+    return construct(exponential_mixture, _exponential, gv)

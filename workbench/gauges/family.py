@@ -2,9 +2,9 @@
 
 import random
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, Protocol
 
 import sympy as sp
 
@@ -19,6 +19,7 @@ from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.timelimit import attempt
 
 Values = dict[sp.Symbol, sp.Expr]
+Fact = Literal["constructed", "normalised", "convex", "symmetric"]
 POSITIVE = Domain(sp.S.Zero, sp.oo)
 _PROOF_SECONDS = 2.0
 
@@ -27,17 +28,24 @@ _PROOF_SECONDS = 2.0
 class Family:
     """A formula over a domain.
 
-    ``constructed`` gauges are valid, and ``normalised`` ones have sup G = (1, 1), by their construction.
-    ``facts`` holds "convex" and "symmetric" where the construction implies them, and ``origin`` what it derived.
+    ``facts`` are what its construction implies: "constructed" (it is a gauge), "normalised" (sup G = (1, 1)),
+    "convex" (on each side of the diagonal) and "symmetric". ``origin`` is what the construction derived.
     """
 
     formula: Formula
     domains: Domains
-    constructed: bool = False
-    normalised: bool = False
-    facts: frozenset[str] = frozenset()
+    _: KW_ONLY
+    facts: frozenset[Fact] = frozenset()
     evidence: Evidence = "exact"
     origin: Any = field(default=None, repr=False)
+
+    @property
+    def constructed(self) -> bool:
+        return "constructed" in self.facts
+
+    @property
+    def normalised(self) -> bool:
+        return "normalised" in self.facts
 
     @cached_property
     def open_halves(self) -> Halves:
@@ -77,6 +85,22 @@ class Family:
         return "convex" in self.facts or self._everywhere(
             lambda c: all(_convex(c, k) for k in set(self.open_halves))
         )
+
+
+class Member(Protocol):
+    """A family with some of its parameters fixed: what the modules beneath ``Gauge`` see of one."""
+
+    @property
+    def family(self) -> Family: ...
+
+    @property
+    def assigned(self) -> Values: ...
+
+
+def facts(*, normalised: bool = False, convex: bool = False, symmetric: bool = False) -> frozenset[Fact]:
+    """The facts of a constructed family."""
+    holds: dict[Fact, bool] = {"normalised": normalised, "convex": convex, "symmetric": symmetric}
+    return frozenset({"constructed", *(fact for fact in holds if holds[fact])})
 
 
 def _convex(context: Context, k: sp.Expr) -> bool:

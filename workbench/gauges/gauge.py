@@ -1,10 +1,9 @@
 """The ``Gauge``: a formula in x and y, its parameters, and the values fixed so far."""
 
-import copy
 import json
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -51,6 +50,26 @@ def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Fam
     return replace(family, evidence=validate(family))
 
 
+@dataclass(frozen=True)
+class Source:
+    """The call that built a gauge: ``Gauge`` on a formula and its domains, or a construction on other gauges."""
+
+    constructor: Callable[..., "Gauge"]
+    arguments: tuple[Any, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        if self.constructor is Gauge:
+            return {"kind": "formula", "formula": self.arguments[0], "parameters": dict(self.arguments[1])}
+        return {"kind": self.constructor.__name__, "parts": [part.recipe for part in self.arguments]}
+
+
+def restore(
+    constructor: Callable[..., "Gauge"], arguments: tuple, fixed: dict[str, str], name: str
+) -> "Gauge":
+    """A gauge from its pickle. Pickles name this function, so it must stay here."""
+    return constructor(*arguments).at(fixed).named(name)
+
+
 class Gauge:
     """A gauge function g(x, y), or a family of them.
 
@@ -62,7 +81,7 @@ class Gauge:
     family: Family
     assigned: Values
     _name: str
-    _source: dict[str, Any]
+    _source: Source
 
     def __init__(
         self, formula: Any, parameters: Mapping[Any, Any] | None = None, name: str | None = None
@@ -72,18 +91,14 @@ class Gauge:
         if not isinstance(expr, sp.Expr):
             raise FormulaError(f"a gauge is an expression in x and y, not {expr}")
         text = " ".join(formula.split()) if isinstance(formula, str) else to_text(expr)
-        source = {
-            "kind": "formula",
-            "formula": text,
-            "parameters": {s.name: str(d) for s, d in domains.items()},
-        }
+        source = Source(Gauge, (text, {s.name: str(d) for s, d in domains.items()}))
         self._become(_typed(expr, tuple(domains.items())), {}, text if name is None else name, source)
 
-    def _become(self, family: Family, values: Values, name: str, source: dict[str, Any]) -> None:
+    def _become(self, family: Family, values: Values, name: str, source: Source) -> None:
         self.family, self.assigned, self._name, self._source = family, values, str(name), source
 
     @classmethod
-    def from_family(cls, family: Family, values: Values, name: str, source: dict[str, Any]) -> "Gauge":
+    def from_family(cls, family: Family, values: Values, name: str, source: Source) -> "Gauge":
         gauge = object.__new__(cls)
         gauge._become(family, values, name, source)
         return gauge
@@ -121,7 +136,7 @@ class Gauge:
     def recipe(self) -> dict[str, Any]:
         """How the gauge was built, as plain data."""
         fixed = {name: to_text(value) for name, value in self.fixed.items()}
-        return copy.deepcopy(self._source) | {"name": self._name, "fixed": fixed}
+        return self._source.as_dict() | {"name": self._name, "fixed": fixed}
 
     @property
     def code(self) -> str:
@@ -173,15 +188,13 @@ class Gauge:
         return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from workbench.gauges.recipe import from_recipe
-
-        return from_recipe, (self.recipe,)
+        return restore, (self._source.constructor, self._source.arguments, self.recipe["fixed"], self._name)
 
     def __repr__(self) -> str:
-        return describe.text(self)
+        return describe.text(self, self._name)
 
     def _repr_html_(self) -> str:
-        return describe.html(self)
+        return describe.html(self, self._name)
 
 
 def require_gauge(given: Any) -> Gauge:

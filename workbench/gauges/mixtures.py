@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from workbench.gauges.family import Family
+from workbench.gauges.family import Family, facts
 from workbench.gauges.formula import Formula
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import apart, construct
@@ -34,9 +34,9 @@ def _additive(first: Gauge, second: Gauge) -> Family:
     body = _WEIGHT * a.formula.body + (1 - _WEIGHT) * b.formula.body
     formula = Formula(body, _definitions(a, b), tuple(dict(a.formula.ranges + b.formula.ranges).items()))
     domains = {**a.domains, **b.domains, _WEIGHT: Domain(sp.S.Zero, sp.S.One)}
-    facts = ["convex"] * (a.is_convex and b.is_convex) + ["symmetric"] * (a.is_symmetric and b.is_symmetric)
+    known = facts(convex=a.is_convex and b.is_convex, symmetric=a.is_symmetric and b.is_symmetric)
     evidence = weakest(a.evidence, b.evidence)
-    return rescaled(Family(formula, domains, True, False, frozenset(facts), evidence), renamed)
+    return rescaled(Family(formula, domains, facts=known, evidence=evidence), renamed)
 
 
 def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
@@ -44,18 +44,18 @@ def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
 
     A parameter name that both gauges use, or that is p, gains the suffix _1 or _2.
     """
-    return construct("additive_mixture", _additive, g1, g2)
+    return construct(additive_mixture, _additive, g1, g2)
 
 
 @lru_cache(maxsize=128)
 def _least(first: Gauge, second: Gauge) -> Family:
     (a, b), renamed = apart([first, second])
     formula = Formula(extremum(sp.Min, [a.formula.body, b.formula.body]), _definitions(a, b))
-    normalised, evidence = a.normalised and b.normalised, weakest(a.evidence, b.evidence)
-    facts = frozenset(["symmetric"] * (a.is_symmetric and b.is_symmetric))
-    return Family(formula, {**a.domains, **b.domains}, True, normalised, facts, evidence, Least(renamed))
+    domains, evidence = {**a.domains, **b.domains}, weakest(a.evidence, b.evidence)
+    known = facts(normalised=a.normalised and b.normalised, symmetric=a.is_symmetric and b.is_symmetric)
+    return Family(formula, domains, facts=known, evidence=evidence, origin=Least(renamed))
 
 
 def min_mixture(g1: Gauge, g2: Gauge) -> Gauge:
     """min(g1, g2), whose limit set is the union of theirs. A shared name gains the suffix _1 or _2."""
-    return construct("min_mixture", _least, g1, g2)
+    return construct(min_mixture, _least, g1, g2)

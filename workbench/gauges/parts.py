@@ -10,7 +10,7 @@ import sympy as sp
 
 from workbench.gauges.describe import default_name
 from workbench.gauges.family import Family
-from workbench.gauges.gauge import Gauge, require_gauge
+from workbench.gauges.gauge import Gauge, Source, require_gauge
 
 
 @lru_cache(maxsize=256)
@@ -44,8 +44,8 @@ def apart(gauges: Sequence[Gauge], reserved: str = "") -> tuple[list[Family], tu
     return families, tuple(notes)
 
 
-def construct(kind: str, build: Callable[..., Family], *gauges: Gauge) -> Gauge:
-    """The gauge that ``build`` derives from ``gauges``."""
+def construct(constructor: Callable[..., Gauge], build: Callable[..., Family], *gauges: Gauge) -> Gauge:
+    """The gauge that ``build`` derives from ``gauges``, for the public function ``constructor``."""
     family = build(*map(require_gauge, gauges))
-    name = default_name(kind, [gauge.name for gauge in gauges])
-    return Gauge.from_family(family, {}, name, {"kind": kind, "parts": [gauge.recipe for gauge in gauges]})
+    name = default_name(constructor.__name__, [gauge.name for gauge in gauges])
+    return Gauge.from_family(family, {}, name, Source(constructor, gauges))

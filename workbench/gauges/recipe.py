@@ -25,7 +25,7 @@ def _field(recipe: Any, key: str, kind: type) -> Any:
 
 
 def from_recipe(recipe: Any, depth: int = 0) -> Gauge:
-    """The gauge whose ``recipe`` this is."""
+    """The gauge whose ``recipe`` this is. Pickles of version 0.1 name this function, so it must stay here."""
     kind = _field(recipe, "kind", str)
     if kind == "formula":
         gauge = Gauge(_field(recipe, "formula", str), _field(recipe, "parameters", dict))

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.gauges.brute import TOLERANCE, scale_error
-from workbench.gauges.family import POSITIVE, Family
+from workbench.gauges.family import POSITIVE, Family, facts
 from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import construct, free_family
@@ -126,14 +126,15 @@ def _asymmetric(family: Family, seconds: float) -> tuple[Formula, Evidence, str]
 def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
     """The family with sup G = (1, 1) for all parameters."""
     symmetric, convex = family.is_symmetric, family.is_convex
-    facts = frozenset(["symmetric"] * symmetric + ["convex"] * (convex and symmetric))
+    # Unequal scales move the diagonal, and with it any kink that was allowed there.
+    known = facts(normalised=True, convex=convex and symmetric, symmetric=symmetric)
 
     def build(seconds: float) -> Family:
         formula, evidence, method = (
             _symmetric(family, convex, seconds) if symmetric else _asymmetric(family, seconds)
         )
-        origin = Rescaled(family, method, renamed)
-        return Family(formula, family.domains, True, True, facts, weakest(family.evidence, evidence), origin)
+        origin, evidence = Rescaled(family, method, renamed), weakest(family.evidence, evidence)
+        return Family(formula, family.domains, facts=known, evidence=evidence, origin=origin)
 
     derived = build(SECONDS)
     return (
@@ -152,4 +153,4 @@ def rescale(gauge: Gauge) -> Gauge:
 
     Free parameters stay free: c1 and c2 are derived as functions of them.
     """
-    return construct("rescale", _rescale, gauge)
+    return construct(rescale, _rescale, gauge)
