@@ -1,19 +1,23 @@
-"""A time limit for symbolic work that holds in any thread, on any platform, without signals.
+"""Limits on symbolic work that hold in any thread, on any platform, however busy the machine is.
 
-A watchdog raises an exception inside the working thread. That interrupts Python code, which all of SymPy
-is, but not one long call into C: z3 therefore runs in a child process, and the sizes of numbers are bounded.
+A second here is a second of processor time, spent by the working thread or by z3 on its behalf. Real time is
+only a distant backstop. A watchdog raises an exception inside the working thread. That interrupts Python code,
+which all of SymPy is, but not one long call into C: z3 therefore runs in a child process, and the sizes of
+numbers are bounded.
 """
 
 import ctypes
+import math
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from workbench.errors import DomainError, Undecided
+from workbench.symbolic.threadclock import thread_clock
 
 T = TypeVar("T")
 D = TypeVar("D")
@@ -23,43 +27,54 @@ class OutOfTime(BaseException):
     """Not an ``Exception``, so that library code does not swallow it."""
 
 
-def _clock() -> float:
-    """Mostly processor time, so that a busy machine changes few answers; partly real time, so that it runs."""
-    return 0.85 * (time.process_time() + _watchdog.waited) + 0.15 * time.monotonic()
+def backstop(seconds: float) -> float:
+    """The real time after which work that was given ``seconds`` of processor time is taken to be stuck."""
+    return 60 + 50 * seconds
 
 
-@contextmanager
-def waiting() -> Iterator[None]:
-    """Count the time spent waiting for a child process as work."""
-    start = time.monotonic()
-    try:
-        yield
-    finally:
-        _watchdog.waited += time.monotonic() - start
+class _Limit(NamedTuple):
+    work: float = math.inf  # by the thread's clock
+    real: float = math.inf  # by time.monotonic
+    patience: float = 1.0
 
 
-def _interrupt(thread: int) -> None:
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
+_UNLIMITED = _Limit()
+
+
+class _Account:
+    """What one thread has spent, what it may spend, and how often that was not enough."""
+
+    def __init__(self) -> None:
+        self.own = thread_clock()
+        self.charged = 0.0
+        self.limit = _UNLIMITED
+        self.shortfalls = 0
+        self.accidents = 0
+
+    def spent(self) -> float:
+        return self.own() + self.charged
+
+    def is_past(self, limit: _Limit) -> bool:
+        return self.spent() >= limit.work or time.monotonic() >= limit.real
 
 
 class _Watchdog:
-    """One daemon thread that watches the deadlines of all others."""
+    """One daemon thread that watches the limits of all others."""
 
     PERIOD = 0.05
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self.deadlines: dict[int, float] = {}
+        self.watched: dict[int, _Account] = {}
         self.running = False
-        self.waited = 0.0
 
-    def set(self, deadline: float | None) -> None:
-        thread = threading.get_ident()
+    def set(self, account: _Account, limit: _Limit) -> None:
         with self.lock:
-            if deadline is None:
-                self.deadlines.pop(thread, None)
+            account.limit = limit
+            if limit is _UNLIMITED:
+                self.watched.pop(threading.get_ident(), None)
                 return
-            self.deadlines[thread] = deadline
+            self.watched[threading.get_ident()] = account
             if not self.running:
                 self.running = True
                 threading.Thread(target=self.watch, name="workbench-time-limit", daemon=True).start()
@@ -68,12 +83,13 @@ class _Watchdog:
         while True:
             time.sleep(self.PERIOD)
             with self.lock:
-                if not self.deadlines:
+                if not self.watched:
                     self.running = False
                     return
-                for thread, deadline in self.deadlines.items():
-                    if _clock() > deadline and _interruptible(thread):
-                        _interrupt(thread)
+                for thread, account in self.watched.items():
+                    if account.is_past(account.limit) and _interruptible(thread):
+                        interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
+                        interrupt(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
 
 
 def _interruptible(thread: int) -> bool:
@@ -82,26 +98,84 @@ def _interruptible(thread: int) -> bool:
     if frame is None or frame.f_code.co_filename in (__file__, contextmanager.__code__.co_filename):
         return False
     while frame is not None and frame.f_code is not attempt.__code__:
-        if frame.f_code.co_name in ("__del__", "_find_and_load", "_set_deadline", "precision"):
+        if frame.f_code.co_name in ("__del__", "_find_and_load", "precision"):
+            return False
+        if frame.f_code is _Watchdog.set.__code__:
             return False
         frame = frame.f_back
     return frame is not None
 
 
 _watchdog = _Watchdog()
+_local = threading.local()
+
+
+def _account() -> _Account:
+    if not hasattr(_local, "account"):
+        _local.account = _Account()
+    return _local.account
+
+
+def _start_afresh() -> None:
+    """A forked child has neither the parent's watchdog nor its clock."""
+    _Watchdog.__init__(_watchdog)
+    _Account.__init__(_account())
+
+
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: _Watchdog.__init__(_watchdog))
+    os.register_at_fork(after_in_child=_start_afresh)
 
 
-def _set_deadline(deadline: float | None) -> None:
-    """Set or clear the deadline of the calling thread."""
-    _watchdog.set(deadline)
+def clock() -> float:
+    """The seconds of work done by the calling thread and on its behalf. Only differences mean anything."""
+    return _account().spent()
+
+
+def charge(seconds: float) -> None:
+    """Count a child process's work as the calling thread's, and stop if that uses up its time."""
+    account = _account()
+    account.charged += seconds
+    if account.is_past(account.limit):
+        raise OutOfTime
+
+
+def patience() -> float:
+    """The factor by which the user has stretched every limit of the work in hand."""
+    return _account().limit.patience
 
 
 def time_left(default: float) -> float:
-    """Seconds until the calling thread's deadline, or ``default`` if that is sooner."""
-    deadline = _watchdog.deadlines.get(threading.get_ident())
-    return default if deadline is None else max(0.0, min(default, deadline - _clock()))
+    """Seconds until the calling thread's limit, or ``default``, stretched by the patience, if that is sooner."""
+    return max(0.0, min(default * patience(), _account().limit.work - clock()))
+
+
+def fall_short(by_accident: bool = False) -> None:
+    """Record that a step was given up for want of time; ``by_accident`` if the same time might do another day."""
+    account = _account()
+    account.shortfalls += 1
+    account.accidents += by_accident
+
+
+class Shortfall:
+    """True if some step of this thread ran out of time inside a ``with shortfall()`` block."""
+
+    def __init__(self) -> None:
+        self.steps = 0
+        self.accidents = 0
+
+    def __bool__(self) -> bool:
+        return self.steps > 0
+
+
+@contextmanager
+def shortfall() -> Iterator[Shortfall]:
+    """Watch a block for steps that run out of time. Read the result after the block."""
+    account, found = _account(), Shortfall()
+    steps, accidents = account.shortfalls, account.accidents
+    try:
+        yield found
+    finally:
+        found.steps, found.accidents = account.shortfalls - steps, account.accidents - accidents
 
 
 def require_seconds(time_limit: float) -> float:
@@ -111,20 +185,31 @@ def require_seconds(time_limit: float) -> float:
     return time_limit
 
 
-def attempt(seconds: float, function: Callable[[], T], default: D) -> T | D:
-    """``function()``, or ``default`` if it takes too long or raises ``Undecided``. Limits nest."""
-    outer = _watchdog.deadlines.get(threading.get_ident())
-    own = _clock() + seconds
+def attempt(seconds: float, function: Callable[[], T], default: D, *, patience: float = 1.0) -> T | D:
+    """``function()``, or ``default`` if it takes too long or raises ``Undecided``.
+
+    Limits nest. A ``patience`` above 1 stretches those inside this one: pass the ratio of the user's time limit
+    to the usual one.
+    """
+    account = _account()
+    outer = account.limit
+    seconds *= outer.patience
+    own = _Limit(
+        min(outer.work, account.spent() + seconds),
+        min(outer.real, time.monotonic() + backstop(seconds)),
+        max(outer.patience, patience),
+    )
     try:
         try:
-            _set_deadline(own if outer is None else min(own, outer))
+            _watchdog.set(account, own)
             return function()
         finally:
-            _set_deadline(outer)
+            _watchdog.set(account, outer)
     except OutOfTime:
-        _set_deadline(outer)
-        if outer is not None and _clock() > outer:
+        _watchdog.set(account, outer)
+        if account.is_past(outer):
             raise
+        fall_short(by_accident=time.monotonic() >= own.real)
         return default
     except (Undecided, RecursionError):
         return default

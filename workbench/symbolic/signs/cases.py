@@ -7,7 +7,6 @@ always cover the domain, boundaries included; a case that z3 could not rule out 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Generic, TypeVar
 
 import sympy as sp
@@ -16,6 +15,7 @@ from workbench.errors import Undecided
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.normal import factored, factorise
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, PointContext
 from workbench.symbolic.signs.smt import impossible, inside_brackets
 from workbench.symbolic.text.domain import Domain
@@ -33,7 +33,7 @@ class Empty(Undecided):
     """The case turned out to hold no parameters."""
 
 
-@lru_cache(maxsize=20_000)
+@remembered(maxsize=20_000)
 def _impossible(conditions: tuple[sp.Basic, ...]) -> bool:
     return impossible(conditions, _SECONDS)
 

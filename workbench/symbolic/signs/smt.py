@@ -19,7 +19,6 @@ from workbench.errors import Undecided
 from workbench.symbolic.numbers.balls import enclose, precision
 from workbench.symbolic.numbers.implicit import Argmin, Exact, Root
 from workbench.symbolic.signs.z3_process import solve
-from workbench.symbolic.timelimit import time_left, waiting
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
@@ -159,8 +158,7 @@ def _same_sign(a: Any, b: Any) -> Any:
 def impossible(conditions: Iterable[sp.Basic], seconds: float = 1.0) -> bool:
     """Whether it is proved that no real numbers satisfy all the conditions."""
     script = Translation().script(conditions)
-    with waiting():
-        return solve(script, True, time_left(seconds), [])[0] == "unsat"
+    return solve(script, True, seconds, [])[0] == "unsat"
 
 
 def inside_brackets(expr: sp.Basic) -> list[sp.Basic]:

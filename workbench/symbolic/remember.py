@@ -1,0 +1,85 @@
+"""Caches for results that a time limit may have weakened.
+
+Such a result is not an answer, only a record that so much time was not enough. It is handed out again to callers
+with no more patience, so that a slider does not repeat a hopeless attempt on every move, and they learn that it
+fell short. A more patient caller works it out again.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, update_wrapper
+from typing import Any, Generic, ParamSpec, Self, TypeVar, overload
+
+from workbench.symbolic.timelimit import fall_short, patience, shortfall
+
+T = TypeVar("T")
+P = ParamSpec("P")
+
+
+class Kept(Generic[T]):
+    """A result, and the greatest patience that it satisfies: infinite if nothing ran out of time."""
+
+    def __init__(self, work: Callable[[], T]) -> None:
+        with shortfall() as short:
+            self.value = work()
+        self.patience = 0.0 if short.accidents else patience() if short else math.inf
+
+    def serves(self) -> bool:
+        """Whether working it out again, with the time now allowed, would give nothing better."""
+        return patience() <= self.patience
+
+    def recall(self) -> T:
+        """The result. If it fell short, so does the work that uses it."""
+        if self.patience < math.inf:
+            fall_short()
+        return self.value
+
+
+def _through(store: dict[str, Kept[T]], name: str, work: Callable[[], T]) -> T:
+    kept = store.get(name)
+    if kept is not None and kept.serves():
+        return kept.recall()
+    kept = store[name] = Kept(work)
+    return kept.value
+
+
+def remembered(maxsize: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """``lru_cache``, for a function that makes or uses an attempt under a time limit."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        @lru_cache(maxsize)
+        def store(*args: Any, **kwargs: Any) -> dict[str, Kept[T]]:
+            return {}
+
+        def cached(*args: P.args, **kwargs: P.kwargs) -> T:
+            return _through(store(*args, **kwargs), "result", lambda: function(*args, **kwargs))
+
+        vars(cached)["cache_clear"] = store.cache_clear
+        return update_wrapper(cached, function)
+
+    return decorate
+
+
+class remembered_property(Generic[T]):
+    """``cached_property``, for a value that makes or uses an attempt under a time limit."""
+
+    def __init__(self, function: Callable[[Any], T]) -> None:
+        self.function = function
+        self.__doc__ = function.__doc__
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, instance: None, owner: type | None = None) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type | None = None) -> T: ...
+    def __get__(self, instance: object, owner: type | None = None) -> Self | T:
+        if instance is None:
+            return self
+        state, provisional = vars(instance), f"_provisional_{self.name}"
+        value = _through(state, provisional, lambda: self.function(instance))
+        if (kept := state.get(provisional)) is not None and kept.patience == math.inf:
+            state[self.name] = kept.value  # from now on an ordinary attribute
+            state.pop(provisional, None)
+        return value

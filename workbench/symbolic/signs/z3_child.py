@@ -1,0 +1,93 @@
+"""The script that runs z3. It answers questions in SMT-LIB, one a line, each within its own processor time.
+
+It imports nothing from the package, so it starts quickly, and its start is charged to no question.
+"""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+import z3
+
+_GRACE = 0.25  # seconds of processor time for z3 to notice an interruption
+_PERIOD = 0.02
+_MEGABYTES = 1000
+
+
+def _answer(script: str, complete: bool, wanted: list[str]) -> tuple[str, list[Any]]:
+    # The solver for QF_NRA would switch between its methods by real time; the tactic does not.
+    solver = z3.Tactic("qfnra-nlsat").solver() if complete else z3.SimpleSolver()
+    solver.set(ctrl_c=False)
+    try:
+        solver.from_string(script)
+        if (outcome := solver.check()) != z3.sat:
+            return str(outcome), []
+        values = [solver.model().eval(z3.Real(name), model_completion=True) for name in wanted]
+        return "sat", [
+            v.as_string() if z3.is_rational_value(v) else [[str(c) for c in v.poly()], v.index()]
+            for v in values
+        ]
+    except z3.Z3Exception as error:
+        return (
+            ("malformed", [str(error)])
+            if "(error" in str(error) and "line" in str(error)
+            else ("unknown", [])
+        )
+
+
+class _Server:
+    """The main thread answers; a second one interrupts z3 when time is up, and ends the process if it must."""
+
+    def __init__(self) -> None:
+        self.lock, self.busy = threading.Lock(), threading.Event()
+        self.start = self.seconds = self.backstop = 0.0
+
+    def spent(self) -> float:
+        return time.process_time() - self.start
+
+    def reply(self, outcome: str, values: list[Any], is_last: bool) -> None:
+        print(json.dumps([outcome, values, self.spent(), is_last]), flush=True)
+
+    def watch(self) -> None:
+        while self.busy.wait():
+            time.sleep(_PERIOD)
+            with self.lock:
+                if not self.busy.is_set():
+                    continue
+                if (is_stuck := time.monotonic() > self.backstop) or self.spent() > self.seconds + _GRACE:
+                    try:
+                        self.reply("lost" if is_stuck else "slow", [], is_last=True)
+                    finally:
+                        os._exit(0)
+                if self.spent() > self.seconds:
+                    z3.main_ctx().interrupt()
+
+    def serve(self) -> None:
+        threading.Thread(target=self.watch, daemon=True).start()
+        for line in sys.stdin:
+            script, complete, wanted, self.seconds, patience = json.loads(line)
+            self.start, self.backstop = time.process_time(), time.monotonic() + patience
+            self.busy.set()
+            outcome, values = _answer(script, complete, wanted)
+            with self.lock:
+                self.busy.clear()
+                if outcome not in ("sat", "unsat") and self.spent() > self.seconds:
+                    outcome, values = "slow", []
+                if self.spent() > self.seconds:
+                    _warm_up()  # an interruption that came too late would strike the next question
+                self.reply(outcome, values, is_last=False)
+
+
+def _warm_up() -> None:
+    z3.SimpleSolver().check()
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # an interrupt is for the parent to handle
+    z3.set_param("memory_max_size", _MEGABYTES)
+    _warm_up()
+    _Server().serve()
