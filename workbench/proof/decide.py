@@ -1,6 +1,5 @@
 """From a statement that has been read to its status: look for a counterexample, then a proof, then harder."""
 
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
@@ -18,7 +17,7 @@ from workbench.proof.engine.search import Search
 from workbench.proof.engine.terms import negate
 from workbench.proof.result import Check
 from workbench.symbolic.numbers.balls import precision
-from workbench.symbolic.timelimit import attempt
+from workbench.symbolic.timelimit import attempt, clock
 
 T = TypeVar("T")
 _ROUNDS = ((1, 2), (3, 4), (10, 6), (30, 8))  # the effort, and the depth of differentiation
@@ -43,7 +42,7 @@ def decide(
     prove: bool = True,
 ) -> Check:
     """The status of ``claim`` on the points of ``box`` at which ``given`` holds."""
-    search, effort, end = Search(claim.holds, given, box), Effort(), time.monotonic() + seconds
+    search, effort, end = Search(claim.holds, given, box), Effort(), clock() + seconds
     rounds = list(_ROUNDS) if prove else []
 
     def proof(most: int) -> frozenset[str] | None:
@@ -76,8 +75,8 @@ def decide(
     for share, stage in stages if prove else [(0.5, partial(search.scours, thorough=False))]:
         if search.counterexample is not None or methods is not None:
             break
-        limit = min(share * seconds, max(end - time.monotonic(), seconds / 20))
-        effort.until = time.monotonic() + limit
+        limit = min(share * seconds, max(end - clock(), seconds / 20))
+        effort.until = clock() + limit
         outcome = within(limit, stage)
         methods = outcome if isinstance(outcome, frozenset) else None
     if search.counterexample is not None:

@@ -1,7 +1,6 @@
 """That an expansion holds to a stated order, decided from the leading term of its remainder."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -30,6 +29,7 @@ from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.normal import factorise
 from workbench.symbolic.signs.context import SIGNS_OF, Context, PointContext
 from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import clock
 
 _INFINITIES = {"oo": 1, "+oo": 1, "inf": 1, "-oo": -1, "-inf": -1}
 _MAX_SPLITS = 5
@@ -155,7 +155,7 @@ class Expansion(Form):
         limit, paths = self._approaches(setting, v)
         germs = [_Germ(remainder.at({v: path}), order.expr, self.little_o) for path in paths]
         box = {s: domain for s, domain in setting.box.items() if s != v}
-        effort = Effort(3, time.monotonic() + setting.seconds / 2)
+        effort = Effort(3, clock() + setting.seconds / 2)
         region = Region([setting.given, *(d.condition(s) for s, d in box.items())], effort)
         failing: list[Region] = []
         is_proved = within(setting.seconds / 2, lambda: all(_proves(g, region, failing) for g in germs))

@@ -1,7 +1,6 @@
 """The set of points over which a goal is to be proved, as a list of facts."""
 
 import math
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +15,7 @@ from workbench.proof.engine.terms import gap_of, linear, negate, put, sign_is, s
 from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
 from workbench.symbolic.numbers.exact import relation
 from workbench.symbolic.text.domain import Domain
-from workbench.symbolic.timelimit import OutOfTime
+from workbench.symbolic.timelimit import OutOfTime, clock
 
 Point = dict[sp.Symbol, sp.Expr]
 EVERYWHERE = Domain(-sp.oo, sp.oo)
@@ -27,7 +26,7 @@ class Effort:
     """How hard to try, shared by all the regions of one attempt at a proof."""
 
     level: int = 1
-    until: float = math.inf  # by time.monotonic: a limit on processor time would miss the time spent in z3
+    until: float = math.inf  # by timelimit.clock
     cut_short: bool = False  # whether more effort might change the outcome
     answers: dict[frozenset[sp.Basic], tuple[str, int]] = field(default_factory=dict)
     proofs: dict[tuple[frozenset[sp.Basic], sp.Basic], frozenset[str]] = field(default_factory=dict)
@@ -37,7 +36,7 @@ class Effort:
         key = frozenset(conditions)
         outcome, level = self.answers.get(key, ("slow", 0))
         if outcome == "slow" and level < self.level:
-            if (left := self.until - time.monotonic()) <= 0:
+            if (left := self.until - clock()) <= 0:
                 raise OutOfTime
             outcome = ask(conditions, min(0.3 * self.level, left)).outcome
             self.answers[key] = outcome, self.level
