@@ -4,7 +4,17 @@ from typing import Any
 
 
 class WorkbenchError(ValueError):
-    """Bad input of any kind."""
+    """Bad input of any kind. The more particular errors are in ``workbench.errors``.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> try:
+    ...     wb.catalog["gaussian"].at(rho=2)
+    ... except wb.WorkbenchError as error:
+    ...     print(error)
+    rho = 2 is outside its domain [0, 1); choose a value in it
+    """
 
 
 class FormulaError(WorkbenchError):
@@ -32,7 +42,19 @@ class DataError(WorkbenchError):
 
 
 class WorkbenchWarning(UserWarning):
-    """Something that the user should know, though the work went on."""
+    """Something that the user should know, though the work went on.
+
+    Examples
+    --------
+    To stop at the first one:
+
+    >>> import warnings
+    >>> import workbench as wb
+    >>> with warnings.catch_warnings(action="error", category=wb.WorkbenchWarning):
+    ...     wb.exceedances([[1, float("nan")], *wb.study.scenario("logistic-0.4").sample(2000, rng=1)])
+    Traceback (most recent call last):
+    workbench.errors.WorkbenchWarning: ...
+    """
 
 
 class Undecided(Exception):
