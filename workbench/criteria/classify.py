@@ -19,8 +19,9 @@ from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Root
 from workbench.symbolic.signs.context import Evidence, PointContext, weakest
 from workbench.symbolic.signs.memo import at_point
-from workbench.symbolic.timelimit import attempt, require_seconds
+from workbench.symbolic.timelimit import allowing, attempt, shortfall
 
+_SECONDS = 8.0
 _PLAIN = 1000  # the largest denominator of a value that is worth putting into the formula
 
 
@@ -58,24 +59,31 @@ def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], 
     return [first] if plain == whole and not nested else [first, partial(_analysed, family, values, b, plain)]
 
 
-def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 8.0) -> Verdict:
+def _is_settled(found: Found | None) -> bool:
+    return found is not None and bool(found[0].tail) and found[1] != "numeric"
+
+
+def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SECONDS) -> Verdict:
     """Decide whether a gauge with fixed parameters gives asymptotic dependence or independence.
 
     ``angular_density`` is a formula in w, uniform by default. After ``time_limit`` seconds of symbolic work
     the verdict rests on numerical evidence, or is undecided.
     """
     require_gauge(gauge).require_fixed("classify")
-    require_seconds(time_limit)
     density = None if angular_density is None else read_density(angular_density)
     b = UNIFORM if density is None else weighting(density)
     family, values = gauge.family, gauge.assigned
     methods, found = _methods(family, values, b), None
     try:
-        for method in methods:
-            found = attempt(time_limit / len(methods), method, found)
-            if found and found[0].tail and found[1] != "numeric":
-                break
+        with allowing(time_limit, _SECONDS) as seconds, shortfall() as short:
+            for method in methods:
+                found = attempt(seconds / len(methods), method, found)
+                if _is_settled(found):
+                    break
     except Unscaled:
         refuse(family, values)
     analysis, evidence, values = found or (analyse_numerically(gauge, b), "numeric", values)
-    return Verdict(gauge, analysis, "numeric" if family.evidence == "numeric" else evidence, density, values)
+    evidence = "numeric" if family.evidence == "numeric" else evidence
+    return Verdict(
+        gauge, analysis, evidence, density, values, out_of_time=bool(short) and not _is_settled(found)
+    )

@@ -6,7 +6,6 @@ b~(q) to f_W(q/(1 + q))/(1 + q)**2.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, Protocol
 
 import sympy as sp
@@ -18,6 +17,7 @@ from workbench.symbolic.local.pieces import split
 from workbench.symbolic.local.series import Flat, Term, leading
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, PointContext, Undefined
 from workbench.symbolic.text.parse import as_expression
 from workbench.symbolic.text.printing import brief, to_text
@@ -88,7 +88,7 @@ def weighting(density: sp.Expr) -> Explicit:
     return Explicit(*(substitute(density, {W: angle(Q)}) / (1 + Q) ** 2 for angle in _ANGLES))
 
 
-@lru_cache(maxsize=64)
+@remembered(maxsize=64)
 def _check(density: sp.Expr) -> None:
     def refuse(problem: str, w: sp.Expr | None = None) -> None:
         where = "" if w is None else f" at w = {brief(w)}"

@@ -20,7 +20,7 @@ from workbench.symbolic.numbers.normal import factored
 from workbench.symbolic.signs.context import Evidence
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.printing import brief, to_text
-from workbench.symbolic.timelimit import attempt
+from workbench.symbolic.timelimit import attempt, ran_out
 
 _NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
 _CLASSES = {"AD": "asymptotic dependence (AD)", "AI": "asymptotic independence (AI)", None: "undecided"}
@@ -51,10 +51,17 @@ class Verdict:
     """
 
     def __init__(
-        self, gauge: Gauge, analysis: Analysis, evidence: Evidence, density: sp.Expr | None, values: Values
+        self,
+        gauge: Gauge,
+        analysis: Analysis,
+        evidence: Evidence,
+        density: sp.Expr | None,
+        values: Values,
+        *,
+        out_of_time: bool = False,
     ) -> None:
         self._gauge, self._analysis, self._evidence, self._density = gauge, analysis, evidence, density
-        self._values = values
+        self._values, self._out_of_time = values, out_of_time
         self._numbers: dict[sp.Expr, sp.Expr] = {}
 
     @property
@@ -72,6 +79,11 @@ class Verdict:
     @property
     def evidence(self) -> Evidence:
         return self._evidence
+
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the verdict is numeric or undecided because time ran out."""
+        return self._out_of_time
 
     def _number(self, expr: sp.Expr) -> sp.Expr:
         if expr not in self._numbers:
@@ -144,6 +156,7 @@ class Verdict:
             **numbers,
             "exact": exact,
             "evidence": self.evidence,
+            "out_of_time": self.out_of_time,
             "reason": self.reason,
             "contacts": [contact.as_dict() for contact in self.contacts],
             "angular_density": None if self._density is None else to_text(self._density),
@@ -158,7 +171,8 @@ class Verdict:
         rows += [("" if i else "contacts", contact) for i, contact in enumerate(self.contacts)]
         if self._density is not None:
             rows.append(("angular density", to_text(self._density)))
-        return [*rows, ("evidence", EVIDENCE[self.evidence]), ("reason", self.reason)]
+        rows += [("evidence", EVIDENCE[self.evidence]), ("reason", self.reason)]
+        return [*rows, ("note", ran_out("time_limit"))] if self.out_of_time else rows
 
     def __repr__(self) -> str:
         return text_fields(f"Verdict: {_CLASSES[self.dependence]}", self._rows())

@@ -1,7 +1,6 @@
 """``wb.derive``: the closed forms of a family, with its parameters left as symbols."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -9,17 +8,20 @@ import sympy as sp
 
 from workbench.criteria.density import read_density
 from workbench.deriving import confirm
-from workbench.deriving.forms import Point, derived_forms, derived_tangent, implicit_forms
+from workbench.deriving.forms import Forms, Point, derived_forms, derived_tangent, implicit_forms
 from workbench.deriving.narrative import narrate
+from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.regions import Region, Subject
 from workbench.deriving.steps import Step, abbreviated
 from workbench.errors import WorkbenchError
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import require_scaled
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Evidence
 from workbench.symbolic.text.printing import to_text
-from workbench.symbolic.timelimit import attempt, require_seconds
+from workbench.symbolic.timelimit import allowing, attempt, ran_out, shortfall
 
+_SECONDS = 10.0
 _FORMS = ("kappa", "alpha", "tangent_point", "s_hat", "eta", "chi", "chi_lower", "chi_upper", "ad_condition")
 
 
@@ -30,6 +32,7 @@ class Derivation:
     ``tangent_point`` and ``s_hat`` are None except for an explicit exponential mixture. ``scope`` is "global"
     if the ``regions`` were derived; if it is "local" or "pointwise", the forms classify the gauge wherever
     they are evaluated. ``checks`` are the comparisons with brute force that the forms passed.
+    ``out_of_time`` says that a larger ``time_limit`` might give more formulas.
     """
 
     gauge: Gauge
@@ -46,6 +49,7 @@ class Derivation:
     evidence: Evidence
     checks: tuple[confirm.Confirmation, ...]
     steps: tuple[Step, ...]
+    out_of_time: bool = False
 
     @property
     def alpha(self) -> sp.Expr:
@@ -66,6 +70,7 @@ class Derivation:
         about = {
             "scope": self.scope,
             "evidence": self.evidence,
+            "out_of_time": self.out_of_time,
             "checks": [str(check) for check in self.checks],
         }
         return {
@@ -89,14 +94,24 @@ class Derivation:
         return title + "".join(step._repr_html_() for step in self.steps)
 
 
-@lru_cache(maxsize=64)
+def _is_complete(forms: Forms | None) -> bool:
+    if forms is None or forms.evidence == "numeric":
+        return False
+    return not sp.Tuple(forms.kappa, forms.eta, forms.chi, forms.chi_lower, forms.chi_upper).has(Pointwise)
+
+
+@remembered(maxsize=64)
 def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) -> Derivation:
     subject = Subject.of(gauge)
-    tangent = attempt(seconds / 2, lambda: derived_tangent(subject), None)
+    with shortfall() as short:
+        tangent = attempt(seconds / 2, lambda: derived_tangent(subject), None)
+    late = bool(short) and tangent is None
     tangent_checks = list(confirm.of_tangent(subject, tangent))
     if not all(check.passed for check in tangent_checks[1:]):
         tangent, tangent_checks = None, tangent_checks[:1]
-    forms = attempt(seconds, lambda: derived_forms(gauge, subject, density), None)
+    with shortfall() as short:
+        forms = attempt(seconds, lambda: derived_forms(gauge, subject, density), None)
+    late |= bool(short) and not _is_complete(forms)
     checks = (
         [*confirm.on_grids(subject, forms), *confirm.at_points(gauge, subject, forms, density)]
         if forms
@@ -110,9 +125,10 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
         raise WorkbenchError(
             f"{name} does not agree with brute force, so nothing is derived for it: {failed[0]}"
         )
-    steps = abbreviated(
-        list(narrate(gauge, subject, forms, tangent, density, checks)), map(str, gauge.family.domains)
-    )
+    told = list(narrate(gauge, subject, forms, tangent, density, checks))
+    if late:
+        told.append(Step("Time limit", ran_out("`time_limit`").capitalize() + "."))
+    steps = abbreviated(told, map(str, gauge.family.domains))
     point, s_hat = (tangent.point, tangent.s_hat) if tangent else (None, None)
     numbers = (forms.eta, forms.chi, forms.chi_lower, forms.chi_upper, forms.ad_condition)
     return Derivation(
@@ -126,10 +142,11 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
         forms.evidence,
         tuple(checks),
         steps,
+        out_of_time=late,
     )
 
 
-def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 10.0) -> Derivation:
+def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SECONDS) -> Derivation:
     """Derive kappa, the tangent point, eta, chi and the AD region of a family, and check them by brute force.
 
     Without ``angular_density``, b(q) stays a symbol where it does not cancel. A family whose cases take more
@@ -137,4 +154,5 @@ def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = 10.
     """
     require_scaled(require_gauge(gauge))
     density = None if angular_density is None else read_density(angular_density)
-    return _derive(gauge, gauge.name, density, require_seconds(time_limit))
+    with allowing(time_limit, _SECONDS) as seconds:
+        return _derive(gauge, gauge.name, density, seconds)

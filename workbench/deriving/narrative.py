@@ -203,7 +203,7 @@ def _eta(subject: Subject, forms: Forms) -> Step:
 
 def _evidence(forms: Forms, checks: Sequence[Confirmation]) -> Step:
     if forms.scope != "global":
-        text = "The cases could not be worked out and confirmed in time, so each quantity is found point by point."
+        text = "The cases could not be worked out and confirmed, so each quantity is found point by point."
     elif forms.evidence == "numeric":
         text = "Some step rests on numerical evidence, not on a proof."
     else:

@@ -43,6 +43,8 @@ def _rows(gauge: Member) -> list[tuple[str, object]]:
     rows += [(s.name, f"= {_value(fixed[s])}") for s in domains if s in fixed]
     if obstacle := getattr(gauge.family.origin, "obstacle", None):
         rows.append(("note", f"this is the minimisation (4.4) itself, since {obstacle}"))
+    if gauge.family.out_of_time:
+        rows.append(("note", "time ran out in the search for a formula, so a minimum is found numerically"))
     return rows + [("renamed", note) for note in getattr(gauge.family.origin, "renamed", ())]
 
 

@@ -8,8 +8,7 @@ and psi' has the sign of gamma*phi(z) - 1, with phi = k~ + (1 - z) k~' as in the
 gauge phi never decreases, so psi has one last minimiser z0 = x0/y0, which is the tangent point.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -26,9 +25,10 @@ from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, Evidence, weakest
 from workbench.symbolic.text.domain import Domain
-from workbench.symbolic.timelimit import attempt
+from workbench.symbolic.timelimit import attempt, shortfall
 
 GAMMA = sp.Symbol("gamma")
 STRETCH = extremum(sp.Max, [GAMMA, sp.S.One])  # the second line of (4.4) is the first at (gamma x, gamma y)
@@ -91,11 +91,14 @@ def _minimised(base: Family) -> Formula:
     return Formula(body, formula.definitions, formula.ranges)
 
 
-@lru_cache(maxsize=128)
+@remembered(maxsize=128)
 def _exponential(gauge: Gauge) -> Family:
     require_scaled(gauge)
     (base,), renamed = apart([gauge], GAMMA.name)
-    lacks = [word for word, has in (("convex", base.is_convex), ("symmetric", base.is_symmetric)) if not has]
+    with shortfall() as short:
+        lacks = [
+            name for name, has in (("convex", base.is_convex), ("symmetric", base.is_symmetric)) if not has
+        ]
     known = facts(normalised=True, convex=base.is_convex, symmetric=base.is_symmetric)
     domains = {**base.domains, GAMMA: POSITIVE}
 
@@ -106,11 +109,12 @@ def _exponential(gauge: Gauge) -> Family:
     if lacks:
         obstacle = f"g_V is not {' or '.join(lacks)} (or could not be proved so) for all its parameters"
     else:
-        explicit = attempt(SECONDS, lambda: family(*_explicit(base)), None)
+        with shortfall() as short:
+            explicit = attempt(SECONDS, lambda: family(*_explicit(base)), None)
         if explicit and mixture_error(explicit, 12) < TOLERANCE:
             return explicit
-        obstacle = "no tangent point could be derived and confirmed in time"
-    return family(_minimised(base), "exact", obstacle)
+        obstacle = "no tangent point could be derived and confirmed"
+    return replace(family(_minimised(base), "exact", obstacle), out_of_time=bool(short))
 
 
 def objective(base: Family, s: sp.Expr) -> sp.Expr:

@@ -13,6 +13,7 @@ from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.pieces import compare, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.remember import remembered_property
 from workbench.symbolic.signs.cases import Domains, explore
 from workbench.symbolic.signs.context import Context, Evidence
 from workbench.symbolic.text.domain import Domain
@@ -37,6 +38,7 @@ class Family:
     _: KW_ONLY
     facts: frozenset[Fact] = frozenset()
     evidence: Evidence = "exact"
+    out_of_time: bool = False
     origin: Any = field(default=None, repr=False)
 
     @property
@@ -69,7 +71,7 @@ class Family:
             _PROOF_SECONDS, lambda: all(case.result for case in explore(test, self.open_domains)), False
         )
 
-    @cached_property
+    @remembered_property
     def is_symmetric(self) -> bool:
         """Whether g(x, y) = g(y, x) is proved for all parameters."""
         k, mirrored = self.open_halves
@@ -79,7 +81,7 @@ class Family:
 
         return "symmetric" in self.facts or k == mirrored or self._everywhere(same)
 
-    @cached_property
+    @remembered_property
     def is_convex(self) -> bool:
         """Whether g is proved convex on each side of the diagonal, for all parameters."""
         return "convex" in self.facts or self._everywhere(

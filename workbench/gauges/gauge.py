@@ -4,7 +4,7 @@ import json
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -17,6 +17,7 @@ from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import Formula, Halves, X, Y, halves
 from workbench.gauges.validity import validate
 from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.parse import as_expression, exact
 from workbench.symbolic.text.printing import to_text
@@ -38,7 +39,7 @@ def declare(parameters: Mapping[Any, Any] | None) -> dict[sp.Symbol, Domain]:
     return domains
 
 
-@lru_cache(maxsize=256)
+@remembered(maxsize=256)
 def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Family:
     domains = dict(declared)
     if missing := sorted(s.name for s in expr.free_symbols - {X, Y, *domains}):
@@ -116,6 +117,11 @@ class Gauge:
     def fixed(self) -> dict[str, sp.Expr]:
         """The exact values of the other parameters."""
         return {s.name: self.assigned[s] for s in self.family.domains if s in self.assigned}
+
+    @property
+    def out_of_time(self) -> bool:
+        """Whether a construction ran out of time, and so minimises numerically where it might have a formula."""
+        return self.family.out_of_time
 
     @cached_property
     def expr(self) -> sp.Expr:

@@ -1,7 +1,6 @@
 """Mixing two gauges: by a weighted sum (section 4.1), or by their minimum (Examples 2 and 5)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import sympy as sp
 
@@ -11,6 +10,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import apart, construct
 from workbench.gauges.rescale import rescaled
 from workbench.symbolic.numbers.exact import extremum
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import weakest
 from workbench.symbolic.text.domain import Domain
 
@@ -28,7 +28,7 @@ def _definitions(a: Family, b: Family) -> tuple:
     return tuple(dict(a.formula.definitions + b.formula.definitions).items())
 
 
-@lru_cache(maxsize=128)
+@remembered(maxsize=128)
 def _additive(first: Gauge, second: Gauge) -> Family:
     (a, b), renamed = apart([first, second], _WEIGHT.name)
     body = _WEIGHT * a.formula.body + (1 - _WEIGHT) * b.formula.body
@@ -47,7 +47,7 @@ def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
     return construct(additive_mixture, _additive, g1, g2)
 
 
-@lru_cache(maxsize=128)
+@remembered(maxsize=128)
 def _least(first: Gauge, second: Gauge) -> Family:
     (a, b), renamed = apart([first, second])
     formula = Formula(extremum(sp.Min, [a.formula.body, b.formula.body]), _definitions(a, b))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -16,10 +15,11 @@ from workbench.symbolic.local.pieces import Low, compare, minimise, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q, Stationary
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.cases import Domains, explore
 from workbench.symbolic.signs.context import Context, Evidence, PointContext, weakest
 from workbench.symbolic.signs.merge import groups, merge
-from workbench.symbolic.timelimit import attempt
+from workbench.symbolic.timelimit import attempt, shortfall
 
 SECONDS = 5.0
 
@@ -130,11 +130,15 @@ def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
     known = facts(normalised=True, convex=convex and symmetric, symmetric=symmetric)
 
     def build(seconds: float) -> Family:
-        formula, evidence, method = (
-            _symmetric(family, convex, seconds) if symmetric else _asymmetric(family, seconds)
-        )
+        with shortfall() as short:
+            formula, evidence, method = (
+                _symmetric(family, convex, seconds) if symmetric else _asymmetric(family, seconds)
+            )
+        late = bool(short) and method == "implicit"
         origin, evidence = Rescaled(family, method, renamed), weakest(family.evidence, evidence)
-        return Family(formula, family.domains, facts=known, evidence=evidence, origin=origin)
+        return Family(
+            formula, family.domains, facts=known, evidence=evidence, origin=origin, out_of_time=late
+        )
 
     derived = build(SECONDS)
     return (
@@ -142,7 +146,7 @@ def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
     )
 
 
-@lru_cache(maxsize=128)
+@remembered(maxsize=128)
 def _rescale(gauge: Gauge) -> Family:
     family = free_family(gauge)
     return family if family.normalised else rescaled(family)

@@ -1,6 +1,6 @@
 """Where a gauge's profiles are least, and whether its limit set has supremum (1, 1)."""
 
-from functools import lru_cache, partial
+from functools import partial
 from typing import NoReturn
 
 import sympy as sp
@@ -14,6 +14,7 @@ from workbench.gauges.validity import both_minima
 from workbench.symbolic.local.pieces import Low, local_minima, lowest, runs, split
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, PointContext
 from workbench.symbolic.text.printing import decimal, short, to_text
 from workbench.symbolic.timelimit import attempt
@@ -70,7 +71,7 @@ def refuse(family: Family, values: Values) -> NoReturn:
     ) from None
 
 
-@lru_cache(maxsize=256)
+@remembered(maxsize=256)
 def require_scaled(gauge: Gauge) -> None:
     """Refuse a gauge, or a family at any of a spread of parameter values, unless sup G = (1, 1)."""
     family = gauge.family

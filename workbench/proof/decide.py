@@ -17,7 +17,7 @@ from workbench.proof.engine.search import Search
 from workbench.proof.engine.terms import negate
 from workbench.proof.result import Check
 from workbench.symbolic.numbers.balls import precision
-from workbench.symbolic.timelimit import attempt, clock
+from workbench.symbolic.timelimit import attempt, clock, shortfall
 
 T = TypeVar("T")
 _ROUNDS = ((1, 2), (3, 4), (10, 6), (30, 8))  # the effort, and the depth of differentiation
@@ -64,7 +64,7 @@ def decide(
                 "undecided", "no point of the domains satisfies the assumptions, so nothing is claimed"
             )
         within(0.3 * seconds, search.scours)
-    methods = None
+    methods, late = None, False
     stages: list[tuple[float, Callable[[], object]]] = [
         (0.1, lambda: proof(1)),
         (0.1, lambda: search.asks_z3(seconds / 20)),
@@ -77,18 +77,30 @@ def decide(
             break
         limit = min(share * seconds, max(end - clock(), seconds / 20))
         effort.until = clock() + limit
-        outcome = within(limit, stage)
+        with shortfall() as short:
+            outcome = within(limit, stage)
+        late = prove and bool(short)  # in the end, of the last stage: the longest search for a proof
         methods = outcome if isinstance(outcome, frozenset) else None
     if search.counterexample is not None:
         within(0.05 * seconds, search.simplifies)
         return _refuted(claim, search.counterexample)
     if not search.is_inhabited:
-        return Check("undecided", "found no point of the domains that satisfies the assumptions")
+        return Check(
+            "undecided", "found no point of the domains that satisfies the assumptions", out_of_time=late
+        )
     if methods is not None:
         return proved(methods)
     if search.held >= _ENOUGH_POINTS or (search.held and not search.unsettled and not box):
-        return Check("numeric", "held at every point tried, to 50 digits; this is evidence, not a proof")
-    return Check("undecided", f"found neither a proof nor a counterexample, with a limit of {seconds:g} s")
+        return Check(
+            "numeric",
+            "held at every point tried, to 50 digits; this is evidence, not a proof",
+            out_of_time=late,
+        )
+    return Check(
+        "undecided",
+        f"found neither a proof nor a counterexample, with a limit of {seconds:g} s",
+        out_of_time=late,
+    )
 
 
 def proved(methods: frozenset[str]) -> Check:

@@ -29,7 +29,7 @@ from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.normal import factorise
 from workbench.symbolic.signs.context import SIGNS_OF, Context, PointContext
 from workbench.symbolic.text.printing import to_text
-from workbench.symbolic.timelimit import clock
+from workbench.symbolic.timelimit import clock, shortfall
 
 _INFINITIES = {"oo": 1, "+oo": 1, "inf": 1, "-oo": -1, "-inf": -1}
 _MAX_SPLITS = 5
@@ -158,7 +158,8 @@ class Expansion(Form):
         effort = Effort(3, clock() + setting.seconds / 2)
         region = Region([setting.given, *(d.condition(s) for s, d in box.items())], effort)
         failing: list[Region] = []
-        is_proved = within(setting.seconds / 2, lambda: all(_proves(g, region, failing) for g in germs))
+        with shortfall() as short:
+            is_proved = within(setting.seconds / 2, lambda: all(_proves(g, region, failing) for g in germs))
         points = chain(candidates.ordinary(box, 100), _points_of(failing, list(box)), candidates.extreme(box))
         inside = (point for point in points if truth_at(sp.And(*region.facts), point))
         trials: list[bool] = []
@@ -173,9 +174,15 @@ class Expansion(Form):
             return Check("proved", "by the leading term of the remainder's series", "series")
         if trials and all(trials):
             return Check(
-                "numeric", "held at every value of the parameters tried; this is evidence, not a proof"
+                "numeric",
+                "held at every value of the parameters tried; this is evidence, not a proof",
+                out_of_time=bool(short),
             )
-        return Check("undecided", "found no leading term of the remainder, or no parameters that are allowed")
+        return Check(
+            "undecided",
+            "found no leading term of the remainder, or no parameters that are allowed",
+            out_of_time=bool(short),
+        )
 
     def _approaches(self, setting: Setting, v: sp.Symbol) -> tuple[sp.Expr, list[sp.Expr]]:
         """The limit, and the variable in terms of Q on each side."""

@@ -8,6 +8,7 @@ import sympy as sp
 
 from workbench.display import html_fields, text_fields
 from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import ran_out
 
 Status = Literal["proved", "refuted", "numeric", "undecided"]
 
@@ -23,6 +24,8 @@ class Check:
     statement: str = ""
     domains: Mapping[str, str] = field(default_factory=dict)
     assuming: str | None = None
+    #: Whether the search for a proof was cut short, so that more ``seconds`` might decide.
+    out_of_time: bool = False
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -43,6 +46,7 @@ class Check:
             "status": self.status,
             "method": self.method,
             "reason": self.reason,
+            "out_of_time": self.out_of_time,
             "counterexample": None if point is None else {name: to_text(v) for name, v in point.items()},
         }
 
@@ -51,6 +55,7 @@ class Check:
             ("for", self.scope),
             ("counterexample", point_text(self.counterexample)),
             ("why", self.reason),
+            ("note", ran_out("value of seconds") if self.out_of_time else ""),
         ]
         return f"{self.status.capitalize()}: {self.statement}", [row for row in rows if row[1]]
 

@@ -7,7 +7,6 @@ optima that they descend to. What is found is confirmed by ``classify``.
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from workbench.search.descent import Points, descend
 from workbench.search.optimum import TOLERANCE, search
 from workbench.search.screen import Screen
 from workbench.search.surface import Surface
+from workbench.symbolic.remember import remembered
 
 if TYPE_CHECKING:
     from workbench.gauges.gauge import Gauge
@@ -29,7 +29,7 @@ _GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
 
 
-@lru_cache(maxsize=128)
+@remembered(maxsize=128)
 def _members(family: Gauge, wanted: str) -> tuple[list[str], np.ndarray]:
     """The answers of ``plain_classes`` that mean ``wanted`` in this family, and the atlas's rows that give one."""
     chart = atlas(family)
@@ -41,7 +41,7 @@ def _members(family: Gauge, wanted: str) -> tuple[list[str], np.ndarray]:
     return answers, np.isin(classes, answers)
 
 
-@lru_cache(maxsize=128)
+@remembered(maxsize=128)
 def _faces(family: Gauge, wanted: str) -> list[dict[str, Any]]:
     """The closed ends of domains at which the class turns to ``wanted``, as a Gaussian part does at rho = 0."""
     chart, faces = atlas(family), []

@@ -21,6 +21,7 @@ from workbench.symbolic.threadclock import thread_clock
 
 T = TypeVar("T")
 D = TypeVar("D")
+_MOST_PATIENCE = 1e6
 
 
 class OutOfTime(BaseException):
@@ -35,7 +36,6 @@ def backstop(seconds: float) -> float:
 class _Limit(NamedTuple):
     work: float = math.inf  # by the thread's clock
     real: float = math.inf  # by time.monotonic
-    patience: float = 1.0
 
 
 _UNLIMITED = _Limit()
@@ -48,6 +48,7 @@ class _Account:
         self.own = thread_clock()
         self.charged = 0.0
         self.limit = _UNLIMITED
+        self.patience = 1.0
         self.shortfalls = 0
         self.accidents = 0
 
@@ -141,7 +142,7 @@ def charge(seconds: float) -> None:
 
 def patience() -> float:
     """The factor by which the user has stretched every limit of the work in hand."""
-    return _account().limit.patience
+    return _account().patience
 
 
 def time_left(default: float) -> float:
@@ -178,6 +179,11 @@ def shortfall() -> Iterator[Shortfall]:
         found.steps, found.accidents = account.shortfalls - steps, account.accidents - accidents
 
 
+def ran_out(argument: str) -> str:
+    """What a result says when it is weaker for want of time, and ``argument`` would give more."""
+    return f"time ran out, so this is weaker than it might be; try a larger {argument}"
+
+
 def require_seconds(time_limit: float) -> float:
     """A user's time limit, if it is one."""
     if not (isinstance(time_limit, int | float) and time_limit > 0):
@@ -185,19 +191,29 @@ def require_seconds(time_limit: float) -> float:
     return time_limit
 
 
-def attempt(seconds: float, function: Callable[[], T], default: D, *, patience: float = 1.0) -> T | D:
-    """``function()``, or ``default`` if it takes too long or raises ``Undecided``.
+@contextmanager
+def allowing(time_limit: float, usual: float) -> Iterator[float]:
+    """Stretch every limit in a block if the user gave more than the ``usual`` time. Yields the seconds to attempt.
 
-    Limits nest. A ``patience`` above 1 stretches those inside this one: pass the ratio of the user's time limit
-    to the usual one.
+    The limits of single steps grow as the square root, so that there is time for more steps as well as longer ones.
     """
     account = _account()
+    stretch = min(max(1.0, math.sqrt(require_seconds(time_limit) / usual)), _MOST_PATIENCE)
+    before, account.patience = account.patience, max(account.patience, stretch)
+    try:
+        yield time_limit / stretch
+    finally:
+        account.patience = before
+
+
+def attempt(seconds: float, function: Callable[[], T], default: D) -> T | D:
+    """``function()``, or ``default`` if it takes too long or raises ``Undecided``. Limits nest."""
+    account = _account()
     outer = account.limit
-    seconds *= outer.patience
+    seconds *= account.patience
     own = _Limit(
         min(outer.work, account.spent() + seconds),
         min(outer.real, time.monotonic() + backstop(seconds)),
-        max(outer.patience, patience),
     )
     try:
         try:

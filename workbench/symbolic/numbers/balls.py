@@ -2,6 +2,7 @@
 
 import math
 import operator
+import os
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -26,6 +27,20 @@ _COMPARE = {
 }
 NAN = arb("nan")
 _turn = threading.RLock()
+_USUAL_BITS = flint.ctx.prec
+
+
+def _after_fork() -> None:
+    """The thread whose turn it was does not exist in a forked child, and would never end its turn."""
+    global _turn
+    if _turn.acquire(blocking=False):
+        _turn.release()
+    else:
+        _turn, flint.ctx.prec = threading.RLock(), _USUAL_BITS
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from workbench.errors import Undecided
+from workbench.symbolic.remember import Kept
 from workbench.symbolic.signs.context import Evidence, PointContext
 
 T = TypeVar("T")
@@ -19,7 +20,7 @@ _MAX_PATHS = 64
 
 
 @lru_cache(maxsize=256)
-def _paths(key: Hashable) -> list[tuple[dict[sp.Expr, int], Any, Evidence]]:
+def _paths(key: Hashable) -> list[tuple[dict[sp.Expr, int], Kept[Any], Evidence]]:
     return []
 
 
@@ -28,14 +29,15 @@ def at_point(
 ) -> tuple[T, Evidence]:
     """The result of ``analysis``, which ``key`` identifies, at ``values``, and the evidence for it."""
     known, probe = _paths(key), PointContext(values)
-    for path, result, evidence in known:
+    known[:] = [entry for entry in known if entry[1].serves()]
+    for path, kept, evidence in known[:]:
         try:
             if all(probe.sign(expr) == sign for expr, sign in path.items()) and probe.reusable:
-                return result, evidence
+                return kept.recall(), evidence
         except Undecided:
             continue
     context = PointContext(values)
-    result = analysis(context)
+    kept = Kept(lambda: analysis(context))
     if (context.reusable or not values) and len(known) < _MAX_PATHS:
-        known.append(({e: s for e, s in context.path.items() if e.free_symbols}, result, context.evidence))
-    return result, context.evidence
+        known.append(({e: s for e, s in context.path.items() if e.free_symbols}, kept, context.evidence))
+    return kept.value, context.evidence
