@@ -4,7 +4,9 @@ from importlib import import_module
 
 from fuzz.answers import Case
 
-KINDS: dict[str, str] = {}
+KINDS: dict[str, str] = {
+    "gauges": "fuzz.gauges.cases",
+}
 
 
 def load(kind: str) -> Case:
