@@ -13,6 +13,7 @@ from workbench.criteria.verdict import Verdict
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import unmarked
 from workbench.gauges.gauge import Gauge, require_gauge
+from workbench.gauges.obligations import require_valid
 from workbench.gauges.supremum import Unscaled, refuse
 from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.exact import substitute
@@ -76,6 +77,7 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _
     methods, found = _methods(family, values, b), None
     try:
         with allowing(time_limit, _SECONDS) as seconds, shortfall() as short:
+            valid = require_valid(gauge, seconds)
             for method in methods:
                 found = attempt(seconds / len(methods), method, found)
                 if _is_settled(found):
@@ -83,7 +85,6 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _
     except Unscaled:
         refuse(family, values)
     analysis, evidence, values = found or (analyse_numerically(gauge, b), "numeric", values)
-    evidence = "numeric" if family.evidence == "numeric" else evidence
-    return Verdict(
-        gauge, analysis, evidence, density, values, out_of_time=bool(short) and not _is_settled(found)
-    )
+    evidence = "numeric" if family.evidence == "numeric" or not valid else evidence
+    weakened = bool(short) and not (valid and _is_settled(found))
+    return Verdict(gauge, analysis, evidence, density, values, out_of_time=weakened)

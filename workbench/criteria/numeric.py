@@ -16,7 +16,7 @@ from workbench.gauges.brute import TOLERANCE, numeric_minimum
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.homogeneity import ball_at
-from workbench.gauges.supremum import refuse
+from workbench.gauges.supremum import refuse_if_disproved
 from workbench.symbolic.codegen.lambdify import lambdify
 from workbench.symbolic.numbers.implicit import Argmin, Q
 from workbench.symbolic.signs.context import PointContext
@@ -59,7 +59,8 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
         return _UNDECIDED
     minima = (min(numeric_minimum(family, k, [values])[0], corner) for k in halves)
     if not family.normalised and any(abs(least - 1) > TOLERANCE for least in minima):
-        refuse(family, values)
+        refuse_if_disproved(family, values)
+        return _UNDECIDED
     if corner > 1 + _CLEAR:
         eta = 1 / min(numeric_minimum(family, k / Q, [values])[0] for k in halves)
         argmin = lambdify(Argmin.of(halves[0], 0, 1), list(values), (), family.formula.definitions)

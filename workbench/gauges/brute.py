@@ -1,14 +1,23 @@
-"""Brute force in floating point, against which every derived form is checked before it is used."""
+"""Brute force, against which every derived form is checked before it is used.
 
+Floating point may cast doubt, on a form or on a gauge. Only ball arithmetic refuses a gauge.
+"""
+
+import heapq
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import sympy as sp
+from flint import arb
 from numpy.typing import NDArray
 
+from workbench.errors import Undecided
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
 from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.nodes import Q
+from workbench.symbolic.numbers.balls import enclose, precision
 from workbench.symbolic.numbers.exact import extremum
 from workbench.symbolic.numbers.implicit import Minimum
 
@@ -27,6 +36,27 @@ def evaluate(family: Family, expr: sp.Expr, points: Sequence[Values]) -> NDArray
 def numeric_minimum(family: Family, objective: sp.Expr, points: Sequence[Values]) -> NDArray[np.float64]:
     """The least value on [0, 1] of an expression in q, at each point."""
     return evaluate(family, Minimum.of(objective, 0, 1), points)
+
+
+def least_differs(k: sp.Expr, values: Values, steps: int = 300) -> bool:
+    """Whether the least value of a profile is proved not to be 1: it is below somewhere, or above everywhere."""
+    with precision(256), suppress(Undecided):
+        balls = {symbol: enclose(value) for symbol, value in values.items()}
+        cells = [(0.0, 0.0, 1.0)]  # the value in the middle, and the ends
+        for _ in range(steps):
+            _, lo, hi = heapq.heappop(cells)
+            for a, b in ((lo, (lo + hi) / 2), ((lo + hi) / 2, hi)):
+                middle = enclose(k, balls | {Q: arb((a + b) / 2)})
+                if middle < 1:
+                    return True
+                if not enclose(k, balls | {Q: arb(a).union(arb(b))}) > 1:
+                    # Wide cells first, so that a contact which is never resolved does not hide a dip.
+                    heapq.heappush(
+                        cells, ((float(middle) - 1) / (b - a) ** 3 if middle > 1 else np.inf, a, b)
+                    )
+            if not cells:
+                return True
+    return False
 
 
 def largest_gap(family: Family, ratio: sp.Expr, count: int) -> float:

@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from workbench.gauges.brute import TOLERANCE, largest_gap
-from workbench.gauges.family import POSITIVE, Family, facts
+from workbench.gauges.family import POSITIVE, Family, Obligation, facts
 from workbench.gauges.formula import HIGH, LOW, Formula, X, Y
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.parts import apart, construct
+from workbench.gauges.parts import apart, construct, free_family
 from workbench.gauges.rescale import SECONDS, Minimiser, derive_minimiser, profile_at
 from workbench.gauges.supremum import require_scaled
 from workbench.symbolic.local.chart import chart
@@ -101,10 +101,21 @@ def _exponential(gauge: Gauge) -> Family:
         ]
     known = facts(normalised=True, convex=base.is_convex, symmetric=base.is_symmetric)
     domains = {**base.domains, GAMMA: POSITIVE}
+    owed = base.owed
+    if not base.normalised:
+        names = dict(zip(free_family(gauge).domains, base.domains, strict=True))
+        owed += (Obligation(gauge.family, gauge.assigned | names, scaled=True),)
 
     def family(formula: Formula, evidence: Evidence, obstacle: str | None = None) -> Family:
         origin = Exponential(base, obstacle, renamed)
-        return Family(formula, domains, facts=known, evidence=weakest(base.evidence, evidence), origin=origin)
+        return Family(
+            formula,
+            domains,
+            facts=known,
+            obligations=owed,
+            evidence=weakest(base.evidence, evidence),
+            origin=origin,
+        )
 
     if lacks:
         obstacle = f"g_V is not {' or '.join(lacks)} (or could not be proved so) for all its parameters"

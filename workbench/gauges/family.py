@@ -30,13 +30,15 @@ class Family:
     """A formula over a domain.
 
     ``facts`` are what its construction implies: "constructed" (it is a gauge), "normalised" (sup G = (1, 1)),
-    "convex" (on each side of the diagonal) and "symmetric". ``origin`` is what the construction derived.
+    "convex" (on each side of the diagonal) and "symmetric". They hold for the members that meet the
+    ``obligations``, innermost first. ``origin`` is what the construction derived.
     """
 
     formula: Formula
     domains: Domains
     _: KW_ONLY
     facts: frozenset[Fact] = frozenset()
+    obligations: tuple["Obligation", ...] = field(default=(), repr=False)
     evidence: Evidence = "exact"
     out_of_time: bool = False
     origin: Any = field(default=None, repr=False)
@@ -48,6 +50,26 @@ class Family:
     @property
     def normalised(self) -> bool:
         return "normalised" in self.facts
+
+    @cached_property
+    def owed(self) -> tuple["Obligation", ...]:
+        """What a member must meet to be a gauge. A formula as it was typed answers for itself."""
+        if self.constructed or self.obligations:
+            return self.obligations
+        return (Obligation(self, {symbol: symbol for symbol in self.domains}),)
+
+    def replaced(self, values: Values) -> "Family":
+        """The family with parameters renamed or fixed."""
+        if not values:
+            return self
+        renamed = ((values.get(symbol, symbol), domain) for symbol, domain in self.domains.items())
+        return replace(
+            self,
+            formula=self.formula.replaced(values),
+            domains={symbol: domain for symbol, domain in renamed if symbol.is_Symbol},
+            obligations=tuple(owed.replaced(values) for owed in self.owed),
+            origin=None,
+        )
 
     @cached_property
     def open_halves(self) -> Halves:
@@ -67,9 +89,8 @@ class Family:
         return replace(self, formula=Formula(body, scale=formula.scale), domains=self.open_domains)
 
     def _everywhere(self, test: Callable[[Context], bool]) -> bool:
-        return attempt(
-            _PROOF_SECONDS, lambda: all(case.result for case in explore(test, self.open_domains)), False
-        )
+        cases = attempt(_PROOF_SECONDS, lambda: explore(test, self.open_domains), [])
+        return bool(cases) and all(case.result and case.context.evidence != "numeric" for case in cases)
 
     @remembered_property
     def is_symmetric(self) -> bool:
@@ -87,6 +108,27 @@ class Family:
         return "convex" in self.facts or self._everywhere(
             lambda c: all(_convex(c, k) for k in set(self.open_halves))
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Obligation:
+    """That a part is a gauge or, if ``scaled``, that its limit set has supremum (1, 1).
+
+    ``arguments`` gives for each parameter of the part its value, or its name in the whole.
+    """
+
+    family: Family
+    arguments: Values
+    _: KW_ONLY
+    scaled: bool = False
+
+    def replaced(self, values: Values) -> "Obligation":
+        return replace(self, arguments={s: values.get(given, given) for s, given in self.arguments.items()})
+
+    @cached_property
+    def restricted(self) -> Family:
+        """The part in the parameters of the whole."""
+        return self.family.replaced({s: given for s, given in self.arguments.items() if given != s})
 
 
 class Member(Protocol):

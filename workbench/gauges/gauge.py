@@ -15,6 +15,7 @@ from workbench.gauges import describe
 from workbench.gauges.compiled import Compiled
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import Formula, Halves, X, Y, halves
+from workbench.gauges.obligations import require_parts
 from workbench.gauges.validity import validate
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.remember import remembered
@@ -180,8 +181,14 @@ class Gauge:
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
         """Evaluate at numbers or arrays, once every parameter is fixed."""
+        return self._numbers(x, y)
+
+    @cached_property
+    def _numbers(self) -> Compiled:
+        """The code of one member. A typed formula has values anyway; a construction needs its parts to be gauges."""
         self.require_fixed("evaluate")
-        return self.compiled(x, y)
+        require_parts(self.family.obligations, self.assigned)
+        return self.compiled
 
     @cached_property
     def _key(self) -> str:

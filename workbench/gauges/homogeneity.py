@@ -6,10 +6,12 @@ from flint import arb
 from workbench.errors import Undecided
 from workbench.gauges.family import Values
 from workbench.gauges.formula import X, Y
+from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.balls import enclose, precision
-from workbench.symbolic.numbers.exact import substitute, thaw
+from workbench.symbolic.numbers.exact import piecewise, rebuild, substitute, thaw
 from workbench.symbolic.numbers.implicit import Implicit
 from workbench.symbolic.numbers.normal import is_zero
+from workbench.symbolic.signs.context import Context
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import attempt
 
@@ -52,6 +54,29 @@ def is_homogeneous(expr: sp.Expr) -> bool:
         return is_zero(plain) or sp.simplify(plain) == 0
 
     return attempt(1, lambda: is_zero(_degree(expr) - 1), False) or attempt(1, by_scaling, False)
+
+
+def settle_homogeneity(expr: sp.Expr, context: Context) -> bool:
+    """Whether the structure proves homogeneity once the context has decided each switch in the parameters."""
+
+    def settled(part: sp.Basic) -> sp.Basic:
+        if not part.args:
+            return part
+        if isinstance(part, sp.Piecewise):
+            tests = (test if test.has(X, Y) else sp.S(context.holds(settled(test))) for _, test in part.args)
+            cases = ((value, test) for (value, _), test in zip(part.args, tests, strict=True))
+            return piecewise(
+                [(settled(value), settled(test)) for value, test in cases if test is not sp.false]
+            )
+        if isinstance(part, sp.Expr) and not part.has(X, Y):
+            return settle(context, part)
+        return rebuild(part, [settled(arg) for arg in part.args])
+
+    plain = context.reduce(settled(expr))
+    try:
+        return is_zero(_degree(plain) - 1)
+    except Undecided:
+        return False
 
 
 def ball_at(expr: sp.Expr, values: Values) -> arb | None:

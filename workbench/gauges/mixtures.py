@@ -36,7 +36,9 @@ def _additive(first: Gauge, second: Gauge) -> Family:
     domains = {**a.domains, **b.domains, _WEIGHT: Domain(sp.S.Zero, sp.S.One)}
     known = facts(convex=a.is_convex and b.is_convex, symmetric=a.is_symmetric and b.is_symmetric)
     evidence = weakest(a.evidence, b.evidence)
-    return rescaled(Family(formula, domains, facts=known, evidence=evidence), renamed)
+    return rescaled(
+        Family(formula, domains, facts=known, obligations=a.owed + b.owed, evidence=evidence), renamed
+    )
 
 
 def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
@@ -53,7 +55,9 @@ def _least(first: Gauge, second: Gauge) -> Family:
     formula = Formula(extremum(sp.Min, [a.formula.body, b.formula.body]), _definitions(a, b))
     domains, evidence = {**a.domains, **b.domains}, weakest(a.evidence, b.evidence)
     known = facts(normalised=a.normalised and b.normalised, symmetric=a.is_symmetric and b.is_symmetric)
-    return Family(formula, domains, facts=known, evidence=evidence, origin=Least(renamed))
+    return Family(
+        formula, domains, facts=known, obligations=a.owed + b.owed, evidence=evidence, origin=Least(renamed)
+    )
 
 
 def min_mixture(g1: Gauge, g2: Gauge) -> Gauge:

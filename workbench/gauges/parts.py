@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 
@@ -11,16 +10,13 @@ import sympy as sp
 from workbench.gauges.describe import default_name
 from workbench.gauges.family import Family
 from workbench.gauges.gauge import Gauge, Source, require_gauge
+from workbench.gauges.obligations import require_parts
 
 
 @lru_cache(maxsize=256)
 def free_family(gauge: Gauge) -> Family:
     """The family in the free parameters alone."""
-    family = gauge.family
-    if not gauge.assigned:
-        return family
-    domains = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge.assigned}
-    return replace(family, formula=family.formula.replaced(gauge.assigned), domains=domains, origin=None)
+    return gauge.family.replaced(gauge.assigned)
 
 
 def apart(gauges: Sequence[Gauge], reserved: str = "") -> tuple[list[Family], tuple[str, ...]]:
@@ -37,15 +33,14 @@ def apart(gauges: Sequence[Gauge], reserved: str = "") -> tuple[list[Family], tu
                 name = next(n for i in count(position) if not uses[n := f"{symbol.name}_{i}"])
                 uses[name], names[symbol] = 1, sp.Symbol(name)
                 notes.append(f"{symbol} of part {position} is now {name}")
-        if names:
-            domains = {names.get(symbol, symbol): domain for symbol, domain in family.domains.items()}
-            family = replace(family, formula=family.formula.replaced(names), domains=domains, origin=None)
-        families.append(family)
+        families.append(family.replaced(names))
     return families, tuple(notes)
 
 
 def construct(constructor: Callable[..., Gauge], build: Callable[..., Family], *gauges: Gauge) -> Gauge:
     """The gauge that ``build`` derives from ``gauges``, for the public function ``constructor``."""
-    family = build(*map(require_gauge, gauges))
+    for gauge in map(require_gauge, gauges):
+        require_parts(gauge.family.owed, gauge.assigned)
+    family = build(*gauges)
     name = default_name(constructor.__name__, [gauge.name for gauge in gauges])
     return Gauge.from_family(family, {}, name, Source(constructor, gauges))

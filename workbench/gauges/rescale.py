@@ -11,7 +11,8 @@ from workbench.gauges.family import POSITIVE, Family, facts
 from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import construct, free_family
-from workbench.symbolic.local.pieces import Low, compare, minimise, split
+from workbench.gauges.supremum import reciprocal_supremum
+from workbench.symbolic.local.pieces import Low, minimise, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q, Stationary
@@ -58,12 +59,6 @@ def derive_minimiser(find: Callable[[Context], Minimiser], domains: Domains) -> 
     found = groups(cases, lambda minimiser: minimiser.point)
     expr = piecewise([(marked(value, case.result.stationary), test) for value, test, case in found])
     return expr, weakest(*(case.context.evidence for case in cases))
-
-
-def reciprocal_supremum(context: Context, own: sp.Expr, other: sp.Expr) -> sp.Expr:
-    """The least value of a profile over all q >= 0. Beyond q = 1 it is ``other(z)/z``, with z = 1/q."""
-    near, far = minimise(context, own).value, minimise(context, other / Q).value
-    return near if compare(context, near, far) <= 0 else far
 
 
 def _symmetric(family: Family, convex: bool, seconds: float) -> tuple[Formula, Evidence, str]:
@@ -137,7 +132,13 @@ def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
         late = bool(short) and method == "implicit"
         origin, evidence = Rescaled(family, method, renamed), weakest(family.evidence, evidence)
         return Family(
-            formula, family.domains, facts=known, evidence=evidence, origin=origin, out_of_time=late
+            formula,
+            family.domains,
+            facts=known,
+            obligations=family.owed,
+            evidence=evidence,
+            origin=origin,
+            out_of_time=late,
         )
 
     derived = build(SECONDS)

@@ -6,12 +6,10 @@ from typing import NoReturn
 import sympy as sp
 
 from workbench.errors import ScaleError
-from workbench.gauges.brute import TOLERANCE, numeric_minimum
-from workbench.gauges.family import Family, Values, sample_points
-from workbench.gauges.gauge import Gauge
-from workbench.gauges.rescale import reciprocal_supremum
+from workbench.gauges.brute import TOLERANCE, least_differs, numeric_minimum
+from workbench.gauges.family import Family, Member, Values, sample_points
 from workbench.gauges.validity import both_minima
-from workbench.symbolic.local.pieces import Low, local_minima, lowest, runs, split
+from workbench.symbolic.local.pieces import Low, compare, local_minima, lowest, minimise, runs, split
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.remember import remembered
@@ -51,6 +49,12 @@ def touching(context: Context, family: Family, values: Values, fixed: Values) ->
     return contacts[0], contacts[1]
 
 
+def reciprocal_supremum(context: Context, own: sp.Expr, other: sp.Expr) -> sp.Expr:
+    """The least value of a profile over all q >= 0. Beyond q = 1 it is ``other(z)/z``, with z = 1/q."""
+    near, far = minimise(context, own).value, minimise(context, other / Q).value
+    return near if compare(context, near, far) <= 0 else far
+
+
 def refuse(family: Family, values: Values) -> NoReturn:
     """Raise the ``ScaleError`` for a gauge that is known not to be scaled."""
     sides = (family.formula.shape, family.formula.shape[::-1])
@@ -62,7 +66,9 @@ def refuse(family: Family, values: Values) -> NoReturn:
         return sp.Float(1 / min(numeric_minimum(family, k, [values])[0] for k in (own, other / Q)))
 
     c1, c2 = attempt(2, exactly, None) or [numerically(*side) for side in sides]
-    forms = dict.fromkeys(f"({write(c1)}, {write(c2)})" for write in (short, decimal))
+    forms = list(dict.fromkeys(f"({write(c1)}, {write(c2)})" for write in (short, decimal)))
+    if c1.is_Float and max(abs(c1 - 1), abs(c2 - 1)) < 100 * TOLERANCE:
+        forms = ["at a point that floating point cannot resolve"]
     where = ", ".join(f"{symbol} = {to_text(value)}" for symbol, value in values.items())
     raise ScaleError(
         f"the limit set has supremum {' = '.join(forms)}{f' when {where}' * bool(where)}, not (1, 1); "
@@ -71,9 +77,18 @@ def refuse(family: Family, values: Values) -> NoReturn:
     ) from None
 
 
+def refuse_if_disproved(family: Family, values: Values) -> None:
+    """Refuse a member that a grid suspects, if ball arithmetic proves that it is not scaled."""
+    if any(least_differs(k, values) for k in dict.fromkeys(family.formula.shape)):
+        refuse(family, values)
+
+
 @remembered(maxsize=256)
-def require_scaled(gauge: Gauge) -> None:
-    """Refuse a gauge, or a family at any of a spread of parameter values, unless sup G = (1, 1)."""
+def require_scaled(gauge: Member) -> None:
+    """Refuse a gauge, or a family at any of a spread of parameter values, if sup G is proved not to be (1, 1).
+
+    Floating point only picks the suspects: it misses a contact at q = 1e-200, and underflows.
+    """
     family = gauge.family
     if family.normalised:
         return
@@ -89,4 +104,6 @@ def require_scaled(gauge: Gauge) -> None:
         except Unscaled:
             refuse(family, values)
         if decided is None and values in suspects:
-            refuse(family, values)
+            refuse_if_disproved(family, values)
+    for values in suspects[3:]:
+        refuse_if_disproved(family, values)

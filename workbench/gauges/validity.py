@@ -1,6 +1,7 @@
 """Is a formula a gauge? It must be homogeneous of order 1, continuous and positive."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NoReturn
 
@@ -12,6 +13,7 @@ from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
 from workbench.gauges.homogeneity import ball_at, inhomogeneity, is_homogeneous
 from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.local.defined import undefined_part
 from workbench.symbolic.local.pieces import Low, Piece, compare, local_minima, runs, settle, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import substitute
@@ -21,6 +23,7 @@ from workbench.symbolic.text.printing import short, to_text
 from workbench.symbolic.timelimit import attempt
 
 _SECONDS = 2.0
+_AT = sp.Dummy("q")
 _JUMP = "not continuous at {}, where it jumps from {} to {}"
 
 
@@ -125,6 +128,16 @@ def both_minima(
     return found[profiles[0]], found[profiles[1]]
 
 
+def check_constants(context: Context, family: Family, values: Values, fixed: Values) -> None:
+    """Refuse a formula in which some part that does not vary with x and y has no real value."""
+    for k in dict.fromkeys(family.formula.shape):
+        given = substitute(k, fixed)
+        part = k if given.has(sp.nan, sp.zoo, sp.I) else undefined_part(context, given)
+        if part is not None:
+            cause = "" if part.has(Q) else f", since {to_text(part)} is not a real number"
+            raise GaugeError(f"the formula is undefined{cause}{advice(values)}")
+
+
 def validate(family: Family) -> Evidence:
     """Refuse a formula that fails at any of a spread of parameter values. Returns the evidence for homogeneity."""
     points = sample_points(family.domains, 120)
@@ -142,12 +155,12 @@ def validate(family: Family) -> Evidence:
             try:
                 both_minima(PointContext(values), family, values, {})
             except Undecided:
-                _refuse_on_grid(family, values)
+                refuse_on_grid(family, values)
         return True
 
     if not attempt(_SECONDS, examine, False):
         for values in suspects[:2]:
-            _refuse_on_grid(family, values)
+            refuse_on_grid(family, values)
     return "exact" if proved else "numeric"
 
 
@@ -163,10 +176,15 @@ def _screen(family: Family, points: Sequence[Values]) -> list[Values]:
     return [p for p, grid in zip(points, _grid_values(family, points), strict=True) if not (grid > 0).all()]
 
 
-def _refuse_on_grid(family: Family, values: Values) -> None:
+def refuse_on_grid(family: Family, values: Values) -> None:
     """Refuse at the first suspect grid point that ball arithmetic confirms."""
     for mirrored, i in np.argwhere(~(_grid_values(family, [values])[0] > 0))[:8]:
         q = sp.Rational(2 * int(i) + 1, 512)
         ball = ball_at(family.formula.shape[mirrored], values | {Q: q})
-        if ball is not None and (ball <= 0 or not ball.is_finite()):
+        if ball is not None and ball <= 0:
             Fault("not positive at {}", q).refuse(bool(mirrored), values)
+        # A ball that is not finite proves nothing. Step aside from a removable 0/0, and look for the cause.
+        q += sp.Rational(1, 10**9 + 7)
+        at_q = substitute(family.formula.shape[mirrored], {Q: _AT})
+        if attempt(1, partial(undefined_part, PointContext(values | {_AT: q}), at_q), None) is not None:
+            Fault("not a real number at {}, so it is not positive there", q).refuse(bool(mirrored), values)

@@ -1,0 +1,143 @@
+"""Whether a member of a family is a gauge, and each part that went into it.
+
+A formula is accepted on a spread of its members, and a construction derives its constants for all members at
+once. What that takes on trust is settled here: for one member before it gets a verdict, and for the whole domain
+before a derivation.
+"""
+
+from functools import partial
+from weakref import WeakSet
+
+import sympy as sp
+
+from workbench.errors import GaugeError, ScaleError
+from workbench.gauges.family import Family, Member, Obligation, Values
+from workbench.gauges.homogeneity import inhomogeneity, settle_homogeneity
+from workbench.gauges.supremum import Unscaled, refuse, refuse_if_disproved, touching
+from workbench.gauges.validity import advice, both_minima, check_constants, refuse_on_grid
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.remember import remembered
+from workbench.symbolic.signs.cases import explore
+from workbench.symbolic.signs.context import Context, PointContext
+from workbench.symbolic.signs.memo import at_point
+from workbench.symbolic.signs.witness import witness
+from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import attempt
+
+SECONDS = 4.0
+NOT_A_GAUGE, NOT_SCALED = "not a gauge", "not scaled"
+#: The families that are proved to be gauges on their whole domain, and those proved to be scaled besides.
+_PROVED: dict[bool, WeakSet[Family]] = {False: WeakSet(), True: WeakSet()}
+
+
+def _examine(
+    family: Family, scaled: bool, profiles: bool, values: Values, fixed: Values, context: Context
+) -> None:
+    if not family.constructed:
+        check_constants(context, family, values, fixed)
+    if scaled:
+        touching(context, family, values, fixed)
+    elif profiles:
+        both_minima(context, family, values, fixed)
+
+
+@remembered(maxsize=1024)
+def _require_homogeneous(family: Family, pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> None:
+    expr, values = family.formula.expr, dict(pairs)
+    proved = attempt(1, lambda: settle_homogeneity(substitute(expr, values), PointContext({})), False)
+    if not proved and (fault := inhomogeneity(expr, values)):
+        raise GaugeError(f"the formula is not homogeneous of order 1: {fault}{advice(values)}")
+
+
+def _require(family: Family, scaled: bool, profiles: bool, values: Values, seconds: float) -> bool:
+    """Refuse one member of a part if it fails, and say whether it was proved not to."""
+    if family in _PROVED[scaled]:
+        return True
+    if not family.constructed and family.evidence == "numeric":
+        _require_homogeneous(family, tuple(values.items()))
+    whole = {symbol: value for symbol, value in values.items() if value.is_Integer}
+    for fixed in [whole] if whole == values else [whole, values]:
+        key = (family, scaled, profiles, frozenset(fixed.items()))
+        examine = partial(_examine, family, scaled, profiles, values, fixed)
+        free = {symbol: value for symbol, value in values.items() if symbol not in fixed}
+        try:
+            found = attempt(seconds / 2, partial(at_point, key, examine, free), None)
+        except Unscaled:
+            refuse(family, values)
+        if found and found[1] != "numeric":
+            return True
+    if scaled:
+        refuse_if_disproved(family, values)
+    else:
+        refuse_on_grid(family, values)
+    return False
+
+
+def _require_part(owed: Obligation, values: Values, seconds: float) -> bool:
+    own = {symbol: values.get(given, given) for symbol, given in owed.arguments.items()}
+    if any(value.is_Symbol for value in own.values()):
+        return False
+    try:
+        return _require(owed.family, owed.scaled, True, own, seconds)
+    except GaugeError as error:
+        renamed = [
+            f", whose {s} is {new} here" for s, new in owed.arguments.items() if new.is_Symbol and new != s
+        ]
+        text = to_text(owed.family.formula.expr)
+        message = f"in the part {text if len(text) < 200 else text[:180] + '...'}{''.join(renamed)}, {error}"
+        raise (
+            ScaleError(message, error.supremum) if isinstance(error, ScaleError) else GaugeError(message)
+        ) from None
+
+
+def require_valid(gauge: Member, seconds: float = SECONDS) -> bool:
+    """Refuse a member that is not a gauge, or is built on a part that is not. Returns whether all was proved.
+
+    Parts that still have free parameters are left for later. So are the profiles of a formula that is no part of
+    anything, since its own analysis checks them.
+    """
+    family, values = gauge.family, gauge.assigned
+    if not family.constructed:
+        return len(values) == len(family.domains) and _require(family, False, False, values, seconds)
+    return require_parts(family.owed, values, seconds)
+
+
+def require_parts(owed: tuple[Obligation, ...], values: Values, seconds: float = SECONDS) -> bool:
+    """Refuse unless each obligation that ``values`` determine is met. Returns whether all were proved."""
+    proved = [_require_part(each, values, seconds) for each in owed]
+    return all(proved)
+
+
+def fault(owed: Obligation, context: Context) -> str | None:
+    """What is wrong, if anything, on one case of the parameters."""
+    try:
+        _examine(owed.restricted, owed.scaled, True, {}, {}, context)
+    except GaugeError:
+        return NOT_A_GAUGE
+    except Unscaled:
+        return NOT_SCALED
+    return None
+
+
+def _prove(owed: Obligation, seconds: float) -> bool:
+    """Whether an obligation is met on the whole domain. A member that is found to fail it is refused."""
+    part = owed.restricted
+    if owed.family in _PROVED[owed.scaled] or not part.domains:
+        return owed.family in _PROVED[owed.scaled] or _require_part(owed, {}, seconds)
+    orders = []
+    if not part.constructed and part.evidence == "numeric":
+        homogeneous = partial(settle_homogeneity, part.formula.expr)
+        orders = attempt(seconds / 2, lambda: explore(homogeneous, part.domains), [])
+    cases = attempt(seconds, lambda: explore(partial(fault, owed), part.domains), [])
+    for case in [c for c in orders if not c.result] + [c for c in cases if c.result]:
+        if values := witness(case.context):
+            _require_part(owed, values, seconds)
+    proved = bool(cases) and not any(case.result or case.context.evidence == "numeric" for case in cases)
+    if proved and part.evidence != "numeric" and len(part.domains) == len(owed.family.domains):
+        _PROVED[owed.scaled].add(owed.family)
+    return proved
+
+
+def unproved(family: Family, seconds: float = SECONDS) -> tuple[Obligation, ...]:
+    """The obligations that could not be proved for the whole domain. Refuses, given a member that fails one."""
+    return tuple(owed for owed in family.owed if not _prove(owed, seconds))
