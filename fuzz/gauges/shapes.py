@@ -123,7 +123,8 @@ def _exponential(base: Shape, gamma: Real) -> Shape:
             z = min(z, 1 - mpfr(1e-26))
             return (k(z) - z / gamma) / (1 - z)
 
-        return [(z, slope(z)) for z in local_minima(slope, base.points) if z < 1]
+        lows = base.lows[base.profiles.index(k)]  # a cusp of k leaves a dip in the slope that a grid can miss
+        return [(z, slope(z)) for z in {*lows, *local_minima(slope, base.points)} if z < 1]
 
     sides = base.on_each(tangents)
 
