@@ -72,7 +72,7 @@ def test_a_file_is_uploaded_and_fitted(page, notebook, expect, tmp_path):
     expect(page.locator(".wb-notice")).to_contain_text("rivers.csv: 3,000 rows")
     expect(page.locator(".wb-ranking tr").nth(1)).to_contain_text(f"{best.aic:.2f}")
     page.get_by_text("Diagnostics", exact=True).click()
-    expect(page.locator(".wb-diagnostics svg")).to_be_visible()
+    expect(page.locator(".wb-diagnostics .wb-figure > svg").last).to_be_visible()
     page.get_by_text("Tail probability", exact=True).click()
     expect(page.get_by_text("< <b>x</b> ≤")).to_be_visible()
     expect(page.locator(".wb-probability tr")).to_have_count(3)

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from workbench.data.margins import to_exponential
 from workbench.data.thresholds import exceedances
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, compare
-from workbench.lab.svg import themed
-from workbench.plot import checks, cloud
+from workbench.plot.checks import diagnostics_sheet, ranking_sheet
+from workbench.plot.svg import drawn_sheet
 
 T = TypeVar("T")
 DESIGNED = "designer: "  # how the name of the designer's family begins
@@ -51,13 +50,6 @@ class Analysis:
     limit_sets: str
 
 
-def _figure(subject: object, draw: Sequence[Callable[..., Any]], columns: int, height: float) -> str:
-    figure = Figure(figsize=(11, height), layout="constrained")
-    for i, plot in enumerate(draw, start=1):
-        plot(subject, ax=figure.add_subplot(-(-len(draw) // columns), columns, i))
-    return themed(figure)
-
-
 def analyse(
     pair: pd.DataFrame, margins: str | None, tau: float, method: str, models: Sequence[Gauge | str]
 ) -> Analysis:
@@ -66,20 +58,10 @@ def analyse(
         raise DataError("no model is ticked; tick one or more")
     comparison = compare(exceedances(to_exponential(pair, margins) if margins else pair, tau, method), models)
     shown = [fit for rank, fit in enumerate(comparison) if rank < _SHOWN or fit.name.startswith(DESIGNED)]
-    return Analysis(
-        pair, comparison, comparison._repr_html_(), _figure(shown, [cloud.limit_set, checks.chi], 2, 4.4)
-    )
+    return Analysis(pair, comparison, comparison._repr_html_(), drawn_sheet(ranking_sheet(shown)))
 
 
 def diagnostics(comparison: Comparison, name: str) -> str:
     """The report on one model, over its plots."""
     fit = comparison[name]
-    plots: list[Any] = [
-        cloud.limit_set,
-        cloud.threshold,
-        cloud.empirical_gauge,
-        checks.pp,
-        checks.qq,
-        checks.chi,
-    ]
-    return fit._repr_html_() + _figure(fit, plots, 3, 7)
+    return fit._repr_html_() + drawn_sheet(diagnostics_sheet(fit))

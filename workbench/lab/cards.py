@@ -12,8 +12,8 @@ from workbench.gauges.exponential import Exponential
 from workbench.gauges.gauge import Gauge
 from workbench.lab.rounded import Rounded
 from workbench.lab.style import remarks
-from workbench.lab.svg import drawn
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
+from workbench.plot.svg import drawn
 from workbench.symbolic.text.printing import brief, to_latex, to_text
 
 _CLASSES = {"AD": "asymptotic dependence", "AI": "asymptotic independence", None: "undecided"}

@@ -31,7 +31,7 @@ from workbench.lab.style import (
     tick,
     visible,
 )
-from workbench.plot.shapes import shortened
+from workbench.plot.drawing import shortened
 from workbench.tables.table import read_table
 
 _PAUSE = 0.3  # so that ticking three boxes is one fit

@@ -24,8 +24,8 @@ from workbench.lab.style import (
     styled,
     visible,
 )
-from workbench.lab.svg import drawn
 from workbench.plot.regions import Survey, survey
+from workbench.plot.svg import drawn
 
 _SLIDER_PAUSE = 0.2
 
@@ -124,10 +124,13 @@ class MapTab(_SlowTab):
             self._draw(self._survey)
 
     def _draw(self, found: Survey) -> None:
-        self._survey, values = found, self._view.gauge.fixed if self._view else {}
-        held = ", ".join(f"{name} = {float(v):.6g}" for name, v in values.items() if name not in found.spans)
+        assert self._view is not None
+        self._survey, gauge = found, self._view.gauge
+        held = ", ".join(
+            f"{name} = {float(v):.6g}" for name, v in gauge.fixed.items() if name not in found.spans
+        )
         note = (
             f"{f'With {held}. ' * bool(held)}Classified at {found.classified} points, so a thin region can be "
             "missed; see the derivation for the condition."
         )
-        self._display(drawn(found.drawing(values), 470, 280) + remarks([note]))
+        self._display(drawn(found.drawing(gauge), 470, 280) + remarks([note]))

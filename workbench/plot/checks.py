@@ -1,56 +1,40 @@
-"""Plots that check a fit against its data: PP, QQ and chi(u), and a page of them all."""
+"""The pictures that check a fit against its data: PP, QQ and chi(u), and the sheets that hold several."""
 
 import warnings
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
 
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.diagnostics import BLOCK, EmpiricalChi, empirical_chi, order_band, residuals
 from workbench.inference.fit import Fit
-from workbench.plot.cloud import empirical_gauge, limit_set, threshold
-from workbench.plot.subjects import GREY, axes, label, listed, style, subject
+from workbench.plot.cloud import empirical_gauge_drawing, scaled_sample_drawing, threshold_drawing
+from workbench.plot.drawing import GREY, INK, Axis, Band, Drawing, Item, Line, Sheet, curve
+from workbench.plot.subjects import model_dots, model_line, subject
 
 
-def _against_model(fitted: Any, ax: Axes | None, level: float, exponential: bool) -> Axes:
+def _against_model(fitted: Any, level: float, exponential: bool) -> list[Item]:
     e, fits = subject(fitted, 1, fitted=True)
     ranks, lower, upper = order_band(len(e), level)
-    ax = axes(ax)
-
-    def scale(p: np.ndarray) -> np.ndarray:
-        return -np.log1p(-p) if exponential else p
-
-    expected = scale(ranks / (len(e) + 1))
-    band = listed(f"{100 * level:g}% band, if independent")
-    ax.fill_between(expected, scale(lower), scale(upper), color=GREY, alpha=0.3, linewidth=0, **band)
-    ax.plot(expected[[0, -1]], expected[[0, -1]], color=GREY, linewidth=0.8)
+    band = np.column_stack([ranks / (len(e) + 1), lower, upper])
+    band = -np.log1p(-band) if exponential else band
+    items: list[Item] = [Line(band[[0, -1]][:, [0, 0]], GREY, 0.8)]
     for rank, fit in enumerate(fits):
         seen = np.sort(residuals(fit))[ranks - 1]
-        marks = {"color": style(rank)["color"], "marker": ".x+1234"[rank % 7], "markersize": 3.5}
-        ax.plot(
-            expected, seen if exponential else -np.expm1(-seen), linestyle="", **marks, **listed(fit.name)
-        )
-    if exponential:
-        label(ax, "QQ plot of the radii", "standard exponential quantile", "−log of fitted survival")
-    else:
-        label(ax, "PP plot of the radii", "uniform quantile", "fitted probability")
-    return ax
+        items.append(model_dots(rank, fit, curve(band[:, 0], seen if exponential else -np.expm1(-seen))))
+    return [*items, Band(band, f"{100 * level:g}% band, if independent")]
 
 
-def pp(fitted: Any, *, ax: Axes | None = None, level: float = 0.95) -> Axes:
-    """The fitted probabilities of the exceedances' radii against uniform ones; a comparison shows its best.
-
-    The band is pointwise, and is too narrow for exceedances that cluster in time.
-    """
-    return _against_model(fitted, ax, level, exponential=False)
+def pp_drawing(fitted: Any, level: float = 0.95) -> Drawing:
+    """The fitted probabilities of the radii against uniform ones."""
+    items = _against_model(fitted, level, exponential=False)
+    return Drawing("PP plot of the radii", Axis("uniform quantile"), Axis("fitted probability"), items)
 
 
-def qq(fitted: Any, *, ax: Axes | None = None, level: float = 0.95) -> Axes:
-    """As ``pp``, but on the exponential scale, which shows the largest radii."""
-    return _against_model(fitted, ax, level, exponential=True)
+def qq_drawing(fitted: Any, level: float = 0.95) -> Drawing:
+    """The same on the exponential scale."""
+    x, y = Axis("standard exponential quantile"), Axis("−log of fitted survival")
+    return Drawing("QQ plot of the radii", x, y, _against_model(fitted, level, exponential=True))
 
 
 def _model_levels(fit: Fit, levels: np.ndarray) -> np.ndarray:
@@ -66,49 +50,33 @@ def _model_levels(fit: Fit, levels: np.ndarray) -> np.ndarray:
     return values
 
 
-def chi(
-    data: Any, *, ax: Axes | None = None, top: int | None = None, block: int = BLOCK, rng: Any = 0
-) -> Axes:
-    """Empirical chi(u) with its block-bootstrap band, and each model's chi_m(u) out to ten times as far.
-
-    ``data`` is exceedances, a fit or a comparison, or the result of ``wb.empirical_chi``, or two columns.
-    """
+def chi_drawing(data: Any, top: int | None = None, block: int = BLOCK, rng: Any = 0) -> Drawing:
+    """Empirical chi(u) with its band, and each model's chi_m(u) out to ten times as far."""
     fits: list[Fit] = []
     if not isinstance(data, EmpiricalChi) and not hasattr(data, "__array__"):
         e, fits = subject(data, top)
         data = None if fits and e.sample is None else e
-    curve = data if isinstance(data, EmpiricalChi | None) else empirical_chi(data, block=block, rng=rng)
-    ax = axes(ax, (5.4, 4.2))
-    if curve is not None:
-        table = curve.table.sort_index()
-        ax.plot(
-            table.index, table["chi"], color=ax.xaxis.label.get_color(), linewidth=1.1, **listed("empirical")
-        )
-        band = listed(f"{100 * curve.level:g}% band, blocks of {curve.block}")
-        ax.fill_between(
-            table.index, table["lower"], table["upper"], color=GREY, alpha=0.3, linewidth=0, **band
-        )
-    levels = 1 - np.geomspace(0.05, 1e-5 if curve is None else (1 - curve.u.max()) / 10, 30)
-    for rank, fit in enumerate(fits):
-        name = listed(f"{fit.name}: {fit.dependence_label}")
-        ax.plot(levels, _model_levels(fit, levels), **style(rank), **name)
-    ax.set_xscale("logit")
-    ax.xaxis.set(major_formatter=FuncFormatter(lambda u, _: f"{u:.8g}"), minor_locator=NullLocator())
-    ax.set_ylim(0, 1)
-    label(ax, "Tail dependence", "u", "χ(u)")
-    return ax
+    seen = data if isinstance(data, EmpiricalChi | None) else empirical_chi(data, block=block, rng=rng)
+    u = 1 - np.geomspace(0.05, 1e-5 if seen is None else (1 - seen.u.max()) / 10, 30)
+    items: list[Item] = [model_line(i, fit, curve(u, _model_levels(fit, u))) for i, fit in enumerate(fits)]
+    if seen is not None:
+        table = seen.table.sort_index()
+        rows = np.column_stack([table.index, table["lower"], table["upper"]])
+        band = Band(rows, f"{100 * seen.level:g}% band, blocks of {seen.block}")
+        items = [Line(curve(table.index, table["chi"]), INK, 1.1, label="empirical"), *items, band]
+    return Drawing(
+        "Tail dependence", Axis("u", scale="logit"), Axis("χ(u)", (0, 1)), items, inches=(5.4, 4.2)
+    )
 
 
-def diagnostics(fitted: Any, *, figure: Figure | None = None, block: int = BLOCK, rng: Any = 0) -> Figure:
-    """Six plots of a fit or a comparison: limit set, threshold, empirical gauge, PP, QQ and chi(u)."""
+def ranking_sheet(fits: list[Fit]) -> Sheet:
+    """Where models differ: their limit sets, and their chi(u)."""
+    return Sheet([scaled_sample_drawing(fits), chi_drawing(fits)], 2, (11, 4.4))
+
+
+def diagnostics_sheet(fitted: Any, block: int = BLOCK, rng: Any = 0) -> Sheet:
+    """Every check of a fit or a comparison."""
     subject(fitted, fitted=True)
-    if figure is None:
-        import matplotlib.pyplot as plt
-
-        figure = plt.figure(figsize=(12.6, 8.2), layout="constrained")
-    *panels, last = np.ravel(figure.subplots(2, 3))
-    plots: list[Any] = [limit_set, threshold, empirical_gauge, pp, qq]
-    for draw, ax in zip(plots, panels, strict=True):
-        draw(fitted, ax=ax)
-    chi(fitted, ax=last, top=3, block=block, rng=rng)
-    return figure
+    plane = [scaled_sample_drawing(fitted), threshold_drawing(fitted), empirical_gauge_drawing(fitted)]
+    checks = [pp_drawing(fitted), qq_drawing(fitted), chi_drawing(fitted, 3, block, rng)]
+    return Sheet(plane + checks, 3, (12.6, 8.2))

@@ -3,93 +3,71 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from workbench.data.thresholds import Exceedances
-from workbench.gauges.gauge import Gauge
 from workbench.inference.diagnostics import empirical_limit_set, local_rates
 from workbench.inference.fit import Fit
-from workbench.plot.subjects import GREY, axes, dots, label, listed, style, subject, thinned
+from workbench.plot.drawing import GREY, INK, Axis, Dots, Drawing, Item, Line, Points, curve, points
+from workbench.plot.subjects import COLOURS, model_line, subject
 
 _ANGLES = np.linspace(0, 1, 801)
+_RAYS = curve(_ANGLES, 1 - _ANGLES)
+_MOST_POINTS = 20_000
 
 
-def _boundaries(ax: Axes, fits: list[Fit], reach: float) -> None:
-    ax.plot([0, 1, 1], [1, 1, 0], color=GREY, linewidth=0.8, linestyle=":")
-    for rank, fit in enumerate(fits):
-        g = fit.gauge(_ANGLES, 1 - _ANGLES)
-        ax.plot(
-            _ANGLES / g, (1 - _ANGLES) / g, **style(rank), **listed(f"{fit.name}: {fit.dependence_label}")
-        )
-    ax.set(xlim=(0, reach), ylim=(0, reach), aspect="equal")
+def _cloud(sample: Points, colour: str, opacity: float) -> Dots:
+    """Of a very large sample, its outermost rows and an even share of the others, which overlap anyway."""
+    if len(sample) > 2 * _MOST_POINTS:
+        keep = np.zeros(len(sample), dtype=bool)
+        keep[np.argpartition(sample.max(axis=1), -_MOST_POINTS)[-_MOST_POINTS:]] = True
+        keep[:: len(sample) // _MOST_POINTS] = True
+        sample = sample[keep]
+    return Dots(sample, colour, 1.75, opacity=opacity, cloud=True)
 
 
-def _cloud(e: Exceedances) -> np.ndarray:
-    return thinned(e.points if e.sample is None else e.sample)
+def _boundaries(fits: list[Fit]) -> list[Line]:
+    lines = (model_line(rank, fit, _RAYS / fit.gauge(*_RAYS.T)[:, None]) for rank, fit in enumerate(fits))
+    return [Line(points([(0, 1), (1, 1), (1, 0)]), GREY, 0.8, (1, 1.65)), *lines]
 
 
-def limit_set(fitted: Any, *, ax: Axes | None = None, top: int | None = 2) -> Axes:
-    """The fitted limit set over the sample divided by log n, which converges onto it.
+def _plane(title: str, names: Any, units: str, reach: float, items: list[Item]) -> Drawing:
+    x, y = (Axis(f"{name}{units}", (0, reach)) for name in names)
+    return Drawing(title, x, y, items, square=True)
 
-    ``fitted`` is a fit, a list of fits, or a comparison, of which the ``top`` models are drawn. A gauge alone
-    is drawn with its contacts.
-    """
-    if isinstance(fitted, Gauge):
-        from workbench.plot.gauge import limit_set as of_gauge
 
-        return of_gauge(fitted, ax=ax)
+def scaled_sample_drawing(fitted: Any, top: int | None = 2) -> Drawing:
+    """The fitted limit sets over the sample divided by log n."""
     e, fits = subject(fitted, top)
-    ax, points = axes(ax), _cloud(e)
+    sample = e.points if e.sample is None else e.sample
     rows = e.total or (e.tau and len(e) / e.rate)
-    scale, divisor = (np.log(rows), "log n") if rows else (points.max(), "largest value")
-    dots(ax, points / scale, alpha=0.5)
-    _boundaries(ax, fits, 1.05 * max(1, points.max() / scale))
-    label(ax, "Limit set and scaled sample", f"{e.names[0]} / {divisor}", f"{e.names[1]} / {divisor}")
-    return ax
+    scale, divisor = (np.log(rows), "log n") if rows else (sample.max(), "largest value")
+    items: list[Item] = [_cloud(sample / scale, GREY, 0.5), *_boundaries(fits)]
+    reach = 1.05 * max(1, sample.max() / scale)
+    return _plane("Limit set and scaled sample", e.names, f" / {divisor}", reach, items)
 
 
-def threshold(data: Any, *, ax: Axes | None = None) -> Axes:
-    """The sample on exponential margins, the threshold r_tau(w), and the exceedances beyond it."""
+def threshold_drawing(data: Any) -> Drawing:
+    """The sample, the threshold r_tau(w), and the exceedances beyond it."""
     e, _ = subject(data)
-    ax = axes(ax)
-    if e.sample is not None:
-        dots(ax, thinned(e.sample))
-    dots(ax, thinned(e.points), colour=style(0)["color"], alpha=0.8)
-    r = e.threshold_at(_ANGLES)
     name = f"{e.method}, τ = {e.tau:g}" if e.method and e.tau else "threshold"
-    ax.plot(r * _ANGLES, r * (1 - _ANGLES), color=style(1)["color"], linewidth=1.7, **listed(name))
-    reach = 1.05 * e.points.max()
-    ax.set(xlim=(0, reach), ylim=(0, reach), aspect="equal")
-    label(
-        ax,
-        f"Threshold and {len(e):,} exceedances",
-        f"{e.names[0]} (exponential)",
-        f"{e.names[1]} (exponential)",
-    )
-    return ax
+    items: list[Item] = [] if e.sample is None else [_cloud(e.sample, GREY, 0.35)]
+    items.append(_cloud(e.points, COLOURS[0], 0.8))
+    items.append(Line(_RAYS * e.threshold_at(_ANGLES)[:, None], COLOURS[1], 1.7, label=name))
+    title = f"Threshold and {len(e):,} exceedances"
+    return _plane(title, e.names, " (exponential)", 1.05 * e.points.max(), items)
 
 
-def empirical_gauge(data: Any, *, ax: Axes | None = None, top: int | None = 2) -> Axes:
-    """The boundary g = 1 estimated in two ways that assume no family, beside any fitted ones.
-
-    The line is the threshold curve, rescaled. The points, with 95% bars, are gamma rates fitted to groups of
-    neighbouring exceedances, at the best fit's shape or else 2. Both average over angles and so round off a
-    corner: the picture cannot tell AD from AI.
-    """
+def empirical_gauge_drawing(data: Any, top: int | None = 2) -> Drawing:
+    """The rescaled threshold and the local rates with their 95% bars, beside any fitted boundaries."""
     e, fits = subject(data, top)
-    ax = axes(ax)
-    ax.plot(*empirical_limit_set(e).T, color=GREY, linewidth=1.2, **listed("threshold, rescaled"))
     w, rate, error = local_rates(e, fits[0].shape if fits else 2).to_numpy().T
-    ink, bars = ax.xaxis.label.get_color(), np.exp(np.outer([-1.96, 1.96], error)) / rate
-    ax.plot(w * bars, (1 - w) * bars, color=ink, linewidth=0.7, alpha=0.5)
-    ax.plot(w / rate, (1 - w) / rate, "o", color=ink, markersize=3, **listed("local rates"))
-    _boundaries(ax, fits, 1.3)
-    label(ax, "Empirical gauge", *e.names)
-    return ax
-
-
-def profiles(gauge: Any, *, ax: Axes | None = None) -> Axes:
-    """k and k~ with their contacts, for a gauge, a fit, or the best fit of a comparison."""
-    from workbench.plot.gauge import profiles as of_gauge
-
-    return of_gauge(gauge if isinstance(gauge, Gauge) else subject(gauge, fitted=True)[1][0].gauge, ax=ax)
+    centres, stretches = curve(w / rate, (1 - w) / rate), np.exp(np.outer(error, [-1.96, 1.96]))
+    items: list[Item] = [
+        Line(empirical_limit_set(e), GREY, 1.2, label="threshold, rescaled"),
+        *(
+            Line(np.outer(ends, at), INK, 0.7, opacity=0.5)
+            for at, ends in zip(centres, stretches, strict=True)
+        ),
+        Dots(centres, INK, 4, label="local rates"),
+        *_boundaries(fits),
+    ]
+    return _plane("Empirical gauge", e.names, "", 1.3, items)

@@ -1,21 +1,28 @@
-"""A picture as plain data, so that Matplotlib and the lab's live SVG show the same thing."""
+"""A picture as plain data, which ``paint`` draws with Matplotlib and ``svg`` draws for the lab.
 
-from collections.abc import Sequence
+Widths and sizes are in points, and dashes in widths of their line.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 Points = NDArray[np.float64]
+Span = tuple[float, float]
+Scale = Literal["linear", "log", "logit"]
 
 #: Colours that can be told apart by the colour-blind, on white and on black. INK is the colour of text.
 INK, GREY, BLUE, ORANGE, GREEN, PURPLE = "ink", "#8c8c8c", "#2b8cd0", "#e06c00", "#109e73", "#b76fd0"
 SOLID, DASHED, DOTTED = (), (4.0, 2.5), (1.0, 2.5)
-TINT = 0.16
+MARGIN = 0.05  # the room around the items on an axis that has no limits, as a share of their extent
+SCALES: dict[Scale, tuple[Callable[..., Any], Callable[..., Any]]] = {
+    "linear": (np.asarray, np.asarray),
+    "log": (np.log, np.exp),
+    "logit": (lambda u: np.log(u) - np.log1p(-u), lambda t: 1 / (1 + np.exp(-t))),
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,7 @@ class Line:
     width: float = 1.8
     dashes: tuple[float, ...] = SOLID
     label: str = ""
+    opacity: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,43 +43,128 @@ class Area:
     colour: str
     hatched: bool = False
     label: str = ""
+    opacity: float = 0.16
+    hatch_opacity: float = 0.55
+
+    @property
+    def points(self) -> Points:
+        return np.vstack(self.polygons)
+
+
+@dataclass(frozen=True)
+class Band:
+    """What lies between the curves of rows (x, lower, upper). It is painted beneath the other items."""
+
+    rows: Points
+    label: str = ""
+    colour: str = GREY
+    opacity: float = 0.3
+
+    @property
+    def points(self) -> Points:
+        known = self.rows[np.isfinite(self.rows).all(axis=1)]
+        return np.vstack([known[:, [0, 1]], known[::-1, [0, 2]]])
 
 
 @dataclass(frozen=True)
 class Marks:
+    """A few landmarks, which the frame does not cut."""
+
     points: Points
     colour: str
     shape: Literal["disc", "ring", "diamond"]
     label: str = ""
+    size: float = 6.0
+    width: float = 1.5
+
+
+@dataclass(frozen=True)
+class Dots:
+    """Observations. A ``cloud`` is a backdrop of very many, which a vector file may hold as an image."""
+
+    points: Points
+    colour: str
+    size: float
+    shape: str = "dot"  # or "cross", "plus", or a star of three spokes: "down", "up", "left", "right"
+    label: str = ""
+    opacity: float = 1.0
+    cloud: bool = False
 
 
 @dataclass(frozen=True)
 class Note:
-    """Text centred on a point."""
+    """Bold text centred on a point."""
 
-    x: float
-    y: float
+    points: Points
     text: str
+    colour: str = INK
+    label: str = ""
 
 
-Item = Line | Area | Marks | Note
+Item = Line | Area | Band | Marks | Dots | Note
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Without ``limits`` it holds every item. ``names`` replace its numbers, at 1, 2, and so on."""
+
+    label: str
+    limits: Span | None = None
+    scale: Scale = "linear"
+    names: Sequence[str] = ()
+    scientific: bool = False
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """Items in the order in which they are painted. Those with a label go in the legend."""
+    """Items in the order in which they are painted. Those with a label go in the legend.
+
+    ``legend`` is where one that lies inside the frame hides least, and ``inches`` the size of a figure that
+    holds nothing else. A ``compact`` drawing is one of many alike: it has small type, and shares its legend.
+    """
 
     title: str
-    xlabel: str
-    ylabel: str
-    xlim: tuple[float, float]
-    ylim: tuple[float, float]
+    x: Axis
+    y: Axis
     items: Sequence[Item]
     square: bool = False
+    legend: Literal["best", "lower left"] = "best"
+    inches: tuple[float, float] = (4.8, 4.2)
+    compact: bool = False
+
+    def limits(self, column: int) -> Span:
+        """The ends of the x axis (0) or the y axis (1)."""
+        axis = (self.x, self.y)[column]
+        if axis.limits:
+            return axis.limits
+        forward, back = SCALES[axis.scale]
+        with np.errstate(all="ignore"):
+            values = forward(np.concatenate([[], *(item.points[:, column] for item in self.items)]))
+        values = values[np.isfinite(values)]
+        lo, hi = (values.min(), values.max()) if values.size else (0.0, 1.0)
+        room = MARGIN * (hi - lo or abs(hi) or 1)
+        return float(back(lo - room)), float(back(hi + room))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Drawings in rows of ``columns``."""
+
+    drawings: Sequence[Drawing]
+    columns: int
+    inches: tuple[float, float]
+
+    @property
+    def rows(self) -> int:
+        return -(-len(self.drawings) // self.columns)
 
 
 def points(rows: Any) -> Points:
     return np.array(rows, dtype=float).reshape(-1, 2)
+
+
+def curve(x: Any, y: Any) -> Points:
+    return np.column_stack([x, y])
 
 
 def segments(pairs: Sequence[Any]) -> Points:
@@ -79,47 +172,10 @@ def segments(pairs: Sequence[Any]) -> Points:
     return points([row for start, end in pairs for row in (start, end, (np.nan, np.nan))])
 
 
-def _paint(ax: "Axes", item: Item) -> None:
-    from matplotlib.colors import to_rgba
-    from matplotlib.patches import PathPatch
-    from matplotlib.path import Path
-
-    ink = ax.xaxis.label.get_color()
-    if isinstance(item, Note):
-        ax.text(item.x, item.y, item.text, ha="center", va="center", weight="bold", parse_math=False)
-        return
-    colour = ink if item.colour == INK else item.colour
-    listed: dict[str, Any] = {"label": item.label, "gid": "legend"} if item.label else {}
-    if isinstance(item, Area):
-        closed = (Path(np.vstack([polygon, polygon[:1]]), closed=True) for polygon in item.polygons)
-        fill: dict[str, Any] = {"facecolor": to_rgba(colour, TINT), "edgecolor": to_rgba(colour, 0.55)}
-        hatch = "//" if item.hatched else None
-        ax.add_patch(PathPatch(Path.make_compound_path(*closed), linewidth=0, hatch=hatch, **fill, **listed))
-    elif isinstance(item, Line):
-        dashes: Any = (0, item.dashes) if item.dashes else "-"
-        ax.plot(*item.points.T, color=colour, linewidth=item.width, linestyle=dashes, **listed)
-    else:
-        face = ax.get_facecolor() if item.shape == "ring" else colour
-        marker = "D" if item.shape == "diamond" else "o"
-        look: dict[str, Any] = {"markerfacecolor": face, "markeredgewidth": 1.5, "clip_on": False}
-        ax.plot(*item.points.T, marker, color=colour, markersize=6, **look, **listed)
+def shortened(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else f"{text[: most - 15]}…{text[-14:]}"
 
 
-def paint(drawing: Drawing, ax: "Axes | None", legend: Any = "best") -> "Axes":
-    """Add a drawing to Matplotlib axes, or to new ones. Every name stays text."""
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.figure(figsize=(4.6, 4.4), layout="constrained").add_subplot()
-    for item in drawing.items:
-        _paint(ax, item)
-    ax.set(xlim=drawing.xlim, ylim=drawing.ylim, aspect="equal" if drawing.square else "auto")
-    ax.set_title(drawing.title, parse_math=False, fontsize="medium")
-    ax.set_xlabel(drawing.xlabel, parse_math=False)
-    ax.set_ylabel(drawing.ylabel, parse_math=False)
-    listed = {str(a.get_label()): a for a in (*ax.patches, *ax.lines) if a.get_gid() == "legend"}
-    if listed:
-        box = ax.legend(listed.values(), ["-"] * len(listed), fontsize="small", framealpha=0.8, loc=legend)
-        for text, label in zip(box.get_texts(), listed, strict=True):
-            text.set(text=label, parse_math=False)
-    return ax
+def tick_text(value: float, _position: object = None) -> str:
+    """Enough digits to tell levels such as 0.999999 from 1."""
+    return f"{value:.8g}"

@@ -1,44 +1,77 @@
-"""Plots of a gauge alone: its limit set, its profiles, and the map of its family."""
+"""``wb.plot`` for a gauge, given or fitted: its limit set, its profiles, and the map of its family."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from workbench.criteria.classify import classify
-from workbench.criteria.verdict import Verdict
-from workbench.errors import DomainError, ScaleError
+from matplotlib.axes import Axes
+
+from workbench.errors import DomainError
 from workbench.gauges.gauge import Gauge, require_gauge
-from workbench.plot.drawing import paint
+from workbench.plot.cloud import scaled_sample_drawing
+from workbench.plot.paint import paint
 from workbench.plot.regions import survey
-from workbench.plot.shapes import caption, limit_set_drawing, profiles_drawing
+from workbench.plot.shapes import limit_set_drawing, profiles_drawing, verdict_if_scaled
+from workbench.plot.subjects import subject
 from workbench.symbolic.text.domain import Domain
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
+def limit_set(fitted: Any, *, ax: Axes | None = None, top: int | None = 2) -> Axes:
+    """The limit set G = {g <= 1} of section 2, of a gauge or of fitted models.
 
-def _verdict(gauge: Gauge, angular_density: Any = None) -> Verdict | None:
-    require_gauge(gauge).require_fixed("plot")
-    try:
-        return classify(gauge, angular_density)
-    except ScaleError:
-        return None
+    A gauge is drawn with its contacts, kappa and any tangent point; one whose supremum is not (1, 1) is
+    drawn as it is, against the unit square. Fits are drawn over the sample divided by log n, which converges
+    onto the limit set.
 
+    Parameters
+    ----------
+    fitted : Gauge, Exceedances, Fit, list of Fit or Comparison
+        What to draw. A gauge must have its parameters fixed.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    top : int or None
+        How many of a comparison's best models are drawn. None draws them all.
 
-def limit_set(gauge: Gauge, *, ax: "Axes | None" = None, angular_density: Any = None) -> "Axes":
-    """The limit set of a gauge with fixed parameters, with its contacts, kappa and any tangent point.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
 
-    A gauge whose supremum is not (1, 1) is drawn as it is, against the unit square.
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ax = wb.plot.limit_set(wb.catalog["gaussian"].at(rho=0.6))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['κ = 0.36', 'tangent contact']
     """
-    verdict = _verdict(gauge, angular_density)
-    drawing = limit_set_drawing(gauge, verdict)
-    title = f"{caption(gauge)}\n{drawing.title if verdict else 'Limit set: not scaled'}"
-    return paint(replace(drawing, title=title), ax, legend="lower left")
+    if isinstance(fitted, Gauge):
+        return paint(limit_set_drawing(fitted, verdict_if_scaled(fitted), named=True), ax)
+    return paint(scaled_sample_drawing(fitted, top), ax)
 
 
-def profiles(gauge: Gauge, *, ax: "Axes | None" = None) -> "Axes":
-    """k(q) = g(1, q) and k~(q) = g(q, 1), with their contacts."""
-    return paint(replace(profiles_drawing(gauge, _verdict(gauge)), title=caption(gauge)), ax)
+def profiles(gauge: Any, *, ax: Axes | None = None) -> Axes:
+    """The profiles k(q) = g(1, q) and k~(q) = g(q, 1) of (3.1), with their contacts with 1.
+
+    Parameters
+    ----------
+    gauge : Gauge, Fit, list of Fit or Comparison
+        A gauge with fixed parameters. Of several fits, the first or best is drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ax = wb.plot.profiles(wb.Gauge("max(2*y - x, 5*x - 4*y)"))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['k(q) = g(1, q)', 'k~(q) = g(q, 1)', 'sharp contact']
+    """
+    gauge = gauge if isinstance(gauge, Gauge) else subject(gauge, fitted=True)[1][0].gauge
+    return paint(profiles_drawing(gauge, verdict_if_scaled(gauge), named=True), ax)
 
 
 def region_map(
@@ -46,15 +79,39 @@ def region_map(
     x: str | None = None,
     y: str | None = None,
     *,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
     angular_density: Any = None,
-) -> "Axes":
-    """Where a family is AD and where AI, over its parameters ``x`` and ``y``; every other one must be fixed.
+) -> Axes:
+    """Where a family is AD and where AI, by the criteria of section 3, over one or two of its parameters.
 
-    By default the axes are the free parameters. Values fixed for ``x`` and ``y`` are marked. Over one
-    parameter, the map also has chi and eta. ``ranges`` sets an axis, as in ``{"gamma": (0, 5)}``.
-    The map classifies some hundreds of points, so it can miss a thin region; ``wb.derive`` has the condition.
+    Over one parameter, the map also has chi and eta. It classifies some hundreds of points, so it can miss a
+    thin region; ``wb.derive`` has the condition.
+
+    Parameters
+    ----------
+    gauge : Gauge
+        The family. Every parameter that is not on an axis must be fixed. Values fixed for the axes are marked.
+    x, y : str, optional
+        The parameters on the axes. By default, the free ones.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    ranges : dict, optional
+        The ends of an axis, as in ``{"gamma": (0, 5)}``.
+    angular_density : str, optional
+        A formula in w. By default, the uniform density.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ax = wb.plot.region_map(wb.catalog["MM"], ranges={"theta": (0.5, 1.5)})
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['AD', 'AI', 'χ', 'η']
     """
     domains = {s.name: domain for s, domain in require_gauge(gauge).family.domains.items()}
     names = [name for name in (x, y) if name is not None] or list(gauge.parameters or domains)[:2]
@@ -69,5 +126,4 @@ def region_map(
         spans[name] = lo, hi = Domain.parse((ranges or {})[name]).span
         if lo < domains[name].bounds[0] or hi > domains[name].bounds[1]:
             raise DomainError(f"the range ({lo:g}, {hi:g}) of {name} must lie in its domain {domains[name]}")
-    drawing = survey(gauge, spans, angular_density).drawing(gauge.fixed)
-    return paint(replace(drawing, title=caption(gauge)), ax)
+    return paint(survey(gauge, spans, angular_density).drawing(gauge, named=True), ax)

@@ -3,8 +3,7 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -17,8 +16,11 @@ from workbench.inference.bootstrap import Bootstrap
 from workbench.inference.compare import Comparison
 from workbench.inference.diagnostics import BLOCK
 from workbench.inference.fit import Fit
-from workbench.plot.checks import chi, pp, qq
-from workbench.plot.cloud import empirical_gauge, limit_set, profiles, threshold
+from workbench.plot.checks import chi_drawing, pp_drawing, qq_drawing
+from workbench.plot.cloud import empirical_gauge_drawing, scaled_sample_drawing, threshold_drawing
+from workbench.plot.drawing import Drawing
+from workbench.plot.paint import paint
+from workbench.plot.shapes import profiles_drawing, verdict_if_scaled
 from workbench.plot.subjects import subject
 
 _STYLE = """
@@ -39,28 +41,33 @@ _CAVEAT = (
 )
 
 
-def _figure(draw: Callable[..., Any], comparison: Comparison, caption: str) -> str:
+def _figure(drawing: Drawing, caption: str) -> str:
     image = io.BytesIO()
     with matplotlib.style.context("default"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's text shows such a name in full
         figure = Figure(figsize=(4.6, 4.2), layout="constrained")
-        draw(comparison, ax=figure.add_subplot())
+        paint(drawing, figure.add_subplot())
         figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
     source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
     return f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>'
 
 
-def _plots(comparison: Comparison, block: int, rng: Any) -> str:
-    plots: list[tuple[Callable[..., Any], str]] = [
-        (limit_set, "The best limit sets over the scaled sample. AD needs the set to reach (1, 1)."),
-        (profiles, "The profiles of the best gauge. Their contacts with 1 decide its verdict."),
-        (partial(chi, block=block, rng=rng), "Empirical χ(u), and each model's extrapolation of it."),
-        (threshold, "The models are fitted to the points beyond the threshold."),
-        (empirical_gauge, "Two estimates of the boundary that assume no family. Both round its corners."),
-        (pp, "The best model's probabilities for the radii should follow the diagonal."),
-        (qq, "The same on the exponential scale, which shows the largest radii."),
-    ]
-    return f'<div class="plots">{"".join(_figure(draw, comparison, text) for draw, text in plots)}</div>'
+def _plots(fits: Comparison, block: int, rng: Any) -> str:
+    profiles = profiles_drawing(fits.best.gauge, verdict_if_scaled(fits.best.gauge), named=True)
+    plots = {
+        "The best limit sets over the scaled sample. AD needs the set to reach (1, 1).": scaled_sample_drawing(
+            fits
+        ),
+        "The profiles of the best gauge. Their contacts with 1 decide its verdict.": profiles,
+        "Empirical χ(u), and each model's extrapolation of it.": chi_drawing(fits, None, block, rng),
+        "The models are fitted to the points beyond the threshold.": threshold_drawing(fits),
+        "Two estimates of the boundary that assume no family. Both round its corners.": empirical_gauge_drawing(
+            fits
+        ),
+        "The best model's probabilities for the radii should follow the diagonal.": pp_drawing(fits),
+        "The same on the exponential scale, which shows the largest radii.": qq_drawing(fits),
+    }
+    return f'<div class="plots">{"".join(_figure(drawing, text) for text, drawing in plots.items())}</div>'
 
 
 def _details(fit: Fit, opened: bool) -> str:
@@ -81,7 +88,34 @@ def report(
 ) -> None:
     """Write one self-contained page: the ranking, the data, the plots, and each model with its verdict.
 
-    ``notes`` are shown with the data. ``block`` and ``rng`` are for the band of the chi plot.
+    Parameters
+    ----------
+    fitted : Fit or Comparison
+        What to report on.
+    path : str or path
+        The HTML file to write.
+    bootstrap : Bootstrap, optional
+        A result of ``wb.bootstrap``, which gets a section.
+    notes : sequence of str
+        Remarks that are shown with the data.
+    block : int
+        The length of the bootstrap's blocks of rows, for the band of chi(u).
+    rng : int or numpy.random.Generator
+        The seed of that bootstrap.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> sample = wb.study.scenario("logistic-0.4").sample(1000, 1)
+    >>> fit = wb.fit(wb.exceedances(sample), "logistic")
+    >>> wb.plot.report(fit, "report.html", notes=["A simulated sample."])
+    >>> from pathlib import Path
+    >>> Path("report.html").read_text("utf-8").count("<figure>")
+    7
     """
     destination(path)
     e, fits = subject(fitted, fitted=True)

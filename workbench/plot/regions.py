@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from workbench.criteria.classify import classify
-from workbench.errors import DomainError, ScaleError
+from workbench.errors import DomainError, GaugeError, ScaleError
 from workbench.gauges.gauge import Gauge
 from workbench.plot.drawing import (
     BLUE,
@@ -27,27 +27,31 @@ from workbench.plot.drawing import (
     ORANGE,
     PURPLE,
     Area,
+    Axis,
     Drawing,
     Item,
     Line,
     Marks,
     Note,
     Points,
+    Span,
     points,
     segments,
 )
+from workbench.plot.shapes import INCHES, caption
 
-Span = tuple[float, float]
 Place = tuple[float, ...]
 
 _CELLS, _CELLS_ALONE, _BISECTIONS = 20, 80, 5
 _INSETS = (0.00131, 0.00173)  # nodes keep off ends and round values, where a family tends to degenerate
 _SECONDS_EACH = 2.0
+_TOP = 1.05  # of a map over one parameter
 _FILLS = {
     "AD": (ORANGE, True),
     "AI": (BLUE, False),
     "undecided": (GREY, False),
     "not scaled": (PURPLE, False),
+    "not a gauge": (GREY, True),
     "not reached": (GREY, False),
 }
 
@@ -60,15 +64,15 @@ class Survey:
     items: tuple[Item, ...]
     classified: int
 
-    def drawing(self, here: Mapping[str, Any] | None = None) -> Drawing:
-        """The map, with the point ``here`` marked if it has a value on each axis."""
-        names, items = list(self.spans), list(self.items)
-        (xlim, ylim, *_), ylabel = [*self.spans.values(), (0.0, 1.05)], [*names, ""][1]
-        if here and all(name in here for name in names):
-            x, *y = (float(here[name]) for name in names)
+    def drawing(self, gauge: Gauge, named: bool = False) -> Drawing:
+        """The map, with the gauge marked if it has a value on each axis. A ``named`` one has its caption."""
+        items = list(self.items)
+        if all(name in gauge.fixed for name in self.spans):
+            x, *y = (float(gauge.fixed[name]) for name in self.spans)
             marker = Marks(points([x, *y]), INK, "ring", "current point") if y else None
-            items.append(marker or Line(points([(x, 0), (x, 1.05)]), INK, 1.5, DOTTED, "current value"))
-        return Drawing("AD and AI", names[0], ylabel, xlim, ylim, items)
+            items.append(marker or Line(points([(x, 0), (x, _TOP)]), INK, 1.5, DOTTED, "current value"))
+        across, up, *_ = *(Axis(*named_span) for named_span in self.spans.items()), Axis("", (0, _TOP))
+        return Drawing(caption(gauge) if named else "AD and AI", across, up, items, inches=INCHES)
 
 
 class _Surveyor:
@@ -104,11 +108,11 @@ class _Surveyor:
         return [nodes[::stride] for nodes in axes]
 
     def _classify(self, place: Place) -> str:
-        gauge = self.family.at(dict(zip(self.names, place, strict=True)))
         try:
+            gauge = self.family.at(dict(zip(self.names, place, strict=True)))
             verdict = classify(gauge, self.density, time_limit=_SECONDS_EACH)
-        except ScaleError:
-            return "not scaled"
+        except GaugeError as error:
+            return "not scaled" if isinstance(error, ScaleError) else "not a gauge"
         if len(place) == 1:
             self.numbers[place] = verdict.floats
         return verdict.dependence or "undecided"
@@ -144,7 +148,7 @@ def _notes(grid: Mapping[Place, str], spans: Sequence[Span]) -> list[Note]:
     apart = np.linalg.norm(unit[:, None] - unit, axis=2) + 9 * (classes[:, None] == classes)
     room = np.minimum(apart.min(axis=1), np.minimum(unit, 1 - unit).min(axis=1))
     best = (int(np.argmax(np.where(classes == name, room, -1))) for name in dict.fromkeys(grid.values()))
-    return [Note(places[i][0], [*places[i], 0.12][1], str(classes[i])) for i in best if room[i] > 0.04]
+    return [Note(points([*places[i], 0.12][:2]), str(classes[i])) for i in best if room[i] > 0.04]
 
 
 def _plane(class_at: _Surveyor, spans: Sequence[Span]) -> list[Item]:
@@ -169,7 +173,7 @@ def _strip(class_at: _Surveyor, span: Span) -> list[Item]:
     changes = [(class_at.crossing(a, b)[0], grid[b]) for a, b in pairwise(grid) if grid[a] != grid[b]]
     polygons = defaultdict(list)
     for (lo, name), (hi, _) in pairwise([(span[0], next(iter(grid.values()))), *changes, (span[1], "")]):
-        polygons[name].append(points([(lo, 0), (hi, 0), (hi, 1.05), (lo, 1.05)]))
+        polygons[name].append(points([(lo, 0), (hi, 0), (hi, _TOP), (lo, _TOP)]))
 
     def curve(name: str) -> Points:
         found = class_at.numbers

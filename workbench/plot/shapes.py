@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from workbench.criteria.classify import classify
 from workbench.criteria.contacts import Contact
 from workbench.criteria.verdict import Verdict
+from workbench.errors import ScaleError
 from workbench.gauges.exponential import Exponential
 from workbench.gauges.gauge import Gauge
 from workbench.plot.drawing import (
@@ -16,28 +18,36 @@ from workbench.plot.drawing import (
     ORANGE,
     PURPLE,
     Area,
+    Axis,
     Drawing,
     Item,
     Line,
     Marks,
     Points,
+    curve,
     points,
     segments,
+    shortened,
 )
 from workbench.symbolic.codegen.lambdify import lambdify
 
 _GRID = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2  # closest at the axes and the tip, where sets bend most
 _REACH = 1.5  # the profiles go on past the tip, since chi depends on their slopes there
-
-
-def shortened(text: str, most: int = 40) -> str:
-    return text if len(text) <= most else f"{text[: most - 15]}…{text[-14:]}"
+INCHES = (4.6, 4.4)  # with room for a caption
 
 
 def caption(gauge: Gauge) -> str:
     """A gauge's name and values."""
     values = ", ".join(f"{name} = {float(value):.4g}" for name, value in gauge.fixed.items())
     return shortened(gauge.name) + (f"\n{shortened(values, 48)}" if values else "")
+
+
+def verdict_if_scaled(gauge: Gauge) -> Verdict | None:
+    gauge.require_fixed("plot")
+    try:
+        return classify(gauge)
+    except ScaleError:
+        return None
 
 
 def tangent_ray(gauge: Gauge) -> float | None:
@@ -90,24 +100,26 @@ def _contact_marks(verdict: Verdict | None, in_plane: bool) -> list[Item]:
     return [item for item in items if len(item.points)]
 
 
-def _heading(subject: str, verdict: Verdict | None) -> str:
+def _heading(gauge: Gauge, verdict: Verdict | None, named: bool) -> str:
     known = verdict and ", ".join(filter(None, [verdict.geometry, verdict.dependence or "undecided"]))
-    return f"{subject}: {known}" if known else subject
+    if named:
+        return f"{caption(gauge)}\nLimit set: {known or 'not scaled'}"
+    return f"Limit set: {known}" if known else "Limit set"
 
 
 def boundary(gauge: Gauge, verdict: Verdict | None) -> Points:
     """The curve g = 1, from the x axis to the y axis."""
     q, ones = (grid := _grid(gauge, verdict)), np.ones_like(grid)
-    rays = np.vstack([np.column_stack([ones, q]), np.column_stack([q, ones])[::-1]])
+    rays = np.vstack([curve(ones, q), curve(q, ones)[::-1]])
     values = gauge(*rays.T)
     return rays[values > 0] / values[values > 0, None]
 
 
-def limit_set_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
-    """G = {g <= 1} in the unit square. Without a verdict it has no contacts."""
-    curve = boundary(gauge, verdict)
+def limit_set_drawing(gauge: Gauge, verdict: Verdict | None, named: bool = False) -> Drawing:
+    """G = {g <= 1} in the unit square. Without a verdict it has no contacts. A ``named`` one has a caption."""
+    outline = boundary(gauge, verdict)
     items: list[Item] = [
-        Area([np.vstack([[0, 0], curve])], BLUE),
+        Area([np.vstack([[0, 0], outline])], BLUE),
         Line(points([(0, 1), (1, 1), (1, 0)]), GREY, 0.9, DASHED),
     ]
     corners = []
@@ -117,15 +129,16 @@ def limit_set_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
         items.append(Area([points([(0, 0), (y0, x0), (tip, tip), (x0, y0)])], GREEN, hatched=True))
     if verdict and not np.isnan(slope := verdict.floats["alpha"]):
         items.append(Line(points([(0, 0), (1, slope)]), PURPLE, 1.8, DOTTED, f"κ = {slope:.4g}"))
-    items.append(Line(curve, BLUE, 2.0))
+    items.append(Line(outline, BLUE, 2.0))
     if corners:
         items.append(Marks(points(corners), GREEN, "diamond", "tangent point"))
     items += _contact_marks(verdict, in_plane=True)
-    reach = 1.06 * max(1.0, float(np.nanmax(curve)))
-    return Drawing(_heading("Limit set", verdict), "x", "y", (0, reach), (0, reach), items, square=True)
+    reach = 1.06 * max(1.0, float(np.nanmax(outline)))
+    title, x, y = _heading(gauge, verdict, named), Axis("x", (0, reach)), Axis("y", (0, reach))
+    return Drawing(title, x, y, items, square=True, legend="lower left", inches=INCHES)
 
 
-def profiles_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
+def profiles_drawing(gauge: Gauge, verdict: Verdict | None, named: bool = False) -> Drawing:
     """k(q) = g(1, q) and k~(q) = g(q, 1) of (3.1), above the line at 1 that they touch."""
     q = _grid(gauge, verdict)
     q = np.concatenate([q, 1 + (_REACH - 1) * _GRID[1::2]])
@@ -136,8 +149,9 @@ def profiles_drawing(gauge: Gauge, verdict: Verdict | None) -> Drawing:
     margin = 0.07 * (high - low)
     items: list[Item] = [
         Line(segments([((0, 1), (_REACH, 1)), ((1, low - margin), (1, high + margin))]), GREY, 0.9, DASHED),
-        Line(np.column_stack([q, k]), BLUE, 2.0, label="k(q) = g(1, q)"),
-        Line(np.column_stack([q, mirrored]), ORANGE, 2.0, DASHED, "k~(q) = g(q, 1)"),
+        Line(curve(q, k), BLUE, 2.0, label="k(q) = g(1, q)"),
+        Line(curve(q, mirrored), ORANGE, 2.0, DASHED, "k~(q) = g(q, 1)"),
         *_contact_marks(verdict, in_plane=False),
     ]
-    return Drawing("Profiles", "q", "k, k~", (0, _REACH), (low - margin, high + margin), items)
+    x, y = Axis("q", (0, _REACH)), Axis("k, k~", (low - margin, high + margin))
+    return Drawing(caption(gauge) if named else "Profiles", x, y, items, inches=INCHES)

@@ -1,55 +1,50 @@
 """The box plots of the simulation study (section 5.2 and the supplement)."""
 
+import math
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
 
 from workbench.errors import WorkbenchError
+from workbench.plot.drawing import INK, Axis, Dots, Drawing, Item, Line, Sheet, curve, points
+from workbench.plot.paint import paint, paint_sheet
+from workbench.plot.subjects import COLOURS
 from workbench.study.results import Results
 
 LABELS = {"alpha": "α", "eta": "η", "chi_m": "χ(0.9999)", "p_lr": "P(X > 8, Y < 7)"}
-_TRUE_COLOUR = "#d55e00"
 
 
-def _panel(ax: Axes, results: Results, measure: str, scenario: str, models: list[str]) -> None:
+def _box(x: int, values: np.ndarray) -> list[Item]:
+    """Tukey's box, whose whiskers reach the last values within 1.5 interquartile ranges."""
+    (box,) = boxplot_stats(values)
+    left, right, q1, q3, ends = x - 0.3, x + 0.3, box["q1"], box["q3"], (box["whislo"], box["whishi"])
+    strokes = [[(left, q1), (right, q1), (right, q3), (left, q3), (left, q1)]]
+    strokes += [[(x, quartile), (x, end)] for quartile, end in zip((q1, q3), ends, strict=True)]
+    strokes += [[(x - 0.15, end), (x + 0.15, end)] for end in ends]
+    return [
+        *(Line(points(stroke), INK, 0.9) for stroke in strokes),
+        Line(points([(left, box["med"]), (right, box["med"])]), COLOURS[0], 2),
+        Dots(curve([x] * len(box["fliers"]), box["fliers"]), INK, 2.5, opacity=0.4),
+    ]
+
+
+def _panel(results: Results, measure: str, scenario: str, models: list[str], first: bool) -> Drawing:
     rows = results.rows[results.rows["scenario"] == scenario]
     values = [rows.loc[rows["model"] == model, measure].dropna().to_numpy() for model in models]
-    known = results.scenarios.get(scenario)
-    truth = None if known is None else known.true_values().get(measure)
-    everything = np.concatenate(values)
-    if measure == "chi_m" and everything.size and everything.min() > 0 and np.median(everything) < 0.02:
-        ax.set_yscale("log")
-    elif measure == "p_lr":
-        ax.ticklabel_format(axis="y", style="sci", scilimits=(0, 0), useMathText=True)
-    ink = ax.xaxis.label.get_color()
-    line = {"color": ink, "linewidth": 0.9}
-    ax.boxplot(
-        values,
-        widths=0.6,
-        boxprops=line,
-        whiskerprops=line,
-        capprops=line,
-        medianprops={"color": "#0072b2", "linewidth": 2},
-        flierprops={"marker": ".", "markersize": 3, "alpha": 0.4, "markeredgecolor": ink},
-    )
-    if truth is not None:
-        ax.axhline(truth, color=_TRUE_COLOUR, linestyle="--", linewidth=1.2, label="true value")
-    places = range(1, len(models) + 1)
-    ax.set_xticks(places, models, rotation=50, ha="right", rotation_mode="anchor", size=8, parse_math=False)
-    ax.tick_params(axis="y", labelsize=8)
-    ax.yaxis.get_offset_text().set_fontsize(8)
-    ax.set_title(f"{scenario} ({rows['truth'].iloc[0]})", size=9, y=1, pad=15, parse_math=False)
+    items = [item for x, estimates in enumerate(values, start=1) for item in _box(x, estimates)]
+    ends, known = (0.5, len(models) + 0.5), results.scenarios.get(scenario)
+    if known is not None and (truth := known.true_values().get(measure)) is not None:
+        items.append(Line(curve(ends, [truth, truth]), COLOURS[1], 1.2, (3.7, 1.6), "true value"))
+    pooled = np.concatenate(values)
+    tiny = measure == "chi_m" and pooled.size and pooled.min() > 0 and np.median(pooled) < 0.02
+    y = Axis(LABELS[measure] * first, scale="log" if tiny else "linear", scientific=measure == "p_lr")
+    title = f"{scenario} ({rows['truth'].iloc[0]})"
+    return Drawing(title, Axis("", ends, names=models), y, items, compact=True)
 
 
-def box_plots(
-    results: Results, measure: str = "chi_m", *, scenario: str | None = None, ax: Any = None
-) -> Any:
-    """Box plots of a study's estimates: "alpha", "eta", "chi_m" or "p_lr". A dashed line is the true value.
-
-    There is a panel for each scenario, or for ``scenario`` alone, and the axes are returned: an array
-    for several, the one Axes for one. ``ax`` takes the same.
-    """
+def box_sheet(results: Results, measure: str, scenario: str | None = None) -> Sheet:
+    """A panel of box plots for each scenario, or for the one named."""
     if not isinstance(results, Results):
         raise WorkbenchError(f"expected a study but got {type(results).__name__}; use wb.study.run or load")
     if measure not in LABELS:
@@ -64,23 +59,44 @@ def box_plots(
             f"no fit in this study has an estimate of {measure}; see the error and note columns"
         )
     columns = min(len(names), 5 if len(names) > 4 else 4)
-    if ax is None:
-        import matplotlib.pyplot as plt
+    panels = [_panel(results, measure, name, models, i % columns == 0) for i, name in enumerate(names)]
+    inches = (columns * max(2.6, 0.8 + 0.22 * len(models)), 0.4 + 2.9 * math.ceil(len(names) / columns))
+    return Sheet(panels, columns, inches)
 
-        rows = -(-len(names) // columns)
-        size = (columns * max(2.6, 0.8 + 0.22 * len(models)), 0.4 + 2.9 * rows)
-        figure = plt.figure(figsize=size, layout="constrained")
-        ax = [figure.add_subplot(rows, columns, place + 1) for place in range(len(names))]
-    else:
-        figure = None
-    axes = np.ravel(ax)
-    if len(axes) != len(names):
-        raise WorkbenchError(f"{len(names)} scenarios need as many axes, not {len(axes)}; or give scenario=")
-    for panel, name in zip(axes, names, strict=True):
-        _panel(panel, results, measure, name, models)
-    for panel in axes[::columns]:
-        panel.set_ylabel(LABELS[measure])
-    lines = [line for panel in axes for line in panel.get_legend_handles_labels()[0]]
-    if figure is not None and lines:
-        figure.legend(handles=lines[:1], loc="outside upper right", frameon=False, fontsize=8)
+
+def box_plots(
+    results: Results, measure: str = "chi_m", *, scenario: str | None = None, ax: Any = None
+) -> Any:
+    """Box plots of a study's estimates, as in section 5.2. A dashed line is the true value.
+
+    Parameters
+    ----------
+    results : Results
+        From ``wb.study.run`` or ``wb.study.load``.
+    measure : {"alpha", "eta", "chi_m", "p_lr"}
+        The estimate to show.
+    scenario : str, optional
+        The one scenario to show. By default, each has a panel.
+    ax : matplotlib.axes.Axes or array of them, optional
+        Where to draw, one for each panel. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or numpy.ndarray
+        The axes of one panel, or an array of those of several.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> options = dict(scenarios=["logistic-0.4"], replicates=2, n=1000, workers=1, progress=False)
+    >>> wb.plot.box_plots(wb.study.run(["logistic"], **options), "eta").get_title()
+    'logistic-0.4 (AD)'
+    """
+    sheet = box_sheet(results, measure, scenario)
+    axes = np.ravel(np.array(paint_sheet(sheet).axes) if ax is None else ax)
+    if (count := len(sheet.drawings)) != len(axes):
+        raise WorkbenchError(f"{count} scenarios need as many axes, not {len(axes)}; or give scenario=")
+    if ax is not None:
+        for drawing, panel in zip(sheet.drawings, axes, strict=True):
+            paint(drawing, panel)
     return axes if len(axes) > 1 else axes[0]

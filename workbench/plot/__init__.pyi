@@ -1,0 +1,11 @@
+from .fitted import (
+    chi as chi,
+    diagnostics as diagnostics,
+    empirical_gauge as empirical_gauge,
+    pp as pp,
+    qq as qq,
+    threshold as threshold,
+)
+from .gauge import limit_set as limit_set, profiles as profiles, region_map as region_map
+from .page import report as report
+from .study import box_plots as box_plots

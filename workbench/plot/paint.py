@@ -1,0 +1,123 @@
+"""Drawings on Matplotlib axes. Every name stays text, even with dollars or a leading underscore."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from workbench.plot.drawing import (
+    INK,
+    MARGIN,
+    Area,
+    Axis,
+    Band,
+    Dots,
+    Drawing,
+    Item,
+    Line,
+    Marks,
+    Sheet,
+    tick_text,
+)
+
+_MARKERS = {"disc": "o", "ring": "o", "diamond": "D", "dot": "o", "cross": "x", "plus": "+"}
+_MARKERS |= {"down": "1", "up": "2", "left": "3", "right": "4"}
+_SMALL = 8
+
+
+def _add(ax: Axes, item: Item) -> None:
+    colour = ax.xaxis.label.get_color() if item.colour == INK else item.colour
+    look: dict[str, Any] = {"label": item.label, "gid": "legend"} if item.label else {}
+    if isinstance(item, Area):
+        closed = (Path(np.vstack([polygon, polygon[:1]]), closed=True) for polygon in item.polygons)
+        look |= {"facecolor": to_rgba(colour, item.opacity), "edgecolor": to_rgba(colour, item.hatch_opacity)}
+        ax.add_patch(PathPatch(Path.make_compound_path(*closed), lw=0, hatch="//" * item.hatched, **look))
+    elif isinstance(item, Band):
+        ax.fill_between(*item.rows.T, color=colour, alpha=item.opacity, linewidth=0, **look)
+    elif isinstance(item, Line):
+        look |= {"linewidth": item.width, "linestyle": (0, item.dashes) if item.dashes else "-"}
+        ax.plot(*item.points.T, color=colour, alpha=item.opacity if item.opacity < 1 else None, **look)
+    elif isinstance(item, Marks):
+        look |= {"markerfacecolor": ax.get_facecolor() if item.shape == "ring" else colour, "clip_on": False}
+        ax.plot(*item.points.T, _MARKERS[item.shape], color=colour, ms=item.size, mew=item.width, **look)
+    elif isinstance(item, Dots):
+        look |= {"alpha": item.opacity, "markeredgewidth": float(item.shape != "dot")}
+        look |= {"rasterized": True, "zorder": 1} if item.cloud else {}
+        ax.plot(*item.points.T, _MARKERS[item.shape], color=colour, markersize=item.size, **look)
+    else:
+        x, y = item.points[0]
+        ax.text(x, y, item.text, ha="center", va="center", weight="bold", parse_math=False)
+
+
+def _rule(ax: Axes, name: Any, axis: Axis) -> None:
+    """An axis without limits is left to grow, so that plots can be laid over one another."""
+    ruler = getattr(ax, f"{name}axis")
+    if axis.label:
+        ruler.set_label_text(axis.label, parse_math=False)
+    if axis.scale != "linear":
+        ax.set(**{f"{name}scale": axis.scale})
+    ax.set(**{f"{name}lim": axis.limits} if axis.limits else {f"{name}margin": MARGIN})
+    if axis.scale == "logit":
+        ruler.set(major_formatter=FuncFormatter(tick_text), minor_locator=NullLocator())
+    if axis.scientific:
+        ax.ticklabel_format(axis=name, style="sci", scilimits=(0, 0), useMathText=True)
+    if axis.names:
+        slanted = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"}
+        ruler.set_ticks(range(1, len(axis.names) + 1), axis.names, parse_math=False, **slanted)
+
+
+def _legend(holder: Any, axes: Iterable[Axes], **options: Any) -> None:
+    """One entry for each label and colour, including those of earlier drawings on the same axes."""
+    listed: dict[tuple[str, str], Artist] = {
+        (str(artist.get_label()), str(isinstance(artist, Line2D) and artist.get_color())): artist
+        for ax in axes
+        for artist in ax.get_children()
+        if artist.get_gid() == "legend"
+    }
+    if listed:
+        legend = holder.legend(listed.values(), ["-"] * len(listed), **options)
+        for text, (label, _) in zip(legend.get_texts(), listed, strict=True):
+            text.set(text=label, parse_math=False)
+
+
+def _new_figure(inches: tuple[float, float]) -> Figure:
+    import matplotlib.pyplot as plt  # slow to load, and not needed by those who bring their own axes
+
+    return plt.figure(figsize=inches, layout="constrained")
+
+
+def paint(drawing: Drawing, ax: Axes | None = None) -> Axes:
+    """Add a drawing to the axes, or to new ones."""
+    ax = _new_figure(drawing.inches).add_subplot() if ax is None else ax
+    for item in drawing.items:
+        _add(ax, item)
+    _rule(ax, "x", drawing.x)
+    _rule(ax, "y", drawing.y)
+    if drawing.square:
+        ax.set_aspect("equal")
+    if drawing.compact:
+        ax.tick_params(labelsize=_SMALL)
+        ax.yaxis.get_offset_text().set_fontsize(_SMALL)
+        ax.set_title(drawing.title, parse_math=False, size=_SMALL + 1, y=1, pad=15)
+    else:
+        ax.set_title(drawing.title, parse_math=False, size="medium")
+        _legend(ax, [ax], fontsize="small", framealpha=0.8, loc=drawing.legend)
+    return ax
+
+
+def paint_sheet(sheet: Sheet, figure: Figure | None = None) -> Figure:
+    """Add a sheet to the figure, or to a new one."""
+    figure = _new_figure(sheet.inches) if figure is None else figure
+    grid = figure.add_gridspec(sheet.rows, sheet.columns)
+    axes = [paint(drawing, figure.add_subplot(grid[i])) for i, drawing in enumerate(sheet.drawings)]
+    sharing = [ax for ax, drawing in zip(axes, sheet.drawings, strict=True) if drawing.compact]
+    _legend(figure, sharing, fontsize=_SMALL, frameon=False, loc="outside upper right")
+    return figure

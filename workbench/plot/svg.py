@@ -1,0 +1,168 @@
+"""Drawings as inline SVG, which is quick, takes the theme's colours and is replaced without a blank frame."""
+
+from collections.abc import Iterable
+from html import escape
+from itertools import count
+
+import numpy as np
+from matplotlib.ticker import LogitLocator, LogLocator, MaxNLocator
+
+from workbench.plot.drawing import (
+    INK,
+    SCALES,
+    Area,
+    Axis,
+    Band,
+    Dots,
+    Drawing,
+    Item,
+    Line,
+    Marks,
+    Note,
+    Points,
+    Sheet,
+    points,
+    tick_text,
+)
+
+_LETTER, _LINE, _PER_POINT, _PER_INCH = 6.4, 15, 4 / 3, 84  # in pixels
+_LAYERS = 4  # dots darken where they overlap only if they are in different paths
+_PAPER = "var(--wb-paper)"
+_MIDDLE, _END = 'text-anchor="middle"', 'text-anchor="end"'
+_SPOKES = {"cross": (4, 45), "plus": (4, 0), "down": (3, 90), "up": (3, 30), "left": (3, 60), "right": (3, 0)}
+_ids = count()  # a pattern is found by its id, and is of no use if its first holder is a hidden tab
+
+
+def _path(pixels: Points) -> str:
+    steps, pen = [], "M"
+    for x, y in np.clip(pixels, -1e5, 1e5).tolist():
+        drawn = x == x and y == y
+        steps.append(f"{pen}{x:.1f} {y:.1f}" if drawn else "")
+        pen = "L" if drawn else "M"
+    return "".join(steps)
+
+
+def _text(x: float, y: float, text: str, attributes: str = _MIDDLE) -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" dominant-baseline="central" {attributes}>{escape(text)}</text>'
+
+
+def _dots(item: Dots, pixels: Points, colour: str) -> str:
+    """A cloud is rounded to whole pixels, so that its text stays short however large the sample."""
+    size, stamp = item.size * _PER_POINT, "h0"
+    if item.shape != "dot":
+        number, first = _SPOKES[item.shape]
+        ends = size / 2 * np.exp(1j * np.radians(first + 360 / number * np.arange(number)))
+        size, stamp = 1, "".join(f"l{z.real:.1f} {z.imag:.1f}m{-z.real:.1f} {-z.imag:.1f}" for z in ends)
+    places = pixels[np.isfinite(pixels).all(axis=1)].round(0 if item.cloud else 1)
+    layers = (np.unique(places[i::_LAYERS], axis=0).tolist() for i in range(min(_LAYERS, len(places))))
+    pen = f'stroke="{colour}" stroke-width="{size:.2f}" stroke-linecap="round" opacity="{item.opacity}"'
+    return "".join(f'<path d="{"".join(f"M{x:g} {y:g}{stamp}" for x, y in at)}" {pen}/>' for at in layers)
+
+
+def _shape(item: Item, parts: list[Points]) -> str:
+    """An item whose points are at ``parts``, in pixels."""
+    colour = "currentColor" if item.colour == INK else item.colour
+    if isinstance(item, Note):
+        return _text(
+            parts[0][0, 0], parts[0][0, 1], item.text, f'{_MIDDLE} font-size="15" font-weight="bold"'
+        )
+    if isinstance(item, Dots):
+        return _dots(item, parts[0], colour)
+    if isinstance(item, Line):
+        dashes = " ".join(f"{length * item.width:g}" for length in item.dashes) or "none"
+        pen = f'stroke="{colour}" stroke-width="{item.width}" stroke-dasharray="{dashes}"'
+        return f'<path d="{_path(parts[0])}" fill="none" stroke-linejoin="round" {pen} opacity="{item.opacity}"/>'
+    if isinstance(item, Marks):
+        face, r = _PAPER if item.shape == "ring" else colour, item.size * _PER_POINT / 2
+        pen = f'stroke="{colour}" stroke-width="{item.width * _PER_POINT:g}" style="fill:{face}"'
+        square = f'rect x="{-r:g}" y="{-r:g}" width="{2 * r:g}" height="{2 * r:g}"'
+        form = square if item.shape == "diamond" else f'circle r="{r:g}"'
+        return "".join(
+            f'<{form} transform="translate({x:.1f} {y:.1f}) rotate(45)" {pen}/>' for x, y in parts[0]
+        )
+    fill, pattern = f'fill="{colour}" fill-opacity="{item.opacity}"', ""
+    if isinstance(item, Area) and item.hatched:
+        name, stripe = f"wb-hatch-{next(_ids)}", f'fill="{colour}" opacity="{item.hatch_opacity}"'
+        tile = f'<rect width="8" height="8" {fill}/><rect width="1" height="8" {stripe}/>'
+        grid = 'width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"'
+        fill, pattern = f'fill="url(#{name})"', f'<pattern id="{name}" {grid}>{tile}</pattern>'
+    return f'{pattern}<path d="{"".join(_path(part) + "z" for part in parts)}" {fill}/>'
+
+
+def _legend(items: Iterable[Item]) -> str:
+    patch = [(0, 0), (20, 0), (20, 12), (0, 12)]
+    samples = {Line: [(0, 6), (20, 6)], Area: patch, Band: patch}
+    entries = (
+        f'<span><svg width="20" height="12">{_shape(item, [points(samples.get(type(item), (13, 6)))])}</svg>'
+        f"{escape(item.label)}</span>"
+        for item in items
+        if item.label
+    )
+    return f'<div class="wb-legend">{" ".join(dict.fromkeys(entries))}</div>'
+
+
+def _ticks(axis: Axis, lo: float, hi: float) -> dict[float, str]:
+    if axis.names:
+        return dict(enumerate(axis.names, start=1))
+    even, slack = MaxNLocator(6, steps=[1, 2, 5, 10]), 1e-9 * (hi - lo) * (axis.scale == "linear")
+    special = {"linear": [], "log": [LogLocator(numticks=7)], "logit": [LogitLocator(nbins=7)]}
+    for locator in (*special[axis.scale], even):  # type: ignore[misc]
+        ticks = [float(tick) for tick in locator.tick_values(lo, hi) if lo - slack <= tick <= hi + slack]
+        if len(ticks) > 1:
+            break
+    return {tick: f"{tick:.2e}" if axis.scientific else tick_text(tick) for tick in ticks}
+
+
+def drawn(drawing: Drawing, width: int = 230, height: int = 230) -> str:
+    """A drawing and its legend as HTML. The size is that of the area inside the axes."""
+    width, height = (min(width, height),) * 2 if drawing.square else (width, height)
+    (x0, x1), (y0, y1) = drawing.limits(0), drawing.limits(1)
+
+    def scaled(rows: object) -> Points:
+        x, y = points(rows).T
+        with np.errstate(all="ignore"):
+            return np.column_stack([SCALES[drawing.x.scale][0](x), SCALES[drawing.y.scale][0](y)])
+
+    origin, corner = scaled([(x0, y1), (x1, y0)])
+
+    def pixels(rows: object) -> Points:
+        return (scaled(rows) - origin) * ((width, height) / (corner - origin))
+
+    clipped: list[str] = []
+    free: list[str] = []
+    for item in sorted(drawing.items, key=lambda item: not isinstance(item, Band)):
+        parts = item.polygons if isinstance(item, Area) else [item.points]
+        # one transform for all the parts, since a map has hundreds
+        placed = np.split(pixels(item.points), np.cumsum([len(part) for part in parts])[:-1])
+        (free if isinstance(item, Marks | Note) else clipped).append(_shape(item, placed))
+    across, up, titles = _ticks(drawing.x, x0, x1), _ticks(drawing.y, y0, y1), drawing.title.split("\n")
+    left = round(max(44, 24 + _LETTER * max(map(len, up.values()), default=0)))
+    top, bottom = 9 + _LINE * len(titles), round(36 + 0.77 * _LETTER * max(map(len, ["", *drawing.x.names])))
+    frame = [f"M0 0V{height}H{width}"]
+    for x, text in zip(pixels([(tick, y0) for tick in across])[:, 0], across.values(), strict=True):
+        frame.append(f"M{x:.1f} {height}v4")
+        slanted = f'{_END} transform="rotate(-50 {x:.1f} {height + 13})"'
+        free.append(_text(x, height + 13, text, slanted if drawing.x.names else _MIDDLE))
+    for y, text in zip(pixels([(x0, tick) for tick in up])[:, 1], up.values(), strict=True):
+        frame.append(f"M0 {y:.1f}h-4")
+        free.append(_text(-7, y, text, _END))
+    bold = f'{_MIDDLE} font-size="12.5" font-weight="bold"'
+    free += [
+        *(_text(width / 2, 10 - top + _LINE * i, title, bold) for i, title in enumerate(titles)),
+        _text(width / 2, height + bottom - 8, drawing.x.label),
+        _text(-height / 2, 7 - left, drawing.y.label, f'{_MIDDLE} transform="rotate(-90)"'),
+    ]
+    view = f"{-left} {-top} {left + width + 10} {top + height + bottom}"
+    return (
+        f'<div class="wb-figure"><svg viewBox="{view}" font-size="11.5" role="img" '
+        f'aria-label="{escape(drawing.title)}"><svg width="{width}" height="{height}">{"".join(clipped)}</svg>'
+        f'<path d="{"".join(frame)}" fill="none" stroke="currentColor" opacity=".6"/>{"".join(free)}'
+        f"</svg>{_legend(drawing.items)}</div>"
+    )
+
+
+def drawn_sheet(sheet: Sheet) -> str:
+    """A sheet as a grid of HTML."""
+    width, height = _PER_INCH * sheet.inches[0] / sheet.columns, _PER_INCH * sheet.inches[1] / sheet.rows
+    cells = "".join(drawn(drawing, round(width) - 54, round(height) - 60) for drawing in sheet.drawings)
+    return f'<div class="wb-plots" style="grid-template-columns:repeat({sheet.columns},1fr)">{cells}</div>'
