@@ -10,7 +10,9 @@ import argparse
 import io
 import statistics
 import time
+from collections.abc import Iterator
 
+import ipywidgets
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -20,10 +22,17 @@ TARGET_MS = 100
 MODELS = ("ExpGa", "ExpInv", "ExpRect", "GaLog", "InvLog", "RectLog", "MM")
 
 
+def sliders_in(widget: ipywidgets.Widget) -> Iterator[ipywidgets.FloatSlider]:
+    if isinstance(widget, ipywidgets.FloatSlider):
+        yield widget
+    for child in getattr(widget, "children", ()):
+        yield from sliders_in(child)
+
+
 def moves(name: str, count: int) -> tuple[list[float], float]:
     """Milliseconds for each of ``count`` random moves from a cold start, and for one redraw by Matplotlib."""
     designer, rng, times = wb.lab.Designer(name), np.random.default_rng(0), []
-    sliders = [row.slider for row in designer._parameters.rows]
+    sliders = list(sliders_in(designer.widget))
     while len(times) < count:
         slider = sliders[len(times) % len(sliders)]
         value = round(rng.uniform(slider.min, slider.max), 2)

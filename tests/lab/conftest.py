@@ -132,7 +132,7 @@ class User:
         self.panel = panel
 
     def all(self, name, widget=None):
-        widget = widget or self.panel._root
+        widget = widget or self.panel.widget
         if widget.layout.display == "none":
             return []
         inside = [found for child in getattr(widget, "children", ()) for found in self.all(name, child)]

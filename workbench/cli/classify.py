@@ -3,6 +3,7 @@
 import argparse
 import json
 
+import workbench as wb
 from workbench.cli.gauge_options import add_parameter_options, read_gauge
 from workbench.errors import DomainError
 
@@ -15,13 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from workbench.criteria.classify import classify
-
     gauge = read_gauge(args.formula, args.param, args.rescale)
     if free := list(gauge.parameters):
         raise DomainError(
             f"give a value for {', '.join(free)}, as in --param {free[0]}=1/2, or use 'workbench derive'"
         )
-    verdict = classify(gauge, args.angular_density)
+    verdict = wb.classify(gauge, args.angular_density)
     print(json.dumps(verdict.as_dict(), indent=2) if args.json else verdict)
     return 0

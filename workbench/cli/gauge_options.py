@@ -3,12 +3,9 @@
 import argparse
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+import workbench as wb
 from workbench.errors import DomainError, FormulaError
-
-if TYPE_CHECKING:
-    from workbench.gauges.gauge import Gauge
 
 
 def add_parameter_options(parser: argparse.ArgumentParser) -> None:
@@ -37,9 +34,8 @@ def _point(name: str, value: str) -> str:
     return f"[{value}, {value}]"
 
 
-def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "Gauge":
+def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "wb.Gauge":
     """The gauge for a catalogue name or a formula, and ``--param`` options."""
-    import workbench as wb
     from workbench.symbolic.text.parse import parse_expression
 
     domains, values = dict[str, str](), dict[str, str]()
@@ -71,12 +67,11 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
 
 def read_models(
     models: Sequence[str] | None, formulas: Sequence[str], params: Sequence[str], rescale: bool
-) -> list["Gauge"]:
+) -> list["wb.Gauge"]:
     """The gauges for --models, by default the paper's seven, and for --formula.
 
     Each --param goes to the formulas that mention it, and to the named models that have it.
     """
-    import workbench as wb
     from workbench.gauges.catalogue import PAPER_MODELS
     from workbench.inference.fit import as_family
 

@@ -1,4 +1,7 @@
-"""The ``workbench`` command: dispatch to a subcommand, and turn bad input into one line."""
+"""The ``workbench`` command: dispatch to a subcommand, and turn bad input into one line.
+
+A subcommand imports the numerical libraries only when it runs, so that its ``--help`` is instant.
+"""
 
 import argparse
 import gc

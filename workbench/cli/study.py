@@ -63,18 +63,15 @@ def _models(args: argparse.Namespace) -> list[Any]:
 
 
 def _write_plots(results: Any, folder: Path) -> None:
-    import matplotlib
+    from matplotlib.figure import Figure
 
-    matplotlib.use("Agg")
-    import matplotlib.pyplot as plt
-
-    from workbench.plot.study import LABELS, box_plots
+    from workbench.plot.paint import paint_sheet
+    from workbench.plot.study import LABELS, box_sheet
 
     for measure in LABELS:
         if results.rows[measure].notna().any():
-            box_plots(results, measure)
-            plt.savefig(folder / f"{measure}.pdf")
-            plt.close()
+            sheet = box_sheet(results, measure)
+            paint_sheet(sheet, Figure(sheet.inches, layout="constrained")).savefig(folder / f"{measure}.pdf")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,6 +1,7 @@
 """The verdict on a gauge with fixed parameters."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +64,7 @@ class Verdict:
         self._gauge, self._analysis, self._evidence, self._density = gauge, analysis, evidence, density
         self._values, self._out_of_time = values, out_of_time
         self._numbers: dict[sp.Expr, sp.Expr] = {}
+        self._shortcut: Callable[[sp.Expr, Values], sp.Expr | None] | None = None
 
     @property
     def gauge(self) -> Gauge:
@@ -85,9 +87,16 @@ class Verdict:
         """Whether the verdict is numeric or undecided because time ran out."""
         return self._out_of_time
 
+    def abridged(self, shortcut: Callable[[sp.Expr, Values], sp.Expr | None]) -> "Verdict":
+        """A copy for display, in which ``shortcut(formula, values)`` stands for each number unless it is None."""
+        copy = object.__new__(Verdict)
+        vars(copy).update(vars(self), _numbers={}, _shortcut=shortcut)
+        return copy
+
     def _number(self, expr: sp.Expr) -> sp.Expr:
         if expr not in self._numbers:
-            self._numbers[expr] = _polished(substitute(expr, self._values))
+            quick = self._shortcut(expr, self._values) if self._shortcut else None
+            self._numbers[expr] = _polished(substitute(expr, self._values)) if quick is None else quick
         return self._numbers[expr]
 
     @cached_property

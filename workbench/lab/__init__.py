@@ -1,6 +1,6 @@
 """Panels for JupyterLab: ``Designer`` explores a gauge, and ``FittingPanel`` fits gauges to data."""
 
-from workbench.lab.designer import Designer
-from workbench.lab.fitting import FittingPanel
+from workbench.lab.designing.designer import Designer
+from workbench.lab.fitting.panel import FittingPanel
 
 __all__ = ["Designer", "FittingPanel"]

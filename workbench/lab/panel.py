@@ -62,17 +62,20 @@ def _execution() -> tuple[str, str] | None:
 
 
 class Panel:
-    """Widgets that a notebook displays. Running the cell that made a panel again closes it."""
+    """Widgets that a notebook displays. Running the cell that made a panel again closes it.
+
+    ``widget`` holds them all. ``successor`` is the panel that such a run made in this one's place.
+    """
 
     _made: ClassVar[dict[tuple[type, str], tuple[str, list["Panel"]]]] = {}
 
     def __init__(self) -> None:
         self._events = Events()
-        self._root = widgets.VBox().add_class("wb-panel")
-        self._successor: Any = None
+        self.widget = widgets.VBox().add_class("wb-panel")
+        self.successor: Any = None
 
     def _open(self, *children: widgets.Widget) -> None:
-        self._root.children = (stylesheet(), *children)
+        self.widget.children = (stylesheet(), *children)
         if (execution := _execution()) is None:
             return
         key, run = (type(self), execution[0]), execution[1]
@@ -80,7 +83,7 @@ class Panel:
         if earlier != run:
             for panel in panels:
                 panel.close()
-            panels[0]._successor, panels = self if len(panels) == 1 else None, []
+            panels[0].successor, panels = self if len(panels) == 1 else None, []
         self._made[key] = (run, [*panels, self])
 
     def close(self) -> None:
@@ -88,8 +91,8 @@ class Panel:
         with self._events.quietly():
             for worker in self._events.workers:
                 worker.cancel()
-            _close(self._root)
+            _close(self.widget)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        live = self._root._repr_mimebundle_(**options) if self._root.comm else {}
+        live = self.widget._repr_mimebundle_(**options) if self.widget.comm else {}
         return {**(live or {}), "text/plain": repr(self)}

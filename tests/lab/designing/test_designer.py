@@ -7,7 +7,7 @@ import sympy as sp
 from ipywidgets.widgets.widget import _instances
 
 import workbench as wb
-from workbench.lab import outcome
+from workbench.lab.designing import outcome
 
 KITE = "max(x, y) + a*abs(x - y)"
 
@@ -140,13 +140,14 @@ def gauges():
 
 def test_any_gauge_goes_in_and_comes_out_as_it_was_and_as_code(use):
     for gauge in gauges():
-        designer = use(wb.lab.Designer(gauge)).panel
+        user = use(wb.lab.Designer(gauge))
+        designer = user.panel
         assert designer.gauge.name == gauge.name
         assert designer.gauge == gauge.at({n: designer.gauge.fixed[n] for n in gauge.parameters})
         scope = {}
         exec(designer.code, scope)
         assert (scope["family"], scope["gauge"]) == (designer.family, designer.gauge)
-        ElementTree.fromstring(designer._pictures.value)
+        ElementTree.fromstring(user["pictures"].value)
 
 
 def test_the_angular_density_reaches_the_verdict_the_map_and_the_code(use):

@@ -10,7 +10,7 @@ from workbench.gauges.catalogue import catalog
 from workbench.gauges.describe import equations
 from workbench.gauges.exponential import Exponential
 from workbench.gauges.gauge import Gauge
-from workbench.lab.rounded import Rounded
+from workbench.lab.designing.rounded import rounded
 from workbench.lab.style import remarks
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
 from workbench.plot.svg import drawn
@@ -87,5 +87,5 @@ class Cards:
 
     @classmethod
     def of(cls, verdict: Verdict) -> "Cards":
-        shown = Rounded(verdict)
+        shown = rounded(verdict)
         return cls(pictures(verdict.gauge, shown), summary(shown), reasoning(shown))

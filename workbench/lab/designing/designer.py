@@ -10,14 +10,14 @@ from workbench.display import text_fields
 from workbench.errors import FormulaError, GaugeError, ScaleError, WorkbenchError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
-from workbench.lab import cards
-from workbench.lab.design import Design, Slot, explain
-from workbench.lab.outcome import Outcome, View, evaluate, fixed
+from workbench.lab.designing import cards
+from workbench.lab.designing.design import Design, Slot, explain
+from workbench.lab.designing.outcome import Outcome, View, evaluate, fixed
+from workbench.lab.designing.parameters import Parameters
+from workbench.lab.designing.source import Source
+from workbench.lab.designing.tabs import DerivationTab, MapTab
 from workbench.lab.panel import Panel
-from workbench.lab.parameters import Parameters
-from workbench.lab.source import Source
 from workbench.lab.style import busy_sign, cause, flag, problem, remarks, row, styled, visible
-from workbench.lab.tabs import DerivationTab, MapTab
 
 _PATIENCE = 0.1  # seconds for which a slider waits for its verdict before the outline moves without it
 _TABS = ("Limit set", "Derivation", "AD/AI map", "Code")
@@ -26,9 +26,24 @@ _TABS = ("Limit set", "Derivation", "AD/AI map", "Code")
 class Designer(Panel):
     """A panel for exploring a gauge. Display it as the last line of a cell.
 
-    ``gauge`` is a gauge, a formula, or a name in the catalogue. ``angular_density`` is a formula in w.
-    The properties wait for any work in hand. While the input is invalid they give the last valid gauge, which
-    is the one drawn.
+    It applies the criteria of section 3 as the sliders move, and builds the mixtures of section 4. The
+    properties wait for any work in hand. While the input is invalid they give the last valid gauge, which is
+    the one drawn.
+
+    Parameters
+    ----------
+    gauge : Gauge or str
+        Where to start: a gauge, a formula, or a name in the catalogue.
+    angular_density : str, optional
+        A formula in w. By default, the uniform density.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> designer = wb.lab.Designer("max(x, y) + a*abs(x - y)")
+    >>> dict(designer.gauge.fixed), designer.verdict.dependence
+    ({'a': 1/2}, 'AD')
+    >>> designer.close()
     """
 
     def __init__(self, gauge: Gauge | str = "GaLog", *, angular_density: str | None = None) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.gauges.gauge import Gauge
-from workbench.lab.cards import Cards
-from workbench.lab.design import Design, Slot
-from workbench.lab.parameters import reach
+from workbench.lab.designing.cards import Cards
+from workbench.lab.designing.design import Design, Slot
+from workbench.lab.designing.parameters import reach
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from workbench.display import html_table
 from workbench.errors import DataError, FormulaError
 from workbench.inference.compare import Comparison
-from workbench.lab.analysis import Analysis, noting
+from workbench.lab.fitting.analysis import Analysis, noting
 from workbench.lab.panel import Events
 from workbench.lab.style import box, cause, field, label, menu, problem, remarks, row, styled
 from workbench.symbolic.text.parse import exact

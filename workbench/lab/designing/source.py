@@ -10,7 +10,7 @@ import sympy as sp
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
-from workbench.lab.design import COMBINATIONS, Design, Setting, Slot
+from workbench.lab.designing.design import COMBINATIONS, Design, Setting, Slot
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, menu, row, tick, visible
 from workbench.symbolic.text.parse import exact

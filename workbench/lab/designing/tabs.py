@@ -9,8 +9,8 @@ import ipywidgets as widgets
 
 from workbench.deriving.derive import derive
 from workbench.errors import ScaleError
-from workbench.lab.design import explain
-from workbench.lab.outcome import View
+from workbench.lab.designing.design import explain
+from workbench.lab.designing.outcome import View
 from workbench.lab.panel import Events
 from workbench.lab.style import (
     busy_sign,

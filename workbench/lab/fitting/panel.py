@@ -11,12 +11,12 @@ import pandas as pd
 from workbench.errors import DataError, ScaleError
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, as_families
-from workbench.lab.analysis import DESIGNED, Analysis, analyse, diagnostics, noting
-from workbench.lab.data import DataChooser, Loaded, numeric
-from workbench.lab.design import explain
-from workbench.lab.designer import Designer
+from workbench.lab.designing.design import explain
+from workbench.lab.designing.designer import Designer
+from workbench.lab.fitting.analysis import DESIGNED, Analysis, analyse, diagnostics, noting
+from workbench.lab.fitting.data import DataChooser, Loaded, numeric
+from workbench.lab.fitting.probability import ProbabilityTab
 from workbench.lab.panel import Panel
-from workbench.lab.probability import ProbabilityTab
 from workbench.lab.style import (
     busy_sign,
     cause,
@@ -54,8 +54,24 @@ def _given(data: Any) -> Loaded | None:
 class FittingPanel(Panel):
     """A panel that fits gauges to two columns. Display it as the last line of a cell.
 
-    ``data`` is a DataFrame, an array or a path; without it the panel starts on a simulated sample. ``models``
-    are gauges or names in the catalogue, by default the paper's seven. The family in ``designer`` joins them.
+    It takes the steps of section 6 for one pair: margins, threshold, fits, and their ranking.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame, numpy.ndarray or path, optional
+        The table to choose columns from. Without it the panel starts on a simulated sample.
+    models : list of Gauge or str, optional
+        Gauges, or names in the catalogue. By default, the paper's seven.
+    designer : Designer, optional
+        A designer whose family joins the models.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> panel = wb.lab.FittingPanel(models=["logistic", "gaussian"])
+    >>> panel.comparison.best.name
+    'logistic'
+    >>> panel.close()
     """
 
     def __init__(self, data: Any = None, *, models: Any = None, designer: Designer | None = None) -> None:
@@ -129,8 +145,8 @@ class FittingPanel(Panel):
 
         If the designer's cell has been run again, the new designer is the one meant.
         """
-        while self._designer and self._designer._successor:
-            self._designer = self._designer._successor
+        while self._designer and self._designer.successor:
+            self._designer = self._designer.successor
         assert self._designer is not None
         family = self._designer.family
         others = [model for model in models if model != family]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.lab.rounded import Rounded
+from workbench.lab.designing.rounded import rounded
 
 
 def numbers(verdict):
@@ -19,7 +19,7 @@ def test_rounding_keeps_every_value_and_every_fraction_and_spares_the_original(n
             for key, d in family.parameters.items()
         }
         verdict = wb.classify(family.at(values))
-        for shown, exact in zip(numbers(Rounded(verdict)), numbers(verdict), strict=True):
+        for shown, exact in zip(numbers(rounded(verdict)), numbers(verdict), strict=True):
             assert not exact.is_Float
             assert (
                 shown == exact

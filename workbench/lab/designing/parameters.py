@@ -9,7 +9,7 @@ from html import escape
 import ipywidgets as widgets
 
 from workbench.errors import WorkbenchError
-from workbench.lab.design import UNIT, Setting, Slot
+from workbench.lab.designing.design import UNIT, Setting, Slot
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, row, styled, visible
 from workbench.symbolic.text.domain import Domain

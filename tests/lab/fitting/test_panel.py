@@ -9,7 +9,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances
 
 import workbench as wb
-from workbench.lab.analysis import noting
+from workbench.lab.fitting.analysis import noting
 
 MODELS = ["MM", "gaussian"]
 
@@ -46,7 +46,7 @@ def test_diagnostics_and_the_tail_probability(use, table):
     widgets, figures = len(_instances), plt.get_fignums()
     user = use(wb.lab.FittingPanel(table, models=MODELS))
     user.open("Diagnostics")
-    assert user["diagnostics"].value.count('id="axes_') == 6
+    assert user["diagnostics"].value.count('class="wb-figure"') == 6
     assert not any(
         "<b>up" in getattr(widget, "value", "") for widget in user.all("label") + user.all("dated")
     )

@@ -1,0 +1,1 @@
+"""The fitting panel: its choice of data, the fits, and the tabs that show them."""
