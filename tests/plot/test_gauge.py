@@ -94,6 +94,12 @@ def test_a_map_gives_no_class_where_it_has_none():
     assert (late.classified, classes_at(late, (0.9, 0.5))) == (0, ["not reached"])
 
 
+def test_a_map_marks_the_members_that_are_not_gauges():
+    family = wb.Gauge("max(x, y) + sqrt((a - 0.3)*(a - 0.33))*b*abs(x - y)", {"a": "(0, 1)", "b": "(0, 1)"})
+    found = survey(family.at(b=0.5), {"a": (0.25, 0.4)})
+    assert [classes_at(found, (a, 0.5)) for a in (0.29, 0.31, 0.34)] == [["AD"], ["not a gauge"], ["AD"]]
+
+
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [

@@ -119,8 +119,9 @@ class Axis:
 class Drawing:
     """Items in the order in which they are painted. Those with a label go in the legend.
 
-    ``legend`` is where one that lies inside the frame hides least, and ``inches`` the size of a figure that
-    holds nothing else. A ``compact`` drawing is one of many alike: it has small type, and shares its legend.
+    The last three fields are for paper, since on the screen the panel sets the size and the legend lies below.
+    ``legend`` is where it hides least, and ``inches`` the size of a figure that holds nothing else. A ``compact``
+    drawing is one of many alike: it has small type, and shares its legend.
     """
 
     title: str

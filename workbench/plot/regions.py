@@ -51,7 +51,7 @@ _FILLS = {
     "AI": (BLUE, False),
     "undecided": (GREY, False),
     "not scaled": (PURPLE, False),
-    "not a gauge": (GREY, True),
+    "not a gauge": (GREEN, False),
     "not reached": (GREY, False),
 }
 

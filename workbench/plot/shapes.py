@@ -5,7 +5,7 @@ import numpy as np
 from workbench.criteria.classify import classify
 from workbench.criteria.contacts import Contact
 from workbench.criteria.verdict import Verdict
-from workbench.errors import ScaleError
+from workbench.errors import GaugeError, ScaleError
 from workbench.gauges.exponential import Exponential
 from workbench.gauges.gauge import Gauge
 from workbench.plot.drawing import (
@@ -112,6 +112,10 @@ def boundary(gauge: Gauge, verdict: Verdict | None) -> Points:
     q, ones = (grid := _grid(gauge, verdict)), np.ones_like(grid)
     rays = np.vstack([curve(ones, q), curve(q, ones)[::-1]])
     values = gauge(*rays.T)
+    if not (values > 0).any():
+        raise GaugeError(
+            f"{gauge.name} is nowhere positive at these values, so it has no limit set; change them"
+        )
     return rays[values > 0] / values[values > 0, None]
 
 

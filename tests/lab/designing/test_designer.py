@@ -198,6 +198,19 @@ def test_a_slow_verdict_is_shown_as_busy_and_never_overwrites_a_newer_one(use, m
     assert len(shown) == 1 and "6/7" in shown[0]
 
 
+def test_a_slider_passes_through_members_that_are_not_gauges(use, monkeypatch):
+    user = use(wb.lab.Designer("max(x, y) + sqrt((a - 0.3)*(a - 0.33))*b*abs(x - y)"))
+    picture, release = user["pictures"].value, threading.Event()
+    monkeypatch.setattr(outcome, "classify", lambda *given: release.wait(30) and wb.classify(*given))
+    user["slider"].value = 0.31  # the verdict is late, so the slider tries to draw the outline alone
+    release.set()
+    user.settle()
+    assert "not a real number" in user.text("notice")
+    assert user["pictures"].value == picture and not user.all("remedy")
+    user.set("slider", 0.4)
+    assert user.text("notice") == "" and user.panel.verdict.dependence == "AD"
+
+
 def test_five_hundred_moves_leak_nothing_and_closing_frees_every_widget(use):
     outside, figures = len(_instances), plt.get_fignums()
     user = use(wb.lab.Designer("MM"))

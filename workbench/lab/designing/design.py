@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 from workbench.errors import DomainError, FormulaError, ScaleError
@@ -12,6 +11,7 @@ from workbench.gauges.family import POSITIVE
 from workbench.gauges.gauge import Gauge, declare
 from workbench.gauges.mixtures import additive_mixture, min_mixture
 from workbench.gauges.rescale import rescale
+from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.parse import parse_expression
 
@@ -123,7 +123,7 @@ def _resolved(part: str | Gauge) -> str | Gauge:
     return catalog[part.strip()] if isinstance(part, str) and part.strip() in catalog else part
 
 
-@lru_cache(maxsize=64)
+@remembered(maxsize=64)
 def _typed(text: str, domains: tuple[tuple[str, str], ...]) -> Gauge:
     return Gauge(text, dict(domains))
 
