@@ -229,7 +229,3 @@ def attempt(seconds: float, function: Callable[[], T], default: D) -> T | D:
         return default
     except (Undecided, RecursionError):
         return default
-    except ctypes.ArgumentError as error:  # how ctypes reports an interruption while it prepares a call
-        if OutOfTime.__name__ not in str(error):
-            raise
-        return default

@@ -6,15 +6,15 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import sympy as sp
-import z3
 
 from workbench.proof.engine.terms import MAX_DEGREE, degree
+from workbench.symbolic.functions.entry import U
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.exact import thaw
 from workbench.symbolic.signs.smt import Translation
+from workbench.symbolic.signs.smtlib import Term, call, same_sign
 from workbench.symbolic.signs.z3_process import solve
-from workbench.symbolic.timelimit import time_left
 
-_INCREASING = (sp.atan, sp.sinh, sp.tanh, sp.asinh)
 _MAX_RELATED = 12
 
 
@@ -25,68 +25,70 @@ class Answer(NamedTuple):
     point: dict[sp.Symbol, sp.Expr] | None = None
 
 
-def _alike(a: Any, b: Any) -> Any:
-    return z3.And((a > 0) == (b > 0), (a < 0) == (b < 0))
-
-
 class _Related(Translation):
-    def _facts(self, expr: sp.Expr, v: Any) -> list[Any]:
-        facts = super()._facts(expr, v)
-        if expr.is_Pow:
+    def facts_of(self, expr: sp.Expr, v: Term) -> list[Term]:
+        facts = super().facts_of(expr, v)
+        if expr.func in FUNCTIONS:
+            facts += self.from_table(expr, FUNCTIONS[expr.func].further_facts)
+        elif expr.is_Pow:
             base, exponent = self(expr.base), thaw(expr.exp)
-            facts.append(z3.Implies(self(exponent) == 0, v == 1))
+            facts.append(self(exponent).equals(0).implies(v.equals(1)))
             shift, rest = exponent.as_coeff_Add()
             if rest != 0 and shift.is_Integer and 0 < abs(shift) <= 4:
                 plain, whole = self(sp.Pow(expr.base, rest, evaluate=False)), self(expr.base ** abs(shift))
-                facts.append(z3.Implies(base > 0, v == plain * whole if shift > 0 else v * whole == plain))
+                facts.append(
+                    (base > 0).implies(v.equals(plain * whole) if shift > 0 else plain.equals(v * whole))
+                )
             elif rest != 0 and shift == 0 and rest.as_coeff_Mul()[0] < 0:
-                facts.append(z3.Implies(base > 0, v * self(sp.Pow(expr.base, -rest, evaluate=False)) == 1))
+                facts.append(
+                    (base > 0).implies((v * self(sp.Pow(expr.base, -rest, evaluate=False))).equals(1))
+                )
             if exponent.is_Integer and not isinstance(expr.base, sp.Abs):
                 size = self(sp.Pow(sp.Abs(expr.base, evaluate=False), expr.exp, evaluate=False))
-                facts.append(v == (size if exponent.is_even else z3.If(base < 0, -size, size)))
-        elif expr.func is sp.atan:
-            facts += [2 * v < self(sp.pi), -2 * v < self(sp.pi)]
-        elif expr.func is sp.cos:
-            sine = self(sp.sin(expr.args[0], evaluate=False))
-            facts.append(v * v + sine * sine == 1)
+                facts.append(v.equals(size if exponent.is_even else call("ite", base < 0, -size, size)))
         return facts
 
-    def relations(self) -> list[Any]:
+    def relations(self) -> list[Term]:
         """Order the powers, exponentials and logarithms by their logarithms; likewise other monotone terms."""
-        logs: dict[sp.Expr, Any] = {}
         facts, terms = [], list(self.terms)
-        for term in terms:
-            if term.func is sp.log:
-                logs[term.args[0]] = self(term)
+        logs = {term.args[0]: self(term) for term in terms if term.func is sp.log}
         for term in terms:
             if term.func is sp.exp or term is sp.E:
                 value = self(term.args[0] if term.args else sp.S.One)
-                facts.append(logs.setdefault(term, value) == value)
+                facts.append(logs.setdefault(term, value).equals(value))
             elif term.is_Pow and not term.exp.is_Rational:
                 for key in (term.base, term):
                     if key not in logs:
-                        logs[key] = self._unknown()
-                facts.append(z3.Implies(self(term.base) > 0, logs[term] == self(term.exp) * logs[term.base]))
+                        logs[key] = self.script.unknown()
+                facts.append(
+                    (self(term.base) > 0).implies(logs[term].equals(self(term.exp) * logs[term.base]))
+                )
         if len(logs) > _MAX_RELATED:
             return []
         pairs = [(self(u), log) for u, log in logs.items()]
-        facts += [z3.Implies(u > 0, _alike(u - 1, log)) for u, log in pairs]
+        facts += [(u > 0).implies(same_sign(u - 1, log)) for u, log in pairs]
         for (u, a), (w, b) in combinations(pairs, 2):
-            facts.append(z3.Implies(z3.And(u > 0, w > 0), _alike(u - w, a - b)))
+            facts.append(((u > 0) & (w > 0)).implies(same_sign(u - w, a - b)))
             if len(pairs) <= 3:  # the logarithm lies below its tangents
-                below = z3.And(w * (a - b) < u - w, u * (b - a) < w - u)
-                facts.append(z3.Implies(z3.And(u > 0, w > 0, u != w), below))
-        for f, g in combinations([term for term in terms if term.func in _INCREASING], 2):
-            if f.func is g.func:
-                facts.append(_alike(self(f) - self(g), self(f.args[0]) - self(g.args[0])))
-        return facts
+                below = (w * (a - b) < u - w) & (u * (b - a) < w - u)
+                facts.append(((u > 0) & (w > 0) & ~u.equals(w)).implies(below))
+        calls = [term for term in terms if term.func in FUNCTIONS and term.func not in (sp.exp, sp.log)]
+        rising = [term for term in calls if FUNCTIONS[term.func].increasing]
+        return facts + [self._in_order(f, g) for f, g in combinations(rising, 2) if f.func is g.func]
 
-    def check(self, formulas: list[Any], seconds: float, wanted: list[str]) -> tuple[str, list[Any]]:
+    def _in_order(self, f: sp.Expr, g: sp.Expr) -> Term:
+        """Two values of an increasing function are ordered as their arguments, if its other arguments agree."""
+        entry = FUNCTIONS[f.func]
+        one, other = entry.at(f), entry.at(g)
+        alike = [self(one[place]).equals(self(other[place])) for place in entry.arguments if place != U]
+        ordered = same_sign(self(f) - self(g), self(one[U]) - self(other[U]))
+        return call("and", self.has_value(f), self.has_value(g), *alike).implies(ordered)
+
+    def check(self, formulas: list[Term], seconds: float, wanted: list[str]) -> tuple[str, list[Any]]:
         """Try z3's complete method for polynomials, and its general one, which copes better with many facts."""
-        script = z3.SimpleSolver(ctx=self.context)
-        script.add(*formulas, *self.facts)
+        question = self.question(formulas)
         for complete in (self.is_exact, not self.is_exact):
-            outcome, values = solve(script.sexpr(), complete, time_left(seconds) / 2, wanted)
+            outcome, values = solve(question, complete, seconds / 2, wanted)
             if outcome != "unknown":
                 break
         return outcome, values

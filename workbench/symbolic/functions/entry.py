@@ -47,6 +47,8 @@ class Entry:
     expansion: sp.Expr | None = None
     #: True conditions that tie V to the arguments, for z3.
     facts: tuple[sp.Basic, ...] = ()
+    #: More of them, which cost z3 a further unknown, such as pi, and so are used only in proofs.
+    further_facts: tuple[sp.Basic, ...] = ()
     #: A constant argument beyond this size makes a number that is too large to handle.
     largest: int | None = None
 

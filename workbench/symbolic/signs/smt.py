@@ -1,164 +1,171 @@
 """Conditions on real numbers, decided by z3.
 
 Arithmetic, rational powers, min, max, abs and Piecewise are translated exactly. Any other term becomes an
-unknown that is tied to its arguments by true facts. "Impossible" is therefore always a proof, while "possible"
-is certain only if the translation was exact. Nothing is assumed of a term where it is undefined.
+unknown that is tied to its arguments by true facts, which for a function come from the table. "Impossible" is
+therefore always a proof, while "possible" is certain only if the translation was exact. Nothing is assumed of a
+term where it is undefined.
 """
 
-import operator
-import threading
-from collections.abc import Iterable
-from functools import reduce
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import cache, reduce
 
 import sympy as sp
-import z3
 from flint import arb
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions import entry as formulas
+from workbench.symbolic.functions.entry import Entry, U, V
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.nodes import Exact
 from workbench.symbolic.numbers.balls import enclose, precision
-from workbench.symbolic.numbers.implicit import Argmin, Exact, Root
+from workbench.symbolic.numbers.implicit import Argmin, Root
+from workbench.symbolic.signs.smtlib import Script, Term, call, number, same_sign
 from workbench.symbolic.signs.z3_process import solve
 
-_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_RELATIONS |= {"==": operator.eq, "!=": operator.ne}
+_OPERATIONS = {sp.Add: "+", sp.Mul: "*", sp.And: "and", sp.Or: "or", sp.Not: "not", sp.Implies: "=>"}
+_OPERATIONS |= {
+    sp.ITE: "ite",
+    sp.Lt: "<",
+    sp.Le: "<=",
+    sp.Gt: ">",
+    sp.Ge: ">=",
+    sp.Eq: "=",
+    sp.Ne: "distinct",
+}
 _MAX_DEGREE = 40
-_local = threading.local()
+
+
+@cache
+def _plain_facts(entry: Entry) -> tuple[sp.Basic, ...]:
+    """An entry's facts, and those that its other columns imply."""
+    signs = [formulas.less(0, V)] if entry.positive else []
+    if entry.increasing and entry.zero is not None:
+        signs.append(formulas.same_sign(V, U - entry.zero))
+    return tuple(dict.fromkeys([*entry.facts, *signs]))
 
 
 class Translation:
-    """SymPy terms and conditions as z3 terms, with the ``facts`` that define the unknowns they needed."""
+    """SymPy terms and conditions in SMT-LIB, with the ``facts`` that define the unknowns they needed."""
 
     def __init__(self) -> None:
-        if not hasattr(_local, "context"):
-            _local.context = z3.Context()  # z3 objects must stay in one thread
-        self.context = _local.context
-        self.terms: dict[sp.Basic, Any] = {}
-        self.facts: list[Any] = []
+        self.script = Script()
+        self.terms: dict[sp.Basic, Term] = {}
+        self.facts: list[Term] = []
         self.is_exact = True
-        self._unknowns = 0
 
-    def __call__(self, expr: sp.Basic) -> Any:
+    def __call__(self, expr: sp.Basic) -> Term:
         if expr not in self.terms:
-            is_value = isinstance(expr, sp.Expr)
-            self.terms[expr] = self._term(expr) if is_value else self._condition(expr)
+            term = _composed(expr, self)
+            sort = "Real" if isinstance(expr, sp.Expr) else "Bool"
+            self.terms[expr] = self.script.named(self._term(expr) if term is None else term, sort)
         return self.terms[expr]
 
-    def _unknown(self) -> Any:
-        self._unknowns += 1
-        return z3.Real(f"v{self._unknowns}", self.context)
+    def question(self, conditions: list[Term]) -> str:
+        """Whether the conditions and every fact so far can hold together."""
+        return self.script.asserting(conditions + self.facts)
 
-    def _condition(self, expr: sp.Basic) -> Any:
-        if expr in (sp.true, sp.false):
-            return z3.BoolVal(bool(expr), self.context)
-        if expr.is_Relational:
-            return _RELATIONS[expr.rel_op](self(expr.lhs), self(expr.rhs))
-        logic = {sp.And: z3.And, sp.Or: z3.Or, sp.Not: z3.Not, sp.ITE: z3.If, sp.Implies: z3.Implies}
-        return logic[expr.func](*map(self, expr.args))
-
-    def _term(self, expr: sp.Expr) -> Any:
-        if expr.is_Rational:
-            return z3.RealVal(f"{expr.p}/{expr.q}", self.context)
+    def _term(self, expr: sp.Basic) -> Term:
+        if not isinstance(expr, sp.Expr):
+            raise Undecided(f"z3 cannot be asked about a condition of the kind {expr.func.__name__}")
         if expr.is_Symbol:
-            return self._unknown()
+            return self.script.unknown()
         if isinstance(expr, Exact):
             return self(expr.args[0])
-        if expr.is_Add or expr.is_Mul:
-            return reduce(operator.add if expr.is_Add else operator.mul, map(self, expr.args))
         if isinstance(expr, sp.Min | sp.Max):
-            better = operator.le if isinstance(expr, sp.Min) else operator.ge
-            return reduce(lambda a, b: z3.If(better(a, b), a, b), map(self, expr.args))
+            better, named = "<=" if isinstance(expr, sp.Min) else ">=", self.script.named
+            return reduce(lambda a, b: named(call("ite", call(better, a, b), a, b)), map(self, expr.args))
         if isinstance(expr, sp.Abs):
-            return z3.If(self(expr.args[0]) >= 0, self(expr.args[0]), -self(expr.args[0]))
+            u = self(expr.args[0])
+            return call("ite", u >= 0, u, -u)
         if isinstance(expr, sp.Piecewise):
-            cases = [(self(value), self(condition)) for value, condition in reversed(expr.args)]
-            return reduce(lambda rest, case: z3.If(case[1], case[0], rest), cases, self._unknown())
+            cases = [(self(condition), self(value)) for value, condition in reversed(expr.args)]
+            return reduce(lambda rest, case: call("ite", *case, rest), cases, self.script.unknown())
         if expr.is_Pow and expr.exp.is_Rational and max(abs(expr.exp.p), expr.exp.q) <= _MAX_DEGREE:
             return self._algebraic(expr.base, expr.exp)
         self.is_exact = False
-        unknown = self.terms[expr] = self._unknown()
-        self.facts.extend(self._facts(expr, unknown) + self._enclosure(expr, unknown))
+        unknown = self.terms[expr] = self.script.unknown()
+        self.facts.extend(self.facts_of(expr, unknown) + _enclosure(expr, unknown))
         return unknown
 
-    def _algebraic(self, base: sp.Expr, exponent: sp.Rational) -> Any:
+    def _algebraic(self, base: sp.Expr, exponent: sp.Rational) -> Term:
+        if exponent in (0, 1):
+            return self(base) if exponent else number(1)
         if abs(exponent.p) > 1:
-            unit = self(
-                sp.Pow(base, exponent / abs(exponent.p), evaluate=exponent.is_Integer and exponent > 0)
-            )
-            return reduce(operator.mul, [unit] * abs(exponent.p))
-        v = self._unknown()
+            unit = self(sp.Pow(base, exponent / abs(exponent.p), evaluate=False))
+            return call("*", *[unit] * abs(exponent.p))
+        v = self.script.unknown()
         if exponent < 0:
             u = self(base if exponent == -1 else sp.Pow(base, -exponent, evaluate=False))
-            self.facts.append(z3.Or(u == 0, u * v == 1))
+            self.facts.append(u.equals(0) | (u * v).equals(1))
         else:
             u = self(base)
-            self.facts.append(z3.Or(u < 0, z3.And(v >= 0, reduce(operator.mul, [v] * exponent.q) == u)))
+            self.facts.append((u < 0) | ((v >= 0) & call("*", *[v] * exponent.q).equals(u)))
         return v
 
-    def _facts(self, expr: sp.Expr, v: Any) -> list[Any]:
+    def facts_of(self, expr: sp.Expr, v: Term) -> list[Term]:
+        """What is known of ``v``, the unknown that stands for ``expr``."""
         if isinstance(expr, Root | Argmin):
             lo, hi = map(self, expr.bracket)
-            facts = [z3.Implies(lo <= hi, z3.And(lo <= v, v <= hi))]
+            facts = [(lo <= hi).implies((lo <= v) & (v <= hi))]
             if isinstance(expr, Root):
-                facts.append(z3.Implies(z3.And(lo < v, v < hi), self(expr.at(expr)) == 0))
+                facts.append(((lo < v) & (v < hi)).implies(self(expr.at(expr)).equals(0)))
             return facts
         if expr.is_Pow:
             b, e = self(expr.base), self(expr.exp)
-            order = [v > 0, _same_sign(v - 1, (b - 1) * e), _same_sign(v - b, (b - 1) * (e - 1))]
-            order += [_same_sign(v * b - 1, (b - 1) * (e + 1))]
-            return [z3.Implies(b > 0, z3.And(order)), z3.Implies(z3.And(b == 0, e > 0), v == 0)]
-        if not isinstance(expr, sp.Function):
-            return []
-        u = self(expr.args[0])
-        if expr.func is sp.exp:
-            return [v > 0, _same_sign(v - 1, u), z3.Or(u == 0, z3.And(v > 1 + u, v * (1 - u) < 1))]
-        if expr.func is sp.log:
-            return [
-                z3.Implies(
-                    u > 0, z3.And(_same_sign(v, u - 1), z3.Or(u == 1, z3.And(v < u - 1, u * v > u - 1)))
-                )
-            ]
-        if expr.func is sp.cosh:
-            return [2 * v >= 2 + u * u, z3.Implies(u == 0, v == 1)]
-        if expr.func is sp.sinh:
-            return [_same_sign(v - u, u)]
-        if expr.func in (sp.tanh, sp.atan, sp.asinh):
-            return [_same_sign(v, u), _same_sign(u - v, u), *([v * v < 1] if expr.func is sp.tanh else [])]
-        if expr.func is sp.sin:
-            return [v * v <= 1, _same_sign(u - v, u), z3.Implies(u * u <= 9, _same_sign(v, u))]
-        if expr.func is sp.cos:
-            return [v * v <= 1, 2 * v >= 2 - u * u]
-        return [z3.Implies(u > 0, v > 0)] if expr.func is sp.gamma else []
+            order = [v > 0, same_sign(v - 1, (b - 1) * e), same_sign(v - b, (b - 1) * (e - 1))]
+            order += [same_sign(v * b - 1, (b - 1) * (e + 1))]
+            return [(b > 0).implies(call("and", *order)), (b.equals(0) & (e > 0)).implies(v.equals(0))]
+        entry = FUNCTIONS.get(expr.func)
+        return [] if entry is None else self.from_table(expr, _plain_facts(entry))
 
-    def _enclosure(self, expr: sp.Expr, v: Any) -> list[Any]:
-        if expr.free_symbols:
-            return []
-        try:
-            with precision(64):
-                ball = enclose(expr) * arb(2) ** 40
-                if not abs(ball) < 2**200:
-                    return []
-                lo, hi = int(ball.lower().floor().lower().fmpz()), int(ball.upper().ceil().upper().fmpz())
-        except Undecided:
-            return []
-        return [v * 2**40 >= lo, v * 2**40 <= hi]
+    def from_table(self, expr: sp.Expr, facts: Iterable[sp.Basic]) -> list[Term]:
+        """Formulas of a function's entry, said of this call of it wherever it is defined."""
+        return [self.has_value(expr).implies(self._filled(fact, expr)) for fact in facts]
 
-    def script(self, conditions: Iterable[sp.Basic]) -> str:
-        """The conditions and every fact so far, in SMT-LIB."""
-        solver = z3.SimpleSolver(ctx=self.context)
-        solver.add(*[self(condition) for condition in conditions])
-        solver.add(*self.facts)
-        return solver.sexpr()
+    def has_value(self, expr: sp.Expr) -> Term:
+        """A condition under which a call is defined; a narrower one, if the exact one needs further unknowns."""
+        entry = FUNCTIONS[expr.func]
+        return self._filled(entry.analytic if entry.defined.has(sp.Function) else entry.defined, expr)
+
+    def _filled(self, formula: sp.Basic, expr: sp.Expr) -> Term:
+        """The placeholders are filled in the text, so that SymPy cannot rewrite the call away."""
+        if formula.is_Pow and formula.exp.is_Integer and formula.exp > 1:
+            return call("*", *[self._filled(formula.base, expr)] * int(formula.exp))
+        if (term := _composed(formula, lambda part: self._filled(part, expr))) is not None:
+            return term
+        places = FUNCTIONS[expr.func].at(expr)
+        if formula.func in FUNCTIONS:
+            return self(formula.func(*(arg.xreplace(places) for arg in formula.args), evaluate=False))
+        return self(formula.xreplace(places))
 
 
-def _same_sign(a: Any, b: Any) -> Any:
-    return z3.And((a > 0) == (b > 0), (a < 0) == (b < 0))
+def _composed(expr: sp.Basic, translate: Callable[[sp.Basic], Term]) -> Term | None:
+    """A constant, or an operation that SMT-LIB has too; None for anything else."""
+    if expr is sp.true or expr is sp.false:
+        return Term("true" if expr else "false")
+    if expr.is_Rational:
+        return number(expr.p, expr.q)
+    return call(_OPERATIONS[expr.func], *map(translate, expr.args)) if expr.func in _OPERATIONS else None
+
+
+def _enclosure(expr: sp.Expr, v: Term) -> list[Term]:
+    if expr.free_symbols:
+        return []
+    try:
+        with precision(64):
+            ball = enclose(expr) * arb(2) ** 40
+            if not abs(ball) < 2**200:
+                return []
+            lo, hi = int(ball.lower().floor().lower().fmpz()), int(ball.upper().ceil().upper().fmpz())
+    except Undecided:
+        return []
+    return [v * 2**40 >= lo, v * 2**40 <= hi]
 
 
 def impossible(conditions: Iterable[sp.Basic], seconds: float = 1.0) -> bool:
     """Whether it is proved that no real numbers satisfy all the conditions."""
-    script = Translation().script(conditions)
-    return solve(script, True, seconds, [])[0] == "unsat"
+    translation = Translation()
+    return solve(translation.question([*map(translation, conditions)]), True, seconds, [])[0] == "unsat"
 
 
 def inside_brackets(expr: sp.Basic) -> list[sp.Basic]:

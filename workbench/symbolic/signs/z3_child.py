@@ -18,15 +18,15 @@ _PERIOD = 0.02
 _MEGABYTES = 1000
 
 
-def _answer(script: str, complete: bool, wanted: list[str]) -> tuple[str, list[Any]]:
+def _answer(context: Any, script: str, complete: bool, wanted: list[str]) -> tuple[str, list[Any]]:
     # The solver for QF_NRA would switch between its methods by real time; the tactic does not.
-    solver = z3.Tactic("qfnra-nlsat").solver() if complete else z3.SimpleSolver()
+    solver = z3.Tactic("qfnra-nlsat", context).solver() if complete else z3.SimpleSolver(context)
     solver.set(ctrl_c=False)
     try:
         solver.from_string(script)
         if (outcome := solver.check()) != z3.sat:
             return str(outcome), []
-        values = [solver.model().eval(z3.Real(name), model_completion=True) for name in wanted]
+        values = [solver.model().eval(z3.Real(name, context), model_completion=True) for name in wanted]
         return "sat", [
             v.as_string() if z3.is_rational_value(v) else [[str(c) for c in v.poly()], v.index()]
             for v in values
@@ -44,6 +44,7 @@ class _Server:
 
     def __init__(self) -> None:
         self.lock, self.busy = threading.Lock(), threading.Event()
+        self.context = z3.Context()
         self.start = self.seconds = self.backstop = 0.0
 
     def spent(self) -> float:
@@ -64,30 +65,26 @@ class _Server:
                     finally:
                         os._exit(0)
                 if self.spent() > self.seconds:
-                    z3.main_ctx().interrupt()
+                    self.context.interrupt()
 
     def serve(self) -> None:
         threading.Thread(target=self.watch, daemon=True).start()
         for line in sys.stdin:
-            script, complete, wanted, self.seconds, patience = json.loads(line)
-            self.start, self.backstop = time.process_time(), time.monotonic() + patience
+            script, complete, wanted, self.seconds, backstop = json.loads(line)
+            self.start, self.backstop = time.process_time(), time.monotonic() + backstop
             self.busy.set()
-            outcome, values = _answer(script, complete, wanted)
+            outcome, values = _answer(self.context, script, complete, wanted)
             with self.lock:
                 self.busy.clear()
-                if outcome not in ("sat", "unsat") and self.spent() > self.seconds:
+                is_late = self.spent() > self.seconds
+                if is_late and outcome not in ("sat", "unsat"):
                     outcome, values = "slow", []
-                if self.spent() > self.seconds:
-                    _warm_up()  # an interruption that came too late would strike the next question
                 self.reply(outcome, values, is_last=False)
-
-
-def _warm_up() -> None:
-    z3.SimpleSolver().check()
+            if is_late:  # an interruption that came too late would strike the next question
+                self.context = z3.Context()
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # an interrupt is for the parent to handle
     z3.set_param("memory_max_size", _MEGABYTES)
-    _warm_up()
     _Server().serve()
