@@ -13,7 +13,7 @@ import workbench as wb
 from fuzz.gauges.trees import Values, contains
 
 NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
-CLASSIFY_SECONDS, DERIVE_SECONDS = 2, 1
+CLASSIFY_SECONDS, DERIVE_SECONDS = 1, 1
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Said:
     refusal: Exception | None = None
     flaw: str = ""
     note: str = ""
+    geometry: str | None = None
 
 
 class Excluded(Exception):
@@ -45,9 +46,10 @@ def classified(gauge: Any, values: Values) -> Said:
     except wb.WorkbenchError as error:
         return Said(refusal=error, exact=True)
     numbers = {name: verdict.floats[name] for name in NUMBERS if not math.isnan(verdict.floats[name])}
-    reason = verdict.reason  # always written, so that a crash in the writing is seen
+    reason = verdict.reason
     exact = verdict.evidence != "numeric"
-    return Said(verdict.dependence, numbers, exact, note="" if verdict.dependence else reason)
+    flaw = f"the angular density is uniform, but: {reason}" if "density is zero" in reason else ""
+    return Said(verdict.dependence, numbers, exact, flaw=flaw, note=reason, geometry=verdict.geometry)
 
 
 def _uniform(form: Any) -> Any:
@@ -79,7 +81,7 @@ def derived(derivation: Any, values: Values) -> Said:
             if not (value.is_number and value.is_finite and abs(sp.im(value)) < 1e-15):
                 return Said(region.dependence, flaw=f"{name} is {value}")
             numbers[name] = float(sp.re(value))
-    return Said(region.dependence, numbers, exact)
+    return Said(region.dependence, numbers, exact, geometry=region.geometry)
 
 
 def on_boundaries(derivation: Any, values: Values, domains: dict[str, str]) -> Iterator[Values]:

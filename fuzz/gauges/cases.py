@@ -1,4 +1,4 @@
-"""One case: a family, three of its members, and nine or fewer answers about them."""
+"""One case: a family, three of its members, and eight or fewer answers about them."""
 
 import re
 import traceback
@@ -72,7 +72,7 @@ def _shown(tree: Tree, values: Values) -> str:
 def answers(tree: Tree, members: list[Values], rng: Random) -> Iterator[Answer]:
     """Judge ``wb.classify`` and ``wb.derive`` at each member, then a rewriting and the mirror image at one."""
     chosen, pick, other = rng.randrange(len(members)), rng.randrange(1000), rewritten(rng, tree)
-    keeps_parameters = rng.random() < 0.5 and isinstance(tree, Formula)
+    typed, toss = isinstance(tree, Formula), rng.random() < 0.5
     gauge: Any = None
     derivation: Any = None
     try:
@@ -90,8 +90,10 @@ def answers(tree: Tree, members: list[Values], rng: Random) -> Iterator[Answer]:
         if derivation:
             yield judge(_asked(partial(derived, derivation, values)), _shown(tree, values))
     values, judge = members[chosen], judges[chosen]
-    yield _classify(other if keeps_parameters else other.fixed(values), values, judge)
-    yield _classify(swapped(judge.member), values, judge, mirrored=True)
+    if typed or toss:  # a construction is slow to build again, so it gets one of the two
+        yield _classify(other if typed and toss else other.fixed(values), values, judge)
+    if typed or not toss:
+        yield _classify(swapped(judge.member), values, judge, mirrored=True)
 
 
 def case(rng: Random) -> Iterator[Answer]:

@@ -80,6 +80,8 @@ def conflicts(said: Said, other: Said) -> Iterator[str]:
     ours, theirs = ("a refusal" if s.refusal else s.dependence for s in (said, other))
     if ours and theirs and ours != theirs:
         yield f"{ours}, but an earlier answer on this member gave {theirs}"
+    if said.exact and other.exact and said.geometry and other.geometry not in (None, said.geometry):
+        yield f"{said.geometry}, but an earlier answer on this member gave {other.geometry}"
     earlier = _claims(other)
     for name, value in _claims(said).items():
         if abs(value - earlier.get(name, value)) > _tolerance(said, other):

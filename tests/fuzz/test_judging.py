@@ -47,7 +47,7 @@ def test_a_chi_that_is_slightly_off_is_caught(monkeypatch):
     def shrunk(floats):
         return {name: value * (0.9999 if "chi" in name else 1) for name, value in floats.items()}
 
-    plant(monkeypatch, "classify", "dependence floats evidence reason", floats=shrunk)
+    plant(monkeypatch, "classify", "dependence geometry floats evidence reason", floats=shrunk)
     assert "chi = 0.6666, but brute force gives 0.666666667" in wrong()[0].note
 
 
