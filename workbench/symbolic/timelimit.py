@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 
 from workbench.errors import DomainError, Undecided
@@ -161,22 +161,28 @@ class Shortfall:
     """True if some step of this thread ran out of time inside a ``with shortfall()`` block."""
 
     def __init__(self) -> None:
-        self.steps = 0
-        self.accidents = 0
+        self._account = _account()
+        self._before = self._counts()
+        self._after: tuple[int, int] | None = None
+
+    def _counts(self) -> tuple[int, int]:
+        return self._account.shortfalls, self._account.accidents
+
+    def close(self) -> None:
+        self._after = self._counts()
+
+    @property
+    def accidents(self) -> int:
+        """How many of those steps might succeed in the same time another day."""
+        return (self._after or self._counts())[1] - self._before[1]
 
     def __bool__(self) -> bool:
-        return self.steps > 0
+        return (self._after or self._counts()) != self._before
 
 
-@contextmanager
-def shortfall() -> Iterator[Shortfall]:
-    """Watch a block for steps that run out of time. Read the result after the block."""
-    account, found = _account(), Shortfall()
-    steps, accidents = account.shortfalls, account.accidents
-    try:
-        yield found
-    finally:
-        found.steps, found.accidents = account.shortfalls - steps, account.accidents - accidents
+def shortfall() -> closing[Shortfall]:
+    """Watch a block for steps that run out of time."""
+    return closing(Shortfall())
 
 
 def ran_out(argument: str) -> str:
