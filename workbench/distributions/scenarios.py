@@ -23,11 +23,29 @@ PAPER_SCENARIOS = (
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
-    """A distribution on standard exponential margins, with its true class, "AD" or "AI".
+    """A distribution on standard exponential margins whose class is known, for the study of section 5.2.
 
-    ``sampler(n, rng)`` returns n rows of two columns, and takes all its randomness from ``rng``.
-    The limits ``chi``, ``eta`` and ``alpha``, and ``survival(x, y)`` = P(X > x, Y > y), are optional:
-    they give the true values in box plots.
+    Parameters
+    ----------
+    name : str
+        Its name in tables and files. With the seed, it fixes the samples of a study.
+    truth : {"AD", "AI"}
+        Its true class.
+    sampler : callable
+        ``sampler(n, rng)`` returns n rows of two columns, and takes all its randomness from ``rng``.
+    chi, eta, alpha : float, optional
+        Its limiting coefficients, shown as the true values in box plots.
+    survival : callable, optional
+        ``survival(x, y)`` = P(X > x, Y > y) for arrays, which gives the true values of the other estimates.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> own = wb.study.Scenario("independent", "AI", lambda n, rng: rng.exponential(size=(n, 2)), eta=0.5)
+    >>> own.sample(100, rng=1).shape
+    (100, 2)
+    >>> own.true_values()
+    {'eta': 0.5}
     """
 
     name: str
@@ -47,7 +65,7 @@ class Scenario:
             )
 
     def sample(self, n: int, rng: np.random.Generator | int | None = None) -> np.ndarray:
-        """Draw n rows."""
+        """Draw n rows of two columns. ``rng`` is a NumPy generator or a seed."""
         n = require_count("n", n)
         xy = np.asarray(self.sampler(n, np.random.default_rng(rng)), dtype=float)
         if xy.shape != (n, 2):
@@ -152,10 +170,28 @@ _FORMS: dict[str, Callable[..., Scenario]] = {
 
 
 def scenario(name: str | Scenario) -> Scenario:
-    """The scenario with this name: a family and its parameters, joined by hyphens.
+    """The scenario with this name. Those of section 5.2 are listed in ``PAPER_SCENARIOS``.
 
-    ``logistic-GAMMA``, ``dirichlet-ALPHA`` or ``dirichlet-ALPHA-BETA``, ``inverted_logistic-THETA``,
-    ``gaussian-RHO``, ``ev-XI-ALPHA``, and ``additive-GAMMA-V``, where V names an AI scenario.
+    Parameters
+    ----------
+    name : str or Scenario
+        A family and its parameters, joined by hyphens: ``logistic-GAMMA``, ``dirichlet-ALPHA`` or
+        ``dirichlet-ALPHA-BETA``, ``inverted_logistic-THETA``, ``gaussian-RHO``, ``ev-XI-ALPHA``, or
+        ``additive-GAMMA-V`` (section 4.2), where V names an AI scenario. A Scenario is returned as it is.
+
+    Returns
+    -------
+    Scenario
+        Its sampler, its class and its true coefficients.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> gaussian = wb.study.scenario("gaussian-0.5")
+    >>> gaussian.truth, gaussian.eta
+    ('AI', 0.75)
+    >>> gaussian.sample(1000, rng=1).shape
+    (1000, 2)
     """
     if isinstance(name, Scenario):
         return name

@@ -20,10 +20,35 @@ _HIGHEST = 40.0  # exp(-40) is beyond any sample, and beyond the reach of the qu
 
 @dataclass(frozen=True, repr=False)
 class CopulaFit:
-    """A censored maximum-likelihood fit of HW-Cmax, HW-Cpar or EV.
+    """A censored maximum-likelihood fit of a copula of section 5.2. ``fit_copula`` returns one.
 
-    ``nll`` is on exponential margins, so it compares with another fit's only under the same censoring.
-    ``best_nll`` holds the lowest in each class, and ``threshold`` is on the exponential scale.
+    Attributes
+    ----------
+    model : {"HW-Cmax", "HW-Cpar", "EV"}
+        The copula and its censoring.
+    parameters : dict of str to float
+        The estimates.
+    dependence : {"AD", "AI"}
+        The class of the fitted copula.
+    best_nll : dict of str to float
+        The lowest negative log-likelihood in each class.
+    threshold : float
+        The censoring threshold, on the exponential scale.
+    count : int
+        The number of rows with a value above it.
+    at_bound : tuple of str
+        The parameters whose estimates lie at a bound of the search.
+    converged : bool
+        Whether the search converged.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> fit = wb.study.fit_copula(wb.study.scenario("logistic-0.4").sample(1000, rng=1), "EV")
+    >>> fit.best_nll["AD"] < fit.best_nll["AI"]
+    True
+    >>> 0.5 < fit.chi(0.999) < 0.8
+    True
     """
 
     model: str
@@ -37,10 +62,12 @@ class CopulaFit:
 
     @property
     def nll(self) -> float:
+        """The negative log-likelihood, on exponential margins; it compares only under the same censoring."""
         return self.best_nll[self.dependence]
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion, comparable where ``nll`` is."""
         return 2 * self.nll + 2 * len(self.parameters)
 
     @cached_property
@@ -77,10 +104,29 @@ class CopulaFit:
 
 
 def fit_copula(data: Any, model: str, *, tau: float | None = None) -> CopulaFit:
-    """Fit "HW-Cmax", "HW-Cpar" or "EV" to as many rows as the geometric fit has exceedances.
+    """Fit a copula baseline of section 5.2, as in Table 2, to as many rows as the geometric fit has exceedances.
 
-    ``data`` is the result of ``wb.exceedances``, or two columns on exponential margins, whose
-    exceedances are then found at ``tau`` (0.95 unless given).
+    Parameters
+    ----------
+    data : Exceedances or two columns
+        The result of ``wb.exceedances``, or a sample on standard exponential margins.
+    model : {"HW-Cmax", "HW-Cpar", "EV"}
+        The Huser-Wadsworth copula, censored by the maximum or value by value, or the EV copula.
+    tau : float, optional
+        The level at which the exceedances of a sample are found; 0.95 unless given.
+
+    Returns
+    -------
+    CopulaFit
+        The better of the best AD fit and the best AI fit.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> data = wb.study.scenario("logistic-0.4").sample(1000, rng=1)
+    >>> fit = wb.study.fit_copula(data, "EV")
+    >>> fit.dependence, list(fit.parameters)
+    ('AD', ['xi', 'alpha'])
     """
     if not isinstance(model, str) or model not in COPULAS:
         raise WorkbenchError(f"unknown copula {model!r}; choose one of {', '.join(BASELINES)}")

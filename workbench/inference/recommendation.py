@@ -31,10 +31,24 @@ _SOURCES = {
 
 @dataclass(frozen=True, repr=False)
 class Recommendation:
-    """``dependence`` is "AD" or "AI", and ``confidence``, from 0.5 to 0.99, the probability that it is right.
+    """One statistical verdict for a pair of variables, with its confidence. ``wb.recommend`` returns one.
 
-    ``scores`` holds each line's z, positive for AD. Their mean is multiplied by the square root of
-    ``extremal_index``, which is below 1 when extreme rows come in clusters.
+    Attributes
+    ----------
+    scores : dict of str to float
+        The z of each line of evidence, positive for AD.
+    extremal_index : float
+        Below 1 when extreme rows come in clusters. The mean score is multiplied by its square root.
+    count : int
+        The number of exceedances.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> scores = {"gauges": 1.0, "copulas": 2.0, "diagonal": 3.0}
+    >>> verdict = wb.study.Recommendation(scores, extremal_index=0.25, count=250)
+    >>> verdict.dependence, round(verdict.confidence, 2)
+    ('AD', 0.84)
     """
 
     scores: dict[str, float]
@@ -47,10 +61,12 @@ class Recommendation:
 
     @property
     def dependence(self) -> str:
+        """The class, "AD" or "AI", by the sign of the mean score."""
         return "AD" if self._score > 0 else "AI"
 
     @property
     def confidence(self) -> float:
+        """The probability that the class is right, from 0.5 to 0.99."""
         return min(float(special.ndtr(abs(self._score))), _MOST_CONFIDENT)
 
     def as_dict(self) -> dict[str, Any]:
@@ -119,9 +135,29 @@ def _warn_of_ties(above: Exceedances) -> None:
 def recommend(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:
     """Say whether two columns are asymptotically dependent, and with what confidence.
 
-    Only their ranks are used, so they may be in any units, or be the result of ``wb.exceedances``.
-    ``tau`` is 0.95 unless it or the exceedances say otherwise. The rows are taken to be in order of
-    time, and clusters of extremes lower the confidence; ``independent=True`` ignores the order.
+    It pools the paper's gauges and copulas (section 5.2) with the decay of min(X, Y). The rule is not the paper's.
+
+    Parameters
+    ----------
+    data : two columns or Exceedances
+        Only their ranks are used, so they may be in any units.
+    tau : float, optional
+        The level of the radial threshold: that of the exceedances, or else 0.95.
+    independent : bool, default False
+        The rows are taken to be in order of time, and clusters of extremes lower the confidence.
+        True ignores the order.
+
+    Returns
+    -------
+    Recommendation
+        The class, its confidence, and the score of each line of evidence.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> verdict = wb.recommend(wb.study.scenario("logistic-0.4").sample(2000, rng=1))
+    >>> verdict.dependence, verdict.confidence > 0.8
+    ('AD', True)
     """
     if isinstance(data, Exceedances):
         if data.sample is None:
