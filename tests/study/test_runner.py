@@ -97,7 +97,7 @@ def test_another_studys_file_is_refused_and_left_alone(tmp_path):
     ]:
         with pytest.raises(wb.WorkbenchError, match=cause):
             small(**same | change)
-    with journal.opened(path), pytest.raises(wb.WorkbenchError, match="another study is writing"):
+    with journal.opened(path, [], len), pytest.raises(wb.WorkbenchError, match="another study is writing"):
         small(**same)
     assert path.read_bytes() == before
     for content, cause in [(b"a,b\n1,2", "not a file of study results"), (before + b"x,y\n", "line 3 of")]:

@@ -1,78 +1,34 @@
 """The study's CSV file: one line a fit, appended as it is done, so that a killed run can resume."""
 
-import csv
-import io
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from io import FileIO
 from pathlib import Path
-from typing import IO
 
 from workbench.errors import DataError
+from workbench.study.rows import Row
+from workbench.study.sheet import Sheet, parse, refusal
 
-Row = dict[str, str]
-
-ESTIMATES = ("alpha", "eta", "chi_m", "p_lr")
-COLUMNS = (
-    *("scenario", "replicate", "model", "truth", "dependence", *ESTIMATES),
-    *("confidence", "nll", "aic", "parameters", "error", "note", "n", "tau", "seed", "definition"),
-)
-_TEXT = ("scenario", "model", "parameters", "error", "note")
-_FORMULA_MARKS = ("=", "+", "-", "@", "'")  # a spreadsheet would run a cell that starts with one
-_HEADER = (",".join(COLUMNS) + "\n").encode()
-
-
-def key(row: Row) -> tuple[str, int, str]:
-    return row["scenario"], int(row["replicate"]), row["model"]
-
-
-def as_row(values: Mapping[str, object]) -> Row:
-    """Every column as the one line of text that the file holds."""
-    cells = {name: values.get(name, "") for name in COLUMNS}
-    return {n: f"{v:.9g}" if isinstance(v, float) else " ".join(str(v).split()) for n, v in cells.items()}
-
-
-def _encode(rows: Iterable[Row]) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for row in rows:
-        writer.writerow("'" * (n in _TEXT and row[n].startswith(_FORMULA_MARKS)) + row[n] for n in COLUMNS)
-    return text.getvalue().encode(errors="replace")
-
-
-def _decode(content: bytes, path: Path) -> list[Row]:
-    """The complete lines. A last line without its end was cut by a kill, and is left out."""
-    if not _HEADER.startswith(content[: len(_HEADER)].replace(b"\r", b"\n")):
-        raise DataError(f"{path} is not a file of study results: its header differs; choose another path")
-    rows: dict[tuple[str, int, str], Row] = {}
-    for number, line in enumerate(content.split(b"\n")[1:-1], start=2):
-        try:
-            row = dict(zip(COLUMNS, next(csv.reader([line.decode()])), strict=True))
-            row |= {name: row[name].removeprefix("'") for name in _TEXT}
-            for name in (*ESTIMATES, "confidence", "nll", "aic", "n", "tau", "seed"):
-                float(row[name] or 0)
-            if row["truth"] not in ("AD", "AI") or row["dependence"] not in ("AD", "AI", ""):
-                raise ValueError(row["truth"])
-            rows.setdefault(key(row), row)
-        except (ValueError, csv.Error):
-            raise DataError(
-                f"line {number} of {path} is damaged ({line[:40]!r}); delete it, and that fit is run again"
-            ) from None
-    return list(rows.values())
+_FAR = 2**31 - 2  # Windows bars even readers from a locked byte, so the lock is on one beyond the end
 
 
 def read(path: str | os.PathLike[str]) -> list[Row]:
-    return _decode(Path(path).read_bytes(), Path(path))
+    path = Path(path).expanduser()
+    return parse(path.read_bytes(), path).rows
 
 
-def _lock(file: IO[bytes], path: Path) -> None:
-    """Hold the file until it is closed or this process dies."""
+def _lock(file: FileIO, path: Path) -> None:
+    """Hold the file until it is closed or this process dies, if its file system has locks.
+
+    A lock file would work everywhere, but would outlive a killed study and bar it from resuming.
+    """
     try:
         if sys.platform == "win32":
             import msvcrt
 
-            file.seek(0)
+            file.seek(_FAR)
             msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
         else:
             import fcntl
@@ -80,37 +36,86 @@ def _lock(file: IO[bytes], path: Path) -> None:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         raise DataError(f"another study is writing {path}; wait for it, or choose another path") from None
+    except (OSError, ImportError, AttributeError):
+        pass  # a second writer is then noticed at the next row
 
 
 class Journal:
-    """The rows so far; with a file, each is on disk before `add` returns."""
+    """The rows so far, in memory alone."""
 
-    def __init__(self, rows: list[Row], file: IO[bytes] | None = None) -> None:
+    def __init__(self, rows: list[Row]) -> None:
         self.rows = rows
-        self._file = file
 
     def add(self, rows: list[Row]) -> None:
-        if self._file is not None:
-            self._file.write(_encode(rows))
-            self._file.flush()
         self.rows += rows
 
 
+class _OnDisk(Journal):
+    """Each row is in the file before ``add`` returns."""
+
+    def __init__(self, sheet: Sheet, file: FileIO, path: Path) -> None:
+        super().__init__(sheet.rows)
+        self._dialect, self._file, self._path, self._size = sheet.dialect, file, path, file.tell()
+        if sheet.size < self._size:
+            self._require_unchanged()
+            self._size = file.truncate(sheet.size)
+        self._append(sheet.ending)
+
+    def add(self, rows: list[Row]) -> None:
+        self._append(self._dialect.encode(rows))
+        super().add(rows)
+
+    def _require_unchanged(self) -> None:
+        """No lock stops an editor from replacing the file, and rows added to the old one would be lost."""
+        with suppress(FileNotFoundError):
+            held = os.fstat(self._file.fileno())
+            if os.path.samestat(held, self._path.stat()) and held.st_size == self._size:
+                return
+        raise DataError(
+            f"{self._path} was changed or moved by another program or study while this one ran; "
+            "when that is done, run the same study again, and it resumes"
+        )
+
+    def _append(self, content: bytes) -> None:
+        self._require_unchanged()
+        try:
+            while content:
+                written = self._file.write(content)
+                content, self._size = content[written:], self._size + written
+        except OSError as error:
+            raise DataError(
+                f"cannot write {self._path}: {error.strerror}; the rows so far are kept, so mend that and run again"
+            ) from None
+
+
+def _open(path: Path) -> FileIO:
+    if not path.parent.is_dir():
+        raise DataError(f"cannot write {path}: the folder {path.parent} does not exist; create it first")
+    if path.exists() and not path.is_file():
+        raise DataError(f"cannot write {path}: it is not a file; give a path such as study.csv")
+    try:
+        return FileIO(path, "a+")
+    except OSError as error:
+        raise DataError(
+            f"cannot write {path}: {error.strerror}; close any program that holds it, or choose another path"
+        ) from None
+
+
 @contextmanager
-def opened(path: str | os.PathLike[str] | None) -> Iterator[Journal]:
+def opened(
+    path: str | os.PathLike[str] | None, scenarios: Collection[str], accept: Callable[[list[Row]], None]
+) -> Iterator[Journal]:
+    """The journal of a study of these scenarios. The file is not touched until ``accept`` has passed its rows."""
     if path is None:
         yield Journal([])
         return
-    path = Path(path).expanduser()
-    if not path.parent.is_dir():
-        raise DataError(f"cannot write {path}: the folder {path.parent} does not exist; create it first")
-    with path.open("a+b") as file:
+    path = Path(path).expanduser().absolute()
+    with _open(path) as file:
         _lock(file, path)
         file.seek(0)
-        content = file.read()
-        rows = _decode(content, path)
-        file.truncate(content.rfind(b"\n") + 1)
-        if b"\n" not in content:
-            file.write(_HEADER)
-            file.flush()
-        yield Journal(rows, file)
+        sheet = parse(file.readall(), path)
+        if not sheet.may_cut(scenarios):
+            line = sheet.dialect.delimiter.join(sheet.torn)
+            raise refusal(path, f"the last line of {path} ({line[:40]!r}) is not a whole row", "delete it")
+        accept(sheet.rows)
+        yield _OnDisk(sheet, file, path)

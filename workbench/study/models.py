@@ -49,6 +49,8 @@ def _gauge_cells(family: Gauge, exceedances: Exceedances) -> Cells:
         "note": _UNCONVERGED if not found.converged else _BOUNDARY if found.on_boundary else "",
         "parameters": _listed({"shape": found.shape}) + " " + _listed(dict(found.parameters)),
     }
+    if verdict.out_of_time:
+        warnings.warn("time ran out, so the verdict is not proved", stacklevel=1)
     estimates = {
         "chi_m": lambda: found.chi(CHI_LEVEL),
         "p_lr": lambda: found.probability(x=(CORNER[0], inf), y=(0, CORNER[1])),

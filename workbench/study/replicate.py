@@ -9,8 +9,8 @@ import numpy as np
 
 from workbench.data.thresholds import exceedances
 from workbench.distributions.scenarios import Scenario
-from workbench.study.journal import Row, as_row
 from workbench.study.models import Cells, Model
+from workbench.study.rows import Row, as_row
 
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and catching warnings is not thread-safe
 

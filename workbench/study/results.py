@@ -14,23 +14,44 @@ from workbench.display import html_table
 from workbench.distributions.scenarios import Scenario, scenario
 from workbench.errors import DataError, WorkbenchError
 from workbench.study import journal
+from workbench.study.rows import COLUMNS, COUNTS, REALS, SETTINGS, Row
 
 AVERAGE = "average"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """``rows`` has one row a fit. One that failed or was undecided has an ``error``, and counts as wrong."""
+    """The fits of a simulation study, and the paper's Table 1 made from them. ``run`` and ``load`` return one.
+
+    Attributes
+    ----------
+    rows : pandas.DataFrame
+        One row a fit. One that failed or was undecided has an ``error``, and counts as wrong.
+    scenarios : dict of str to Scenario
+        The scenarios whose true values are known, by name.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> results = wb.study.run("MM", scenarios="gaussian-0.14", replicates=2, workers=1, progress=False)
+    >>> results.rows[["replicate", "truth", "dependence"]]
+       replicate truth dependence
+    0          1    AI         AI
+    1          2    AI         AI
+    >>> results.as_dict()["failures"]
+    {'MM': {'gaussian-0.14': 0}}
+    """
 
     rows: pd.DataFrame
     scenarios: dict[str, Scenario]
 
     @classmethod
-    def of(cls, rows: list[journal.Row], scenarios: Iterable[Scenario]) -> "Results":
-        frame = pd.DataFrame(rows, columns=list(journal.COLUMNS))
-        for name in (*journal.ESTIMATES, "confidence", "nll", "aic", "tau"):
+    def of(cls, rows: list[Row], scenarios: Iterable[Scenario]) -> "Results":
+        """Results from rows of text, as a study's file holds them."""
+        frame = pd.DataFrame(rows, columns=list(COLUMNS))
+        for name in REALS:
             frame[name] = [float(cell or "nan") for cell in frame[name]]
-        for name in ("replicate", "n", "seed"):
+        for name in COUNTS:
             frame[name] = [int(cell) for cell in frame[name]]
         return cls(frame, {each.name: each for each in scenarios})
 
@@ -71,7 +92,7 @@ class Results:
         """The four tables as {model: {scenario: value}}, with the settings."""
         tables = ("table", "standard_errors", "counts", "failures")
         frames = {name: getattr(self, name).astype(object) for name in tables}
-        settings = {name: self.rows[name].tolist()[0] for name in ("n", "tau", "seed")}
+        settings = {name: self.rows[name].tolist()[0] for name in SETTINGS}
         return settings | {name: f.where(f.notna(), None).to_dict("index") for name, f in frames.items()}
 
     def _layout(self) -> tuple[str, list[str], list[list[str]]]:
@@ -105,11 +126,32 @@ class Results:
 
 
 def load(path: str | os.PathLike[str]) -> Results:
-    """Read the file of a study, finished or not."""
-    rows = journal.read(os.path.expanduser(path))
+    """Read the file of a study, finished or not, even if a spreadsheet or R has saved it again.
+
+    Parameters
+    ----------
+    path : path
+        The ``out`` file of ``run``. It is only read.
+
+    Returns
+    -------
+    Results
+        The fits so far. The file does not hold the true values of a scenario of your own.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> options = dict(replicates=2, workers=1, progress=False, out="study.csv")
+    >>> _ = wb.study.run("MM", scenarios="logistic-0.4", **options)
+    >>> wb.study.load("study.csv").counts
+    scenario  logistic-0.4
+    model
+    MM                   2
+    """
+    rows = journal.read(path)
     if not rows:
         raise DataError(f"{path} holds no fits yet; run the study with this path first")
-    for name in ("n", "tau", "seed"):
+    for name in SETTINGS:
         if len(values := sorted({row[name] for row in rows})) > 1:
             raise DataError(
                 f"{path} mixes studies, with {name} = {' and '.join(values)}; keep a file for each"

@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from tqdm.auto import tqdm
@@ -16,6 +17,7 @@ from workbench.study import journal
 from workbench.study.models import resolve
 from workbench.study.replicate import Replicate, digest
 from workbench.study.results import Results
+from workbench.study.rows import SETTINGS, Row, as_row, key
 from workbench.study.workers import on_cluster, on_cores
 from workbench.tables.frames import require_count, require_level
 
@@ -42,10 +44,10 @@ def _signature(each: Scenario, n: int, tau: float) -> str:
 
 
 def _require_same_study(
-    rows: list[journal.Row], settings: journal.Row, definitions: dict[tuple[str, str], str], out: Any
+    settings: Row, definitions: dict[tuple[str, str], str], out: Any, rows: list[Row]
 ) -> None:
     for row in rows:
-        for name in ("n", "tau", "seed"):
+        for name in SETTINGS:
             if row[name] != settings[name]:
                 raise DataError(
                     f"{out} holds a study with {name} = {row[name]}, and this one has {settings[name]}; "
@@ -71,12 +73,46 @@ def run(
     scheduler: Any = None,
     progress: bool = True,
 ) -> Results:
-    """Fit each model to ``replicates`` samples of size ``n`` from each scenario.
+    """Run the simulation study of section 5.2 (Table 1): how often does each model find the right class?
 
-    ``models`` holds gauges, and names from the catalogue, from ``BASELINES`` or "recommended"; the default
-    is the paper's seven gauges. ``scenarios`` holds names or Scenarios. With ``out``, rows go to that CSV
-    file as they are done, and those already in it are not run again. The work is spread over ``workers``
-    processes (all cores by default), or over the Dask cluster at ``scheduler``; the rows are the same.
+    Parameters
+    ----------
+    models : Gauge, str, list or dict, optional
+        Gauges, and names from the catalogue, from ``BASELINES`` or "recommended". A dict gives them new names.
+        The default is the paper's seven gauges.
+    replicates : int, default 100
+        The number of samples from each scenario.
+    scenarios : str, Scenario or list, default ``PAPER_SCENARIOS``
+        The distributions to sample; see ``scenario`` for their names.
+    n : int, default 5000
+        The size of each sample.
+    tau : float, default 0.95
+        The level of the radial threshold.
+    seed : int, default 0
+        With the scenario's name and the replicate's number, it fixes each sample.
+    out : path, optional
+        A CSV file. Rows go to it as they are done, and those already in it are not run again. A file that is
+        not fully understood, or holds another study, is refused and left as it is.
+    workers : int, optional
+        The number of processes; all cores by default. The rows are the same for any number.
+    scheduler : str, cluster or client, optional
+        A Dask cluster to use instead.
+    progress : bool, default True
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Results
+        A row for each fit, and the table of right verdicts.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> results = wb.study.run("MM", scenarios="logistic-0.4", replicates=2, workers=1, progress=False)
+    >>> results.table
+    scenario  logistic-0.4  average
+    model
+    MM                 1.0      1.0
     """
     replicates, n = require_count("replicates", replicates), require_count("n", n)
     tau, seed = require_level("tau", tau, 0.95), require_count("seed", seed, 0)
@@ -98,9 +134,9 @@ def run(
     }
     numbers = range(1, replicates + 1)
 
-    with journal.opened(out) as record:
-        _require_same_study(record.rows, journal.as_row({"n": n, "tau": tau, "seed": seed}), definitions, out)
-        done = set(map(journal.key, record.rows))
+    settings = as_row({"n": n, "tau": tau, "seed": seed})
+    with journal.opened(out, signatures, partial(_require_same_study, settings, definitions, out)) as record:
+        done = set(map(key, record.rows))
         todo = []
         for number in numbers:  # every scenario advances together, so a stopped run has a full table
             for case in cases:
@@ -119,6 +155,6 @@ def run(
                 failed += sum(bool(row["error"]) for row in rows)
                 bar.set_postfix_str(f"{failed} failed" if failed else "", refresh=False)
                 bar.update(len(rows))
-    found = {journal.key(row): row for row in record.rows}
+    found = {key(row): row for row in record.rows}
     ordered = [found[case.name, number, m.name] for number in numbers for case in cases for m in fitters]
     return Results.of(ordered, cases)

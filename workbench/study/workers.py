@@ -1,34 +1,45 @@
 """Run replicates on this machine's cores or on a Dask cluster, yielding their rows in order."""
 
+import multiprocessing
 import os
 import threading
 import time
 import warnings
 from collections import deque
 from collections.abc import Generator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache
 from typing import Any
 
+import psutil
 from joblib import Parallel, cpu_count, delayed
 
 from workbench.errors import WorkbenchError
-from workbench.study.journal import Row
 from workbench.study.replicate import Replicate
+from workbench.study.rows import Row
 
 Batches = Generator[list[Row], None, None]
+_PERIOD = 1.0
+
+
+def _await_end(pid: int) -> None:
+    """Return when a process has ended. Asking for one's parent would not do: on Windows it never changes."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_PERIOD)
 
 
 @cache
-def _end_with(parent: int) -> None:
-    """Make a worker end if the study is killed; joblib's would linger for minutes."""
+def _end_with(study: int) -> None:
+    """Make a worker that the study started end if the study is killed; joblib's would linger for minutes."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        _await_end(study)
         os._exit(1)
 
-    if os.getppid() == parent:
+    starter = multiprocessing.parent_process()
+    if starter is not None and starter.pid == study:
         threading.Thread(target=watch, daemon=True).start()
 
 
