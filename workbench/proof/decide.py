@@ -9,14 +9,14 @@ from flint import arb
 from sympy.polys.polyerrors import BasePolynomialError
 
 from workbench.proof.engine.candidates import Box
-from workbench.proof.engine.defined import Truth
-from workbench.proof.engine.evaluate import truth_at
 from workbench.proof.engine.prover import Prover
-from workbench.proof.engine.region import Effort, Point, Region, balls_at
+from workbench.proof.engine.region import Effort, Point, Region
 from workbench.proof.engine.search import Search
-from workbench.proof.engine.terms import negate
 from workbench.proof.result import Check
-from workbench.symbolic.numbers.balls import precision
+from workbench.symbolic.numbers.balls import balls_at, precision
+from workbench.symbolic.numbers.defined import Truth
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.signs.points import truth_at
 from workbench.symbolic.timelimit import attempt, clock, shortfall
 
 T = TypeVar("T")

@@ -13,21 +13,24 @@ from flint import arb
 from workbench.errors import DomainError, FormulaError, Undecided
 from workbench.proof.decide import within
 from workbench.proof.engine import candidates
-from workbench.proof.engine.evaluate import truth_at
-from workbench.proof.engine.powers import Standardiser, vanishes
 from workbench.proof.engine.prover import Prover
 from workbench.proof.engine.region import EVERYWHERE, Effort, Point, Region
 from workbench.proof.engine.solver import ask
-from workbench.proof.engine.terms import branches, kinks, put, sign_is
 from workbench.proof.forms import Form
 from workbench.proof.reading import Value
 from workbench.proof.result import Check
 from workbench.proof.setting import Setting, shown, symbol
 from workbench.symbolic.local.series import Flat, Term, leading
 from workbench.symbolic.numbers.balls import enclose, precision
+from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.logic import SIGNS_OF, judged
 from workbench.symbolic.numbers.normal import factorise
-from workbench.symbolic.signs.context import SIGNS_OF, Context, PointContext
+from workbench.symbolic.numbers.standard import Standardiser, vanishes
+from workbench.symbolic.numbers.terms import branches, kinks, sign_is
+from workbench.symbolic.signs.context import Context, PointContext
+from workbench.symbolic.signs.points import truth_at
+from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import clock, shortfall
 
@@ -43,7 +46,7 @@ class _Signs(Context):
     """Signs that are proved for a whole region of the parameters."""
 
     def __init__(self, region: Region) -> None:
-        self.region, self.standard = region, Standardiser(region)
+        self.region, self.standard = region, Standardiser(region.sign)
         self.signs: dict[sp.Expr, int] = {}
 
     def sign(self, expr: sp.Expr) -> int:
@@ -68,22 +71,24 @@ class _Signs(Context):
 
 @dataclass(frozen=True)
 class _Germ:
-    """A remainder in Q, which tends to 0 from above, and the order that it should have."""
+    """A remainder in Q, which tends to 0 from above, and the order that it should have.
+
+    It is claimed only for the parameters in ``scope``: those at which the domain has this side of the limit.
+    """
 
     remainder: Value
     order: sp.Expr
     little_o: bool
+    scope: sp.Basic
 
     def holds(self, context: Context, condition: sp.Basic) -> bool:
         """Whether a condition holds for all small Q."""
-        if isinstance(condition, sp.And | sp.Or):
-            return (all if isinstance(condition, sp.And) else any)(
-                self.holds(context, c) for c in condition.args
-            )
-        if not condition.is_Relational:
-            return bool(condition)
-        lead = leading(context, self.piece(context, condition.lhs - condition.rhs), sp.S.Zero, 1)
-        return context.sign(lead.coefficient) in SIGNS_OF[condition.rel_op]
+
+        def compare(atom: sp.Rel) -> bool:
+            lead = leading(context, self.piece(context, atom.lhs - atom.rhs), sp.S.Zero, 1)
+            return context.sign(lead.coefficient) in SIGNS_OF[atom.rel_op]
+
+        return bool(judged(condition, compare))
 
     def piece(self, context: Context, expr: sp.Expr) -> sp.Expr:
         """The formula that applies for all small Q."""
@@ -91,7 +96,7 @@ class _Germ:
             values = (
                 value for value, when in branches(found[0]) if all(self.holds(context, c) for c in when)
             )
-            expr = put(expr, {found[0]: next(values, sp.nan)})
+            expr = substitute(expr, {found[0]: next(values, sp.nan)})
         return expr
 
     def excess(self, context: Context) -> Term | None:
@@ -110,7 +115,8 @@ class _Germ:
         return None if margin >= self.little_o else term
 
     def at(self, point: Point) -> "_Germ":
-        return _Germ(self.remainder.at(point), put(self.order, point), self.little_o)
+        order, scope = (substitute(part, point) for part in (self.order, self.scope))
+        return _Germ(self.remainder.at(point), order, self.little_o, scope)
 
     def confirms(self, term: Term) -> bool:
         """Whether, with the parameters fixed, the remainder at a tiny Q is close to its leading term."""
@@ -153,21 +159,25 @@ class Expansion(Form):
         if setting.given.has(v) or order.expr.has(v):
             raise FormulaError(f"the order and the assumptions cannot hold {v}; its domain gives the side")
         limit, paths = self._approaches(setting, v)
-        germs = [_Germ(remainder.at({v: path}), order.expr, self.little_o) for path in paths]
+        germs = [_Germ(remainder.at({v: path}), order.expr, self.little_o, paths[path]) for path in paths]
         box = {s: domain for s, domain in setting.box.items() if s != v}
         effort = Effort(3, clock() + setting.seconds / 2)
         region = Region([setting.given, *(d.condition(s) for s, d in box.items())], effort)
         failing: list[Region] = []
         with shortfall() as short:
-            is_proved = within(setting.seconds / 2, lambda: all(_proves(g, region, failing) for g in germs))
+            is_proved = within(
+                setting.seconds / 2, lambda: all(_proves(g, region.given(g.scope), failing) for g in germs)
+            )
         points = chain(candidates.ordinary(box, 100), _points_of(failing, list(box)), candidates.extreme(box))
-        inside = (point for point in points if truth_at(sp.And(*region.facts), point))
+        allowed = sp.And(*region.facts, sp.Or(*paths.values()))
+        inside = (point for point in points if truth_at(allowed, point))
         trials: list[bool] = []
         exception = within(
             setting.seconds / 2, partial(_exception, germs, islice(inside, 1 if is_proved else 300), trials)
         )
         if exception:
             point, term = exception
+            limit = substitute(limit, point)
             values = {s.name: value for s, value in point.items()} | {v.name: limit}
             return Check("refuted", _describe(term, v, limit), "series and interval arithmetic", values)
         if is_proved and trials:
@@ -184,20 +194,21 @@ class Expansion(Form):
             out_of_time=bool(short),
         )
 
-    def _approaches(self, setting: Setting, v: sp.Symbol) -> tuple[sp.Expr, list[sp.Expr]]:
-        """The limit, and the variable in terms of Q on each side."""
+    def _approaches(self, setting: Setting, v: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.Basic]]:
+        """The limit; and for each side, the variable in terms of Q, with the parameters that have that side."""
         domain = setting.box.get(v, EVERYWHERE)
         if direction := _INFINITIES.get(shown(self.at)):
             limit = direction * sp.oo
-            paths = [direction / Q] * (limit in (domain.lo, domain.hi))
+            sides = {direction / Q: sp.S(limit in (domain.lo, domain.hi))}
         else:
-            limit = setting.words.value(self.at).expr
-            setting.declare(limit)
-            outside = {
-                1: sp.Or(limit >= domain.hi, limit < domain.lo),
-                -1: sp.Or(limit <= domain.lo, limit > domain.hi),
-            }
-            paths = [limit + side * Q for side in outside if outside[side] is not sp.true]
+            limit, guard = setting.words.value(self.at)
+            setting.declare(limit, guard)
+            above, below = (
+                Domain(domain.lo, domain.hi, False, True),
+                Domain(domain.lo, domain.hi, True, False),
+            )
+            sides = {limit + Q: guard & above.condition(limit), limit - Q: guard & below.condition(limit)}
+        paths = {path: scope for path, scope in sides.items() if scope is not sp.false}
         if not paths or limit.has(v):
             raise DomainError(
                 f"{v} cannot tend to {shown(self.at)} within its domain {domain}; widen the domain"
@@ -207,6 +218,8 @@ class Expansion(Form):
 
 def _proves(germ: _Germ, region: Region, failing: list[Region], splits: int = 0) -> bool:
     """Whether the expansion holds on the region, which is split wherever a sign that matters varies."""
+    if region.is_empty():
+        return True
     if values := region.solved():
         germ, whole, region = germ.at(values), region, region.at(values)
         if not (answer := _proves(germ, region, [], splits)):
@@ -217,9 +230,7 @@ def _proves(germ: _Germ, region: Region, failing: list[Region], splits: int = 0)
             return True
     except _Split as split:
         cases = (region.given(sign_is(kind, split.args[0])) for kind in (sp.Gt, sp.Lt, sp.Eq))
-        return splits < _MAX_SPLITS and all(
-            c.is_empty() or _proves(germ, c, failing, splits + 1) for c in cases
-        )
+        return splits < _MAX_SPLITS and all(_proves(germ, c, failing, splits + 1) for c in cases)
     except Undecided:
         pass
     failing.append(region)
@@ -235,7 +246,7 @@ def _points_of(regions: list[Region], symbols: list[sp.Symbol]) -> Iterator[Poin
 def _exception(germs: list[_Germ], points: Iterator[Point], trials: list[bool]) -> tuple[Point, Term] | None:
     """Parameters at which the remainder is too large. ``trials`` records whether each other point was settled."""
     for point in points:
-        for germ in (germ.at(point) for germ in germs):
+        for germ in (germ.at(point) for germ in germs if truth_at(germ.scope, point)):
             context = PointContext({})
             try:
                 term = germ.excess(context)

@@ -10,11 +10,12 @@ import sympy as sp
 
 from workbench.errors import FormulaError
 from workbench.proof.decide import within
-from workbench.proof.engine.defined import Truth, compared, joined
-from workbench.proof.engine.evaluate import truth_at
-from workbench.proof.engine.terms import negate, put
 from workbench.proof.result import Check
 from workbench.proof.setting import Setting, shown, symbol
+from workbench.symbolic.numbers.defined import Truth, compared, joined
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.signs.points import truth_at
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class Minimiser(Form):
             raise FormulaError(f"the point {shown(self.point)} depends on {v}; write it in the other symbols")
         setting.declare(v)
         limits = [setting.box[v].condition(v), *(f for f in sp.And.make_args(setting.given) if f.has(v))]
-        inside, least = put(sp.And(*limits), {v: best.expr}), value.at({v: best.expr})
+        inside, least = substitute(sp.And(*limits), {v: best.expr}), value.at({v: best.expr})
         lowest = compared(sp.Le, least.expr, value.expr, sp.And(best.guard, value.guard, least.guard))
         feasible = Truth(inside, sp.And(best.guard, negate(inside)))
         result = setting.decide(joined("and", [lowest, feasible]), hints=[(v, best.expr)])

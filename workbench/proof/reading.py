@@ -5,15 +5,18 @@ tree, before anything is simplified.
 """
 
 from collections.abc import Collection, Mapping
+from functools import reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from workbench.errors import FormulaError
-from workbench.proof.engine import defined as rules
-from workbench.proof.engine.defined import Truth
-from workbench.proof.engine.terms import KINKS, parts, put
 from workbench.symbolic.functions.table import SPELLINGS
+from workbench.symbolic.numbers import defined as rules
+from workbench.symbolic.numbers.defined import Truth
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.terms import KINKS, parts
 from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expression
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.text.syntax import Node, fail, syntax_tree
@@ -28,7 +31,7 @@ class Value(NamedTuple):
     guard: sp.Basic
 
     def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Value":
-        return Value(put(self.expr, values), put(self.guard, values))
+        return Value(substitute(self.expr, values), substitute(self.guard, values))
 
 
 class Vocabulary:
@@ -171,7 +174,7 @@ class _Reader(Builder):
             fail(self.source, node.position, "diff takes an expression and symbols, as in diff(x^2, x),")
         if any(isinstance(part, KINKS) and part.has(*variables) for part in parts(expr)):
             fail(self.source, node.position, "diff cannot cross min, max, abs or Piecewise; take one piece")
-        slope = expr.diff(*variables)
+        slope = reduce(derivative, variables, expr)
         return Value(slope, rules.defined(slope))
 
     def guard(self, node: Node) -> sp.Basic:
@@ -188,8 +191,8 @@ class _Reader(Builder):
         elif node.kind == "product":
             divisors = [arg for mark, arg in zip(node.marks, args[1:], strict=True) if mark == "/"]
             needs += [rules.power_needs(divisor, -sp.S.One) for divisor in divisors]
-        elif node.kind == "call":
-            needs.append(rules.function_needs(node.text, args[0]))
+        elif node.kind == "call" and node.text in SPELLINGS:
+            needs.append(rules.call_needs(SPELLINGS[node.text], args))
         return sp.And(*needs)
 
     def truth(self, node: Node) -> Truth:

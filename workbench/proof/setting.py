@@ -10,10 +10,10 @@ import sympy as sp
 
 from workbench.errors import DomainError, WorkbenchError
 from workbench.proof.decide import decide
-from workbench.proof.engine.defined import Truth
-from workbench.proof.engine.terms import symbols_of
 from workbench.proof.reading import Vocabulary
 from workbench.proof.result import Check
+from workbench.symbolic.numbers.defined import Truth
+from workbench.symbolic.numbers.terms import symbols_of
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.printing import to_text
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import sympy as sp
 
-from workbench.proof.engine.defined import defined
-from workbench.proof.engine.region import Point, balls_at, hull
-from workbench.proof.engine.terms import KINKS, gap_of
-from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
+from workbench.proof.engine.region import Point, hull
+from workbench.symbolic.numbers.balls import Enclosures, balls_at, enclose, precision
+from workbench.symbolic.numbers.defined import defined
 from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.numbers.terms import KINKS, gap_of
 from workbench.symbolic.text.domain import Domain
 
 BITS = 192

@@ -1,23 +1,23 @@
 """Exact points at which a statement is most likely to fail."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import combinations, islice, pairwise, product
 
 import sympy as sp
 
-from workbench.proof.engine.defined import defined
 from workbench.proof.engine.region import Point, spread
-from workbench.proof.engine.terms import KINKS, is_undefined, linear, parts, put
+from workbench.symbolic.functions.entry import Entry, U, V
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
-from workbench.symbolic.numbers.exact import power, thaw
+from workbench.symbolic.numbers.defined import defined
+from workbench.symbolic.numbers.exact import is_undefined, power, substitute, thaw
 from workbench.symbolic.numbers.implicit import Implicit, Root
+from workbench.symbolic.numbers.terms import KINKS, linear, parts, symbols_of
 from workbench.symbolic.text.domain import Domain
 
 Box = Mapping[sp.Symbol, Domain]
 _TEN = sp.Integer(10)
-_INVERSES = {sp.exp: sp.log, sp.log: sp.exp, sp.sin: sp.asin, sp.cos: sp.acos, sp.tan: sp.atan}
-_INVERSES |= {sp.atan: sp.tan, sp.sinh: sp.asinh, sp.tanh: sp.atanh, sp.cosh: sp.acosh}
-_U = sp.Dummy("u")
 
 
 def ordinary(box: Box, count: int) -> Iterator[Point]:
@@ -54,11 +54,30 @@ def extreme(box: Box) -> Iterator[Point]:
         yield {v: options[int(u * len(options))] for v, options, u in zip(box, choices, units, strict=True)}
 
 
+def whole_exponents(box: Box, condition: sp.Basic) -> Iterator[Point]:
+    """Points at which the exponents are whole numbers. Only there does a negative base have a power."""
+    exponents = list(
+        dict.fromkeys(part.exp for part in parts(condition) if part.is_Pow and part.exp.free_symbols)
+    )
+    bases = [*ordinary(box, 6), *islice(extreme(box), 27)] if exponents else []
+    for (n, point), shift in product(enumerate(bases), (0, 1, -1)):
+        fixed: set[sp.Symbol] = set()
+        for exponent in exponents[n % len(exponents) :] + exponents:
+            free = [v for v in symbols_of(exponent) if v not in fixed]
+            size = enclose(substitute(exponent, point))
+            if free and abs(size) < 10**6:
+                v, whole = free[n % len(free)], math.floor(float(size)) + shift
+                rest = substitute(exponent - whole, {s: value for s, value in point.items() if s != v})
+                point = point | {v: [*zeros(rest, v, box[v]), point[v]][0]}
+            fixed.update(free)
+        yield point
+
+
 def special(box: Box, condition: sp.Basic) -> Iterator[Point]:
     """Points at which some part of the condition is zero or changes its formula, and points beside them."""
     for base in ordinary(box, 2 if len(box) > 1 else 1):
         for v, domain in box.items():
-            sliced = put(condition, {s: value for s, value in base.items() if s != v})
+            sliced = substitute(condition, {s: value for s, value in base.items() if s != v})
             found = (root for part in islice(_breaks(sliced, v), 30) for root in zeros(part, v, domain))
             roots = list(dict.fromkeys(found))
             yield from (base | {v: root} for root in roots)
@@ -79,13 +98,13 @@ def _breaks(condition: sp.Basic, v: sp.Symbol) -> Iterator[sp.Expr]:
             yield from (a - b for a, b in combinations(part.args, 2))
         elif part.is_Add:
             yield part
-        elif part.func in (sp.sin, sp.cos):
+        elif part.func in FUNCTIONS and FUNCTIONS[part.func].period:
             yield from (part, part - 1, part + 1)
 
 
 def zeros(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> list[sp.Expr]:
     """Some zeros of a function of ``v`` alone: in closed form if it can be inverted, or else as roots."""
-    if expr.free_symbols != {v} or expr.has(Implicit, sp.nan, sp.zoo, sp.gamma):
+    if expr.free_symbols != {v} or expr.has(Implicit) or is_undefined(expr):
         return []
     with precision(128):
         found = [root for root in _preimages(expr, sp.S.Zero, v, domain) if _within(root, domain)]
@@ -118,17 +137,25 @@ def _preimages(expr: sp.Expr, value: sp.Expr, v: sp.Symbol, domain: Domain) -> I
         values = [sign * power(abs(value), 1 / thaw(expr.exp)) for sign in ((1, -1) if value != 0 else (1,))]
     elif expr.is_Pow:
         values = [sp.log(value) / sp.log(expr.base)]
-    elif expr.func in _INVERSES:
-        values = [put(_INVERSES[expr.func](_U), {_U: value})]
-        if expr.func in (sp.sin, sp.cos, sp.tan):
-            values += [(sp.pi if expr.func is sp.sin else 0) + (1 if expr.func is sp.tan else -1) * values[0]]
-            middle = enclose(put(inner[0], {v: domain.typical})) / enclose(2 * sp.pi)
-            turn = int(middle.mid().floor().fmpz()) if abs(middle) < 10**30 else 0
-            values = [u + sp.pi * k for u in values for k in (0, 2 * turn, 2 * turn + 2, 2 * turn - 2)]
+    elif (entry := FUNCTIONS.get(expr.func)) and entry.at(expr)[U] == inner[0]:
+        values = _arguments(entry, entry.at(expr) | {V: value}, substitute(inner[0], {v: domain.typical}))
     else:
         values = [value, -value] if isinstance(expr, sp.Abs) else []
     for target in dict.fromkeys(values):
         yield from _preimages(inner[0], target, v, domain)
+
+
+def _arguments(entry: Entry, places: Point, near: sp.Expr) -> list[sp.Expr]:
+    """Arguments at which a function takes a value: for a periodic one, some near 0 and some ``near`` another."""
+    if entry.inverse is None:
+        return []
+    first = substitute(entry.inverse, places)
+    found = [first, *(substitute(twin, places | {U: first}) for twin in entry.twins)]
+    if entry.period is None:
+        return found
+    middle = enclose(near) / enclose(entry.period)
+    turn = int(middle.mid().floor().fmpz()) if abs(middle) < 10**30 else 0
+    return [u + entry.period * k for u in found for k in (0, turn, turn + 1, turn - 1)]
 
 
 def _crossings(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[Root]:

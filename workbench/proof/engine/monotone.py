@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 import sympy as sp
 
 from workbench.proof.engine.candidates import zeros
-from workbench.proof.engine.defined import defined
 from workbench.proof.engine.region import Region
-from workbench.proof.engine.terms import gap_of, is_undefined, kinks, linear, put, sign_is, symbols_of
+from workbench.symbolic.numbers.defined import defined
+from workbench.symbolic.numbers.exact import is_undefined, substitute
 from workbench.symbolic.numbers.implicit import Root
 from workbench.symbolic.numbers.normal import factorise
+from workbench.symbolic.numbers.terms import gap_of, kinks, linear, sign_is, symbols_of
 
 Proof = frozenset[str] | None
 Prove = Callable[[Region, sp.Basic], Proof]
@@ -28,7 +29,7 @@ def by_monotonicity(
     ]
     plans += [(v, anchor) for v in symbols_of(gap) for anchor in _anchors(region, gap, v)]
     for v, anchor in dict.fromkeys(plans):
-        if is_undefined(put(gap, {v: anchor})):
+        if is_undefined(substitute(gap, {v: anchor})):
             continue
         paths = {side: _path(region, v, anchor, side) for side in (1, -1)}
         sides = [side for side in paths if not region.entails(sign_is(sp.Le, side * (v - anchor)))]
@@ -58,7 +59,7 @@ def _steps(
     return [
         (closed, defined(gap, "continuous", v)),
         (inside, defined(gap, "smooth", v)),
-        (path.at({v: anchor}), sign_is(sp.Ge if lift else kind, put(gap, {v: anchor}))),
+        (path.at({v: anchor}), sign_is(sp.Ge if lift else kind, substitute(gap, {v: anchor}))),
         (inside, sign_is(slope_kind, side * gap.diff(v))),
     ]
 

@@ -10,23 +10,17 @@ import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.proof.engine.boxes import Bounder, Cell
-from workbench.proof.engine.evaluate import truth_at
 from workbench.proof.engine.monotone import Proof, by_monotonicity
-from workbench.proof.engine.powers import Standardiser, vanishes
 from workbench.proof.engine.region import Region
-from workbench.proof.engine.terms import (
-    branches,
-    gap_of,
-    kinks,
-    linear,
-    negate,
-    parts,
-    put,
-    sign_is,
-    symbols_of,
-)
+from workbench.symbolic.functions.entry import V
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.numbers.exact import is_undefined, substitute
 from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.numbers.logic import negate
 from workbench.symbolic.numbers.normal import factored, factorise
+from workbench.symbolic.numbers.standard import Standardiser, vanishes
+from workbench.symbolic.numbers.terms import branches, gap_of, kinks, linear, parts, sign_is, symbols_of
+from workbench.symbolic.signs.points import truth_at
 
 _FREE: frozenset[str] = frozenset()
 _Z3, _ALGEBRA, _BALLS = (frozenset({name}) for name in ("z3", "algebra", "interval arithmetic"))
@@ -52,7 +46,7 @@ class Prover:
         if isinstance(goal, sp.And):
             return self.all((region, part) for part in goal.args)
         if values := region.solved():
-            return self.at(values)(region.at(values), put(goal, values))
+            return self.at(values)(region.at(values), substitute(goal, values))
         if not goal.free_symbols and truth_at(goal, {}):
             return _ALGEBRA if isinstance(goal, sp.Eq) else _BALLS
         if region.contradicts(goal):
@@ -84,7 +78,7 @@ class Prover:
         return None
 
     def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Prover":
-        return Prover(self.depth, [(v, put(anchor, values)) for v, anchor in self.hints], self.cut)
+        return Prover(self.depth, [(v, substitute(anchor, values)) for v, anchor in self.hints], self.cut)
 
     def all(self, goals: Iterable[tuple[Region, sp.Basic]], methods: frozenset[str] = _FREE) -> Proof:
         for region, goal in goals:
@@ -97,7 +91,7 @@ class Prover:
         if not isinstance(goal, sp.Eq):
             return goal is sp.true
         try:
-            return not kinks(goal) and vanishes(Standardiser(region)(goal.lhs - goal.rhs))
+            return not kinks(goal) and vanishes(Standardiser(region.sign)(goal.lhs - goal.rhs))
         except Undecided:
             return False
 
@@ -106,7 +100,9 @@ class Prover:
         roots = [part for part in parts(goal) if part.is_Pow and part.exp == sp.S.Half]
         for root in (root for root in roots if any(root.base.has(inner) for inner in roots)):
             unknown = sp.Dummy()
-            if not kinks(goal) and (line := linear(put(goal.lhs - goal.rhs, {root: unknown}), unknown)):
+            if not kinks(goal) and (
+                line := linear(substitute(goal.lhs - goal.rhs, {root: unknown}), unknown)
+            ):
                 a, b = line
                 if self.cancels(region, sign_is(sp.Eq, a**2 * root.base - b**2)):
                     return self.all([(region, sign_is(sp.Le, a * b))], _ALGEBRA)
@@ -124,8 +120,10 @@ class Prover:
         node = next((kink for kink in kinks(goal) if kink.is_Piecewise), kinks(goal)[-1])
         methods = _FREE
         for value, when in branches(node):
+            if is_undefined(value):
+                continue
             case = region.at({node: value}).given(*when)
-            proof = _Z3 if case.is_empty() else self.at({node: value})(case, put(goal, {node: value}))
+            proof = _Z3 if case.is_empty() else self.at({node: value})(case, substitute(goal, {node: value}))
             if proof is None:
                 return None
             methods |= proof
@@ -133,7 +131,7 @@ class Prover:
 
     def by_algebra(self, region: Region, goal: sp.Rel) -> Proof:
         """Standardise the powers, on each side of any base that can vanish, and ask z3 again."""
-        standard, (gap, kind) = Standardiser(region), gap_of(goal)
+        standard, (gap, kind) = Standardiser(region.sign), gap_of(goal)
         form = standard(gap)
         if kind in (sp.Eq, sp.Ge) and vanishes(form):
             return _ALGEBRA
@@ -151,7 +149,7 @@ class Prover:
 
     def by_factors(self, region: Region, goal: sp.Rel) -> Proof:
         """Clear the denominators and drop the factors of known sign."""
-        standard, (gap, kind) = Standardiser(region), gap_of(goal)
+        standard, (gap, kind) = Standardiser(region.sign), gap_of(goal)
         scale, factors = factorise(standard(gap))
         linked, core = region.given(*standard.links), sp.sign(scale)
         for factor, n in factors:
@@ -185,7 +183,7 @@ class Prover:
         sides = [
             sp.Add(*(side * t for t, s in zip(terms, signs, strict=True) if s == side)) for side in (1, -1)
         ]
-        standard = Standardiser(region)
+        standard = Standardiser(region.sign)
         logs = standard.restore(standard(sp.log(sides[0], evaluate=False) - sp.log(sides[1], evaluate=False)))
         return self.deeper(region)(region, sign_is(kind, logs))
 
@@ -200,8 +198,8 @@ class Prover:
         for v in symbols_of(gap) if self.cut else ():
             if region.range(v).hi == sp.oo and region.sign(v) > 0:
                 turned = Region([f for f in region.facts if v not in f.free_symbols], region.effort)
-                turned = turned.given(sign_is(sp.Gt, v), sign_is(sp.Ge, 1 - v * region.range(v).lo))
-                terms = [factored(term) for term in sp.Add.make_args(put(gap, {v: 1 / v}))]
+                turned = turned.given(sign_is(sp.Gt, v), sign_is(sp.Ge, 1 - v * max(region.range(v).lo, 0)))
+                terms = [factored(term) for term in sp.Add.make_args(substitute(gap, {v: 1 / v}))]
                 if (proof := self.by_slope(turned, sign_is(kind, sp.Add(*terms)))) is not None:
                     return proof
         return None
@@ -235,11 +233,16 @@ class Prover:
         return None if cells else methods
 
 
+def _has_algebraic_slope(term: sp.Basic) -> bool:
+    entry = FUNCTIONS.get(term.func)
+    return entry is not None and not any(slope.has(V, sp.Function) for slope in entry.slopes)
+
+
 def _isolated(region: Region, gap: sp.Expr) -> list[sp.Expr]:
-    """``gap`` divided by the size of a logarithm's coefficient, so that its derivative has no such logarithm."""
+    """``gap`` over the size of the coefficient of a term like log or atan, which its derivative then lacks."""
     unknown = sp.Dummy()
-    for log in [part for part in parts(gap) if part.func in (sp.log, sp.atan)][:1]:
-        line = linear(put(gap, {log: unknown}), unknown)
+    for log in [part for part in parts(gap) if _has_algebraic_slope(part)][:1]:
+        line = linear(substitute(gap, {log: unknown}), unknown)
         if line and line[0].free_symbols and (sign := region.sign(line[0])):
             return [sign * log + sp.Add(*(sign * term / line[0] for term in sp.Add.make_args(line[1])))]
     return []

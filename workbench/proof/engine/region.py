@@ -11,9 +11,11 @@ from flint import arb
 
 from workbench.errors import Undecided
 from workbench.proof.engine.solver import ask
-from workbench.proof.engine.terms import gap_of, linear, negate, put, sign_is, symbols_of
-from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
-from workbench.symbolic.numbers.exact import relation
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.numbers.balls import Enclosures, balls_at, enclose, precision
+from workbench.symbolic.numbers.exact import relation, substitute
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.numbers.terms import gap_of, linear, sign_is, symbols_of
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.timelimit import OutOfTime, clock
 
@@ -52,11 +54,6 @@ def spread(dimension: int) -> Iterator[list[sp.Rational]]:
         yield [sp.Rational(1 + int((n * step % 1) * (size - 1)), size) for step in steps]
 
 
-def balls_at(point: Point) -> Enclosures:
-    """Enclosures at an exact point."""
-    return Enclosures({symbol: enclose(value) for symbol, value in point.items()})
-
-
 class Region:
     """The points that satisfy some facts. Every term of a fact that is a plain comparison is defined there."""
 
@@ -70,7 +67,7 @@ class Region:
         return Region([*self.facts, *facts], self.effort)
 
     def at(self, values: Point) -> "Region":
-        return Region([put(fact, values) for fact in self.facts], self.effort)
+        return Region([substitute(fact, values) for fact in self.facts], self.effort)
 
     def is_empty(self) -> bool:
         """Whether the region is proved to be empty."""
@@ -118,7 +115,7 @@ class Region:
         if expr.is_Pow:
             sign = self._evident_sign(expr.base)
             return 1 if sign > 0 else sign ** (int(expr.exp) % 2) if sign and expr.exp.is_Integer else 0
-        return int(expr.func is sp.exp)
+        return int(expr.func in FUNCTIONS and FUNCTIONS[expr.func].positive)
 
     def entails(self, goal: sp.Basic) -> bool:
         return self.ask(goal) == "impossible"

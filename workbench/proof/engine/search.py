@@ -7,12 +7,14 @@ import sympy as sp
 from workbench.proof.engine import candidates
 from workbench.proof.engine.boxes import BITS, Bounder, Cell
 from workbench.proof.engine.candidates import Box
-from workbench.proof.engine.evaluate import truth_at
-from workbench.proof.engine.region import Point, balls_at
+from workbench.proof.engine.region import Point
 from workbench.proof.engine.solver import ask
-from workbench.proof.engine.terms import gap_of, negate, put, symbols_of
-from workbench.symbolic.numbers.balls import precision
+from workbench.symbolic.numbers.balls import balls_at, precision
+from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.numbers.terms import gap_of, symbols_of
+from workbench.symbolic.signs.points import truth_at
 
 _BEAM = 24
 
@@ -55,7 +57,7 @@ class Search:
             for equation in self.equations:
                 free = [v for v in symbols_of(equation) if v not in fixed]
                 for v in free[n % len(free) :] + free if free else ():
-                    rest = put(
+                    rest = substitute(
                         equation.lhs - equation.rhs, {s: value for s, value in point.items() if s != v}
                     )
                     if roots := candidates.zeros(rest, v, self.box[v]):
@@ -97,11 +99,12 @@ class Search:
         )
 
     def scours(self, thorough: bool = True) -> bool:
-        """Zeros and kinks, the edges, and many ordinary points."""
+        """Whole exponents, zeros and kinks, the edges, and many ordinary points."""
         if not thorough:
             return self.tries(self.onto_equations(candidates.ordinary(self.box, 600)), enough=40)
         return (
-            self.tries(candidates.special(self.box, sp.Tuple(self.goal, self.given)))
+            self.tries(candidates.whole_exponents(self.box, sp.Tuple(self.goal, self.given)))
+            or self.tries(candidates.special(self.box, sp.Tuple(self.goal, self.given)))
             or self.tries(self.onto_equations(candidates.extreme(self.box)))
             or self.tries(self.onto_equations(candidates.ordinary(self.box, 600)), enough=150)
         )

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from workbench.proof.engine.terms import MAX_DEGREE, degree
 from workbench.symbolic.functions.entry import U
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.exact import thaw
+from workbench.symbolic.numbers.terms import MAX_DEGREE, degree
 from workbench.symbolic.signs.smt import Translation
 from workbench.symbolic.signs.smtlib import Term, call, same_sign
 from workbench.symbolic.signs.z3_process import solve

@@ -45,6 +45,10 @@ class Entry:
     inverse: sp.Expr | None = None
     #: An equal formula in functions that can be expanded beside the points where this one is singular.
     expansion: sp.Expr | None = None
+    #: An equal formula in exp, log and arithmetic, through which identities are proved.
+    exponential: sp.Expr | None = None
+    #: For positive U, the value at U + 1 over the value at U.
+    step: sp.Expr | None = None
     #: True conditions that tie V to the arguments, for z3.
     facts: tuple[sp.Basic, ...] = ()
     #: More of them, which cost z3 a further unknown, such as pi, and so are used only in proofs.

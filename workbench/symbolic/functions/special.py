@@ -29,6 +29,7 @@ ENTRIES = (
         defined=_OFF_POLES,
         analytic=less(0, U),
         facts=(at_most(U, 0) | less(0, V),),
+        step=U,
         largest=200,
     ),
     Entry(  # it arises only as a derivative, so its order is a whole number, and it has no spelling

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.local.pieces import settle, split
 from workbench.symbolic.nodes import Bound, Exact, Q
-from workbench.symbolic.numbers.exact import substitute, thaw
+from workbench.symbolic.numbers.defined import own_needs
 from workbench.symbolic.signs.context import Context
 
 
@@ -37,10 +36,6 @@ def _evaluated(context: Context, expr: sp.Basic) -> Iterator[sp.Basic]:
 
 def _has_value(context: Context, call: sp.Basic) -> bool:
     """Whether an operation has a real value, given that its arguments do."""
-    if call.is_Pow and not (call.exp.is_Integer and call.exp >= 0):
-        sign, exponent = context.sign(settle(context, call.base)), thaw(settle(context, call.exp))
-        if sign == 0:
-            return context.sign(exponent) >= 0
-        return sign > 0 or bool(context.reduce(exponent).is_Integer)
-    entry = FUNCTIONS.get(call.func)
-    return entry is None or settle(context, substitute(entry.defined, entry.at(call))) is sp.true
+    if call.is_Pow:
+        return context.has_power(settle(context, call.base), settle(context, call.exp))
+    return settle(context, own_needs(call)) is sp.true

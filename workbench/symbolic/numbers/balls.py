@@ -16,6 +16,7 @@ from flint import arb
 from workbench.errors import Undecided
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.nodes import Bound, Exact
+from workbench.symbolic.numbers.logic import judged
 
 _COMPARE = {
     "<": (operator.lt, operator.ge),
@@ -57,10 +58,15 @@ def precision(bits: int) -> Iterator[None]:
 def enclose(expr: sp.Basic, values: Mapping[sp.Basic, arb] | None = None) -> arb:
     """A ball that holds every value of ``expr`` for symbols in their balls, wherever it is defined.
 
-    The ball is NaN if nothing is known. A base that straddles zero under a fractional power is taken to be
-    nonnegative: whether an expression is defined is for the caller to settle.
+    The ball is NaN if nothing is known. Points at which the expression has no value are ignored, so a ball does
+    not show that it has one: that is for the caller to settle, by ``numbers.defined``.
     """
     return Enclosures(values or {})(expr)
+
+
+def balls_at(point: Mapping[sp.Symbol, sp.Expr]) -> "Enclosures":
+    """Enclosures at an exact point."""
+    return Enclosures({symbol: enclose(value) for symbol, value in point.items()})
 
 
 class Enclosures:
@@ -106,17 +112,12 @@ class Enclosures:
 
     def truth(self, condition: sp.Basic) -> bool | None:
         """Whether a condition holds throughout the balls, fails throughout, or (None) neither is known."""
-        if condition in (sp.true, sp.false):
-            return bool(condition)
-        if condition.is_Relational:
-            left, right = self(condition.lhs), self(condition.rhs)
-            holds, fails = _COMPARE[condition.rel_op]
-            return True if holds(left, right) else False if fails(left, right) else None
-        if not isinstance(condition, sp.And | sp.Or):
-            return self.truth(condition.to_nnf(simplify=False))
-        decisive = isinstance(condition, sp.Or)
-        parts = [self.truth(arg) for arg in condition.args]
-        return decisive if decisive in parts else None if None in parts else not decisive
+        return judged(condition, self._compare)
+
+    def _compare(self, atom: sp.Rel) -> bool | None:
+        left, right = self(atom.lhs), self(atom.rhs)
+        holds, fails = _COMPARE[atom.rel_op]
+        return True if holds(left, right) else False if fails(left, right) else None
 
     def _piecewise(self, expr: sp.Piecewise) -> arb:
         balls = []
@@ -145,6 +146,8 @@ def _power(base: arb, exponent: arb) -> arb:
         return base**n
     if base < 0 or not exponent > 0 or not base.is_finite():
         return NAN
+    if not base >= 0 and exponent.contains_integer():  # a negative base has a power at each whole exponent
+        return arb(0, (base.abs_upper() ** exponent).upper())
     return _from_zero(base.upper() ** exponent) if base.upper() > 0 else arb(0)
 
 

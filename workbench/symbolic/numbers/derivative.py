@@ -1,22 +1,29 @@
-"""Differentiation in q that keeps powers whole, where SymPy writes the derivative of q**a as a*q**a/q."""
+"""Differentiation that keeps powers whole, where SymPy writes the derivative of q**a as a*q**a/q."""
 
 from functools import lru_cache
 
 import sympy as sp
 
-from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.nodes import Q
+from workbench.symbolic.numbers.exact import substitute
 
 
 @lru_cache(maxsize=20_000)
-def derivative(expr: sp.Expr) -> sp.Expr:
-    """The derivative in q of a smooth piece."""
-    if not expr.has(Q):
+def derivative(expr: sp.Expr, variable: sp.Symbol = Q) -> sp.Expr:
+    """The derivative of a smooth piece, in q unless another variable is given."""
+    if not expr.has(variable):
         return sp.S.Zero
+    args = expr.args
     if expr.is_Add:
-        return sp.Add(*map(derivative, expr.args))
+        return sp.Add(*(derivative(a, variable) for a in args))
     if expr.is_Mul:
-        args = expr.args
-        return sp.Add(*(sp.Mul(*args[:i], derivative(a), *args[i + 1 :]) for i, a in enumerate(args)))
-    if expr.is_Pow and not expr.exp.has(Q):
-        return expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base)
-    return expr.diff(Q)
+        return sp.Add(
+            *(sp.Mul(*args[:i], derivative(a, variable), *args[i + 1 :]) for i, a in enumerate(args))
+        )
+    if expr.is_Pow and not expr.exp.has(variable):
+        return expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base, variable)
+    if entry := FUNCTIONS.get(expr.func):
+        chain = [(slope, a) for slope, a in zip(entry.slopes, args, strict=True) if a.has(variable)]
+        return sp.Add(*(substitute(slope, entry.at(expr)) * derivative(a, variable) for slope, a in chain))
+    return expr.diff(variable)

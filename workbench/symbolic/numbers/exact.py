@@ -8,11 +8,13 @@ import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.nodes import Bound, Exact
 from workbench.symbolic.numbers.balls import enclose, precision
 
 TAME_DENOMINATOR = 24
 _TAME_BITS = 4000
+_INFINITE = (sp.oo, -sp.oo)
 
 
 def bits(number: sp.Rational) -> int:
@@ -20,12 +22,41 @@ def bits(number: sp.Rational) -> int:
     return max(abs(number.p).bit_length(), number.q.bit_length())
 
 
+@lru_cache(maxsize=50_000)
+def is_undefined(expr: sp.Basic) -> bool:
+    """Whether SymPy met a division by zero, or a number that is not real, outside any case of a ``Piecewise``."""
+    if not expr.args:
+        return expr in (sp.nan, sp.zoo, sp.I, *_INFINITE)
+    if isinstance(expr, sp.Piecewise):
+        return False
+    return isinstance(expr, sp.AccumBounds) or any(map(is_undefined, expr.args))
+
+
+def _unordered(*values: sp.Expr) -> bool:
+    """Whether one of the values is neither real nor an end of the real line."""
+    return any(is_undefined(value) and value not in _INFINITE for value in values)
+
+
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """``base**exponent``, with the exponent held back if SymPy would expand a number by it."""
+    if exponent.as_coeff_Mul()[0].is_negative:  # SymPy writes 0**-n as zoo**n, whatever the sign of n
+        if base == 0 and not exponent.is_Number:
+            zero = sp.S.Zero
+            return piecewise(
+                [(zero, relation(sp.Gt, exponent, zero)), (sp.S.One, relation(sp.Eq, exponent, zero))]
+            )
+        factors = sp.Mul.make_args(base)
+        if exponent.is_Integer and (zeros := [f for f in factors if f.is_Pow and f.base == 0]):
+            rest = power(sp.Mul(*(f for f in factors if f not in zeros)), exponent)
+            return sp.Mul(rest, *(power(f.base, -f.exp) for f in zeros))
     if exponent.is_Rational and base not in (0, 1):
         numbers = [f.as_base_exp()[0] for f in sp.Mul.make_args(base)]
         size = max((bits(n) for n in numbers if n.is_Rational and abs(n) != 1), default=0)
         if size and (exponent.q > TAME_DENOMINATOR or size * abs(exponent.p) > _TAME_BITS):
+            if exponent.is_Integer and base.is_Mul:  # a held exponent does not show that it is whole
+                return sp.Mul(*(power(factor, exponent) for factor in base.args))
+            if exponent.is_Integer and base.is_Rational and base < 0:
+                return sp.S.NegativeOne**exponent * power(-base, exponent)
             exponent = sp.sign(exponent) * Exact(abs(exponent))
     slow = (
         base.free_symbols and exponent.free_symbols and not base.is_Pow
@@ -37,7 +68,9 @@ def exponential(u: sp.Expr) -> sp.Expr:
     """``exp(u)``. SymPy would turn exp(c*log(n)) into n**c, so ``power`` does it first."""
     terms = {term: term.as_coeff_Mul() for term in sp.Add.make_args(u)}
     logs = {term: power(rest.args[0], c) for term, (c, rest) in terms.items() if isinstance(rest, sp.log)}
-    return sp.Mul(*logs.values()) * sp.exp(sp.Add(*(term for term in terms if term not in logs)))
+    rest = sp.Add(*(term for term in terms if term not in logs))
+    unwieldy = rest.has(sp.log) and any(bits(c) > 7 for c in rest.atoms(sp.Rational))
+    return sp.Mul(*logs.values()) * sp.exp(rest, evaluate=not unwieldy)
 
 
 def thaw(exponent: sp.Expr) -> sp.Expr:
@@ -54,7 +87,9 @@ def extremum(kind: type, args: list[sp.Expr]) -> sp.Expr:
 
 
 def relation(kind: type, left: sp.Expr, right: sp.Expr) -> sp.Basic:
-    """A comparison, decided only where exact or ball arithmetic leaves no doubt."""
+    """A comparison, decided only where exact or ball arithmetic leaves no doubt. Without a value it is false."""
+    if _unordered(left, right):
+        return sp.false
     if not (left.free_symbols or right.free_symbols):
         gap = left - right
         if gap.is_Rational:
@@ -98,23 +133,30 @@ class NestedCases(sp.Piecewise):
 
 
 def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
-    """Replace symbols all at once. Cases of a ``Piecewise`` that are ruled out are never evaluated."""
+    """Replace symbols or whole terms, all at once. The result is meaningful only where ``expr`` is defined.
+
+    Cases of a ``Piecewise`` that are ruled out are never evaluated.
+    """
     return _substitute(expr, frozenset(values.items())) if values else expr
+
+
+_table = lru_cache(maxsize=256)(dict)
 
 
 @lru_cache(maxsize=50_000)
 def _substitute(expr: sp.Basic, pairs: frozenset[tuple[sp.Basic, sp.Basic]]) -> sp.Basic:
-    if not expr.args:
-        return next((new for old, new in pairs if old == expr), expr)
+    if expr in (values := _table(pairs)) or not expr.args:
+        return values.get(expr, expr)
     if isinstance(expr, Bound):
-        inner = frozenset(pair for pair in pairs if pair[0] != expr.variable)
+        inner = frozenset(pair for pair in pairs if expr.variable not in pair[0].free_symbols)
         function = sp.Lambda(expr.variable, _substitute(expr.body, inner))
         return expr.func(function, *(_substitute(end, pairs) for end in expr.bracket))
     if isinstance(expr, sp.Piecewise):
         cases = []
-        for value, condition in expr.args:
-            condition = _substitute(condition, pairs)
-            if condition is not sp.false:
+        for value, test in expr.args:
+            if test.is_Relational and _unordered(*(_substitute(side, pairs) for side in test.args)):
+                break  # this case is neither taken nor passed over
+            if (condition := _substitute(test, pairs)) is not sp.false:
                 cases.append((_substitute(value, pairs), condition))
             if condition is sp.true:
                 break
@@ -128,10 +170,14 @@ def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
     if expr.is_Pow:
         return power(*args)
     if isinstance(expr, sp.Min | sp.Max):
-        undefined = any(a.has(sp.nan, sp.zoo) for a in args)
-        return sp.nan if undefined else extremum(expr.func, args)
+        return sp.nan if _unordered(*args) else extremum(expr.func, args)
     if isinstance(expr, sp.Abs) and args[0].free_symbols:
         return sp.Abs(args[0], evaluate=False)
     if expr.is_Relational:
         return relation(expr.func, *args)
-    return exponential(*args) if isinstance(expr, sp.exp) else expr.func(*args)
+    if isinstance(expr, sp.exp):
+        return exponential(*args)
+    largest = FUNCTIONS[expr.func].largest if expr.func in FUNCTIONS else None
+    if largest and any(arg.is_Rational and abs(arg) > largest for arg in args):
+        return expr.func(*args, evaluate=False)  # Gamma(10**6) would be multiplied out
+    return expr.func(*args)

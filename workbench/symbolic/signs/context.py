@@ -11,17 +11,17 @@ from typing import Literal
 import sympy as sp
 
 from workbench.errors import Undecided
-from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
-from workbench.symbolic.numbers.exact import power, rebuild, substitute, thaw
-from workbench.symbolic.numbers.implicit import Exact, Implicit, Q, Root
+from workbench.symbolic.nodes import Bound, Exact, Q
+from workbench.symbolic.numbers.balls import Enclosures, balls_at, precision
+from workbench.symbolic.numbers.defined import exponent_needs
+from workbench.symbolic.numbers.exact import extremum, is_undefined, power, rebuild, substitute, thaw
+from workbench.symbolic.numbers.implicit import Root
+from workbench.symbolic.numbers.logic import SIGNS_OF as SIGNS_OF, judged
 from workbench.symbolic.numbers.normal import factored, factorise, is_zero
-from workbench.symbolic.timelimit import attempt
+from workbench.symbolic.signs.points import MAX_BITS, sign_of
 
 Evidence = Literal["exact", "certified", "numeric"]
 _STRENGTH: tuple[Evidence, ...] = ("numeric", "certified", "exact")
-SIGNS_OF = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
-#: A number that cannot be told from zero to this many bits, nor proved zero, is "numerically" zero.
-MAX_BITS = 8192
 
 
 def weakest(*levels: Evidence) -> Evidence:
@@ -61,17 +61,30 @@ class Context(ABC):
         self.evidence = weakest(self.evidence, evidence)
 
     def holds(self, condition: sp.Basic) -> bool:
-        if condition in (sp.true, sp.false):
-            return bool(condition)
-        if condition.is_Relational:
-            return self.sign(self.tidy(condition.lhs - condition.rhs)) in SIGNS_OF[condition.rel_op]
-        if isinstance(condition, sp.And | sp.Or):
-            return (all if isinstance(condition, sp.And) else any)(map(self.holds, condition.args))
-        return self.holds(condition.to_nnf(simplify=False))
+        """Whether a condition on the parameters holds."""
+        return bool(judged(condition, lambda a: self.sign(self.tidy(a.lhs - a.rhs)) in SIGNS_OF[a.rel_op]))
+
+    def whole(self, exponent: sp.Expr) -> sp.Integer | None:
+        """The whole number that a constant is throughout, if any. Only then does a negative base have that power."""
+        exponent = self.reduce(thaw(exponent))
+        return exponent if exponent.is_Integer else None
+
+    def has_power(self, base: sp.Expr, exponent: sp.Expr) -> bool:
+        """Whether ``base**exponent`` has a real value, for constants that have."""
+        if exponent_needs(0, exponent) is sp.true and exponent_needs(-1, exponent) is sp.true:
+            return True
+        sign = self.sign(base)
+        return self.whole(exponent) is not None if sign < 0 else self.holds(exponent_needs(sign, exponent))
+
+    def _is_negative(self, expr: sp.Expr) -> bool:
+        """The domain is not split between zero and positive values."""
+        if self.known(expr) is None and self.known(extremum(sp.Min, [expr, sp.S.Zero])) == 0:
+            return False
+        return self.sign(expr) < 0
 
     def tidy(self, expr: sp.Expr) -> sp.Expr:
         """Simplify the powers in a constant, as far as the signs of their bases allow."""
-        if not expr.args or isinstance(expr, Implicit | Exact):
+        if not expr.args or isinstance(expr, Bound | Exact):
             return expr
         args = [self.tidy(arg) for arg in expr.args]
         if expr.is_Pow and not expr.exp.is_Integer and not expr.has(Q):
@@ -84,9 +97,12 @@ class Context(ABC):
         if exponent.is_Integer:
             return power(base, exponent)
         if base.is_Pow and not base.exp.is_Integer:
-            return self.raise_to(base.base, factored(thaw(base.exp) * exponent))
+            inner = thaw(base.exp)
+            if exponent_needs(-1, inner) is not sp.false and self._is_negative(base.base):
+                return power(base, exponent)  # (a**n)**(1/n) is not a where n is even
+            return self.raise_to(base.base, factored(inner * exponent))
         if base == 0:
-            if self.sign(exponent) < 0:
+            if not self.has_power(base, exponent):
                 raise Undefined
             return sp.Integer(self.sign(exponent) == 0)
         if base.is_Rational or not exponent.is_Rational:
@@ -116,7 +132,7 @@ class PointContext(Context):
     def balls(self, bits: int) -> Enclosures:
         """Enclosures at the parameter values. Call it, and use the result, at that precision."""
         if bits not in self._balls:
-            self._balls[bits] = Enclosures({s: enclose(v) for s, v in self.values.items()})
+            self._balls[bits] = balls_at(self.values)
         return self._balls[bits]
 
     def sign(self, expr: sp.Expr) -> int:
@@ -132,6 +148,16 @@ class PointContext(Context):
             self.note("certified")
         return answer
 
+    def whole(self, exponent: sp.Expr) -> sp.Integer | None:
+        with precision(384):
+            ball = self.balls(384)(exponent)
+            if not abs(ball) < 2**300:
+                raise Undecided("an exponent could not be evaluated")
+            nearest = sp.Integer(int((ball.mid() + 0.5).floor().mid().fmpz()))
+        if side := self.sign(thaw(exponent) - nearest):
+            self.sign(thaw(exponent) - nearest - side)  # so that the path holds it between two whole numbers
+        return None if side else nearest
+
     def _nonzero(self, expr: sp.Expr, bits: int) -> int | None:
         with precision(bits):
             ball = self.balls(bits)(expr)
@@ -141,35 +167,13 @@ class PointContext(Context):
         if answer := self._nonzero(expr, 384):
             return answer
         number = substitute(expr, self.values)
-        if number.is_Rational:
-            return self.sign(number)
-        if number.has(sp.nan, sp.zoo, sp.I):
+        if is_undefined(number) and not number.has(sp.oo, -sp.oo):
             raise Undefined
-        if is_zero(number):
-            return 0
-        for bits in (1536, MAX_BITS):
-            if answer := self._nonzero(expr, bits):
-                return answer
+        if (answer := sign_of(number)) is not None:
+            return answer
         with precision(MAX_BITS):
             if not self.balls(MAX_BITS)(expr).rad() < 1e-100:
                 raise Undecided("a number could not be evaluated")
-        if not _proved_zero(number):
-            self.note("numeric")
-            self.reusable = False
+        self.note("numeric")  # it can be neither told from zero nor proved to be zero
+        self.reusable = False
         return 0
-
-
-def _proved_zero(number: sp.Expr) -> bool:
-    from workbench.symbolic.signs.smt import impossible, inside_brackets
-
-    def by_logarithms() -> bool:
-        plain = sp.expand_log(number.rewrite(sp.sinh, sp.cosh, sp.tanh, sp.exp), force=False, factor=True)
-        return is_zero(plain)
-
-    def by_sympy() -> bool:
-        return not number.has(Implicit, Exact) and sp.simplify(number) == 0
-
-    def by_z3() -> bool:
-        return impossible([sp.Ne(number, 0, evaluate=False), *inside_brackets(number)])
-
-    return any(attempt(1.5, method, False) for method in (by_logarithms, by_z3, by_sympy))

@@ -1,58 +1,16 @@
 """Small operations on SymPy terms that stay exact and cannot blow up."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import sympy as sp
 
 from workbench.errors import Undecided
-from workbench.symbolic.numbers.exact import bits, piecewise, rebuild, relation, substitute
-from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.nodes import Bound
+from workbench.symbolic.numbers.exact import relation
+from workbench.symbolic.numbers.logic import negate
 
 KINKS = (sp.Min, sp.Max, sp.Abs, sp.Piecewise)
 MAX_DEGREE = 120
-
-
-def put(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
-    """Replace symbols or whole terms, all at once. The result is meaningful only where ``expr`` is defined."""
-    known = dict(values)
-
-    def visit(node: sp.Basic) -> sp.Basic:
-        if node not in known:
-            known[node] = build(node) if node.args else node
-        return known[node]
-
-    def build(node: sp.Basic) -> sp.Basic:
-        if isinstance(node, Implicit):
-            return substitute(node, {old: new for old, new in values.items() if old.is_Symbol})
-        if isinstance(node, sp.Piecewise):
-            cases = [(value, visit(condition)) for value, condition in node.args]
-            cases = [(visit(value), when) for value, when in cases if when is not sp.false]
-            return piecewise([(sp.S.Zero if is_undefined(value) else value, when) for value, when in cases])
-        args = [visit(arg) for arg in node.args]
-        if tuple(args) == node.args:
-            return node
-        if node.is_Relational:
-            return compare(node.func, *args)
-        if node.func in (sp.exp, sp.gamma) and _unwieldy(node.func, args[0]):
-            return node.func(args[0], evaluate=False)
-        return rebuild(node, args)
-
-    return visit(expr)
-
-
-def is_undefined(expr: sp.Basic) -> bool:
-    """Whether SymPy has met a division by zero, or a number that is not real, in building ``expr``."""
-    return bool(expr.has(sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo, sp.AccumBounds))
-
-
-def compare(kind: type, left: sp.Expr, right: sp.Expr) -> sp.Basic:
-    """A comparison, which is false if a side is undefined."""
-    return sp.false if is_undefined(left) or is_undefined(right) else relation(kind, left, right)
-
-
-def _unwieldy(function: type, arg: sp.Expr) -> bool:
-    """Whether SymPy would turn ``exp(c*log(2))`` or ``Gamma(c)`` into a huge integer."""
-    return (function is sp.gamma or arg.has(sp.log)) and any(bits(c) > 7 for c in arg.atoms(sp.Rational))
 
 
 def parts(expr: sp.Basic) -> Iterator[sp.Basic]:
@@ -60,7 +18,7 @@ def parts(expr: sp.Basic) -> Iterator[sp.Basic]:
     queue, seen = [expr], {expr}
     for node in queue:
         yield node
-        if not isinstance(node, Implicit):
+        if not isinstance(node, Bound):
             fresh = [arg for arg in dict.fromkeys(node.args) if arg not in seen]
             seen.update(fresh)
             queue += fresh
@@ -85,16 +43,7 @@ def gap_of(atom: sp.Rel) -> tuple[sp.Expr, type]:
 
 def sign_is(kind: type, gap: sp.Expr) -> sp.Basic:
     """The comparison of ``gap`` with zero."""
-    return compare(kind, gap, sp.S.Zero)
-
-
-def negate(condition: sp.Basic) -> sp.Basic:
-    """The opposite condition, with ``not`` pushed into the comparisons."""
-    if isinstance(condition, sp.And | sp.Or):
-        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(negate, condition.args))
-    if condition.is_Relational:
-        return condition.negated
-    return sp.Not(condition).to_nnf(simplify=False)
+    return relation(kind, gap, sp.S.Zero)
 
 
 def linear(expr: sp.Expr, v: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
@@ -129,7 +78,7 @@ def branches(node: sp.Expr) -> list[tuple[sp.Expr, list[sp.Basic]]]:
 
 def degree(expr: sp.Basic, largest: int = 10**9) -> int:
     """A bound on the degree once denominators are cleared. Powers above ``largest`` count as unknowns."""
-    if not expr.args or isinstance(expr, Implicit):
+    if not expr.args or isinstance(expr, Bound):
         return int(not expr.is_Rational)
     inner = [degree(arg, largest) for arg in expr.args]
     if expr.is_Pow and expr.exp.is_Rational and (n := max(abs(expr.exp.p), expr.exp.q)) <= largest:

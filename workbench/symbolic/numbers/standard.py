@@ -1,32 +1,31 @@
-"""Powers, exponentials and logarithms in a standard form that is valid on a region.
+"""Powers, exponentials and logarithms in a standard form that is valid on a set of points.
 
 Each is split over the factors of its base, where their signs are proved, and over the terms of its exponent.
 What remains is algebraic in symbols that stand for the pieces, so that an identity cancels to zero.
 """
 
+from collections.abc import Callable
+
 import sympy as sp
 
-from workbench.proof.engine.region import Region
-from workbench.proof.engine.terms import KINKS, modest, put, sign_is, symbols_of
-from workbench.symbolic.numbers.exact import bits, power, thaw
-from workbench.symbolic.numbers.implicit import Implicit
+from workbench.symbolic.functions.entry import U
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.nodes import Bound
+from workbench.symbolic.numbers.exact import bits, power, rebuild, substitute, thaw
 from workbench.symbolic.numbers.normal import factored, factorise, is_zero
+from workbench.symbolic.numbers.terms import KINKS, modest, sign_is, symbols_of
 
 _SMALL = 24
-_TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan)
-_THROUGH_EXP = {
-    sp.sinh: lambda up, down: (up - down) / 2,
-    sp.cosh: lambda up, down: (up + down) / 2,
-    sp.tanh: lambda up, down: (up - down) / (up + down),
-}
-_U = sp.Dummy("u")
 
 
 class Standardiser:
-    """Rewrites expressions that are defined on ``region``. ``links`` tie the new terms to the old."""
+    """Rewrites expressions that are defined on a set. ``links`` tie the new terms to the old.
 
-    def __init__(self, region: Region) -> None:
-        self.region = region
+    ``sign`` gives 1 or -1 for an expression that is proved to have that sign throughout the set, or else 0.
+    """
+
+    def __init__(self, sign: Callable[[sp.Expr], int]) -> None:
+        self.sign = sign
         self.links: list[sp.Basic] = []
         self.doubtful: list[sp.Expr] = []  # factors of bases whose sign could not be proved
         self._symbols: dict[tuple[object, ...], sp.Symbol] = {}
@@ -45,7 +44,7 @@ class Standardiser:
 
     def restore(self, form: sp.Expr) -> sp.Expr:
         """A standard form as an ordinary expression."""
-        return put(form, self._meanings)
+        return substitute(form, self._meanings)
 
     def _form(self, expr: sp.Expr) -> sp.Expr:
         if expr is sp.E:
@@ -54,28 +53,30 @@ class Standardiser:
             return expr
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self, expr.args))
-        if isinstance(expr, (*KINKS, Implicit, sp.polygamma)):
+        if isinstance(expr, (*KINKS, Bound)):
             return self._symbol((expr,), expr)
         if expr.is_Pow:
             return self._power(expr.base, thaw(expr.exp))
-        u = factored(self(expr.args[0]))
+        if (entry := FUNCTIONS.get(expr.func)) is None:
+            return self._symbol((expr,), expr)
+        if entry.exponential is not None:
+            return self(substitute(entry.exponential, entry.at(expr)))
+        forms = {place: factored(self(arg)) for place, arg in zip(entry.arguments, expr.args, strict=True)}
+        u = forms[U]
         if expr.func is sp.exp:
             return self._raised(sp.E, u)
-        if expr.func in _THROUGH_EXP:
-            return _THROUGH_EXP[expr.func](self._raised(sp.E, u), self._raised(sp.E, -u))
         if expr.func is sp.log:
             return sp.Add(*(n * self._log(base) for base, n in self._factors(u)))
-        if expr.func is sp.gamma:
+        if entry.step is not None:
             shift, rest = sp.expand(modest(u)).as_coeff_Add()
-            if 1 <= shift <= _SMALL and self.region.sign(self.restore(start := rest + shift % 1)) > 0:
-                return sp.Mul(*(start + i for i in range(shift // 1))) * self._applied(
-                    sp.gamma, factored(start)
-                )
-        return expr.func(u) if expr.func in _TRIGONOMETRIC else self._applied(expr.func, u)
+            if 1 <= shift <= _SMALL and self.sign(self.restore(start := rest + shift % 1)) > 0:
+                steps = (substitute(entry.step, forms | {U: start + i}) for i in range(shift // 1))
+                return sp.Mul(*steps) * self._applied(expr, forms | {U: factored(start)})
+        return expr.func(*forms.values()) if entry.period else self._applied(expr, forms)
 
-    def _applied(self, function: type, u: sp.Expr) -> sp.Expr:
-        value = put(function(_U), {_U: self.restore(u)})
-        return self._symbol((function, u), value) if value.free_symbols else value
+    def _applied(self, call: sp.Expr, forms: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+        value = rebuild(call, [*map(self.restore, forms.values())])
+        return self._symbol((call.func, *forms.values()), value) if value.free_symbols else value
 
     def _symbol(self, key: tuple[object, ...], meaning: sp.Expr, positive: bool | None = None) -> sp.Symbol:
         if key not in self._symbols:
@@ -85,15 +86,15 @@ class Standardiser:
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if exponent.is_Integer and abs(exponent) <= _SMALL:
-            return self(base) ** exponent
+            return power(self(base), exponent)
         form = factored(self(base))
-        if form == 0 and self.region.sign(exponent) > 0:
+        if form == 0 and self.sign(exponent) > 0:
             return sp.S.Zero
-        if self.region.sign(base) > 0 or self.region.sign(self.restore(form)) > 0:
+        if self.sign(base) > 0 or self.sign(self.restore(form)) > 0:
             self.links.append(sign_is(sp.Gt, self.restore(form)))
             return sp.Mul(*(self._raised(factor, n * self(exponent)) for factor, n in self._factors(form)))
         factors = [self.restore(factor.as_base_exp()[0]) for factor, _ in factorise(form)[1]]
-        self.doubtful += [factor for factor in factors if not self.region.sign(factor)]
+        self.doubtful += [factor for factor in factors if not self.sign(factor)]
         if exponent.is_Rational and max(abs(exponent.p), exponent.q) <= _SMALL:
             return power(form, exponent)
         return self._symbol((sp.Pow, form, factored(self(exponent))), power(self.restore(form), exponent))
@@ -107,7 +108,7 @@ class Standardiser:
             n = thaw(n) * times
             if base in self._powers:
                 found.append((self._powers[base][0], n * self._powers[base][1]))
-            elif (sign := self.region.sign(self.restore(base))) > 0 or (sign and n.is_Integer):
+            elif (sign := self.sign(self.restore(base))) > 0 or (sign and n.is_Integer):
                 found.append((sign * base, n))
                 rest *= sign**n
             else:
@@ -138,7 +139,7 @@ class Standardiser:
             if c == 0 or (unit == 1 and base is not sp.E):
                 result *= power(base, c)
                 continue
-            meaning = put(sp.exp(_U) if base is sp.E else self.restore(base) ** _U, {_U: self.restore(unit)})
+            meaning = substitute(self.restore(base) ** U, {U: self.restore(unit)})
             symbol = self._symbol((sp.Pow, base, unit), meaning, positive=True)
             self._powers[symbol] = base, unit
             result *= symbol**c
@@ -164,6 +165,7 @@ def vanishes(form: sp.Expr) -> bool:
     """Whether a standard form is zero. Sines and cosines go through Euler's formula."""
     if is_zero(form):
         return True
-    if not form.has(*_TRIGONOMETRIC):
+    periodic = [node for node, entry in FUNCTIONS.items() if entry.period]
+    if not form.has(*periodic):
         return False
-    return sp.expand(modest(sp.numer(sp.together(modest(form).rewrite(list(_TRIGONOMETRIC), sp.exp))))) == 0
+    return sp.expand(modest(sp.numer(sp.together(modest(form).rewrite(periodic, sp.exp))))) == 0
