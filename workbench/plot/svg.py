@@ -34,12 +34,10 @@ _ids = count()  # a pattern is found by its id, and is of no use if its first ho
 
 
 def _path(pixels: Points) -> str:
-    steps, pen = [], "M"
-    for x, y in np.clip(pixels, -1e5, 1e5).tolist():
-        drawn = x == x and y == y
-        steps.append(f"{pen}{x:.1f} {y:.1f}" if drawn else "")
-        pen = "L" if drawn else "M"
-    return "".join(steps)
+    """The pen lifts at each row that has a NaN."""
+    rows = np.where(np.isnan(pixels).any(axis=1, keepdims=True), np.nan, pixels.clip(-1e5, 1e5))
+    steps = "L%.1f %.1f" * len(rows) % tuple(rows.ravel().tolist())
+    return "".join(f"M{run[1:]}" for run in steps.split("Lnan nan") if run)
 
 
 def _text(x: float, y: float, text: str, attributes: str = _MIDDLE) -> str:
