@@ -45,7 +45,7 @@ def read_cell(name: str, cell: str, decimal: str) -> str:
         return ""
     if name in _TEXT and value:
         return value.removeprefix("'")
-    if name in REALS and (decimal == "." or "." not in value):
+    if name in REALS and (decimal == "." or "." not in value or "e" in value):  # else it may group thousands
         return f"{float(value.replace(decimal, '.')):.9g}"
     if name in COUNTS:
         value = re.sub(rf"[{decimal}]0$", "", value)

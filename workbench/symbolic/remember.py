@@ -47,9 +47,7 @@ def remembered(maxsize: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """``lru_cache``, for a function that makes or uses an attempt under a time limit."""
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        @lru_cache(maxsize)
-        def store(*args: Any, **kwargs: Any) -> dict[str, Kept[T]]:
-            return {}
+        store: Any = lru_cache(maxsize)(lambda *args, **kwargs: {})
 
         def cached(*args: P.args, **kwargs: P.kwargs) -> T:
             return _through(store(*args, **kwargs), "result", lambda: function(*args, **kwargs))

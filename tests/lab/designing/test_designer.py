@@ -8,6 +8,7 @@ from ipywidgets.widgets.widget import _instances
 
 import workbench as wb
 from workbench.lab.designing import outcome
+from workbench.symbolic.timelimit import charge
 
 KITE = "max(x, y) + a*abs(x - y)"
 
@@ -237,3 +238,22 @@ def test_without_a_valid_gauge_there_is_none_to_read(use):
         _ = designer.gauge
     with pytest.raises(ValueError, match="cannot design from 3"):
         wb.lab.Designer(3)
+
+
+def test_a_slider_does_not_repeat_a_hopeless_attempt(use, monkeypatch):
+    limits = []
+
+    def classify(gauge, density, **limit):
+        limits.append(limit.get("time_limit"))
+        with monkeypatch.context() as patch:
+            if gauge.fixed["a"] < 0.8:
+                patch.setattr("workbench.criteria.classify.at_point", lambda *_: charge(100))
+            return wb.classify(gauge, density, **limit)
+
+    monkeypatch.setattr(outcome, "classify", classify)
+    user = use(wb.lab.Designer(KITE))
+    user.set("slider", 0.6)
+    assert "Time ran out" in user.text("reason")
+    user.set("slider", 0.9)
+    user.set("slider", 0.95)
+    assert limits == [None, 1, 1, None] and "Time ran out" not in user.text("reason")

@@ -61,7 +61,10 @@ def summary(verdict: Verdict) -> str:
 
 
 def reasoning(verdict: Verdict) -> str:
-    return f"<div><b>Why.</b> {escape(verdict.reason)}</div>" + remarks(map(repr, verdict.contacts))
+    notes = [*map(repr, verdict.contacts)]
+    if verdict.out_of_time:
+        notes.append("Time ran out, so this verdict is not proved. Run its code with a larger time_limit.")
+    return f"<div><b>Why.</b> {escape(verdict.reason)}</div>" + remarks(notes)
 
 
 def code(family: Gauge, gauge: Gauge, density: str | None) -> str:

@@ -92,7 +92,7 @@ class Designer(Panel):
 
     def _submit(self, delay: float) -> Design:
         design, density = self._source.design, self._density
-        self._worker.submit(lambda: evaluate(design, density), self._show, delay)
+        self._worker.submit(lambda: evaluate(design, density, self._view), self._show, delay)
         return design
 
     def _request(self, delay: float) -> None:

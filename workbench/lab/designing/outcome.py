@@ -10,6 +10,8 @@ from workbench.lab.designing.cards import Cards
 from workbench.lab.designing.design import Design, Slot
 from workbench.lab.designing.parameters import reach
 
+_HURRIED = 1.0  # seconds
+
 
 @dataclass(frozen=True)
 class View:
@@ -48,14 +50,19 @@ def fixed(design: Design, slots: list[Slot], family: Gauge) -> Gauge:
     )
 
 
-def evaluate(design: Design, density: str | None) -> Outcome:
+def evaluate(design: Design, density: str | None, before: View | None = None) -> Outcome:
+    """If time ran out for the view ``before``, another member of its family gets only a short attempt."""
     slots, names = None, []
     try:
         slots = design.slots()
         names = _provisional_names(slots)
         family = design.family(slots)
         names = list(family.parameters)
-        verdict = classify(fixed(design, slots, family), density)
+        hopeless = (
+            before and before.verdict.out_of_time and (before.family, before.density) == (family, density)
+        )
+        gauge = fixed(design, slots, family)
+        verdict = classify(gauge, density, time_limit=_HURRIED) if hopeless else classify(gauge, density)
         spans = {name: reach(design.setting(slot)) for name, slot in zip(names, slots, strict=True)}
         return Outcome(slots, names, View(family, verdict, density, spans, Cards.of(verdict)))
     except Exception as error:
