@@ -6,6 +6,7 @@ parameters are fixed, interval arithmetic finds the monotone stretches instead.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
@@ -13,18 +14,25 @@ from itertools import pairwise
 import sympy as sp
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.entry import U
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.local.isolate import simple_fraction, steady_derivatives
 from workbench.symbolic.local.series import Flat, leading, limit
 from workbench.symbolic.local.solve import closed_form, collect, invert, transcendental_groups
+from workbench.symbolic.local.waves import cosine_angle, with_squares
 from workbench.symbolic.numbers.balls import precision
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.exact import substitute, thaw
 from workbench.symbolic.numbers.implicit import Q, Root
 from workbench.symbolic.numbers.normal import factorise, is_zero
 from workbench.symbolic.signs.context import Context, PointContext
 
 _MAX_DEPTH = 4
 _MAX_TERMS = 14
+_MAX_TURNS = 60
+_PERIODIC = tuple(node for node, entry in FUNCTIONS.items() if entry.period is not None)
+
+Stretch = tuple[sp.Expr, sp.Expr, int]
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,7 @@ class Chart:
     points: tuple[sp.Expr, ...]
     signs: tuple[int, ...]
 
-    def __iter__(self) -> Iterator[tuple[sp.Expr, sp.Expr, int]]:
+    def __iter__(self) -> Iterator[Stretch]:
         return zip(self.points, self.points[1:], self.signs, strict=False)
 
 
@@ -43,11 +51,38 @@ def chart(context: Context, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, rising: boo
     return _Charter(context).chart(context.reduce(expr), lo, hi, 0, rising)
 
 
-def _is_positive(factor: sp.Expr) -> bool:
-    """Whether an atom is positive inside a piece, where no base of a power changes sign."""
+def half_turns(context: Context, angle: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[Stretch]:
+    """Stretches (a, b, n) that cover (lo, hi), on each of which a varying angle lies between n pi and (n + 1) pi."""
+
+    def cut(a: sp.Expr, b: sp.Expr, n: int, heading: int) -> Iterator[Stretch]:
+        if abs(n) > _MAX_TURNS:
+            raise Undecided("a function oscillates too often")
+        for start, end, sign in chart(context, angle - n * sp.pi, a, b):
+            if sign == 0:
+                raise Undecided("an angle does not vary")
+            if sign == -heading:
+                yield start, end, n - (sign < 0)
+            else:
+                yield from cut(start, end, n + sign, sign)
+
+    return list(cut(lo, hi, 0, 0))
+
+
+def _least_sign(factor: sp.Expr) -> int:
+    """The least sign that an atom can have inside a piece, where there is no pole and no radicand vanishes."""
     if factor.is_Pow:
-        return not factor.exp.is_Integer or factor.exp.is_even or factor.base == Q
-    return factor in (Q, sp.S.One) or isinstance(factor, sp.exp | sp.cosh)
+        n = thaw(factor.exp)
+        if not n.is_Integer:
+            return 1
+        base = _least_sign(factor.base)
+        return base if base > 0 or (n.is_odd and base < 0) else int(n.p < 0)
+    entry = FUNCTIONS.get(factor.func)
+    return 1 if factor in (Q, sp.S.One) or (entry and entry.positive) else -1
+
+
+def _parity(n: int) -> int:
+    """A small exponent that gives the same signs and poles as n."""
+    return (2 - n % 2) * (1 if n > 0 else -1)
 
 
 def _difficulty(expr: sp.Expr) -> int:
@@ -62,7 +97,7 @@ def _recognise(context: PointContext, root: Root, factors: list[sp.Expr]) -> sp.
     with precision(96):
         ball = context.balls(96)(root)
         guesses = [simple_fraction(ball)]
-        for wave in sp.Tuple(*factors).atoms(sp.sin, sp.cos, sp.tan):
+        for wave in sp.Tuple(*factors).atoms(*_PERIODIC):
             turns = simple_fraction(context.balls(96)(substitute(wave.args[0], {Q: root}) / sp.pi))
             guesses.append(None if turns is None else invert(context, wave.args[0], turns * sp.pi))
     for guess in guesses:
@@ -81,10 +116,10 @@ class _Charter:
     def chart(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, depth: int, rising: bool = False) -> Chart:
         if not expr.has(Q):
             return Chart((lo, hi), (self.context.sign(expr),))
-        constant, factors = factorise(expr)
+        constant, factors = with_squares(expr)
         if rising and constant:
             return self.between(expr, Chart((lo, hi), (1,)), strict=False)
-        sign = self.context.sign(sp.Mul(constant, *(f**n for f, n in factors if not f.has(Q))))
+        sign = self.context.sign(sp.Mul(constant, *(f ** _parity(n) for f, n in factors if not f.has(Q))))
         result = Chart((lo, hi), (sign,))
         varying = [(f, n) for f, n in factors if f.has(Q) and sign]
         plain = {f: self.plain_sign(f) for f, _ in varying}
@@ -102,10 +137,14 @@ class _Charter:
     def plain_sign(self, factor: sp.Expr) -> int | None:
         """The sign of a sum whose terms all have it."""
         terms = collect(factor)
-        if not all(_is_positive(f) for monomial in terms for f in sp.Mul.make_args(monomial)):
+        least = {monomial: min(map(_least_sign, sp.Mul.make_args(monomial))) for monomial in terms}
+        if min(least.values()) < 0:
             return None
-        signs = {self.context.known(c) for c in terms.values()} - {0}
-        return None if len(signs) > 1 else signs.pop() if signs else 0
+        signs = {monomial: self.context.known(c) for monomial, c in terms.items()}
+        present = set(signs.values()) - {0}
+        if len(present) != 1:
+            return None if present else 0
+        return present.pop() if any(signs[m] and least[m] for m in terms) else None
 
     def multiply(self, a: Chart, b: Chart) -> Chart:
         points, signs, i, j = [a.points[0]], [], 0, 0
@@ -126,8 +165,13 @@ class _Charter:
         """Chart an irreducible factor. ``whole`` has the same signs, and may have a simpler derivative."""
         if factor.is_Pow:
             return self.chart(factor.base, lo, hi, depth)
-        if isinstance(factor, sp.log | sp.sinh | sp.tanh | sp.atan | sp.asin | sp.asinh | sp.atanh):
-            return self.chart(factor.args[0] - int(isinstance(factor, sp.log)), lo, hi, depth)
+        entry = FUNCTIONS.get(factor.func)
+        if entry and entry.increasing and entry.zero is not None:
+            return self.chart(substitute(U - entry.zero, entry.at(factor)), lo, hi, depth)
+        if (angle := cosine_angle(factor)) is not None:
+            with suppress(Undecided):
+                turns = half_turns(self.context, angle + sp.pi / 2, lo, hi)
+                return Chart((lo, *(b for _, b, _ in turns)), tuple(1 - 2 * (n % 2) for _, _, n in turns))
         terms = collect(factor)
         if len(terms) > 2 and (sign := self.context.steady_sign(factor, lo, hi)):
             return Chart((lo, hi), (sign,))
@@ -135,7 +179,7 @@ class _Charter:
             if depth >= _MAX_DEPTH or len(terms) > _MAX_TERMS:
                 raise Undecided("the roots of a function could not be isolated")
             version = min(self.versions(factor, whole), key=lambda v: _difficulty(derivative(v)))
-            periodic = factor.has(sp.sin, sp.cos, sp.tan)
+            periodic = factor.has(*_PERIODIC)
             if periodic or _difficulty(derivative(version)) > _difficulty(factor) + 5 * (depth == 0):
                 raise Undecided("the roots of a function could not be isolated")
             return self.between(version, self.chart(derivative(version), lo, hi, depth + 1), equation=whole)
@@ -200,7 +244,11 @@ class _Charter:
         context.reusable = False
         parts = []
         for a, b, order, sign in steady_derivatives(context, factor, lo, hi):
-            part = Chart((a, b), (sign or self.end_sign(factor, *((lo, 1) if a == lo else (hi, -1))),))
+            if not sign:  # a sliver: it is taken to hold no root only if its ends agree
+                sign = self.end_sign(factor, a, 1)
+                if sign != self.end_sign(factor, b, -1):
+                    raise Undecided("a root lies too close to a singular point")
+            part = Chart((a, b), (sign,))
             for n in reversed(range(order)):
                 part = self.between(reduce(lambda f, _: derivative(f), range(n), factor), part)
             parts.append((part, order))

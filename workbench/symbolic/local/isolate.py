@@ -10,9 +10,10 @@ import sympy as sp
 from flint import arb, arb_series
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import NAN, Enclosures, enclose, precision
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.exact import substitute, thaw
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.normal import factorise
 from workbench.symbolic.signs.context import PointContext
@@ -24,15 +25,6 @@ _ORDERS = 9
 _MAX_CELLS = 3000
 _NARROW = 2.0**-10  # below this width a higher derivative will do
 _TINY = 2.0**-80
-
-_BY_EXP = {
-    sp.sinh: sp.exp,
-    sp.cosh: sp.exp,
-    sp.tanh: sp.exp,
-    sp.asinh: sp.log,
-    sp.acosh: sp.log,
-    sp.atanh: sp.log,
-}
 
 
 def fraction(point: arb) -> sp.Rational:
@@ -51,6 +43,14 @@ def simple_fraction(ball: arb) -> sp.Rational | None:
     return guess if ball.overlaps(enclose(guess)) else None
 
 
+def _whole_power(series: Any, n: int) -> Any:
+    """By squaring, since FLINT's own power takes a logarithm."""
+    if n == 1:
+        return series
+    half = _whole_power(series, n // 2)
+    return half * half * series if n % 2 else half * half
+
+
 def _taylor(expr: sp.Expr, constants: Enclosures, at: arb) -> list[arb]:
     """Enclosures of the Taylor coefficients at every point of a ball."""
     known: dict[sp.Expr, Any] = {Q: arb_series([at, 1], prec=_ORDERS)}
@@ -65,16 +65,15 @@ def _taylor(expr: sp.Expr, constants: Enclosures, at: arb) -> list[arb]:
             return arb_series([constants(e)], prec=_ORDERS)
         if e.is_Add or e.is_Mul:
             return reduce(operator.add if e.is_Add else operator.mul, map(series, e.args))
-        if e.is_Pow and e.exp.is_Integer and abs(e.exp) < 100:
-            product = reduce(operator.mul, [series(e.base)] * abs(int(e.exp)))
-            return product if e.exp > 0 else product.inv()
+        if e.is_Pow and (n := thaw(e.exp)).is_Integer:
+            product = _whole_power(series(e.base), abs(int(n)))
+            return product if n > 0 else product.inv()
         if e.is_Pow:
             return (series(e.exp) * series(e.base).log()).exp()
-        if e.func in _BY_EXP:
-            return series(e.rewrite(_BY_EXP[e.func], deep=False))
-        if not hasattr(arb_series, type(e).__name__):
+        entry = FUNCTIONS.get(e.func)
+        if entry is None or entry.taylor is None:
             raise Undecided(f"no interval arithmetic for {type(e).__name__}")
-        return getattr(series(e.args[0]), type(e).__name__)()
+        return entry.taylor(*map(series, e.args))
 
     try:
         result = series(expr)
@@ -103,7 +102,7 @@ def _steady_at_end(context: PointContext, expr: sp.Expr, a: sp.Expr, b: sp.Expr)
     constants = context.balls(_BITS)
 
     def sign(factor: sp.Expr) -> int:
-        if factor.is_Pow and not factor.exp.is_Integer:
+        if factor.is_Pow:  # ``factorise`` leaves only powers of positive bases
             return 1
         if not derivative(factor).has(Q):  # a line keeps its sign inside unless its ends disagree
             ends = (context.sign(substitute(factor, {Q: end})) for end in (a, b))

@@ -8,12 +8,14 @@ from itertools import groupby
 import sympy as sp
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.entry import Entry
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.local.branches import grazes, powers, unwound
 from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import power, rebuild, substitute, thaw
+from workbench.symbolic.numbers.exact import rebuild, substitute
 from workbench.symbolic.numbers.implicit import Argmin, Exact, Minimum, Q, Root
-from workbench.symbolic.numbers.normal import factored, factorise
 from workbench.symbolic.signs.context import SIGNS_OF, Context, Undefined
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
@@ -75,9 +77,10 @@ def _is_entire(expr: sp.Basic) -> bool:
     if expr.is_Pow:
         if expr.exp.is_Integer:
             return _is_entire(expr.base) and (expr.exp > 0 or expr.base == Q or not expr.base.has(Q))
-        return (expr.base == Q or expr.base.is_Rational) and _is_entire(expr.exp)
-    smooth = sp.Add | sp.Mul | sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh | sp.tanh | sp.atan | sp.asinh
-    return isinstance(expr, smooth) and all(map(_is_entire, expr.args))
+        return (expr.base == Q or (expr.base.is_Rational and expr.base > 0)) and _is_entire(expr.exp)
+    entry = FUNCTIONS.get(expr.func)
+    smooth = expr.is_Add or expr.is_Mul or (entry is not None and entry.analytic is sp.true)
+    return smooth and all(map(_is_entire, expr.args))
 
 
 def _cases(context: Context, cases: Sequence[sp.Basic], lo: sp.Expr, hi: sp.Expr) -> Iterator[Piece]:
@@ -104,57 +107,42 @@ def _node(context: Context, expr: sp.Basic, args: list[sp.Basic], lo: sp.Expr, h
     if expr.is_Relational:
         signs = chart(context, args[0] - args[1], lo, hi)
         return [Piece(a, b, sp.S(sign in SIGNS_OF[expr.rel_op])) for a, b, sign in signs]
-    if expr.is_Pow and not expr.exp.is_Integer:
-        return list(_power(context, args[0], args[1], lo, hi))
-    value, guard = rebuild(expr, args), _guard(expr, args[0])
-    if guard is None or not guard.has(Q):
+    if expr.is_Pow:
+        return [Piece(*part) for part in powers(context, args[0], args[1], lo, hi)]
+    value = rebuild(expr, args)
+    if expr.func not in FUNCTIONS or not value.has(Q):
         return [Piece(lo, hi, value)]
-    stretches = list(chart(context, guard, lo, hi))
-    for a, b, sign in stretches:
-        if sign == 0 or (sign < 0 and not (expr.is_Pow or expr.func is sp.tan)):
-            raise Undefined(a, b)
-    return [Piece(a, b, value) for a, b, _ in stretches]
+    if (parts := unwound(context, expr.func, args[0], lo, hi)) is not None:
+        return [Piece(*part) for part in parts]
+    return list(_call(context, FUNCTIONS[expr.func], args, value, lo, hi))
+
+
+def _call(
+    context: Context, entry: Entry, args: list[sp.Expr], value: sp.Expr, lo: sp.Expr, hi: sp.Expr
+) -> Iterator[Piece]:
+    """A known function of analytic arguments, cut where it is singular."""
+    given = dict(zip(entry.arguments, args, strict=True))
+    smooth = substitute(entry.analytic, given)
+    for piece in split(context, smooth, lo, hi):
+        a, b = piece.lo, piece.hi
+        if piece.expr is sp.true:
+            if entry.expansion is not None and entry.defined != entry.analytic and grazes(smooth):
+                yield from split(context, substitute(entry.expansion, given), a, b)
+            else:
+                yield Piece(a, b, value)
+            continue
+        for part in split(context, substitute(entry.defined, given), a, b):
+            if part.expr is not sp.true:
+                raise Undefined(part.lo, part.hi)
+        if any(any(chart(context, derivative(arg), a, b).signs) for arg in args):
+            raise Undecided(f"{entry.node.__name__} is not known to be smooth there")
+        yield Piece(a, b, substitute(value, {Q: (a + b) / 2}))
 
 
 def _joined(pieces: list[Piece]) -> list[Piece]:
     """Neighbours with the same formula as one piece."""
     groups = [list(group) for _, group in groupby(pieces, key=lambda piece: piece.expr)]
     return [Piece(group[0].lo, group[-1].hi, group[0].expr) for group in groups]
-
-
-def _guard(expr: sp.Basic, u: sp.Expr) -> sp.Expr | None:
-    """The function at whose zeros the operation is singular."""
-    if (expr.is_Pow and expr.exp < 0) or expr.func in (sp.log, sp.gamma):
-        return u
-    if expr.func in (sp.asin, sp.acos, sp.atanh):
-        return 1 - u**2
-    return u - 1 if expr.func is sp.acosh else sp.cos(u) if expr.func is sp.tan else None
-
-
-def _power(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Iterator[Piece]:
-    """A fractional power, as a product of powers of positive factors: sqrt((1 - q)**2) is 1 - q."""
-    if not base.has(Q):
-        yield Piece(lo, hi, power(base, exponent) if exponent.has(Q) else context.raise_to(base, exponent))
-        return
-    for a, b, sign in chart(context, base, lo, hi):
-        if sign < 0:
-            raise Undefined(a, b)
-        if sign == 0:
-            yield Piece(a, b, context.raise_to(_ZERO, exponent))
-            continue
-        constant, factors = factorise(base)
-        if base.is_Add and all(f.is_Add and n == 1 for f, n in factors if f.has(Q)):
-            yield Piece(
-                a, b, power(base, exponent)
-            )  # nothing would come out, and its factors may cancel in floats
-            continue
-        parts = []
-        for f, n in factors:
-            s = chart(context, f, a, b).signs[0] if f.has(Q) else 0
-            constant *= sp.S(s or f) ** n
-            inner, e = f.args if f.is_Pow and not f.exp.is_Integer else (s * f, _ONE)
-            parts += [power(inner, factored(thaw(n * e * exponent)))] * abs(s)
-        yield Piece(a, b, sp.Mul(power(constant, exponent), *parts))
 
 
 def runs(context: Context, pieces: Sequence[Piece], convex: bool = False) -> list[Run]:

@@ -14,29 +14,25 @@ from typing import TypeVar
 import sympy as sp
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.entry import U
+from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.nodes import Q, Z
 from workbench.symbolic.numbers.exact import substitute, thaw
-from workbench.symbolic.numbers.implicit import Implicit, Q, Z
 from workbench.symbolic.signs.context import Context, Undefined
 
 T = TypeVar("T")
 LOG = sp.Dummy("L", dummy_index=3)  # log(1/t)
 _LENGTHS = (0, 1, 2, 4, 8, 12)
-_FLAT = sp.Integer(100)  # exp(-1/t) is O(t**_FLAT)
+_FLAT = sp.Integer(10**6 + 1)  # exp(-1/t) is O(t**r) for every r, so for this one
 _ZERO, _ONE = sp.S.Zero, sp.S.One
-
-_REWRITE: dict[type, Callable[[sp.Expr], sp.Expr]] = {
-    sp.tan: lambda u: sp.sin(u) / sp.cos(u),
-    sp.tanh: lambda u: (1 - sp.exp(-2 * u)) / (1 + sp.exp(-2 * u)),
-    sp.asin: lambda u: 2 * sp.atan(u / (1 + sp.sqrt(1 - u**2))),
-    sp.acos: lambda u: sp.pi / 2 - sp.asin(u),
-    sp.asinh: lambda u: sp.log(u + sp.sqrt(u**2 + 1)),
-    sp.acosh: lambda u: sp.log(u + sp.sqrt(u**2 - 1)),
-    sp.atanh: lambda u: (sp.log(1 + u) - sp.log(1 - u)) / 2,
-}
+_EXP, _INFINITE = sp.exp(Z), (sp.oo, -sp.oo)
 
 
 class Flat(Undecided):
-    """No leading term was found: the function is O(t**r) for each r in ``orders``."""
+    """No leading term was found: the function is O(t**r), up to logarithms, for the least r in ``orders``.
+
+    If there are none, nothing is known.
+    """
 
     def __init__(self, orders: Iterable[sp.Expr] = ()) -> None:
         super().__init__("no leading term was found")
@@ -86,8 +82,8 @@ def _beyond(e: sp.Expr, r: sp.Expr) -> bool:
 
 
 @lru_cache(maxsize=1000)
-def _taylor(function: type, n: int) -> sp.Expr:
-    return function(Z).diff(Z, n) / sp.factorial(n)
+def _taylor(function: sp.Expr, n: int) -> sp.Expr:
+    return function.diff(Z, n) / sp.factorial(n)
 
 
 class _Expander:
@@ -97,7 +93,10 @@ class _Expander:
 
     def __call__(self, expr: sp.Expr) -> Series:
         if expr not in self.known:
-            self.known[expr] = self._expand(expr)
+            try:
+                self.known[expr] = self._expand(expr)
+            except Flat:
+                raise Flat from None  # the orders of a part say nothing of the whole
         return self.known[expr]
 
     def _expand(self, expr: sp.Expr) -> Series:
@@ -107,15 +106,17 @@ class _Expander:
             return reduce(Series.__add__ if expr.is_Add else Series.__mul__, map(self, expr.args))
         if expr.is_Pow:
             if expr.exp.has(Q):
-                return self.function(sp.exp, self(expr.exp) * self.logarithm(self(expr.base)))
+                return self.function(_EXP, self(expr.exp) * self.logarithm(self(expr.base)))
             return self.power(self(expr.base), thaw(expr.exp))
-        if expr.func in _REWRITE:
-            return self(_REWRITE[expr.func](expr.args[0]))
-        if expr.func is sp.log:
-            return self.logarithm(self(expr.args[0]))
-        if isinstance(expr, Implicit) or len(expr.args) != 1 or expr.func is sp.Abs:
+        entry = FUNCTIONS.get(expr.func)
+        given = entry.at(expr) if entry else {}
+        if entry is None or any(given[other].has(Q) for other in entry.arguments if other != U):
             raise Undecided(f"cannot expand {type(expr).__name__}")
-        return self.function(expr.func, self(expr.args[0]))
+        if entry.expansion is not None:
+            return self(substitute(entry.expansion, given))
+        if expr.func is sp.log:
+            return self.logarithm(self(given[U]))
+        return self.function(expr.func(*((given | {U: Z})[a] for a in entry.arguments)), self(given[U]))
 
     def lead(self, series: Series) -> tuple[sp.Expr, sp.Expr, Series]:
         """The leading coefficient and exponent, and the rest."""
@@ -153,7 +154,12 @@ class _Expander:
     def power(self, base: Series, a: sp.Expr) -> Series:
         if a.is_Integer and 0 < a <= 4:
             return reduce(Series.__mul__, [base] * int(a))
-        c, e, rest = self.lead(base)
+        try:
+            c, e, rest = self.lead(base)
+        except Flat as flat:
+            if self.length < _LENGTHS[2] or self.context.sign(a) <= 0:
+                raise
+            return Series([], [sp.expand_mul(r * a) for r in flat.orders])
         if c == 0:
             return _monomial(self.context.raise_to(c, a))
         if not a.is_Integer and self.context.sign(self.at_infinity(c).coefficient) < 0:
@@ -183,19 +189,31 @@ class _Expander:
             raise Flat
         return 0, sp.Add(*(c for _, c in parts[0])), Series(parts[1], series.errors)
 
-    def function(self, function: type, series: Series) -> Series:
+    def settled(self, c: sp.Expr) -> sp.Expr:
+        """The limit of a coefficient, which may be infinite."""
+        if not c.has(LOG):
+            return c
+        term = self.at_infinity(c)
+        growth = self.context.sign(term.logs)
+        return self.context.sign(term.coefficient) * sp.oo if growth > 0 else term.coefficient * (growth + 1)
+
+    def function(self, function: sp.Expr, series: Series) -> Series:
+        """A known function, given as a call on ``Z``, of a series."""
         direction, c, small = self.split(series)
-        if function is sp.exp and direction < 0:
+        if function == _EXP and direction < 0:
             return Series([], [_FLAT])
-        if function is sp.atan and direction:
-            inverse = self.function(sp.atan, self.power(series, -_ONE))
-            return _monomial(direction * sp.pi / 2) + inverse * _monomial(-_ONE)
-        if function is sp.exp and c.has(LOG) and not (rate := c.diff(LOG)).has(LOG):
+        if function.func is sp.atan and (direction or self.settled(c) in _INFINITE):
+            inverse = self.function(function, self.power(series, -_ONE))
+            return _monomial((direction or sp.sign(self.settled(c))) * sp.pi / 2) + inverse * _monomial(-_ONE)
+        if function == _EXP and c.has(LOG) and not (rate := c.diff(LOG)).has(LOG):
             return _monomial(_ONE, -rate) * self.function(
-                sp.exp, _monomial(substitute(c, {LOG: _ZERO})) + small
+                _EXP, _monomial(substitute(c, {LOG: _ZERO})) + small
             )
-        if direction or c.has(LOG):
-            raise Undecided(f"cannot expand {function.__name__} at infinity")
+        if direction or (centre := self.settled(c)) in _INFINITE:
+            raise Undecided(f"cannot expand {function.func.__name__} at infinity")
+        entry = FUNCTIONS[function.func]
+        if not self.context.holds(substitute(entry.analytic, entry.at(function) | {U: centre})):
+            raise Undecided(f"cannot expand {function.func.__name__} where it may be singular")
         return self.compose(lambda n: substitute(_taylor(function, n), {Z: c}), small)
 
 
@@ -220,7 +238,8 @@ def leading(context: Context, expr: sp.Expr, point: sp.Expr, side: int, skip: in
         if skip:
             _, constant, series = expand.split(series)
             kept = [(e, c) for e, c in series.terms.items() if skip == 1 or e != 1]
-            series = Series(kept + [(_ZERO, constant)] * constant.has(LOG), series.errors)
+            value = expand.settled(constant)
+            series = Series([*kept, (_ZERO, constant - (0 if value in _INFINITE else value))], series.errors)
         c, order, _ = expand.lead(series)
         term = expand.at_infinity(c)
         return Term(term.coefficient, order, term.logs)
@@ -233,10 +252,6 @@ def limit(context: Context, expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr
 
     def read(expand: _Expander) -> sp.Expr:
         direction, constant, _ = expand.split(expand(context.reduce(expr)))
-        if direction or not constant.has(LOG):
-            return direction * sp.oo if direction else constant
-        term = expand.at_infinity(constant)
-        growth = context.sign(term.logs)
-        return context.sign(term.coefficient) * sp.oo if growth > 0 else term.coefficient * (growth + 1)
+        return direction * sp.oo if direction else expand.settled(constant)
 
     return _refine(context, context.reduce(point), side, read)

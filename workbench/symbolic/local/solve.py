@@ -8,8 +8,10 @@ from collections import defaultdict
 
 import sympy as sp
 
+from workbench.symbolic.functions.entry import U, V
+from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.exact import power, substitute, thaw
-from workbench.symbolic.numbers.implicit import Q, Z
+from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.normal import factored, factorise, is_zero
 from workbench.symbolic.signs.context import Context
 
@@ -103,22 +105,17 @@ def _product(context: Context, ratio: sp.Expr) -> sp.Expr | None:
     return power((quotient - inner[monomials[0]]) / inner[sp.S.One], factored(-1 / unit))
 
 
-_INVERSES = {
-    sp.exp: sp.log(Z),
-    sp.log: sp.exp(Z),
-    sp.sinh: sp.asinh(Z),
-    sp.tanh: sp.atanh(Z),
-    sp.atan: sp.tan(Z),
-}
-
-
 def invert(context: Context, expr: sp.Expr, value: sp.Expr) -> sp.Expr | None:
     """Solve ``expr = value``."""
-    if expr.func in _INVERSES:
-        return invert(context, expr.args[0], substitute(_INVERSES[expr.func], {Z: value}))
+    entry = FUNCTIONS.get(expr.func)
+    if entry and entry.increasing and entry.inverse is not None:
+        parts = entry.at(expr) | {V: value}
+        if not any(parts[other].has(Q) for other in entry.arguments if other != U):
+            return invert(context, parts[U], substitute(entry.inverse, parts))
     if isinstance(expr, sp.Function):
         return None
-    sums = [f for f, n in factorise(expr - value)[1] if n > 0 and f.is_Add and f.has(Q)]
-    if len(sums) != 1 or not all(set(powers_of(m)) <= {Q} for m in collect(sums[0])):
+    # Every factor that may vanish counts, so that the root is not looked for in the wrong one.
+    sums = [f for f, n in factorise(expr - value)[1] if n > 0 and f.has(Q) and f.as_base_exp()[0] != Q]
+    if len(sums) != 1 or not sums[0].is_Add or not all(set(powers_of(m)) <= {Q} for m in collect(sums[0])):
         return None
     return closed_form(context, sums[0], 0)

@@ -1,11 +1,12 @@
 """A normal form: an expression as a product of irreducible polynomials in its atoms, factored by FLINT.
 
-Atoms are symbols, function values and fractional powers, whose bases are taken to be nonnegative.
+Atoms are symbols, function values and fractional powers, whose bases are taken to be nonnegative. Inside a sum,
+a very high whole power is an atom too: its base may have either sign, and the sum may not be irreducible.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -138,10 +139,13 @@ def factorise(expr: sp.Expr) -> tuple[sp.Rational, Factors]:
     parts: list[tuple[tuple[sp.Rational, Factors], int]] = []
     if expr.is_Mul:
         parts = [(factorise(arg), 1) for arg in expr.args]
-    elif expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) <= _MAX_POWER:
-        parts = [(factorise(expr.base), int(expr.exp))]
+    elif expr.is_Pow and thaw(expr.exp).is_Integer:
+        return _whole_power(expr.base, int(thaw(expr.exp)))
     elif not expr.is_Add:
         return sp.S.One, ((expr, 1),)
+    elif common := _common_powers(expr):
+        rest = (_product(c, found, common) for c, found in map(factorise, expr.args))
+        parts = [((sp.S.One, tuple(common.items())), 1), (factorise(sp.Add(*rest)), 1)]
     else:
         ring = _Ring(expr)
         for polynomial, side in zip(ring.fraction(expr), (1, -1), strict=True):
@@ -165,10 +169,34 @@ def factorise(expr: sp.Expr) -> tuple[sp.Rational, Factors]:
     return constant, tuple((f, n) for f, n in exponents.items() if n and constant)
 
 
+def _whole_power(base: sp.Expr, n: int) -> tuple[sp.Rational, Factors]:
+    """The factors of ``base**n``. A number that is too large to write out stays a power of a positive base."""
+    constant, factors = factorise(base)
+    if constant == 0 and n < 0:
+        raise Undecided("the expression divides by zero")
+    raised = tuple((f, m * n) for f, m in factors if n)
+    size, sign = power(abs(constant), sp.Integer(n)), sp.sign(constant) ** n
+    return (sign * size, raised) if size.is_Rational else (sign, ((size, 1), *raised))
+
+
+def _common_powers(total: sp.Expr) -> dict[sp.Expr, int]:
+    """The high powers that divide every term of a sum. The ring takes each for an atom, and would miss them."""
+    powers = (f for term in total.args for f in sp.Mul.make_args(term) if f.is_Pow)
+    if not any(f.exp.is_Integer and abs(f.exp) > _MAX_POWER for f in powers):
+        return {}
+    terms = [dict(factorise(term)[1]) for term in total.args]
+    high = dict.fromkeys(f for term in terms for f, n in term.items() if abs(n) > _MAX_POWER)
+    least = {f: min(term.get(f, 0) for term in terms) for f in high}
+    return {f: n for f, n in least.items() if n and all(f in term for term in terms)}
+
+
+def _product(constant: sp.Expr, factors: Factors, divisor: Mapping[sp.Expr, int]) -> sp.Expr:
+    return sp.Mul(constant, *(power(f, sp.Integer(n - divisor.get(f, 0))) for f, n in factors))
+
+
 def factored(expr: sp.Expr) -> sp.Expr:
     """The normal form as an expression."""
-    constant, factors = factorise(expr)
-    return sp.Mul(constant, *(f**n for f, n in factors))
+    return _product(*factorise(expr), {})
 
 
 def multiplied_out(expr: sp.Expr) -> sp.Expr:
