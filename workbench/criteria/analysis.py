@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from workbench.criteria.contacts import Contact, Geometry, find_contacts, geometry
+from workbench.criteria.contacts import PROFILES, Contact, Geometry, find_contacts, geometry
 from workbench.criteria.density import UNIFORM, Explicit, Weighting
-from workbench.criteria.tails import NoMass, Tail, by_margin, tail
+from workbench.criteria.tails import NoMass, Tail, tail
 from workbench.errors import Undecided
 from workbench.gauges.family import Family, Values
 from workbench.gauges.supremum import touching
@@ -15,6 +15,7 @@ from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q
+from workbench.symbolic.numbers.normal import is_zero
 from workbench.symbolic.signs.context import Context, PointContext
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
@@ -46,8 +47,7 @@ def from_contacts(
     try:
         if shape != "blunt":
             return Analysis(contacts, shape, tail(context, contacts, weighting), eta, alpha)
-        if _has_gaps(context, weighting):
-            by_margin(context, contacts, weighting)
+        require_mass(context, contacts, weighting)
     except NoMass:
         obstacle = "the angular density is zero around every contact of a margin, so this is not the model's limit set"
         return Analysis(contacts, shape, None, eta, alpha, obstacle)
@@ -58,11 +58,25 @@ def from_contacts(
     return Analysis(contacts, shape, INDEPENDENT, eta, alpha)
 
 
-def _has_gaps(context: Context, weighting: Weighting) -> bool:
+def has_gaps(context: Context, weighting: Weighting) -> bool:
+    """Whether the angular density is zero on some interval."""
     halves = (
         (weighting.b, weighting.mirrored) if isinstance(weighting, Explicit) and weighting != UNIFORM else ()
     )
-    return any(piece.expr == 0 for b in halves for piece in split(context, b))
+    return any(is_zero(piece.expr) for b in halves for piece in split(context, b))
+
+
+def require_mass(context: Context, contacts: tuple[Contact, ...], weighting: Weighting) -> None:
+    """Raise ``NoMass`` unless some contact of each profile has angles of positive density beside it."""
+
+    def has_mass(c: Contact) -> bool:
+        if c.is_segment and weighting.mass(context, c.profile, c.lo, c.hi) != 0:
+            return True
+        sides = [(c.hi, 1)] + [(c.lo, -1)] * (c.lo != 0)
+        return any(weighting.near(context, c.profile, *side).coefficient != 0 for side in sides)
+
+    if has_gaps(context, weighting) and {c.profile for c in contacts if has_mass(c)} != set(PROFILES):
+        raise NoMass
 
 
 def _least_ratio(context: Context, k: sp.Expr, convex: bool) -> sp.Expr:

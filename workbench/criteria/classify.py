@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.criteria.analysis import Analysis, analyse
-from workbench.criteria.density import UNIFORM, Weighting, read_density, weighting
+from workbench.criteria.density import UNIFORM, Weighting, is_checked, read_density, weighting
 from workbench.criteria.numeric import analyse_numerically
 from workbench.criteria.verdict import Verdict
 from workbench.gauges.family import Family, Values
@@ -20,7 +20,7 @@ from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Root
 from workbench.symbolic.signs.context import Evidence, PointContext, weakest
 from workbench.symbolic.signs.memo import at_point
-from workbench.symbolic.timelimit import allowing, attempt, shortfall
+from workbench.symbolic.timelimit import allowing, attempt, clock, shortfall
 
 _SECONDS = 8.0
 _PLAIN = 1000  # the largest denominator of a value that is worth putting into the formula
@@ -51,7 +51,8 @@ def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], 
     """The analyses to try, quickest first.
 
     Parameters first stay symbols, so that the work serves the whole family. Whole numbers are where formulas
-    degenerate, so they go in at once; other plain values go in if the first attempt falls short.
+    degenerate, so they go in at once; other plain values go in if the first attempt falls short. If time is
+    left after these, ``classify`` tries with none: q**(1/99) is harder than q**(1/m).
     """
     whole = {symbol: value for symbol, value in values.items() if value.is_Integer}
     plain = {symbol: value for symbol, value in values.items() if not value.is_Rational or value.q <= _PLAIN}
@@ -67,8 +68,35 @@ def _is_settled(found: Found | None) -> bool:
 def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SECONDS) -> Verdict:
     """Decide whether a gauge with fixed parameters gives asymptotic dependence or independence.
 
-    ``angular_density`` is a formula in w, uniform by default. After ``time_limit`` seconds of symbolic work
-    the verdict rests on numerical evidence, or is undecided.
+    It applies Propositions 1 and 2 of the paper, and Watson's lemma where they leave a case open.
+
+    Parameters
+    ----------
+    gauge : Gauge
+        A gauge whose limit set has supremum (1, 1), with every parameter fixed.
+    angular_density : str or sympy.Expr, optional
+        The density f_W, as a formula in w, up to a constant factor. It is uniform by default.
+    time_limit : float, optional
+        Seconds of symbolic work, after which the verdict rests on numerical evidence, or is undecided.
+
+    Returns
+    -------
+    Verdict
+        The class, chi, eta, alpha and the contacts, with the reason and the level of evidence.
+
+    Raises
+    ------
+    GaugeError
+        If this member is not a gauge. It is a ``ScaleError`` if ``wb.rescale`` would make it one.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> v = wb.classify(wb.catalog["logistic"].at(gamma=0.5))
+    >>> v.dependence, v.chi, v.evidence
+    ('AD', 2/3, 'exact')
+    >>> wb.classify(wb.catalog["gaussian"].at(rho=0.5)).eta
+    3/4
     """
     require_gauge(gauge).require_fixed("classify")
     density = None if angular_density is None else read_density(angular_density)
@@ -78,13 +106,20 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _
     try:
         with allowing(time_limit, _SECONDS) as seconds, shortfall() as short:
             valid = require_valid(gauge, seconds)
+            end = clock() + seconds
             for method in methods:
                 found = attempt(seconds / len(methods), method, found)
                 if _is_settled(found):
                     break
+            else:
+                if any(value.is_Integer for value in values.values()) and (left := end - clock()) > 0:
+                    symbolic = attempt(left, partial(_analysed, family, values, b, {}), None)
+                    found = symbolic if _is_settled(symbolic) else found
     except Unscaled:
         refuse(family, values)
     analysis, evidence, values = found or (analyse_numerically(gauge, b), "numeric", values)
-    evidence = "numeric" if family.evidence == "numeric" or not valid else evidence
+    if family.evidence == "numeric" or not valid or (density is not None and not is_checked(density)):
+        evidence = "numeric"
     weakened = bool(short) and not (valid and _is_settled(found))
-    return Verdict(gauge, analysis, evidence, density, values, out_of_time=weakened)
+    source = partial(classify, gauge, density, time_limit=time_limit)
+    return Verdict(gauge, analysis, evidence, density, values, out_of_time=weakened, source=source)

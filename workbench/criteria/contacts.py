@@ -23,7 +23,8 @@ _ONE = sp.S.One
 class Side:
     """One side of a contact, on which k - 1 ~ coefficient * t**order * log(1/t)**logs, t being the distance.
 
-    For a tangent whose order was not found, ``coefficient`` is None and the true order exceeds ``order``.
+    The order of a cusp like 1/log(1/t) is 0. For a tangent whose order was not found,
+    ``coefficient`` is None and the true order exceeds ``order``.
     """
 
     direction: int
@@ -50,8 +51,10 @@ class Side:
     def __str__(self) -> str:
         if self.kind == "sharp":
             return f"slope {brief(self.slope)}"
-        logs = f" times log(1/t)^({to_text(self.logs)})" if self.logs else ""
-        return f"{self.kind} of order {'above ' * (self.coefficient is None)}{brief(self.order)}{logs}"
+        if self.logs:
+            like = sp.Symbol("t") ** self.order * sp.Symbol("log(1/t)") ** self.logs
+            return f"{self.kind} like {to_text(like)}"
+        return f"{self.kind} of order {'above ' * (self.coefficient is None)}{brief(self.order)}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +102,7 @@ class Contact:
                 "slope": to_text(side.slope),
                 "order": to_text(side.order),
                 "coefficient": coefficient,
+                "logs": to_text(side.logs),
             }
 
         sides = {name: side and describe(side) for name, side in (("left", self.left), ("right", self.right))}

@@ -6,7 +6,7 @@ b~(q) to f_W(q/(1 + q))/(1 + q)**2.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 import sympy as sp
 
@@ -79,7 +79,7 @@ def read_density(given: Any) -> sp.Expr:
     density = as_expression(given)
     if not isinstance(density, sp.Expr) or density.free_symbols - {W}:
         raise FormulaError(f"an angular density is a formula in w alone, such as 6*w*(1 - w), not {given}")
-    _check(density)
+    is_checked(density)
     return density
 
 
@@ -89,19 +89,21 @@ def weighting(density: sp.Expr) -> Explicit:
 
 
 @remembered(maxsize=64)
-def _check(density: sp.Expr) -> None:
-    def refuse(problem: str, w: sp.Expr | None = None) -> None:
+def is_checked(density: sp.Expr) -> bool:
+    """Whether a density is proved to be nonnegative and integrable. One that is proved not to be is refused."""
+
+    def refuse(problem: str, w: sp.Expr | None = None) -> NoReturn:
         where = "" if w is None else f" at w = {brief(w)}"
         raise FormulaError(
             f"the angular density {to_text(density)} {problem}{where}; give a density on [0, 1]"
         )
 
-    def examine() -> None:
+    def examine() -> bool:
         context, signs = PointContext({}), set()
         try:
             pieces = split(context, substitute(density, {W: Q}))
         except Undefined as gap:
-            return refuse("is not a real number", (gap.lo + gap.hi) / 2)
+            refuse("is not a real number", (gap.lo + gap.hi) / 2)
         for piece in pieces:
             for lo, hi, sign in chart(context, piece.expr, piece.lo, piece.hi):
                 signs.add(sign)
@@ -113,10 +115,12 @@ def _check(density: sp.Expr) -> None:
             for point, side in ((piece.lo, 1), (piece.hi, -1)):
                 try:
                     term = leading(context, piece.expr, point, side)
-                except Flat:
-                    continue
+                except Flat as flat:
+                    if flat.orders and all(context.sign(r + 1) > 0 for r in flat.orders):
+                        continue
+                    raise
                 if (context.sign(term.order + 1) or -context.sign(term.logs + 1)) <= 0:
                     refuse("is not integrable", point)
-        return None
+        return context.evidence != "numeric"
 
-    attempt(3, examine, None)
+    return attempt(3, examine, False)

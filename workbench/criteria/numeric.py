@@ -1,30 +1,42 @@
 """The last resort when algebra and intervals fail: a verdict from floating point, or none.
 
-A grid cannot tell a tangent from a near miss, so only two clear cases get a class: a corner well outside the
-limit set, and a tip with settled slopes that is by far the only contact.
+A grid cannot tell a tangent from a near miss, and misses what lies between its points. So only two clear cases
+get a class: a corner well outside the limit set, and a tip with settled slopes where enclosures, or convexity,
+rule out every other contact. Eta and alpha are likewise given only where no dip can have been missed.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
-from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts
+from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts, has_gaps
 from workbench.criteria.contacts import PROFILES, Contact, Side, join
 from workbench.criteria.density import UNIFORM, Weighting
-from workbench.gauges.brute import TOLERANCE, numeric_minimum
+from workbench.criteria.survey import GRID, Profile, dips
+from workbench.gauges.brute import TOLERANCE
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.homogeneity import ball_at
 from workbench.gauges.supremum import refuse_if_disproved
-from workbench.symbolic.codegen.lambdify import lambdify
-from workbench.symbolic.numbers.implicit import Argmin, Q
+from workbench.symbolic.nodes import Q
 from workbench.symbolic.signs.context import PointContext
+from workbench.symbolic.timelimit import attempt
 
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
+_MARGIN = 1e-3  # a dip that enclosures let pass is at most this much deeper than the least one seen
 _STEPS = np.array([1e-4, 1e-5, 1e-6])
-_UNCLEAR = "neither algebra nor interval arithmetic settled the contacts in time, and a grid cannot"
-_UNDECIDED = Analysis((), None, None, sp.nan, sp.nan, _UNCLEAR)
+_TIP = 2.0**-60  # enclosures stop this far from a tip, where its slope takes over
+_NOISE = 1e-13
+
+
+def _undecided(cause: str) -> Analysis:
+    obstacle = f"neither algebra nor interval arithmetic found the contacts, and numerically {cause}"
+    return Analysis((), None, None, sp.nan, sp.nan, obstacle)
 
 
 def _rounded(number: sp.Expr) -> sp.Expr:
@@ -34,50 +46,115 @@ def _rounded(number: sp.Expr) -> sp.Expr:
 
 def _corner(gauge: Gauge) -> float:
     """g(1, 1), by balls where they apply: in floats an overflow or a 0/0 there can pass for a blunt corner."""
-    for y in (sp.S.One, 1 - sp.Rational(1, 10**300)):
-        ball = ball_at(gauge.family.formula.expr, gauge.assigned | {X: sp.S.One, Y: y})
+    before = np.nan
+    for gap in (0, sp.Rational(1, 10**150), sp.Rational(1, 10**300)):
+        ball = ball_at(gauge.family.formula.expr, gauge.assigned | {X: sp.S.One, Y: sp.S.One - gap})
         if ball is None:
             return float(gauge(1, 1))
-        if ball.rad() < 1e-20:
-            return float(ball)
+        value = float(ball) if ball.rad() < 1e-20 else np.nan
+        if np.isfinite(value) and (gap == 0 or abs(value - before) < _NOISE):  # a slow cusp is still falling
+            return value
+        before = value
     return np.nan
 
 
-def _tip_side(profile: np.ndarray, near_tip: np.ndarray) -> Side | None:
-    slopes = (near_tip - 1) / _STEPS
-    if not (profile.min() > 1 + _CLEAR and 1e-2 < slopes[-1] < np.inf) or np.ptp(slopes) > 1e-2 * slopes[-1]:
-        return None
-    return Side(-1, "sharp", sp.Rational(f"{(10 * slopes[-1] - slopes[-2]) / 9:.8g}"), sp.S.One)
+@dataclass(frozen=True)
+class _Half:
+    """One profile in floats, and ``shape``, a constant multiple of it, for enclosures."""
+
+    floats: Callable[[np.ndarray], Any]
+    shape: Profile
+    corner: float
+    convex: bool
+
+    def exceeds(self, level: float, lo: float = 0, over: sp.Expr = sp.S.One) -> bool | None:
+        """Whether k/``over`` is above ``level`` from ``lo`` on, given that it is at every dip that was seen."""
+        if self.convex:  # neither k nor k/q has a second dip
+            return True
+        unit = self.shape.near_tip(1200) / self.corner
+        return Profile(self.shape.expr / over, self.shape.values).exceeds(unit * arb(level), lo)
+
+    def least_ratio(self) -> float:
+        """The least value of k(q)/q, or NaN if a deeper dip may have been missed."""
+        least = min(dips(lambda q: self.floats(q) / q)[1].min(), self.corner)
+        start = (1 - _MARGIN) / least  # below it, k/q is larger because k is at least 1
+        return least if self.exceeds(least * (1 - _MARGIN), start, Q) else np.nan
+
+    def last_contact(self) -> float:
+        """The largest q with k(q) = 1, or NaN if k is too flat to place it or there may be a later one."""
+        points, values = dips(self.floats)
+        level = max(values.min(), 1) + _NOISE
+        last = max([*points[values <= level], *GRID[self.floats(GRID) <= level]])
+        after = np.linspace(last, min(last + 2e-4, 1), 2001)
+        last = max([last, *after[self.floats(after) <= level]])
+        later = (values < 1 + _CLEAR) & (points > last + 1e-4)
+        if later.any() or not self.floats(np.array(min(last + 1e-3, 1))) > 1 + 1e-8:
+            return np.nan
+        return last if self.exceeds(1, min(last + 1e-2, 1)) else np.nan
+
+    def tip_slope(self) -> float | None:
+        """-k'(1-), if it is finite and not zero."""
+        if self.shape.near_tip(1200).is_finite() or not self.convex:
+            return self.shape.tip_slope()
+        slopes = (self.floats(1 - _STEPS) - 1) / _STEPS
+        settled = 1e-2 < slopes[-1] < np.inf and abs(slopes[-1] - slopes[-2]) < 1e-4 * slopes[-1]
+        return (10 * slopes[-1] - slopes[-2]) / 9 if settled else None
+
+    def touches_only_at_tip(self) -> bool:
+        return self.convex or bool(self.shape.exceeds(self.shape.near_tip(1200), gap=_TIP))
 
 
-def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
-    """An analysis that rests on grids alone."""
-    family, values = gauge.family, gauge.assigned
-    halves = family.formula.halves
-    corner = _corner(gauge)
-    if not np.isfinite(corner):
-        return _UNDECIDED
-    minima = (min(numeric_minimum(family, k, [values])[0], corner) for k in halves)
-    if not family.normalised and any(abs(least - 1) > TOLERANCE for least in minima):
-        refuse_if_disproved(family, values)
-        return _UNDECIDED
-    if corner > 1 + _CLEAR:
-        eta = 1 / min(numeric_minimum(family, k / Q, [values])[0] for k in halves)
-        argmin = lambdify(Argmin.of(halves[0], 0, 1), list(values), (), family.formula.definitions)
-        grid = np.linspace(0, 1, 100_001)
-        alpha = max([float(argmin(*map(float, values.values()))), *grid[gauge(1, grid) < 1 + 1e-13]])
-        return Analysis((), "blunt", INDEPENDENT, sp.Float(eta, 8), sp.Float(alpha, 5))
-    q = np.concatenate([np.linspace(0, 0.99, 20_000), 1 - _STEPS])
-    sides = [_tip_side(k[: -len(_STEPS)], k[-len(_STEPS) :]) for k in (gauge(1, q), gauge(q, 1))]
-    if None in sides or weighting != UNIFORM or not abs(corner - 1) < 1e-13:
-        return _UNDECIDED
-    one = sp.S.One
-    contacts = join(
-        [[Contact(name, one, one, side, None)] for name, side in zip(PROFILES, sides, strict=True)]
-    )
-    found = from_contacts(PointContext({}), contacts, weighting, one)
+def _estimate(value: float, digits: int) -> sp.Expr:
+    return sp.nan if np.isnan(value) else sp.Float(round(float(value), digits), digits)
+
+
+def _blunt(halves: list[_Half], weighting: Weighting) -> Analysis:
+    if attempt(1, partial(has_gaps, PointContext({}), weighting), True):
+        return _undecided("it cannot be told whether the angular density gives them any weight")
+    eta = 1 / np.min([half.least_ratio() for half in halves])
+    return Analysis((), "blunt", INDEPENDENT, _estimate(eta, 8), _estimate(halves[0].last_contact(), 5))
+
+
+def _pointy(halves: list[_Half]) -> Analysis:
+    one, contacts = sp.S.One, []
+    for name, half in zip(PROFILES, halves, strict=True):
+        if (slope := half.tip_slope()) is None:
+            return _undecided(f"the slope of {name} at the tip does not settle on a finite, nonzero value")
+        if not half.touches_only_at_tip():
+            return _undecided(f"a contact of {name} away from the tip cannot be ruled out")
+        contacts.append([Contact(name, one, one, Side(-1, "sharp", sp.Rational(f"{slope:.8g}"), one), None)])
+    found = from_contacts(PointContext({}), join(contacts), UNIFORM, one)
     assert found.tail is not None
     tail = replace(
         found.tail, **{name: _rounded(getattr(found.tail, name)) for name in ("chi", "lower", "upper")}
     )
-    return replace(found, tail=tail, contacts=tuple(contact.map(_rounded) for contact in contacts))
+    return replace(found, tail=tail, contacts=tuple(contact.map(_rounded) for contact in found.contacts))
+
+
+def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
+    """An analysis that rests on floating point and plain enclosures."""
+    family, values = gauge.family, gauge.assigned
+    corner = _corner(gauge)
+    if not np.isfinite(corner):
+        return _undecided("g(1, 1) cannot be evaluated")
+    floats = (partial(gauge, 1), lambda q: gauge(q, 1))
+    distinct = {
+        k: _Half(f, Profile(k, values), corner, "convex" in family.facts)
+        for f, k in zip(floats, family.formula.shape, strict=True)
+    }
+    halves = [distinct[k] for k in family.formula.shape]
+    blunt = corner > 1 + _CLEAR
+    for half in distinct.values():
+        least = min(dips(half.floats)[1].min(), corner)
+        unscaled = least < 1 - TOLERANCE or (least > 1 + TOLERANCE and not family.normalised)
+        if unscaled or (blunt and half.exceeds(1 - _MARGIN) is False):
+            if not family.normalised:
+                refuse_if_disproved(family, values)
+            return _undecided("the limit set's supremum could not be confirmed to be (1, 1)")
+    if blunt:
+        return _blunt(halves, weighting)
+    if abs(corner - 1) > _NOISE:
+        return _undecided("g(1, 1) is too close to 1 to call the set blunt")
+    return (
+        _pointy(halves) if weighting == UNIFORM else _undecided("only a uniform angular density is handled")
+    )

@@ -32,6 +32,7 @@ class Weight:
     """The term ``coefficient * log(x)**logs / x**nu`` of one side of a contact, or of a segment (``side`` None).
 
     If the side's order is only bounded, ``coefficient`` is None and the true term is larger than this order.
+    A side of order 0 has ``nu`` infinite: its term is smaller than every power of x.
     """
 
     contact: Contact
@@ -63,6 +64,14 @@ class Tail:
 
 def weigh(context: Context, contact: Contact, side: Side, b: Term) -> Weight:
     """Watson's lemma on one side of a contact."""
+    gentle, steep = context.sign(1 + b.order) > 0, context.sign(side.order) == 0
+    if not gentle and (steep or side.coefficient is None):
+        raise Undecided("the angular density is barely integrable at a contact that has no power law")
+    if steep:
+        return Weight(contact, side, b, _ONE, sp.oo)
+    if not gentle:  # b ~ c log(1/t)**logs / t, and what counts is its mass within x**(-1/rho)
+        logs = b.logs + 1
+        return Weight(contact, side, b, -b.coefficient / (logs * power(side.order, logs)), _ZERO, logs)
     nu = factored((1 + b.order) / side.order)
     if side.coefficient is None:
         return Weight(contact, side, b, None, nu, sp.oo)
@@ -80,7 +89,7 @@ def weights(context: Context, contacts: Sequence[Contact], weighting: Weighting)
             found.append(Weight(contact, None, Term(_ONE, _ZERO), mass, _ZERO))
         for point, side in contact.sides:
             b = weighting.near(context, contact.profile, point, side.direction)
-            if b.coefficient != 0 and side.order != 0:  # k - 1 ~ 1/log(1/t) adds less than any power of x
+            if b.coefficient != 0:
                 found.append(weigh(context, contact, side, b))
     return found
 
@@ -94,7 +103,19 @@ def by_margin(context: Context, contacts: Sequence[Contact], weighting: Weightin
     return margins
 
 
+def _outweighs_faintly(context: Context, a: Weight, b: Weight) -> int:
+    """Between sides on which k - 1 ~ a / log(1/t)**p, by the logarithms of their terms. 0 leaves it open.
+
+    By Laplace's method the logarithm is -C(p) (a (1 + beta)**p x)**(1/(1 + p)).
+    """
+    assert a.side and b.side
+    rates = [side.coefficient * power(1 + term.b.order, -side.logs) for term in (a, b) if (side := term.side)]
+    return context.sign(b.side.logs - a.side.logs) or context.sign(rates[1] - rates[0])
+
+
 def _outweighs(context: Context, a: Weight, b: Weight) -> int:
+    if sp.oo in (a.nu, b.nu):
+        return (b.nu == sp.oo) - (a.nu == sp.oo) or _outweighs_faintly(context, a, b)
     order = context.sign(b.nu - a.nu)
     if order or sp.oo in (a.logs, b.logs):
         return order or (a.logs == sp.oo) - (b.logs == sp.oo)
@@ -127,7 +148,13 @@ def tail(context: Context, contacts: Sequence[Contact], weighting: Weighting) ->
     if any(term.coefficient is None for term in terms):
         raise Undecided("the order of a tangent is needed, and was not found")
     equal = [[term for term in margin if _outweighs(context, term, joint[0]) == 0] for margin in margins]
-    return _dependent(context, joint, equal)
+    if joint[0].nu != sp.oo:
+        return _dependent(context, joint, equal)
+    everything = (*equal[0], *equal[1])
+    if not all(term.contact.is_tip and term.contact.lo == 1 for term in everything):
+        raise Undecided("two cusps like 1/log(1/t) agree in their leading terms")
+    # Each side 1- has the mass of the other profile's side 1+, so that both margins equal the joint tail.
+    return Tail(_ONE, _ONE, _ONE, everything)
 
 
 def _dependent(context: Context, joint: list[Weight], margins: list[list[Weight]]) -> Tail:
@@ -150,12 +177,12 @@ def _dependent(context: Context, joint: list[Weight], margins: list[list[Weight]
 def _shifted(joint: Sequence[Weight], lighter: str, ratio: sp.Expr) -> sp.Expr:
     """The joint tail over the corner that matches the marginal quantiles, which lies -log(ratio) off the diagonal.
 
-    This is not in the paper. Only a sharp side 1+ of the lighter margin feels the shift: the mass of a cusp
-    collapses onto the diagonal.
+    This is not in the paper. Only a sharp side 1+ of the lighter margin feels the shift: the mass of a cusp,
+    or of a density that is barely integrable, collapses onto the diagonal.
     """
     total = _ZERO
     for term in joint:
-        if term.contact.profile != lighter or term.side is None or term.side.kind != "sharp":
+        if term.contact.profile != lighter or term.side is None or term.side.kind != "sharp" or not term.nu:
             total += term.coefficient
             continue
         m, nu, shift = term.side.slope, term.nu, -sp.log(ratio)

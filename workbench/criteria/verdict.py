@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsIndex
 
 import sympy as sp
 
@@ -45,10 +45,38 @@ def _polished(number: sp.Expr) -> sp.Expr:
 
 
 class Verdict:
-    """What ``wb.classify`` found. Its numbers are exact SymPy numbers; ``floats`` has them as floats.
+    """What ``wb.classify`` found, by Propositions 1 and 2 of the paper and Watson's lemma.
 
-    ``dependence`` is "AD", "AI", or None if undecided, when whatever else is unknown is None too.
-    ``geometry`` is "blunt", "segment", "tangent" or "pointy". ``evidence`` is "exact", "certified" or "numeric".
+    Its numbers are exact SymPy numbers, and ``floats`` has them as floats. Whatever is unknown is None.
+
+    Parameters
+    ----------
+    gauge, analysis, evidence, density, values, out_of_time, source
+        The record of the work, which ``wb.classify`` fills in. A verdict is not built by hand.
+
+    Attributes
+    ----------
+    dependence : {"AD", "AI", None}
+        The class, or None if it is undecided.
+    geometry : {"blunt", "segment", "tangent", "pointy", None}
+        How the limit set meets the boundary.
+    chi, chi_lower, chi_upper, eta, alpha : sympy.Expr or None
+        The summaries of dependence.
+    contacts : tuple
+        Where k or k~ equals 1.
+    reason : str
+        The proposition and the contact that decided it.
+    evidence : {"exact", "certified", "numeric"}
+        The first two are proofs.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> v = wb.classify(wb.Gauge("max(2*y - x, 5*x - 4*y)"))
+    >>> v.dependence, v.geometry, v.evidence
+    ('AD', 'pointy', 'exact')
+    >>> v.chi_lower, v.chi, v.chi_upper
+    (7/12, 71/96, 14/15)
     """
 
     def __init__(
@@ -60,26 +88,31 @@ class Verdict:
         values: Values,
         *,
         out_of_time: bool = False,
+        source: Callable[[], "Verdict"] | None = None,
     ) -> None:
         self._gauge, self._analysis, self._evidence, self._density = gauge, analysis, evidence, density
-        self._values, self._out_of_time = values, out_of_time
+        self._values, self._out_of_time, self._source = values, out_of_time, source
         self._numbers: dict[sp.Expr, sp.Expr] = {}
         self._shortcut: Callable[[sp.Expr, Values], sp.Expr | None] | None = None
 
     @property
     def gauge(self) -> Gauge:
+        """The gauge that was classified."""
         return self._gauge
 
     @property
     def dependence(self) -> str | None:
+        """The class: "AD", "AI", or None if undecided."""
         return self._analysis.dependence
 
     @property
     def geometry(self) -> str | None:
+        """The first of "blunt", "segment", "tangent" and "pointy" that holds."""
         return self._analysis.geometry
 
     @property
     def evidence(self) -> Evidence:
+        """What the verdict rests on: "exact", "certified" or "numeric"."""
         return self._evidence
 
     @property
@@ -153,6 +186,7 @@ class Verdict:
 
     @cached_property
     def reason(self) -> str:
+        """Why the verdict is what it is, in plain words."""
         return reason(self._analysis, self._number, self._evidence, self._density is None)
 
     def as_dict(self) -> dict[str, Any]:
@@ -189,7 +223,6 @@ class Verdict:
     def _repr_html_(self) -> str:
         return html_fields(f"Verdict: {_CLASSES[self.dependence]}", self._rows())
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from workbench.criteria.classify import classify
-
-        return classify, (self._gauge, self._density)
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A pickle holds the call that gave the verdict, and so none of the classes inside it."""
+        return super().__reduce_ex__(protocol) if self._source is None else (self._source, ())

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.criteria.contacts import Contact, Side
-from workbench.criteria.density import B
+from workbench.criteria.density import B, Explicit
 from workbench.criteria.tails import Weight, dominant, weigh
 from workbench.display import html_maths, text_fields
 from workbench.errors import DomainError, WorkbenchError
@@ -19,6 +19,7 @@ from workbench.symbolic.local.pieces import local_minima, runs, split
 from workbench.symbolic.local.series import Term, leading, limit
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.normal import is_zero
 from workbench.symbolic.signs.cases import explore
 from workbench.symbolic.signs.context import Context, PointContext, Undefined
 from workbench.symbolic.signs.merge import merge
@@ -33,9 +34,32 @@ _ZERO, _ONE = sp.S.Zero, sp.S.One
 
 @dataclass(frozen=True, repr=False)
 class WatsonTerm:
-    """The integral of b(q) exp(-x (k(q) - 1)) is asymptotic to ``term``, which is ``coefficient / x**nu``.
+    """What ``wb.watson`` found: the integral of b(q) exp(-x (k(q) - 1)) is asymptotic to ``term``.
 
-    At the dominant ``point``, k - 1 ~ a t**rho and b ~ c t**beta. On a segment nu is 0 and rho is infinite.
+    This is Watson's lemma as the proofs of Propositions 1 and 2 use it. With t the distance to the dominant
+    contact, k - 1 ~ a t**rho and b ~ c t**beta there.
+
+    Attributes
+    ----------
+    point : sympy.Expr
+        The dominant contact, or the first of several.
+    a, rho : sympy.Expr
+        The coefficient and order of k - 1. On a segment they are 0 and infinity.
+    c, beta : sympy.Expr
+        The coefficient and order of b.
+    nu : sympy.Expr
+        The power of 1/x, which is (1 + beta)/rho, and 0 on a segment.
+    coefficient : sympy.Expr
+        The constant in front, summed over the dominant sides.
+    logs : sympy.Expr
+        The power of log(x), which is 0 unless k or b has a logarithm.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> found = wb.watson("1 + 3*(1 - q)", "1")
+    >>> found.point, found.nu, found.term
+    (1, 1, 1/(3*x))
     """
 
     point: sp.Expr
@@ -71,7 +95,7 @@ def _weight(context: Context, k: sp.Expr, b: sp.Expr | None, point: sp.Expr, sid
     near = (
         Term(B(point), _ZERO) if b is None else leading(context, germ(context, b, point, side), point, side)
     )
-    if context.sign(near.order + 1) <= 0:
+    if (context.sign(near.order + 1) or -context.sign(near.logs + 1)) <= 0:
         raise WorkbenchError(f"b is not integrable at q = {to_text(point)}: its order there must exceed -1")
     rising = Side(side, "sharp", change.coefficient, change.order, change.logs)
     return weigh(context, Contact("k", point, point, None, None), rising, near)
@@ -91,20 +115,31 @@ def _on_unit_interval(context: Context, k: sp.Expr, b: sp.Expr | None) -> list[W
     if min(signs) != 0:
         raise WorkbenchError("the least value of k on [0, 1] must be 1; rescale it, or give a contact as at=")
     for low in (low for low, sign in zip(lows, signs, strict=True) if sign == 0):
-        if low.lo != low.hi:
+        if low.lo != low.hi and (b is None or Explicit(b, b).mass(context, "k", low.lo, low.hi) != 0):
             mass = sp.Integral(B(Q) if b is None else b, (Q, low.lo, low.hi)).subs(Q, sp.Symbol("q"))
             found.append(
                 Weight(Contact("k", low.lo, low.hi, None, None), None, Term(mass, _ZERO), mass, _ZERO)
             )
         for run, point, side in ((low.left, low.lo, -1), (low.right, low.hi, 1)):
             found += [_weight(context, run.expr, b, point, side, 1 + run.stationary[side < 0])] if run else []
+    if not found:
+        raise WorkbenchError("b is zero on all of [0, 1], so the integral is 0; give a b that is not")
     return found
 
 
 def _summary(context: Context, weights: list[Weight]) -> WatsonTerm:
-    first, *_ = best = dominant(context, [w for w in weights if w.coefficient != 0] or weights)
+    first, *_ = best = dominant(context, [w for w in weights if w.b.coefficient != 0] or weights)
+    if first.nu == sp.oo:
+        raise WorkbenchError(
+            f"k - 1 is like a power of 1/log(1/t) beside q = {to_text(first.contact.lo)}, so the integral is "
+            "smaller than every power of x and Watson's lemma gives no term; wb.classify can still judge a gauge"
+        )
     a, rho = (first.side.coefficient, first.side.order) if first.side else (_ZERO, sp.oo)
     total = sp.Add(*(weight.coefficient for weight in best))
+    if first.b.coefficient != 0 and is_zero(total):
+        raise WorkbenchError(
+            "b changes sign, and the leading terms cancel; take one side at a time, with at="
+        )
     return WatsonTerm(
         first.contact.lo, a, rho, first.b.coefficient, first.b.order, first.nu, total, first.logs
     )
@@ -115,9 +150,33 @@ def watson(
 ) -> WatsonTerm:
     """The leading term, as x grows, of the integral of b(q) exp(-x (k(q) - 1)).
 
-    ``k`` is a formula in q, or a gauge, for which k(q) = g(1, q). ``b`` is a formula in q; without one it stays
-    a symbol. ``parameters`` gives the domains of other names, and local orders may depend on them. The integral
-    is over [0, 1], or over one ``side`` ("+" or "-") of the contact ``at``.
+    Watson's lemma is the step from (3.5) to Propositions 1 and 2.
+
+    Parameters
+    ----------
+    k : str, sympy.Expr or Gauge
+        A formula in q whose least value is 1, or a gauge, for which k(q) = g(1, q).
+    b : str or sympy.Expr, optional
+        A formula in q. Without one, b stays a symbol, taken to be continuous and positive.
+    parameters : dict, optional
+        The domain of each other name. Local orders may depend on them.
+    at : number or str, optional
+        A contact, to integrate over one side of it only. By default the integral is over [0, 1].
+    side : {"+", "-"}, optional
+        The side of ``at``: by default the left of q = 1, and the right of any other point.
+
+    Returns
+    -------
+    WatsonTerm
+        The term, and the local orders behind it.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.watson("1 + (q - 1/2)^2", "1").term
+    sqrt(pi)/sqrt(x)
+    >>> wb.watson("1 + q^a", "q", {"a": "(0, oo)"}, at=0).nu
+    2/a
     """
     domains, q = declare(parameters), sp.Symbol("q")
     if isinstance(k, Gauge):
