@@ -10,9 +10,9 @@ from workbench.errors import Undecided
 from workbench.symbolic.local.chart import chart, half_turns
 from workbench.symbolic.local.waves import cosine_angle, with_squares
 from workbench.symbolic.nodes import Q
-from workbench.symbolic.numbers.exact import power, substitute, thaw
+from workbench.symbolic.numbers.exact import power, thaw
 from workbench.symbolic.numbers.normal import factored
-from workbench.symbolic.signs.context import Context, PointContext, Undefined
+from workbench.symbolic.signs.context import Context, Undefined
 
 Branch = tuple[sp.Expr, sp.Expr, sp.Expr]  # the ends, and the formula between them
 _ZERO, _ONE = sp.S.Zero, sp.S.One
@@ -35,23 +35,14 @@ def powers(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr, hi: 
         if sign > 0:
             yield a, b, _of_positive(context, base, exponent, a, b)
         elif sign < 0:
-            whole = _whole(context, exponent, a, b)
+            if exponent.has(Q) or (whole := context.whole(exponent)) is None:
+                raise Undefined(a, b)
             yield a, b, (-1) ** whole * _of_positive(context, -base, exponent, a, b)
         else:
             for start, end, order in chart(context, exponent, a, b):
                 if order < 0:
                     raise Undefined(start, end)
                 yield start, end, _ZERO if order else _ONE
-
-
-def _whole(context: Context, exponent: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Integer:
-    """The integer that the exponent of a negative base must be."""
-    value = thaw(context.reduce(exponent))
-    if isinstance(context, PointContext):
-        value = substitute(value, context.values)
-    if not value.is_Integer or context.sign(exponent - value):
-        raise Undefined(lo, hi)
-    return value
 
 
 def _of_positive(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:

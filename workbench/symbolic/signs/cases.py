@@ -111,7 +111,8 @@ class CaseContext(Context):
     def sign(self, expr: sp.Expr) -> int:
         if expr.is_Rational:
             return (expr.p > 0) - (expr.p < 0)
-        constant, factors = factorise(self.reduce(expr))
+        expr = self.reduce(expr)
+        constant, factors = factorise(self.collapsed(expr) if self.pinned else expr)
         sign = int(sp.sign(constant))
         if any(self.known(f) == 0 for f, n in factors if n > 0):
             return 0

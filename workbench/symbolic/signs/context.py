@@ -91,6 +91,15 @@ class Context(ABC):
             return self.raise_to(*args)
         return expr if tuple(args) == expr.args else rebuild(expr, args)
 
+    def collapsed(self, expr: sp.Expr) -> sp.Expr:
+        """A constant without the powers whose bases turned out to be zero: (0**(1/t) + b**(1/t))**t is b."""
+        roots = [p for p in expr.atoms(sp.Pow) if not p.exp.is_Integer]
+        if expr.has(Q, Bound, sp.Piecewise) or not any(p.base == 0 or p.base.has(*roots) for p in roots):
+            return expr
+        roots.sort(key=sp.default_sort_key)
+        zeros = {p: sp.S.Zero for p in roots if self.known(p.base) == 0 and self.known(p.exp) == 1}
+        return self.tidy(expr.xreplace(zeros))
+
     def raise_to(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         """``base**exponent`` for constants, with roots of perfect powers taken."""
         exponent = thaw(exponent)
@@ -169,6 +178,8 @@ class PointContext(Context):
         number = substitute(expr, self.values)
         if is_undefined(number) and not number.has(sp.oo, -sp.oo):
             raise Undefined
+        if not number.is_Rational and (plain := self.collapsed(expr)) != expr:
+            number = sp.S.Zero if is_zero(plain) else substitute(plain, self.values)
         if (answer := sign_of(number)) is not None:
             return answer
         with precision(MAX_BITS):
