@@ -9,7 +9,7 @@ from scipy.integrate import quad
 import workbench as wb
 from workbench.deriving import confirm
 from workbench.deriving.forms import derived_forms
-from workbench.deriving.regions import Subject
+from workbench.deriving.subject import Subject
 from workbench.symbolic.numbers.implicit import Root
 
 R = sp.Rational

@@ -12,8 +12,8 @@ from workbench.criteria.density import B_TILDE, B, W
 from workbench.deriving.forms import CHIS, Forms, Tangent
 from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.quadrature import chi_at_level
-from workbench.deriving.regions import Subject
-from workbench.errors import Undecided
+from workbench.deriving.subject import Subject
+from workbench.errors import GaugeError, Undecided
 from workbench.gauges.brute import TOLERANCE, evaluate, largest_gap, numeric_minimum, scale_error
 from workbench.gauges.exponential import GAMMA, direct_minimum, objective
 from workbench.gauges.family import Values, sample_points
@@ -25,6 +25,7 @@ from workbench.symbolic.numbers.balls import to_float
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.signs.context import PointContext
+from workbench.symbolic.signs.witness import witness
 from workbench.symbolic.timelimit import attempt
 
 _GRID_POINTS = 100
@@ -58,7 +59,9 @@ def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
         inside = sp.Min(sp.Max(forms.kappa, sp.Rational(1, 10**300), evaluate=False), 1, evaluate=False)
         kappa = evaluate(family, inside, points)
         heights = [evaluate(family, substitute(halves[0], {Q: at}), points) for at in (forms.kappa, inside)]
-        gaps = np.abs(np.where(np.isfinite(heights[0]), *heights) - 1)[kappa < 1]
+        # At kappa = 1 the formula may be 0/0, and then says nothing. A kappa that is no number fails.
+        gaps = np.abs(np.where(np.isfinite(heights[0]), *heights) - 1) + 0 * kappa
+        gaps = gaps[np.isfinite(gaps) | (kappa != 1)]
         yield Confirmation("k(kappa) = 1", len(points), float(np.max(gaps, initial=0)))
         least = np.min([numeric_minimum(family, k / Q, points) for k in set(halves)], axis=0)
         error = np.abs(evaluate(family, forms.eta, points) * least - 1).max()
@@ -86,17 +89,19 @@ def of_tangent(subject: Subject, found: Tangent | None) -> Iterator[Confirmation
 
 
 def _exact_points(subject: Subject, forms: Forms) -> list[Values]:
-    """Points across the domain, and one on each boundary between cases that a parameter can be solved for."""
+    """A point of each case, however thin, and of each boundary that a parameter can be solved for; then a spread."""
     domains = subject.family.domains
     spread = sample_points(domains, 60)
-    points = spread[:_EXACT_POINTS]
+    points: list[Values] = []
     for case in forms.cases:
+        if not case.context.pinned and (found := witness(case.context, 0.05)):
+            points.append({symbol: found[symbol] for symbol in domains})
         pinned = {s: subject.unfold(v) for s, v in case.context.pinned.items()}
         if pinned and all(s in domains and not v.has(*pinned) for s, v in pinned.items()):
             moved = (p | {s: substitute(v, p) for s, v in pinned.items()} for p in spread)
             inside = (p for p in moved if all(p[s].is_real and p[s] in domains[s] for s in pinned))
-            points += [point for point in [next(inside, None)] if point and point not in points]
-    return points
+            points += [point for point in [next(inside, None)] if point]
+    return list({tuple(point.values()): point for point in points + spread[:_EXACT_POINTS]}.values())
 
 
 def _value(expr: sp.Basic, point: Values) -> float:
@@ -122,7 +127,12 @@ def at_points(
 
     def compare(point: Values) -> None:
         member = gauge.at({symbol.name: value for symbol, value in point.items()})
-        verdict = classify(member, density)
+        try:
+            verdict = classify(member, density)
+        except GaugeError:
+            if not any(region.fault and _value(region.condition, point) for region in forms.regions):
+                raise
+            return
         if verdict.dependence is None:
             return
         pairs = [

@@ -1,6 +1,6 @@
 """``wb.derive``: the closed forms of a family, with its parameters left as symbols."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
@@ -11,13 +11,14 @@ from workbench.deriving import confirm
 from workbench.deriving.forms import Forms, Point, derived_forms, derived_tangent, implicit_forms
 from workbench.deriving.narrative import narrate
 from workbench.deriving.pointwise import Pointwise
-from workbench.deriving.regions import Region, Subject
+from workbench.deriving.regions import Region
 from workbench.deriving.steps import Step, abbreviated
+from workbench.deriving.subject import Subject
 from workbench.errors import WorkbenchError
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import require_scaled
 from workbench.symbolic.remember import remembered
-from workbench.symbolic.signs.context import Evidence
+from workbench.symbolic.signs.context import Evidence, weakest
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import allowing, attempt, ran_out, shortfall
 
@@ -102,7 +103,7 @@ def _is_complete(forms: Forms | None) -> bool:
 
 @remembered(maxsize=64)
 def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) -> Derivation:
-    subject = Subject.of(gauge)
+    subject = Subject.of(gauge, seconds / 4)
     with shortfall() as short:
         tangent = attempt(seconds / 2, lambda: derived_tangent(subject), None)
     late = bool(short) and tangent is None
@@ -121,6 +122,8 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
         forms = implicit_forms(gauge, subject, density, seconds / 3)
         checks = list(confirm.on_grids(subject, forms))
     checks = tangent_checks + checks
+    if tangent:
+        forms = replace(forms, evidence=weakest(forms.evidence, tangent.evidence))
     if failed := [check for check in checks if not check.passed]:
         raise WorkbenchError(
             f"{name} does not agree with brute force, so nothing is derived for it: {failed[0]}"

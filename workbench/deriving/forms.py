@@ -10,8 +10,10 @@ import sympy as sp
 from workbench.criteria.analysis import Analysis
 from workbench.criteria.classify import classify
 from workbench.criteria.density import Generic, weighting
+from workbench.deriving.joined import NO_FORMULA
 from workbench.deriving.pointwise import pointwise
-from workbench.deriving.regions import NO_FORMULA, Region, Subject, family_cases, local_condition, regions
+from workbench.deriving.regions import Region, family_cases, local_condition, regions
+from workbench.deriving.subject import Subject
 from workbench.gauges.exponential import tangent, tangent_value
 from workbench.gauges.formula import HIGH, LOW
 from workbench.gauges.gauge import Gauge
@@ -57,6 +59,7 @@ class Tangent:
     ratio: sp.Expr
     point: Point
     s_hat: sp.Expr
+    evidence: Evidence
 
 
 def derived_forms(gauge: Gauge, subject: Subject, density: sp.Expr | None) -> Forms:
@@ -118,7 +121,8 @@ def derived_tangent(subject: Subject) -> Tangent | None:
 
     cases = explore(locate, subject.domains)
     z0, x0, y0 = (subject.unfold(merge(cases, itemgetter(i), rationalise=True)) for i in range(3))
-    return Tangent(z0, Point(x0, y0), minimiser(z0, gamma))
+    evidence = weakest(*(case.context.evidence for case in cases))
+    return Tangent(z0, Point(x0, y0), minimiser(z0, gamma), evidence)
 
 
 def minimiser(z0: sp.Expr, gamma: sp.Expr) -> sp.Expr:

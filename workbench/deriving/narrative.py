@@ -10,8 +10,8 @@ from workbench.criteria.contacts import PROFILES
 from workbench.deriving.confirm import Confirmation
 from workbench.deriving.forms import Forms, Tangent, minimiser
 from workbench.deriving.pointwise import Pointwise
-from workbench.deriving.regions import Subject
 from workbench.deriving.steps import Between, Line, Step
+from workbench.deriving.subject import Subject
 from workbench.gauges import describe
 from workbench.gauges.exponential import phi
 from workbench.gauges.family import Family
@@ -140,6 +140,14 @@ def _regions(forms: Forms) -> Step:
             "the boundary gives AI (Proposition 2), and a pointy set gives AD (Proposition 1). These regions "
             "cover the domain, boundaries included."
         )
+        usual = {"pointy": "AD", "tangent": "AI", "segment": "AI"}
+        if any(usual.get(r.geometry or "", r.dependence) != r.dependence for r in forms.regions):
+            text += (
+                " The propositions do not cover a cusp, nor a `b` that is zero or infinite at a contact: there the "
+                "orders of Watson's terms decide."
+            )
+        if any(r.fault for r in forms.regions):
+            text += " Where the family is not a gauge or not scaled it has no class, and each form is nan."
         lines = [Line(r.label, rf"\text{{{r.label}}}", r.condition, joint=":") for r in forms.regions]
         return Step("Regions", text, tuple(lines))
     text = "No condition could be derived for the whole domain, nor a local one."
@@ -224,7 +232,11 @@ def narrate(
     """The steps from the formula to its closed forms, ending with the evidence for them."""
     if subject.base:
         yield from _exponential(gauge, subject, subject.base, found)
-        text = "For `gamma < 1` the contacts are those of `g_V`; for `gamma >= 1` the set reaches `(1, 1)`."
+        text = (
+            "For `gamma < 1` the contacts lie where those of `g_V` do, but the join to `(gamma, gamma)` caps the "
+            "slope to the right of one at `q < 1` at `(1/gamma - 1)/(1 - q)`. "
+            "For `gamma >= 1` the set reaches `(1, 1)`."
+        )
     else:
         yield from _profiles(gauge, subject, forms)
         text = "The slopes say where `k` is least: at a root of the derivative of a piece, a kink or an end."

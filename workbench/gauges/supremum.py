@@ -93,7 +93,7 @@ def require_scaled(gauge: Member) -> None:
     if family.normalised:
         return
     free = {symbol: domain for symbol, domain in family.domains.items() if symbol not in gauge.assigned}
-    points = [point | gauge.assigned for point in sample_points(free, 60)]
+    points = [point | gauge.assigned for point in sample_points(free, 100)]
     minima = zip(*(numeric_minimum(family, k, points) for k in family.formula.halves), strict=True)
     suspects = [
         p for p, pair in zip(points, minima, strict=True) if max(abs(m - 1) for m in pair) > TOLERANCE
