@@ -56,12 +56,13 @@ def _require(family: Family, scaled: bool, profiles: bool, values: Values, secon
     if not family.constructed and family.evidence == "numeric":
         _require_homogeneous(family, tuple(values.items()))
     whole = {symbol: value for symbol, value in values.items() if value.is_Integer}
-    for fixed in [whole] if whole == values else [whole, values]:
-        key = (family, scaled, profiles, frozenset(fixed.items()))
+    for pairs in dict.fromkeys(frozenset(chosen.items()) for chosen in (whole, {}, values)):
+        fixed = dict(pairs)
+        key = (family, scaled, profiles, pairs)
         examine = partial(_examine, family, scaled, profiles, values, fixed)
         free = {symbol: value for symbol, value in values.items() if symbol not in fixed}
         try:
-            found = attempt(seconds / 2, partial(at_point, key, examine, free), None)
+            found = attempt(seconds / 3, partial(at_point, key, examine, free), None)
         except Unscaled:
             refuse(family, values)
         if found and found[1] != "numeric":
@@ -80,14 +81,14 @@ def _require_part(owed: Obligation, values: Values, seconds: float) -> bool:
     try:
         return _require(owed.family, owed.scaled, True, own, seconds)
     except GaugeError as error:
-        renamed = [
-            f", whose {s} is {new} here" for s, new in owed.arguments.items() if new.is_Symbol and new != s
-        ]
         text = to_text(owed.family.formula.expr)
-        message = f"in the part {text if len(text) < 200 else text[:180] + '...'}{''.join(renamed)}, {error}"
-        raise (
-            ScaleError(message, error.supremum) if isinstance(error, ScaleError) else GaugeError(message)
-        ) from None
+        names = [f"{s} is {new}" for s, new in owed.arguments.items() if new.is_Symbol and new != s]
+        part = (text if len(text) < 200 else f"{text[:180]}...") + f" (whose {', '.join(names)})" * bool(
+            names
+        )
+        if isinstance(error, ScaleError):
+            raise ScaleError(f"{part} cannot be mixed as it is: {error}", error.supremum) from None
+        raise GaugeError(f"{part} does not give a gauge: {error}") from None
 
 
 def require_valid(gauge: Member, seconds: float = SECONDS) -> bool:

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import sympy as sp
 
-from workbench.errors import ScaleError
+from workbench.errors import ScaleError, Undecided
 from workbench.gauges.brute import TOLERANCE, least_differs, numeric_minimum
 from workbench.gauges.family import Family, Member, Values, sample_points
 from workbench.gauges.validity import both_minima
@@ -19,7 +19,7 @@ from workbench.symbolic.timelimit import attempt
 
 
 class Unscaled(Exception):
-    """The least value of a profile is not 1."""
+    """The least value of a profile is proved not to be 1."""
 
 
 def touching(context: Context, family: Family, values: Values, fixed: Values) -> tuple[list[Low], list[Low]]:
@@ -43,6 +43,8 @@ def touching(context: Context, family: Family, values: Values, fixed: Values) ->
     contacts = []
     for lows in minima:
         signs = [context.sign(low.value - 1) for low in lows]
+        if min(signs) > 0 and context.evidence == "numeric":
+            raise Undecided("a contact may have been missed")
         if min(signs) != 0:
             raise Unscaled
         contacts.append([low for low, sign in zip(lows, signs, strict=True) if sign == 0])
