@@ -14,7 +14,7 @@ from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.quadrature import chi_at_level
 from workbench.deriving.subject import Subject
 from workbench.errors import GaugeError, Undecided
-from workbench.gauges.brute import TOLERANCE, evaluate, largest_gap, numeric_minimum, scale_error
+from workbench.gauges.brute import TOLERANCE, largest_gap, scale_error
 from workbench.gauges.exponential import GAMMA, direct_minimum, objective
 from workbench.gauges.family import Values, sample_points
 from workbench.gauges.formula import X, Y
@@ -22,14 +22,15 @@ from workbench.gauges.gauge import Gauge
 from workbench.symbolic.codegen.lambdify import lambdify
 from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.balls import to_float
-from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.exact import extremum, substitute
+from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.signs.context import PointContext
 from workbench.symbolic.signs.witness import witness
 from workbench.symbolic.timelimit import attempt
 
 _GRID_POINTS = 100
 _EXACT_POINTS = 12
+_NUDGE = sp.Rational(1, 10**15)
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,19 +54,18 @@ class Confirmation:
 def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
     """Kappa, the scale and eta against direct minimisation, across the domain."""
     family = subject.family
-    points, halves = sample_points(family.domains, _GRID_POINTS), family.formula.halves
-    yield Confirmation("k, k~ >= 1 by direct minimisation", len(points), scale_error(family, _GRID_POINTS))
+    count, halves = len(sample_points(family.domains, _GRID_POINTS)), family.formula.halves
+    yield Confirmation("k, k~ >= 1 by direct minimisation", count, scale_error(family, count))
     if forms.cases and not sp.Tuple(forms.kappa, forms.eta).has(Pointwise):
-        inside = sp.Min(sp.Max(forms.kappa, sp.Rational(1, 10**300), evaluate=False), 1, evaluate=False)
-        kappa = evaluate(family, inside, points)
-        heights = [evaluate(family, substitute(halves[0], {Q: at}), points) for at in (forms.kappa, inside)]
-        # At kappa = 1 the formula may be 0/0, and then says nothing. A kappa that is no number fails.
-        gaps = np.abs(np.where(np.isfinite(heights[0]), *heights) - 1) + 0 * kappa
-        gaps = gaps[np.isfinite(gaps) | (kappa != 1)]
-        yield Confirmation("k(kappa) = 1", len(points), float(np.max(gaps, initial=0)))
-        least = np.min([numeric_minimum(family, k / Q, points) for k in set(halves)], axis=0)
-        error = np.abs(evaluate(family, forms.eta, points) * least - 1).max()
-        yield Confirmation("eta against direct minimisation", len(points), float(error))
+        inside = extremum(sp.Min, [extremum(sp.Max, [forms.kappa, _NUDGE**20]), 1 - _NUDGE])
+        gap = largest_gap(family, substitute(halves[0], {Q: forms.kappa}), count)
+        if gap == np.inf:  # as written, the formula may be 0/0 at an end
+            gap = largest_gap(family, substitute(halves[0], {Q: inside}), count)
+        yield Confirmation("k(kappa) = 1", count, gap)
+        least = extremum(sp.Min, [Minimum.of(k / Q, 0, 1) for k in halves])
+        yield Confirmation(
+            "eta against direct minimisation", count, largest_gap(family, forms.eta * least, count)
+        )
 
 
 def of_tangent(subject: Subject, found: Tangent | None) -> Iterator[Confirmation]:

@@ -218,6 +218,10 @@ def _evidence(forms: Forms, checks: Sequence[Confirmation]) -> Step:
         text = "Every sign was decided for all parameters of its case, so the forms are proved."
         if sp.Tuple(forms.kappa, forms.eta, forms.chi).has(Pointwise):
             text += " Those named classified have no formula, and are found point by point."
+    if not all(check.passed for check in checks):
+        text += (
+            " Brute force in floating point disagrees with the gauge itself, so take care with its values."
+        )
     return Step("Evidence", f"{text} These checks were made besides:", notes=tuple(map(str, checks)))
 
 

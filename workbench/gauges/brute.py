@@ -6,6 +6,7 @@ Floating point may cast doubt, on a form or on a gauge. Only ball arithmetic ref
 import heapq
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -15,11 +16,13 @@ from numpy.typing import NDArray
 from workbench.errors import Undecided
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
+from workbench.gauges.homogeneity import ball_at
 from workbench.symbolic.codegen.lambdify import lambdify
 from workbench.symbolic.nodes import Q
 from workbench.symbolic.numbers.balls import enclose, precision
 from workbench.symbolic.numbers.exact import extremum
-from workbench.symbolic.numbers.implicit import Minimum
+from workbench.symbolic.numbers.implicit import Argmin, Minimum
+from workbench.symbolic.timelimit import attempt
 
 TOLERANCE = 1e-7
 _ANGLES = np.array([0.02, 0.2, 0.35, 0.45, 0.49, 0.58, 0.9])[:, None]
@@ -59,10 +62,34 @@ def least_differs(k: sp.Expr, values: Values, steps: int = 300) -> bool:
     return False
 
 
+def _precise_gap(family: Family, ratio: sp.Expr, point: Values) -> float:
+    """|ratio - 1| without rounding, overflow or underflow. A minimum is taken where floating point put it."""
+    where = {node: evaluate(family, Argmin(*node.args), [point])[0] for node in ratio.atoms(Minimum)}
+    if not np.isfinite(list(where.values())).all():
+        return np.nan
+    expr = family.formula.unfold(ratio.xreplace({node: node.at(sp.Rational(q)) for node, q in where.items()}))
+    ball = ball_at(expr - 1, point)
+    if ball is None:
+        raise Undecided("no ball arithmetic")
+    return abs(float(ball)) if ball.rad() < TOLERANCE else np.nan
+
+
 def largest_gap(family: Family, ratio: sp.Expr, count: int) -> float:
-    """How far ``ratio`` strays from 1 over ``count`` points of the domain. Where it overflows it is not judged."""
-    gaps = np.abs(evaluate(family, ratio, sample_points(family.domains, count)) - 1)
-    return float(np.nanmax(gaps)) if np.isfinite(gaps).mean() > 0.9 else np.inf
+    """How far ``ratio`` strays from 1 over ``count`` points of the domain.
+
+    Where floating point sees a gap, ball arithmetic has the last word if it applies. A point at which neither
+    gives a number is not judged, and the gap is infinite if a tenth of them are not.
+    """
+    points = sample_points(family.domains, count)
+    gaps = np.abs(evaluate(family, ratio, points) - 1)
+    if not ratio.has(X, Y):
+        for i in np.flatnonzero(~(gaps <= TOLERANCE)):
+            precise = attempt(1, partial(_precise_gap, family, ratio, points[i]), None)
+            gaps[i] = gaps[i] if precise is None else precise
+            if precise is None or precise > TOLERANCE:
+                break
+    judged = np.isfinite(gaps)
+    return float(gaps[judged].max()) if judged.mean() > 0.9 else np.inf
 
 
 def scale_error(family: Family, count: int) -> float:
