@@ -30,7 +30,7 @@ from workbench.symbolic.timelimit import attempt
 
 _GRID_POINTS = 100
 _EXACT_POINTS = 12
-_NUDGE = sp.Rational(1, 10**15)
+_NUDGE = sp.Rational(1, 10**300)
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +57,7 @@ def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
     count, halves = len(sample_points(family.domains, _GRID_POINTS)), family.formula.halves
     yield Confirmation("k, k~ >= 1 by direct minimisation", count, scale_error(family, count))
     if forms.cases and not sp.Tuple(forms.kappa, forms.eta).has(Pointwise):
-        inside = extremum(sp.Min, [extremum(sp.Max, [forms.kappa, _NUDGE**20]), 1 - _NUDGE])
+        inside = _NUDGE + (1 - 2 * _NUDGE) * forms.kappa
         gap = largest_gap(family, substitute(halves[0], {Q: forms.kappa}), count)
         if gap == np.inf:  # as written, the formula may be 0/0 at an end
             gap = largest_gap(family, substitute(halves[0], {Q: inside}), count)

@@ -29,10 +29,33 @@ _FORMS = ("kappa", "alpha", "tangent_point", "s_hat", "eta", "chi", "chi_lower",
 class Derivation:
     """SymPy objects in the free parameters of ``gauge``, and the ``steps`` that lead to them.
 
-    ``tangent_point`` and ``s_hat`` are None except for an explicit exponential mixture. ``scope`` is "global"
-    if the ``regions`` were derived; if it is "local" or "pointwise", the forms classify the gauge wherever
-    they are evaluated. ``checks`` are the comparisons with brute force.
-    ``out_of_time`` says that a larger ``time_limit`` might give more formulas.
+    ``wb.derive`` returns one. In JupyterLab it shows its steps as typeset mathematics.
+
+    Attributes
+    ----------
+    kappa, eta, chi, chi_lower, chi_upper : sympy.Expr
+        The last contact of k, the coefficient (4.5), and chi with the bounds of Proposition 1.
+    tangent_point, s_hat : sympy.Tuple, sympy.Expr or None
+        (x0, y0) of Lemma 1 and the minimiser of (4.4), for an explicit exponential mixture.
+    ad_condition : sympy.Basic
+        Where in its domain the family is AD.
+    regions : tuple
+        Conditions that cover the domain, each with its geometry and class.
+    scope : {"global", "local", "pointwise"}
+        Unless it is "global", there are no regions, and the forms classify the gauge wherever they are evaluated.
+    evidence : {"exact", "certified", "numeric"}
+        The weakest kind of argument used.
+    checks : tuple
+        The comparisons with brute force.
+    out_of_time : bool
+        Whether a larger ``time_limit`` might give more formulas.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> d = wb.derive(wb.catalog["gaussian"])
+    >>> d.kappa, d.ad_condition, d.scope, d.evidence
+    (rho**2, False, 'global', 'exact')
     """
 
     gauge: Gauge
@@ -149,8 +172,35 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
 def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SECONDS) -> Derivation:
     """Derive kappa, the tangent point, eta, chi and the AD region of a family, and check them by brute force.
 
-    Without ``angular_density``, b(q) stays a symbol where it does not cancel. A family whose cases take more
-    than ``time_limit`` seconds gets forms that are evaluated point by point, and says so.
+    This does for any family what sections 3 and 4 of the paper do by hand: Propositions 1 and 2 give the regions
+    and chi, Proposition 3 the tangent point, and (4.5) eta.
+
+    Parameters
+    ----------
+    gauge : Gauge
+        A family with supremum (1, 1). Its free parameters stay symbols.
+    angular_density : str or sympy.Expr, optional
+        A formula in w. Without one, b(q) stays a symbol where it does not cancel.
+    time_limit : float, default 10
+        Seconds of work for the cases. After them the forms are evaluated point by point, and say so.
+
+    Returns
+    -------
+    Derivation
+
+    Raises
+    ------
+    GaugeError
+        If a member is found that is not a gauge. The message gives its values, so that the domain can be narrowed.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> d = wb.derive(wb.Gauge("max(x, y) + a*abs(x - y)", {"a": "[0, oo)"}))
+    >>> d.regions
+    (AD, pointy: a > 0, AI, segment: a = 0)
+    >>> d.chi.subs("a", 1)
+    2/3
     """
     require_scaled(require_gauge(gauge))
     density = None if angular_density is None else read_density(angular_density)

@@ -73,7 +73,19 @@ class UnknownGauge(WorkbenchError, KeyError):
 
 
 class Catalogue(Mapping[str, Gauge]):
-    """A read-only mapping from names to families of gauges."""
+    """A read-only mapping from names to families of gauges, each built on first use.
+
+    It has the classical gauges, such as the logistic (3.2), and the seven models of the paper's simulation study
+    in section 5. Display it for the list.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> "GaLog" in wb.catalog
+    True
+    >>> wb.catalog["logistic"].parameters
+    {'gamma': '(0, 1)'}
+    """
 
     def __init__(self) -> None:
         self._built: dict[str, Gauge] = {}

@@ -148,6 +148,24 @@ def exponential_mixture(gv: Gauge) -> Gauge:
     """The gauge (4.4) of gamma*S + V, where V has the gauge ``gv``, for gamma in (0, oo).
 
     For a convex symmetric ``gv`` the tangent point gives it explicitly. For any other it is the minimisation
-    itself, as its display and its derivation say. A parameter of ``gv`` named gamma becomes gamma_1.
+    itself, as its display and its derivation say.
+
+    Parameters
+    ----------
+    gv : Gauge
+        Its limit set must have supremum (1, 1). A parameter named gamma becomes gamma_1.
+
+    Returns
+    -------
+    Gauge
+        A family in the free parameters of ``gv``, and gamma. A member is refused when it is used, if that member
+        of ``gv`` is not a gauge or not scaled.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> family = wb.exponential_mixture(wb.catalog["independence"])
+    >>> [wb.classify(family.at(gamma=gamma)).dependence for gamma in (0.8, 2)]
+    ['AI', 'AD']
     """
     return construct(exponential_mixture, _exponential, gv)

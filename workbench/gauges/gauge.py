@@ -75,9 +75,32 @@ def restore(
 class Gauge:
     """A gauge function g(x, y), or a family of them.
 
-    ``formula`` is text or a SymPy expression in x and y. ``parameters`` maps each other name to its domain,
-    such as ``{"theta": "(0, 1]"}``. A formula that is not homogeneous of order 1, positive and continuous is
-    refused. A gauge never changes: ``at`` and ``named`` return new ones.
+    It describes the limit set G = {g <= 1} of a scaled sample cloud, as in (2.1) of the paper. A gauge never
+    changes: ``at`` and ``named`` return new ones.
+
+    Parameters
+    ----------
+    formula : str or sympy.Expr
+        An expression in x and y. Text is never run as Python.
+    parameters : dict, optional
+        The domain of each other name in the formula, such as ``{"theta": "(0, 1]"}``.
+    name : str, optional
+        The name used in tables and plots. By default it is the formula.
+
+    Raises
+    ------
+    GaugeError
+        If the formula is not homogeneous of order 1, positive and continuous at any of a spread of parameter
+        values. A member that fails elsewhere is refused when it is used.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> family = wb.Gauge("max(x, y) + a*abs(x - y)", {"a": "(0, oo)"})
+    >>> family.parameters
+    {'a': '(0, oo)'}
+    >>> family.at(a=2)(1, 3)
+    7.0
     """
 
     family: Family
@@ -101,12 +124,14 @@ class Gauge:
 
     @classmethod
     def from_family(cls, family: Family, values: Values, name: str, source: Source) -> "Gauge":
+        """A gauge whose family a construction has already derived."""
         gauge = object.__new__(cls)
         gauge._become(family, values, name, source)
         return gauge
 
     @property
     def name(self) -> str:
+        """The name used in tables and plots."""
         return self._name
 
     @property
@@ -151,7 +176,26 @@ class Gauge:
         return describe.code(self.recipe)
 
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Gauge":
-        """Fix some or all parameters, exactly: 0.6 means 3/5. A dict serves for a name such as lambda."""
+        """Fix some or all parameters, exactly: 0.6 means 3/5.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values by name, which serves for a name such as lambda.
+        **named : number or str
+            Values by keyword. Text such as ``"1/3"`` or ``"sqrt(2)"`` is exact too.
+
+        Returns
+        -------
+        Gauge
+            A new gauge, in which the other parameters stay free.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> wb.catalog["gaussian"].at(rho=0.6).fixed
+        {'rho': 3/5}
+        """
         chosen, domains = dict(self.assigned), self.family.domains
         for key, given in {**(values or {}), **named}.items():
             symbol = sp.Symbol(unicodedata.normalize("NFKC", str(key)))
@@ -171,16 +215,49 @@ class Gauge:
         return self.from_family(self.family, chosen, self._name, self._source)
 
     def named(self, name: str) -> "Gauge":
-        """The same gauge under another name."""
+        """The same gauge under another name.
+
+        Parameters
+        ----------
+        name : str
+            The name to use in tables and plots.
+
+        Returns
+        -------
+        Gauge
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> wb.Gauge("x + y").named("mine").name
+        'mine'
+        """
         return self.from_family(self.family, self.assigned, name, self._source)
 
     def require_fixed(self, purpose: str) -> None:
+        """Refuse a gauge that has free parameters, saying what they had to be fixed for."""
         if free := list(self.parameters):
             example = f"{free[0]}={to_text(self.parameters[free[0]].typical)}"
             raise DomainError(f"to {purpose} {self._name}, first fix {', '.join(free)}, as in .at({example})")
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
-        """Evaluate at numbers or arrays, once every parameter is fixed."""
+        """Evaluate the gauge, once every parameter is fixed.
+
+        Parameters
+        ----------
+        x, y : float or array_like
+            Coordinates of at least 0, which are broadcast together.
+
+        Returns
+        -------
+        float or numpy.ndarray
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> wb.Gauge("x + y")([1, 2], 3)
+        array([4., 5.])
+        """
         return self._numbers(x, y)
 
     @cached_property

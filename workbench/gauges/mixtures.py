@@ -44,7 +44,25 @@ def _additive(first: Gauge, second: Gauge) -> Family:
 def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
     """p*g1 + (1 - p)*g2 with p in (0, 1), rescaled by its derived minimiser kappa.
 
-    A parameter name that both gauges use, or that is p, gains the suffix _1 or _2.
+    This is the construction of section 4.1 of the paper, with the scale of (4.2).
+
+    Parameters
+    ----------
+    g1, g2 : Gauge
+        They need not be scaled. A parameter name that both use, or that is p, gains the suffix _1 or _2.
+
+    Returns
+    -------
+    Gauge
+        A family in the free parameters of both, and p. A member is refused when it is used, if a part of it is
+        not a gauge.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> family = wb.additive_mixture(wb.catalog["independence"], wb.catalog["logistic"])
+    >>> [wb.classify(family.at(gamma=0.5, p=p)).dependence for p in (0.2, 0.8)]
+    ['AD', 'AI']
     """
     return construct(additive_mixture, _additive, g1, g2)
 
@@ -61,5 +79,24 @@ def _least(first: Gauge, second: Gauge) -> Family:
 
 
 def min_mixture(g1: Gauge, g2: Gauge) -> Gauge:
-    """min(g1, g2), whose limit set is the union of theirs. A shared name gains the suffix _1 or _2."""
+    """min(g1, g2), whose limit set is the union of theirs, as in Examples 2 and 5 of the paper.
+
+    Parameters
+    ----------
+    g1, g2 : Gauge
+        A parameter name that both use gains the suffix _1 or _2.
+
+    Returns
+    -------
+    Gauge
+        A family in the free parameters of both. It is not rescaled. A member is refused when it is used, if a
+        part of it is not a gauge.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> family = wb.min_mixture(wb.catalog["independence"], wb.catalog["logistic"])
+    >>> wb.classify(family.at(gamma=0.5)).chi
+    2/11
+    """
     return construct(min_mixture, _least, g1, g2)

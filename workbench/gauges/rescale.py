@@ -156,6 +156,22 @@ def _rescale(gauge: Gauge) -> Family:
 def rescale(gauge: Gauge) -> Gauge:
     """g(c1*x, c2*y), where (c1, c2) is the coordinatewise supremum of the limit set of g.
 
-    Free parameters stay free: c1 and c2 are derived as functions of them.
+    The result has supremum (1, 1), as classifying and fitting need. For a symmetric gauge this is (4.2) of the paper.
+
+    Parameters
+    ----------
+    gauge : Gauge
+        Free parameters stay free: c1 and c2 are derived as functions of them.
+
+    Returns
+    -------
+    Gauge
+        A member of it is refused when it is used, if that member of ``gauge`` is not a gauge.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.rescale(wb.Gauge("2*x + 4*y"))(1, 2)
+    3.0
     """
     return construct(rescale, _rescale, gauge)
