@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from workbench.data.thresholds import Exceedances
+from workbench.inference.adapter import interval
 from workbench.models.likelihood import Likelihood
 from workbench.models.normaliser import exact_terms, normaliser, terms
 from workbench.search.coordinates import REACH, Coordinates, ends
@@ -101,12 +102,12 @@ def test_binning_keeps_the_likelihood_to_a_fraction_of_a_unit(data):
 @pytest.mark.parametrize("text", ["(0, 1]", "[-2, 5)", "[3, oo)", "(-oo, -1]", "(-oo, oo)", "[1/3, 2/3]"])
 def test_coordinates_cover_a_domain_and_stay_inside_it(text):
     domain = Domain.parse(text)
-    chart, u = Coordinates.of([domain]), np.linspace(-REACH, REACH, 15)[:, None]
+    chart, u = Coordinates.of([interval(domain)]), np.linspace(-REACH, REACH, 15)[:, None]
     theta, stretch = chart.parameters(u)
-    assert all(value in domain for value in [*theta[:, 0], *ends([domain])[:, 0]])
+    assert all(value in domain for value in [*theta[:, 0], *ends((interval(domain),))[:, 0]])
     assert chart.locate(theta) == pytest.approx(u, abs=1e-6)
     differences = (chart.parameters(u + 1e-3)[0] - chart.parameters(u - 1e-3)[0]) / 2e-3
     assert stretch == pytest.approx(differences, rel=1e-4)
-    assert np.clip(sorted(ends([domain])[:, 0]), -1e5, 1e5) == pytest.approx(
+    assert np.clip(sorted(ends((interval(domain),))[:, 0]), -1e5, 1e5) == pytest.approx(
         np.clip(domain.bounds, -1e5, 1e5), abs=1e-5
     )

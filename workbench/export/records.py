@@ -5,7 +5,6 @@ from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from workbench.data.margins import Margin
 from workbench.data.pareto import ParetoTail
@@ -14,7 +13,7 @@ from workbench.data.thresholds import Exceedances, exceeds, polar
 from workbench.errors import DataError
 from workbench.gauges.recipe import from_recipe
 from workbench.inference.fit import Fit
-from workbench.models.prediction import log_survival
+from workbench.models.likelihood import Likelihood
 
 Record = dict[str, Any]
 
@@ -123,9 +122,7 @@ def fit_from(record: Any, e: Exceedances) -> Fit:
     fit = Fit(
         e, family, shape, parameters, nll, take(record, "shape_fixed", bool), take(record, "converged", bool)
     )
-    rates = fit.gauge(e.w, 1 - e.w)
-    density = shape * np.log(rates * e.r) - np.log(e.r) - rates * e.r - gammaln(shape)
-    found = float(np.sum(log_survival(shape, rates * e.threshold) - density))
+    found = Likelihood.of(e).exact(fit.gauge(e.w, 1 - e.w), shape)
     agrees = math.isclose(found, nll, rel_tol=1e-6, abs_tol=0.01)
     _require(agrees, f"the estimates of {fit.name} give nll {found:.3f}, but {nll:.3f} is recorded")
     return fit

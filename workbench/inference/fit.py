@@ -1,36 +1,26 @@
 """Fit a gauge, or a family of them, to threshold exceedances by maximum likelihood (section 5.1)."""
 
-from __future__ import annotations
-
-import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from numbers import Real
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from workbench.criteria.classify import classify
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_fields, text_fields
-from workbench.errors import DataError, DomainError, GaugeError, WorkbenchWarning
+from workbench.errors import GaugeError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.supremum import require_scaled
+from workbench.inference.adapter import Adapter, require_fittable
+from workbench.inference.estimates import Estimates
+from workbench.inference.inputs import checked_shape, require_exceedances
 from workbench.inference.separation import Separation, separation
-from workbench.inference.trust import Trust, enough_exceedances
-from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
+from workbench.inference.trust import Trust
+from workbench.models.likelihood import Likelihood
 from workbench.models.prediction import TailModel
-from workbench.search.atlas import atlas
 from workbench.search.optimum import search
 from workbench.search.threads import one_thread
-
-if TYPE_CHECKING:
-    from workbench.criteria.verdict import Verdict
-
-_LARGEST_SHAPE = 1000
 
 
 def short(value: Any) -> str:
@@ -40,43 +30,24 @@ def short(value: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
-    """The maximum-likelihood fit of ``family``. ``parameters`` holds the estimates of its free parameters."""
+class Fit(Estimates):
+    """The maximum-likelihood fit of a family to exceedances (section 5.1), as ``wb.fit`` returns it.
 
-    exceedances: Exceedances
-    family: Gauge
-    shape: float
-    parameters: dict[str, float]
-    nll: float
-    shape_fixed: bool = False
-    converged: bool = True
-
-    @property
-    def name(self) -> str:
-        return self.family.name
-
-    @property
-    def estimated(self) -> int:
-        """The number of parameters that were estimated, the shape among them unless it was fixed."""
-        return len(self.parameters) + (not self.shape_fixed)
-
-    @property
-    def aic(self) -> float:
-        return 2 * self.nll + 2 * self.estimated
-
-    @property
-    def bic(self) -> float:
-        return 2 * self.nll + self.estimated * math.log(len(self.exceedances))
-
-    @cached_property
-    def gauge(self) -> Gauge:
-        """The family with its parameters fixed at their estimates."""
-        return self.family.at(self.parameters)
-
-    @cached_property
-    def verdict(self) -> Verdict:
-        """The verdict on the fitted gauge; ``separation`` says how sure of its class the data are."""
-        return classify(self.gauge)
+    Attributes
+    ----------
+    exceedances : Exceedances
+        The data.
+    family : Gauge
+        What was fitted; ``gauge`` is its member at the estimates.
+    shape : float
+        The gamma shape.
+    parameters : dict
+        The estimates of the family's free parameters.
+    nll : float
+        The negative log-likelihood.
+    shape_fixed, converged : bool
+        Whether the shape was given, and whether the search came to rest.
+    """
 
     @cached_property
     def trust(self) -> Trust:
@@ -186,64 +157,26 @@ def as_family(model: Any) -> Gauge:
     )
 
 
-def _checked_shape(shape: Any) -> float | None:
-    if shape is None:
-        return None
-    if (
-        isinstance(shape, bool)
-        or not isinstance(shape, Real)
-        or not SMALLEST_SHAPE <= float(shape) <= _LARGEST_SHAPE
-    ):
-        raise DomainError(
-            f"the shape is {shape!r}; fix it at a number in [1e-6, 1000], such as 2, or leave it out"
-        )
-    return float(shape)
-
-
-def _check_data(data: Any, estimated: int) -> None:
-    if not isinstance(data, Exceedances):
-        raise DataError(
-            f"a fit needs exceedances, not {type(data).__name__}; get them from "
-            "wb.exceedances(wb.to_exponential(data))"
-        )
-    if not 0.05 < (typical := float(np.median(data.r))) < 200:
-        raise DataError(
-            f"these exceedances are not on exponential margins: their median radius is {typical:.4g}; "
-            "transform raw data with wb.to_exponential first"
-        )
-    above = int((data.r > data.threshold).sum())
-    if above <= estimated + 1:
-        raise DataError(
-            f"too few exceedances: {above} above the threshold cannot determine {estimated} parameter(s); "
-            "lower tau, or use more data"
-        )
-    if len(data) < enough_exceedances(estimated):
-        message = (
-            f"only {len(data)} exceedances for {estimated} parameter(s), where "
-            f"{enough_exceedances(estimated)} or more are advised; lower tau, or use more data"
-        )
-        warnings.warn(message, WorkbenchWarning, stacklevel=4)
-
-
-@lru_cache(maxsize=256)
-def _require_scaled(family: Gauge) -> None:
-    """Refuse a family with an unscaled member among a spread of them, or among the many in its atlas."""
-    require_scaled(family)
-    if (suspect := atlas(family).unscaled) is not None:
-        require_scaled(family.at(dict(zip(family.parameters, suspect.tolist(), strict=True))))
-
-
 @one_thread()
 def fit_all(data: Exceedances, families: Sequence[Gauge], shape: float | None) -> list[Fit]:
-    shape = _checked_shape(shape)
-    _check_data(data, max(len(family.parameters) for family in families) + (shape is None))
-    for family in families:
-        _require_scaled(family)
-    fits = []
-    for family, best in zip(families, search(Likelihood.of(data), families, shape), strict=True):
-        parameters = dict(zip(family.parameters, best.theta.tolist(), strict=True))
-        fits.append(Fit(data, family, best.shape, parameters, best.nll, shape is not None, best.converged))
-    return fits
+    """One fit for each family, in order. They share their passes over the data."""
+    shape = checked_shape(shape)
+    require_exceedances(data, max(len(family.parameters) for family in families) + (shape is None))
+    gauges = [Adapter(family) for family in families]
+    for gauge in gauges:
+        require_fittable(gauge)
+    return [
+        Fit(
+            data,
+            gauge.family,
+            best.shape,
+            gauge.named(best.theta),
+            best.nll,
+            shape is not None,
+            best.converged,
+        )
+        for gauge, best in zip(gauges, search(Likelihood.of(data), gauges, shape), strict=True)
+    ]
 
 
 def fit(exceedances: Exceedances, gauge: Gauge | str, *, shape: float | None = None) -> Fit:

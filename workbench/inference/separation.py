@@ -1,18 +1,14 @@
 """How much likelihood separates a family's best AD fit from its best AI fit."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from workbench.display import html_fields, text_fields
+from workbench.inference.estimates import Estimates, numeric
 from workbench.inference.trust import TIE
 from workbench.models.likelihood import Likelihood
 from workbench.search.rivals import best_of_class
 from workbench.search.threads import one_thread
-
-if TYPE_CHECKING:
-    from workbench.inference.fit import Fit
 
 _TELLING = 2.0  # a gap below this is within the noise of one extra parameter
 
@@ -32,6 +28,7 @@ class Separation:
         return None if self.ad_nll is None or self.ai_nll is None else self.ai_nll - self.ad_nll
 
     def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
         return {"gap": self.gap, **vars(self)}
 
     def __str__(self) -> str:
@@ -65,13 +62,15 @@ class Separation:
 
 
 @one_thread()
-def separation(fit: Fit) -> Separation:
+def separation(fit: Estimates) -> Separation:
     """The fit is the best of its own class; the other is searched for."""
     likelihood, shape = Likelihood.of(fit.exceedances), fit.shape if fit.shape_fixed else None
-    (ad_nll, ad), (ai_nll, ai) = (
-        (fit.nll, dict(fit.parameters))
-        if wanted == fit.verdict.dependence
-        else best_of_class(likelihood, fit.family, wanted, shape, fit.parameters) or (None, None)
-        for wanted in ("AD", "AI")
-    )
+    gauge, theta = numeric(fit)
+
+    def best(wanted: str) -> tuple[float | None, dict[str, float] | None]:
+        own = wanted == fit.verdict.dependence
+        found = (fit.nll, theta) if own else best_of_class(likelihood, gauge, wanted, shape, theta)
+        return (found[0], gauge.named(found[1])) if found else (None, None)
+
+    (ad_nll, ad), (ai_nll, ai) = best("AD"), best("AI")
     return Separation(ad_nll, ai_nll, ad, ai)

@@ -1,21 +1,16 @@
 """Whether to trust a fit: its bounds, identifiability, standard errors, and distance from the other class."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from workbench.display import html_fields, text_fields
+from workbench.inference.estimates import Estimates, numeric
 from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
-from workbench.search.atlas import atlas
-from workbench.search.classes import exact_class, neighbours, plain_classes
-from workbench.search.coordinates import REACH
-
-if TYPE_CHECKING:
-    from workbench.inference.fit import Fit
+from workbench.search.classes import neighbours, plain_classes
+from workbench.search.coordinates import REACH, Coordinates
+from workbench.search.numeric import exact_class
 
 TIE = 0.01  # two fits whose nll differ by less than this are equally good
 _AT_A_BOUND = 9.0  # in the search's coordinates: within about 1e-4 of an end
@@ -33,23 +28,18 @@ def _inverse(information: np.ndarray) -> np.ndarray:
     return np.linalg.inv(information + np.diag(1e-4 + 1e-12 * information.diagonal()))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Trust:
     """The checks on a fit, each made when it is first asked for."""
 
-    fit: Fit
+    def __init__(self, fit: Estimates) -> None:
+        self.fit = fit
+        self._gauge, self._theta = numeric(fit)
+        self._chart = Coordinates.of(self._gauge.domains)
+        self._u = self._chart.locate(self._theta)
 
     @cached_property
     def _likelihood(self) -> Likelihood:
         return Likelihood.of(self.fit.exceedances)
-
-    @cached_property
-    def _theta(self) -> np.ndarray:
-        return np.array([self.fit.parameters[name] for name in self.fit.family.parameters], dtype=float)
-
-    @cached_property
-    def _u(self) -> np.ndarray:
-        return atlas(self.fit.family).coordinates.locate(self._theta)
 
     @property
     def shape_name(self) -> str:
@@ -67,16 +57,16 @@ class Trust:
         """Which estimates are very near an end, other than those that the data hold firmly at that distance."""
         near = np.abs(self._u) > _AT_A_BOUND
         if (near & (np.abs(self._u) < REACH)).any():
-            stretch = np.append(1, atlas(self.fit.family).coordinates.parameters(self._u)[1])
+            stretch = np.append(1, self._chart.parameters(self._u)[1])
             near &= _inverse(information * np.outer(stretch, stretch)).diagonal()[1:] > 1
         return np.append(self.fit.shape < 100 * SMALLEST_SHAPE, near | (np.abs(self._u) > REACH - 0.01))
 
     @cached_property
     def _analysis(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Which estimates are at a bound, which the data leave free, and their covariance."""
-        fit, chart = self.fit, atlas(self.fit.family).coordinates
+        fit, chart = self.fit, self._chart
         with np.errstate(all="ignore"):
-            rate, slopes = fit.family.compiled.on(fit.exceedances.w).gradients(self._theta[None])
+            rate, slopes = self._gauge.on(fit.exceedances.w).gradients(self._theta[None])
             slopes = np.where(np.isfinite(slopes), slopes, 0).transpose(1, 0, 2)
             information = self._likelihood.expand(rate, slopes, np.array([fit.shape])).information[0]
         outer = self._near_an_end(information)
@@ -108,7 +98,7 @@ class Trust:
 
     def _nll(self, theta: np.ndarray, shape: np.ndarray, steps: int) -> np.ndarray:
         with np.errstate(all="ignore"):
-            rate = self.fit.family.compiled.on(self.fit.exceedances.w).values(theta)
+            rate = self._gauge.on(self.fit.exceedances.w).values(theta)
             return self._likelihood.profile(rate, shape, 0 if self.fit.shape_fixed else steps)[1]
 
     @cached_property
@@ -122,7 +112,7 @@ class Trust:
         at_bound, free, covariance = self._analysis
         if at_bound.any() or not self.fit.converged or self.on_boundary:
             return {}
-        lo, hi = np.array([(0, np.inf), *(d.bounds for d in self.fit.family.parameters.values())]).T
+        lo, hi = np.array([(0, np.inf), *((d.lo, d.hi) for d in self._gauge.domains)]).T
         centre, errors = np.array([self.fit.shape, *self._theta]), {}
         for i in np.flatnonzero(~free & (covariance.diagonal() > 0)):
             error = np.sqrt(covariance[i, i])
@@ -139,8 +129,8 @@ class Trust:
     @cached_property
     def on_boundary(self) -> bool:
         """Whether a nudge to the parameters changes the class at next to no cost in likelihood."""
-        family, dependence = self.fit.family, self.fit.verdict.dependence
-        if not family.parameters or dependence is None:
+        family, dependence = self._gauge, self.fit.verdict.dependence
+        if not family.domains or dependence is None:
             return False
         if self._tends_to_the_boundary():
             return True
@@ -150,19 +140,21 @@ class Trust:
             return False
         rows = np.vstack([np.unique(rows[~agree] if agree[-1] else rows, axis=0), self._theta])
         nll = self._nll(rows, np.full(len(rows), self.fit.shape), 2)
-        distance = np.abs(atlas(family).coordinates.locate(rows) - self._u).max(axis=1)
+        distance = np.abs(self._chart.locate(rows) - self._u).max(axis=1)
         tied = rows[:-1][((nll < nll[-1] + TIE) | (distance < _INDISTINCT))[:-1]]
         return any(exact_class(family, theta) not in (dependence, None) for theta in tied)
 
     def _tends_to_the_boundary(self) -> bool:
         """Whether the fit has run to an open end of a domain, where a corner flattens or a blunt tip reaches 1."""
-        domains, verdict = self.fit.family.parameters.values(), self.fit.verdict
+        domains, verdict = self._gauge.domains, self.fit.verdict
         triples = zip(self._u.tolist(), self._theta.tolist(), domains, strict=True)
-        if not any(abs(u) > _AT_A_BOUND and value not in domain.bounds for u, value, domain in triples):
+        if not any(
+            abs(u) > _AT_A_BOUND and value not in (domain.lo, domain.hi) for u, value, domain in triples
+        ):
             return False
         if verdict.dependence == "AI":
             return verdict.geometry == "blunt" and verdict.floats["eta"] > 1 - 1e-4
-        rates = self.fit.family.compiled.on(np.array([0.49, 0.51])).values(self._theta[None])
+        rates = self._gauge.on(np.array([0.49, 0.51])).values(self._theta[None])
         return bool(rates.min() / 0.51 < 1 + 1e-5)
 
     @property
@@ -182,6 +174,7 @@ class Trust:
         return tuple(note for applies, note in notes if applies)
 
     def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
         return {
             "converged": self.fit.converged,
             "on_boundary": self.on_boundary,

@@ -8,34 +8,25 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workbench.errors import GaugeError
-from workbench.search.coordinates import REACH, Coordinates, ends
+from workbench.search.coordinates import REACH, Coordinates
+from workbench.search.numeric import NumericGauge
 from workbench.search.screen import KNOTS, features
 from workbench.search.threads import one_thread
-
-if TYPE_CHECKING:
-    from workbench.gauges.gauge import Gauge
 
 _KEPT = (1, 96, 768, 1536, 3072)  # by the number of parameters
 _CANDIDATES_EACH = 6
 _SLICES = (1, 8, 8, 8, 48)
 
 
-def _spread(size: int, dimension: int) -> np.ndarray:
-    """Evenly spread points of the open unit cube: the additive recurrence on the generalised golden ratio."""
-    ratio = 2.0
-    for _ in range(40):
-        ratio = (1 + ratio) ** (1 / (dimension + 1))
-    return (0.5 + np.arange(size)[:, None] * ratio ** -np.arange(1.0, dimension + 1)) % 1
-
-
 def _candidates(size: int, dimension: int) -> np.ndarray:
     """Points that are uniform over a bounded domain at first, and then reach ever closer to its edges."""
-    unit = _spread(size, dimension)
+    from scipy.stats import qmc  # slow to import, and only a search needs it
+
+    unit = qmc.Sobol(dimension, scramble=False).fast_forward(1).random(size)  # the first point is a corner
     width = np.maximum(1, np.linspace(-0.5, 2.5, size))[:, None]
     return np.clip(width * np.log(unit / (1 - unit)), 2 - REACH, REACH - 2)
 
@@ -69,7 +60,6 @@ class Atlas:
     """
 
     coordinates: Coordinates
-    ends: np.ndarray
     symmetric: bool
     u: np.ndarray
     features: np.ndarray
@@ -83,14 +73,14 @@ class Atlas:
 
 @lru_cache(maxsize=64)
 @one_thread()
-def atlas(family: Gauge) -> Atlas:
-    coordinates = Coordinates.of(family.parameters.values())
-    dimension = len(family.parameters)
+def atlas(family: NumericGauge) -> Atlas:
+    coordinates = Coordinates.of(family.domains)
+    dimension = len(family.domains)
     size = _KEPT[min(dimension, len(_KEPT) - 1)]
     u = _candidates(size * _CANDIDATES_EACH, dimension)
-    theta, knots = coordinates.parameters(u)[0], KNOTS[family.compiled.plainly_symmetric]
+    theta, knots = coordinates.parameters(u)[0], KNOTS[family.symmetric]
     with np.errstate(all="ignore"):
-        function = family.compiled.on(knots)
+        function = family.on(knots)
         rates = np.concatenate([function.values(theta[i : i + 256]) for i in range(0, len(u), 256)])
         radii = np.maximum(knots, 1 - knots) / rates
     usable = (np.isfinite(radii) & (radii > 1e-12)).all(axis=1)
@@ -102,11 +92,9 @@ def atlas(family: Gauge) -> Atlas:
     u, radii = u[usable], radii[usable]
     reach = radii.max(axis=1)
     unscaled = theta[usable][reach.argmax()] if reach.max() > 1 + 1e-6 else None
-    symmetric = family.compiled.plainly_symmetric or bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
+    symmetric = family.symmetric or bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
     radii = radii[:, : len(KNOTS[symmetric])]
     kept = _distinct(radii, dimension, size)
     u, radii = u[kept], radii[kept]
     slices = _slices(u, _SLICES[min(dimension, len(_SLICES) - 1)])
-    return Atlas(
-        coordinates, ends(family.parameters.values()), symmetric, u, features(radii), slices, unscaled
-    )
+    return Atlas(coordinates, symmetric, u, features(radii), slices, unscaled)

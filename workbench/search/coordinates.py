@@ -7,16 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from workbench.symbolic.text.domain import Domain
+from workbench.search.numeric import Interval
 
 REACH = 14.0  # the search stays within this of the origin: about 1e-6 from an end, and up to 1e6
 
 
-def _constants(domain: Domain) -> tuple[float, float, float, float]:
-    lo, hi = domain.bounds
+def _constants(domain: Interval) -> tuple[float, float, float, float]:
+    lo, hi = domain.lo, domain.hi
     if np.isfinite(lo) and np.isfinite(hi):
         return lo, hi - lo, 1, 0
     if np.isfinite(lo):
@@ -36,7 +37,7 @@ class Coordinates:
     two_sided: np.ndarray
 
     @classmethod
-    def of(cls, domains: Iterable[Domain]) -> Coordinates:
+    def of(cls, domains: Iterable[Interval]) -> Coordinates:
         return cls(*np.array([_constants(domain) for domain in domains], dtype=float).reshape(-1, 4).T)
 
     @classmethod
@@ -67,14 +68,14 @@ class Coordinates:
         return np.fmin(np.fmax(u, -REACH), REACH)
 
 
-def ends(domains: Iterable[Domain]) -> np.ndarray:
+@lru_cache(maxsize=256)
+def ends(domains: tuple[Interval, ...]) -> np.ndarray:
     """Each parameter's value at u = -REACH and at u = REACH, as two rows; a closed end stands for itself."""
     columns = []
     for domain in domains:
         pair = Coordinates.of([domain]).parameters(np.array([-REACH, REACH]))[0]
-        order = np.argsort(pair)
-        for place, bound, is_open in zip(order, domain.bounds, (domain.lo_open, domain.hi_open), strict=True):
-            if not is_open and bound in domain:  # a float cannot hold an end such as 1/3
+        for place, bound in zip(np.argsort(pair), (domain.lo, domain.hi), strict=True):
+            if bound in domain.closed and bound not in domain.rounded:
                 pair[place] = bound
         columns.append(pair)
     return np.reshape(columns, (-1, 2)).T

@@ -1,12 +1,12 @@
 """The global search: screen each family's atlas, descend on binned data, and finish the leaders on all of it.
 
-Nothing in it is random, and it knows a family only by its domains and its compiled formula.
+Nothing in it is random, and it knows a family only as a ``NumericGauge``.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +15,14 @@ from workbench.models.likelihood import Likelihood
 from workbench.search.atlas import Atlas, atlas
 from workbench.search.coordinates import Coordinates
 from workbench.search.descent import Ends, Points, descend
+from workbench.search.numeric import NumericGauge, refusal
 from workbench.search.screen import Screen
 from workbench.search.snapping import snap
 from workbench.search.surface import Surface
 
-if TYPE_CHECKING:
-    from workbench.gauges.gauge import Gauge
-
 TOLERANCE = 2e-4  # in the nll
 _ACROSS = np.linspace(-6, 6, 24)
+_WIDE = 32
 _DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
 
 
@@ -33,6 +32,7 @@ class _Effort(NamedTuple):
     leaders: int
     last_steps: int
     restarts: int
+    guarded: bool = False
 
 
 _USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
@@ -48,12 +48,16 @@ class Optimum(NamedTuple):
     converged: bool
 
 
-def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], width: int, shape: float | None) -> Points:
+def _starts(
+    likelihood: Likelihood, atlases: Sequence[Atlas], width: int, shape: float | None, wide: bool
+) -> Points:
     screen = Screen(likelihood, atlases[0].symmetric, shape)
     parts = []
     for owner, chart in enumerate(atlases):
         values, shapes = screen(chart.features)
         rows = chart.starts(values)
+        if wide:  # the best of every slice may be no gauge
+            rows = np.union1d(rows, np.argsort(values)[:: len(values) // _WIDE + 1])
         u = np.zeros((len(rows), width))
         u[:, : chart.u.shape[1]] = chart.u[rows]
         parts.append((np.full(len(rows), owner), u, shapes[rows]))
@@ -92,7 +96,7 @@ def _restarts(leaders: Points, atlases: Sequence[Atlas]) -> Points:
 
 
 def _search_alike(
-    likelihood: Likelihood, families: Sequence[Gauge], effort: _Effort, shape: float | None
+    likelihood: Likelihood, families: Sequence[NumericGauge], effort: _Effort, shape: float | None
 ) -> list[Optimum]:
     atlases = [atlas(family) for family in families]
     charts = Coordinates.stacked([chart.coordinates for chart in atlases])
@@ -101,7 +105,7 @@ def _search_alike(
         likelihood = likelihood.folded()
     else:
         knots *= 2
-    points = _starts(likelihood, atlases, charts.origin.shape[1], shape)
+    points = _starts(likelihood, atlases, charts.origin.shape[1], shape, effort.guarded)
 
     # The error of binning grows with n, and so does the margin within which a rival is kept.
     stages = [(knots, effort.first_steps, 0.4 + n / 4000)]
@@ -112,38 +116,59 @@ def _search_alike(
         ]
     for stage, (size, steps, margin) in enumerate(stages):
         binned = likelihood.coarsened(size)
-        surface = Surface(binned, families, charts, shape is None)
+        surface = Surface(binned, families, charts, shape is None, effort.guarded)
         ends = descend(surface, points, steps, 15 * TOLERANCE, 2 * margin)
         points = _leaders(ends, binned, effort.leaders, margin)
         for _ in range(0 if stage else effort.restarts):
             ends = descend(surface, _restarts(points, atlases), steps, 15 * TOLERANCE, 2 * margin)
             points = _leaders(ends, binned, effort.leaders, margin)
-    surface = Surface(likelihood, families, charts, shape is None)
+    surface = Surface(likelihood, families, charts, shape is None, effort.guarded)
     ends = descend(surface, points, effort.last_steps, TOLERANCE, 0.02)
 
     optima = []
-    for owner, (family, chart) in enumerate(zip(families, atlases, strict=True)):
+    for owner, family in enumerate(families):
         row = np.where(points.owner == owner, ends.value, np.inf).argmin()
         if points.owner[row] != owner or not np.isfinite(ends.value[row]):
             raise DataError(
                 f"the likelihood of {family.name} is not finite at any point tried; check that the gauge is "
                 "finite and positive at every angle, and that the data are on exponential margins"
             )
-        u, found = ends.points.u[row, : len(family.parameters)], ends.points.shape[row]
-        theta, found, nll = snap(likelihood, surface.functions[owner], chart, u, found, shape is None)
+        u, found = ends.points.u[row, : len(family.domains)], ends.points.shape[row]
+        theta, found, nll = snap(
+            likelihood, surface.functions[owner], family.domains, u, found, shape is None
+        )
         optima.append(Optimum(theta, found, nll, bool(ends.settled[row])))
     return optima
 
 
-def search(likelihood: Likelihood, families: Sequence[Gauge], shape: float | None = None) -> list[Optimum]:
+def _among_gauges(
+    likelihood: Likelihood, family: NumericGauge, effort: _Effort, shape: float | None, best: Optimum
+) -> Optimum:
+    """``best``, if it is a gauge. Otherwise search again, and check every point.
+
+    That search stops where it meets the edge of the gauges, so it has converged only if it loses next to nothing.
+    """
+    if (refused := refusal(family, best.theta)) is None:
+        return best
+    try:
+        (found,) = _search_alike(likelihood, [family], effort._replace(guarded=True, restarts=0), shape)
+    except DataError:
+        raise refused from None
+    return found._replace(converged=found.converged and found.nll < best.nll + 50 * TOLERANCE)
+
+
+def search(
+    likelihood: Likelihood, families: Sequence[NumericGauge], shape: float | None = None
+) -> list[Optimum]:
     """The maximum likelihood of each family. A family's result does not depend on which others are given."""
     groups: dict[tuple[bool, _Effort], list[int]] = {}
     for index, family in enumerate(families):
-        effort = _USUAL if len(family.parameters) <= 3 else _THOROUGH
+        effort = _USUAL if len(family.domains) <= 3 else _THOROUGH
         groups.setdefault((atlas(family).symmetric, effort), []).append(index)
     optima: dict[int, Optimum] = {}
     with np.errstate(all="ignore"):
         for (_, effort), indices in groups.items():
             found = _search_alike(likelihood, [families[index] for index in indices], effort, shape)
-            optima.update(zip(indices, found, strict=True))
+            for index, best in zip(indices, found, strict=True):
+                optima[index] = _among_gauges(likelihood, families[index], effort, shape, best)
     return [optima[index] for index in range(len(families))]

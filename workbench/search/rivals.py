@@ -2,72 +2,73 @@
 
 It is a local optimum or, more often, a point on the boundary between the classes, along which no gradient
 leads. So the class is searched by differential evolution, from its best points in the atlas and the local
-optima that they descend to. What is found is confirmed by ``classify``.
+optima that they descend to. What is found is confirmed by asking for its exact class.
 """
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache
 
 import numpy as np
 
 from workbench.models.likelihood import Likelihood
 from workbench.search.atlas import atlas
-from workbench.search.classes import exact_class, neighbours, plain_classes
+from workbench.search.classes import neighbours, plain_classes
 from workbench.search.coordinates import REACH, Coordinates
 from workbench.search.descent import Points, descend
+from workbench.search.numeric import Face, NumericGauge, exact_class
 from workbench.search.optimum import TOLERANCE, search
 from workbench.search.screen import Screen
 from workbench.search.surface import Surface
-from workbench.symbolic.remember import remembered
 
-if TYPE_CHECKING:
-    from workbench.gauges.gauge import Gauge
-
-Found = tuple[float, dict[str, float]]
+Found = tuple[float, np.ndarray]
 _GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
 
 
-@remembered(maxsize=128)
-def _members(family: Gauge, wanted: str) -> tuple[list[str], np.ndarray]:
-    """The answers of ``plain_classes`` that mean ``wanted`` in this family, and the atlas's rows that give one."""
+@lru_cache(maxsize=64)
+def _glance(family: NumericGauge) -> tuple[np.ndarray, np.ndarray]:
+    """The parameters of the atlas, and their plain classes."""
     chart = atlas(family)
     theta = chart.coordinates.parameters(chart.u)[0]
-    classes = plain_classes(family, theta)
+    return theta, plain_classes(family, theta)
+
+
+def _members(family: NumericGauge, wanted: str) -> tuple[list[str], np.ndarray]:
+    """The answers of ``plain_classes`` that mean ``wanted`` in this family, and the atlas's rows that give one."""
+    theta, classes = _glance(family)
     unclear = theta[classes == ""]
     sample = unclear[:: len(unclear) // 4 + 1] if len(unclear) > len(theta) / 20 else []
     answers = [wanted, ""] if any(exact_class(family, row) == wanted for row in sample) else [wanted]
     return answers, np.isin(classes, answers)
 
 
-@remembered(maxsize=128)
-def _faces(family: Gauge, wanted: str) -> list[dict[str, Any]]:
+def _faces(family: NumericGauge, wanted: str) -> list[Face]:
     """The closed ends of domains at which the class turns to ``wanted``, as a Gaussian part does at rho = 0."""
-    chart, faces = atlas(family), []
-    sample = chart.coordinates.parameters(chart.u[1:13])[0]
-    for i, (name, domain) in enumerate(family.parameters.items()):
-        for end in domain.closed_ends:
-            face = family.at({name: end})
-            beside, on = sample.copy(), np.delete(sample, i, axis=1)
-            beside[:, i] = float(end) + 1e-4 * (sample[:, i] - float(end))
-            near, at = plain_classes(family, beside), plain_classes(face, on)
+    sample, faces = _glance(family)[0][1:13], []
+    for i, domain in enumerate(family.domains):
+        for end in domain.closed:
+            beside, on = sample.copy(), sample.copy()
+            beside[:, i], on[:, i] = end + 1e-4 * (sample[:, i] - end), end
+            near, at = plain_classes(family, beside), plain_classes(family, on)
             turning = np.flatnonzero((near != wanted) & np.isin(at, [wanted, ""]))[:2]
-            if any(exact_class(face, on[j]) == wanted != exact_class(family, beside[j]) for j in turning):
-                faces.append({name: end})
+            if any(exact_class(family, on[j]) == wanted != exact_class(family, beside[j]) for j in turning):
+                faces.append(Face(family, i, end))
     return faces
 
 
 class _Evolution:
     """The search for the best gauge of one class inside a family's domain."""
 
-    def __init__(self, likelihood: Likelihood, family: Gauge, wanted: str, shape: float | None) -> None:
+    def __init__(
+        self, likelihood: Likelihood, family: NumericGauge, wanted: str, shape: float | None
+    ) -> None:
         self.family, self.wanted, self.shape = family, wanted, shape
         self.chart = atlas(family)
         self.answers, self.members = _members(family, wanted)
         self.likelihood = likelihood.folded() if self.chart.symmetric else likelihood
         self.binned = self.likelihood.coarsened(64 if self.chart.symmetric else 128)
-        self.function = family.compiled.on(self.binned.w)
+        self.function = family.on(self.binned.w)
 
     def belongs(self, u: np.ndarray) -> np.ndarray:
         return np.isin(plain_classes(self.family, self.chart.coordinates.parameters(u)[0]), self.answers)
@@ -129,30 +130,26 @@ class _Evolution:
         u, shape = self.evolve(*self.population(hints))
         leaders = np.unique(np.geomspace(1, len(u), _CONFIRMATIONS).astype(int) - 1)
         theta = self.chart.coordinates.parameters(np.vstack([u[leaders], hints]))[0]
-        rate = self.family.compiled.on(self.likelihood.w).values(theta)
+        rate = self.family.on(self.likelihood.w).values(theta)
         guess = np.resize(shape[leaders], len(theta))
         shape, value = self.likelihood.profile(rate, guess, 4 if self.shape is None else 0)
         for row in np.argsort(value)[:_CONFIRMATIONS]:
             if np.isfinite(value[row]) and exact_class(self.family, theta[row]) == self.wanted:
-                parameters = dict(zip(self.family.parameters, theta[row].tolist(), strict=True))
-                return self.likelihood.exact(rate[row], shape[row]), parameters
+                return self.likelihood.exact(rate[row], shape[row]), theta[row]
         return None
 
 
 def best_of_class(
-    likelihood: Likelihood, family: Gauge, wanted: str, shape: float | None, near: dict[str, float]
+    likelihood: Likelihood, family: NumericGauge, wanted: str, shape: float | None, near: np.ndarray
 ) -> Found | None:
     """The least nll found among the gauges of class ``wanted``, and where; ``near`` is the best fit of all."""
-    theta = np.array([near[name] for name in family.parameters], dtype=float)
-    if not len(theta):
-        return (
-            (search(likelihood, [family], shape)[0].nll, {}) if exact_class(family, theta) == wanted else None
-        )
-    hints = atlas(family).coordinates.locate(neighbours(family, theta))
+    if not len(near):
+        belongs = exact_class(family, near) == wanted
+        return (search(likelihood, [family], shape)[0].nll, near) if belongs else None
+    hints = atlas(family).coordinates.locate(neighbours(family, near))
     with np.errstate(all="ignore"):
         found = [_Evolution(likelihood, family, wanted, shape).best(hints)]
     for face in _faces(family, wanted):
-        if on_face := best_of_class(likelihood, family.at(face), wanted, shape, near):
-            merged = on_face[1] | {name: float(end) for name, end in face.items()}
-            found.append((on_face[0], {name: merged[name] for name in family.parameters}))
+        if on_face := best_of_class(likelihood, face, wanted, shape, np.delete(near, face.index)):
+            found.append((on_face[0], face.complete(on_face[1])))
     return min(filter(None, found), key=lambda pair: pair[0], default=None)

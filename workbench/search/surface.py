@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.models.likelihood import BLOCK, SMALLEST_SHAPE, Likelihood, newton_step
 from workbench.search.coordinates import Coordinates
-
-if TYPE_CHECKING:
-    from workbench.gauges.gauge import Gauge
+from workbench.search.numeric import Guarded, NumericGauge
 
 
 class Local(NamedTuple):
@@ -31,15 +29,22 @@ class Surface:
     """Families share one pass over the data, since NumPy's cost here is per call more than per number.
 
     Row b belongs to family ``owner[b]``. Rows are in order of owner, and coordinates that a family lacks are
-    0.
+    0. If ``guarded``, every point is checked to be a gauge.
     """
 
     def __init__(
-        self, likelihood: Likelihood, families: Sequence[Gauge], charts: Coordinates, free_shape: bool
+        self,
+        likelihood: Likelihood,
+        families: Sequence[NumericGauge],
+        charts: Coordinates,
+        free_shape: bool,
+        guarded: bool = False,
     ):
         self.likelihood = likelihood
-        self.functions = [family.compiled.on(likelihood.w) for family in families]
-        self.sizes = [len(family.parameters) for family in families]
+        self.functions = [family.on(likelihood.w) for family in families]
+        if guarded:
+            self.functions = list(map(Guarded, families, self.functions))
+        self.sizes = [len(family.domains) for family in families]
         self.charts = charts
         self.free_shape = free_shape
 

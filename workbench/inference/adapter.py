@@ -1,0 +1,85 @@
+"""A ``Gauge`` as the fitter sees it. Nothing else joins the search to the symbolic layer."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workbench.criteria.classify import classify
+from workbench.criteria.verdict import Verdict
+from workbench.errors import GaugeError, ScaleError
+from workbench.gauges.gauge import Gauge
+from workbench.gauges.supremum import require_scaled
+from workbench.search.atlas import atlas
+from workbench.search.numeric import AtAngles, Interval
+from workbench.symbolic.remember import remembered
+from workbench.symbolic.text.domain import Domain
+
+
+def interval(domain: Domain) -> Interval:
+    """A domain in floats."""
+    closed = tuple(map(float, domain.closed_ends))
+    return Interval(*domain.bounds, closed, tuple(end for end in closed if end not in domain))
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """The ``NumericGauge`` of a family, and the way back from a row of parameters to its member."""
+
+    family: Gauge
+
+    @property
+    def name(self) -> str:
+        return self.family.name
+
+    @cached_property
+    def domains(self) -> tuple[Interval, ...]:
+        return _intervals(self.family)
+
+    @property
+    def symmetric(self) -> bool:
+        return self.family.compiled.plainly_symmetric
+
+    def on(self, w: np.ndarray) -> AtAngles:
+        return self.family.compiled.on(w)
+
+    def dependence(self, theta: np.ndarray) -> str | None:
+        return self.verdict(theta).dependence
+
+    def named(self, theta: np.ndarray) -> dict[str, float]:
+        """A row of parameters by name."""
+        return dict(zip(self.family.parameters, theta.tolist(), strict=True))
+
+    def member(self, theta: np.ndarray) -> Gauge:
+        """The gauge at a row of parameters. The float nearest a closed end, such as 1/3, stands for that end."""
+        exact = {
+            name: next((end for end in domain.closed_ends if float(end) == value), value)
+            for (name, domain), value in zip(self.family.parameters.items(), theta.tolist(), strict=True)
+        }
+        return self.family.at(exact)
+
+    def verdict(self, theta: np.ndarray) -> Verdict:
+        """The verdict on a member. The search, the fit and its checks share it."""
+        return _verdict(self, self.name, tuple(theta.tolist()))
+
+
+@remembered(maxsize=256)
+def _intervals(family: Gauge) -> tuple[Interval, ...]:
+    return tuple(map(interval, family.parameters.values()))
+
+
+@remembered(maxsize=1024)
+def _verdict(adapter: Adapter, name: str, theta: tuple[float, ...]) -> Verdict:
+    """``name`` is in the key because a verdict shows it, and gauges that differ only in name are equal."""
+    return classify(adapter.member(np.array(theta)))
+
+
+def require_fittable(adapter: Adapter) -> None:
+    """Refuse a family with an unscaled member among a spread of them, or among the many in its atlas."""
+    require_scaled(adapter.family)
+    if (suspect := atlas(adapter).unscaled) is not None:
+        try:
+            require_scaled(adapter.member(suspect))
+        except GaugeError as error:  # a member that is no gauge at all is merely infeasible
+            if isinstance(error, ScaleError):
+                raise

@@ -1,0 +1,55 @@
+"""What a fit asks of its data and its shape."""
+
+import warnings
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from workbench.data.thresholds import Exceedances
+from workbench.errors import DataError, DomainError, WorkbenchWarning
+from workbench.inference.trust import enough_exceedances
+from workbench.models.likelihood import SMALLEST_SHAPE
+
+_LARGEST_SHAPE = 1000
+
+
+def checked_shape(shape: Any) -> float | None:
+    """The value at which to fix the gamma shape, or None to estimate it."""
+    if shape is None:
+        return None
+    if (
+        isinstance(shape, bool)
+        or not isinstance(shape, Real)
+        or not SMALLEST_SHAPE <= float(shape) <= _LARGEST_SHAPE
+    ):
+        raise DomainError(
+            f"the shape is {shape!r}; fix it at a number in [1e-6, 1000], such as 2, or leave it out"
+        )
+    return float(shape)
+
+
+def require_exceedances(data: Any, estimated: int) -> None:
+    """Refuse data that cannot determine so many parameters, and warn of data that barely can."""
+    if not isinstance(data, Exceedances):
+        raise DataError(
+            f"a fit needs exceedances, not {type(data).__name__}; get them from "
+            "wb.exceedances(wb.to_exponential(data))"
+        )
+    if not 0.05 < (typical := float(np.median(data.r))) < 200:
+        raise DataError(
+            f"these exceedances are not on exponential margins: their median radius is {typical:.4g}; "
+            "transform raw data with wb.to_exponential first"
+        )
+    above = int((data.r > data.threshold).sum())
+    if above <= estimated + 1:
+        raise DataError(
+            f"too few exceedances: {above} above the threshold cannot determine {estimated} parameter(s); "
+            "lower tau, or use more data"
+        )
+    if len(data) < enough_exceedances(estimated):
+        message = (
+            f"only {len(data)} exceedances for {estimated} parameter(s), where "
+            f"{enough_exceedances(estimated)} or more are advised; lower tau, or use more data"
+        )
+        warnings.warn(message, WorkbenchWarning, stacklevel=4)
