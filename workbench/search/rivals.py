@@ -16,7 +16,7 @@ from workbench.search.atlas import atlas
 from workbench.search.classes import neighbours, plain_classes
 from workbench.search.coordinates import REACH, Coordinates
 from workbench.search.descent import Points, descend
-from workbench.search.numeric import Face, NumericGauge, exact_class
+from workbench.search.numeric import Face, Guarded, NumericGauge, exact_class, refusal
 from workbench.search.optimum import TOLERANCE, search
 from workbench.search.screen import Screen
 from workbench.search.surface import Surface
@@ -128,6 +128,9 @@ class _Evolution:
             return None
         hints = hints[self.belongs(hints)]
         u, shape = self.evolve(*self.population(hints))
+        if refusal(self.family, self.chart.coordinates.parameters(u[0])[0]):  # again, checking every point
+            self.function = Guarded(self.family, self.function)
+            u, shape = self.evolve(*self.population(hints))
         leaders = np.unique(np.geomspace(1, len(u), _CONFIRMATIONS).astype(int) - 1)
         theta = self.chart.coordinates.parameters(np.vstack([u[leaders], hints]))[0]
         rate = self.family.on(self.likelihood.w).values(theta)

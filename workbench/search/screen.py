@@ -67,7 +67,7 @@ class Screen:
     def __call__(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nll of each row of features at its best shape, and that shape."""
         if self.shape is not None:
-            shapes = np.full(len(rows), self.shape)
+            shapes = np.full(len(rows), self.shape, dtype=float)
             usual = self.shape <= _USUAL_SHAPES[-1]
             return rows @ self.weights[:, 0] if usual else self._direct(rows, shapes), shapes
         table = rows @ self.weights @ _FROM_NODES
