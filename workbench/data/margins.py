@@ -30,6 +30,7 @@ class Margin:
 
     @property
     def rows(self) -> int:
+        """The number of observations."""
         return int(self.counts.sum())
 
     @property
@@ -39,6 +40,7 @@ class Margin:
 
     @property
     def zeros(self) -> int:
+        """How many observations are exactly 0."""
         return int(self.counts[self.values == 0].sum())
 
     def to_exponential(self, x: Any, *, as_bound: bool = False) -> Any:
@@ -196,11 +198,35 @@ def _transform(name: str, column: np.ndarray, quantile: float | None, missing: i
 
 
 def to_exponential(data: Any, method: str = "pareto", *, quantile: float = 0.95) -> ExponentialTable:
-    """Put each column on standard exponential margins, -log(1 - F(x)).
+    """Put each column on standard exponential margins, -log(1 - F(x)) (section 6.1).
 
-    With ``method="pareto"``, F is rank / (n + 1) up to the column's ``quantile`` and a fitted generalised
-    Pareto distribution above it (Coles and Tawn, 1991). With ``"ranks"`` it is rank / (n + 1) throughout.
     Ties share their mean rank. Rows with a missing value are dropped, counted and reported.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        One column for each variable.
+    method : {"pareto", "ranks"}
+        With "pareto", F is rank / (n + 1) up to the column's ``quantile``, and a fitted generalised Pareto
+        distribution above it (Coles and Tawn, 1991). With "ranks" it is rank / (n + 1) throughout.
+    quantile : float
+        Where the Pareto tail starts.
+
+    Returns
+    -------
+    ExponentialTable
+        A DataFrame that remembers its ``margins``, so that ``to_original`` leads back to the data's units.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).lognormal(size=(2000, 2))
+    >>> table = wb.to_exponential(raw)
+    >>> table.mean().round(1).tolist()
+    [1.0, 1.0]
+    >>> np.allclose(table.to_original(), raw)
+    True
     """
     if method not in METHODS:
         raise DataError(f"unknown method {method!r} for the margins; use 'pareto' or 'ranks'")

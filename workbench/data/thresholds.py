@@ -41,11 +41,41 @@ def _refuse(bad: np.ndarray, values: np.ndarray, fault: str, remedy: str) -> Non
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Exceedances:
-    """Radii r = x + y above their ``threshold``, with their angles w = x / r.
+    """Radii r = x + y above their threshold, with their angles w = x / r: the data of a fit (section 5.1).
 
-    ``wb.exceedances`` fills in everything. With exceedances of your own, give ``total``, the number of rows
-    that they came from, if you want probabilities. ``sample`` holds those rows on exponential margins, and
-    ``margins`` the way back to the data's units.
+    ``wb.exceedances`` fills in everything. Call this class only for exceedances of your own.
+
+    Parameters
+    ----------
+    r, w : array
+        Radii on exponential margins, and angles in [0, 1].
+    threshold : array or float
+        The threshold at each angle.
+    total : int, optional
+        The number of rows that they came from. Probabilities need this or ``tau``.
+    tau : float, optional
+        The level of the quantile that the threshold estimates.
+    method : str, optional
+        How ``wb.exceedances`` estimated it.
+    names : pair of str
+        The variables' names.
+    sample : array, optional
+        All the rows (x, y), on exponential margins.
+    margins : pair of Margin, optional
+        The way back to the data's units.
+    dropped : int
+        How many rows were left out for a missing value.
+    curve : callable, optional
+        The threshold as a function of the angle, from ``wb.exceedances``.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> e = wb.Exceedances([8, 10, 12], [0.25, 0.5, 0.75], 7, total=60)
+    >>> e.rate
+    0.05
+    >>> e.points.tolist()
+    [[2.0, 6.0], [5.0, 5.0], [9.0, 3.0]]
     """
 
     r: np.ndarray
@@ -163,10 +193,30 @@ def exceeds(r: np.ndarray, threshold: np.ndarray) -> np.ndarray:
 
 
 def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceedances:
-    """Find the tau-quantile of x + y given the angle, and keep the rows above it.
+    """Find the tau-quantile of x + y given the angle, and keep the rows above it (section 5.1).
 
-    ``data`` has two columns on standard exponential margins. ``method`` is ``"rolling"`` (windows of angles)
-    or ``"kernel"`` (Gaussian kernels in angle and radius).
+    Parameters
+    ----------
+    data : DataFrame or array
+        Two columns on standard exponential margins, as from ``wb.to_exponential``.
+    tau : float
+        The level of the quantile.
+    method : {"rolling", "kernel"}
+        Windows of angles, or Gaussian kernels in angle and radius.
+
+    Returns
+    -------
+    Exceedances
+        What ``wb.fit`` and ``wb.compare`` take.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    >>> e = wb.exceedances(wb.to_exponential(raw), tau=0.9)
+    >>> e.total, round(e.rate, 1)
+    (2000, 0.1)
     """
     if not isinstance(method, str) or method not in METHODS:
         raise DataError(f"unknown method {method!r} for the threshold; use 'rolling' or 'kernel'")

@@ -63,9 +63,28 @@ def _definition(gauge: Gauge) -> str:
 
 
 def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standalone: bool = True) -> str:
-    """A LaTeX document for a gauge, or for ``wb.derive(gauge)`` with its steps; it is also written to ``path``.
+    r"""LaTeX for a gauge, or for a derivation with its steps.
 
-    With ``standalone=False`` it is only the body, for a document that loads amsmath.
+    Parameters
+    ----------
+    thing : Gauge or Derivation
+        A gauge, a fit's ``.gauge``, or the result of ``wb.derive``.
+    path : str or Path, optional
+        A file to write it to as well.
+    standalone : bool
+        Whether to give a whole document for pdflatex, or only a body for one that loads amsmath.
+
+    Returns
+    -------
+    str
+        The LaTeX source.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> print(wb.to_latex(wb.Gauge("max(x, y)", name="square"), standalone=False))
+    \section*{The gauge square}
+    \[ g... = \max... \]
     """
     if isinstance(thing, Derivation):
         code = f"{_definition(thing.gauge)}\n\n{thing.latex()}\n"

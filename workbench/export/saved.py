@@ -54,6 +54,20 @@ def save(thing: Saved, path: PathLike) -> None:
     """Write a gauge, exceedances, a fit or a comparison as JSON. A failure leaves an earlier file intact.
 
     A fit's file holds the data too, so that predictions, plots and the bootstrap work after loading.
+
+    Parameters
+    ----------
+    thing : Gauge, Exceedances, Fit or Comparison
+        What to save.
+    path : str or Path
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.save(wb.catalog["logistic"].at(gamma=0.5), "gauge.json")
+    >>> wb.load("gauge.json").fixed
+    {'gamma': 1/2}
     """
     head = {"format": FORMAT, "version": VERSION, "written_by": __version__}
     write_text(path, _indented(head | _content(thing)) + "\n")
@@ -78,7 +92,25 @@ def _not_a_number(text: str) -> NoReturn:
 
 
 def load(path: PathLike) -> Any:
-    """Read what ``save`` wrote. Formulas go through the parser, and each fit's likelihood is checked."""
+    """Read what ``save`` wrote. Formulas go through the parser, and each fit's likelihood is checked.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file from ``wb.save``, of this release or an earlier one.
+
+    Returns
+    -------
+    Gauge, Exceedances, Fit or Comparison
+        Whichever was saved.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.save(wb.Exceedances([8, 10, 12], [0.25, 0.5, 0.75], 7), "exceedances.json")
+    >>> wb.load("exceedances.json").r.tolist()
+    [8.0, 10.0, 12.0]
+    """
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"expected the path of a saved file but got {type(path).__name__}")
     file, name = Path(path).expanduser(), repr(str(path))

@@ -71,7 +71,21 @@ def _replicates(fit: Fit, block: int, seeds: np.ndarray, statistics: Statistics)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
-    """``draws`` has a row for each resample; one that could not be fitted has only its ``error``."""
+    """The resampled fits that ``wb.bootstrap`` returns.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit to the data themselves.
+    estimates : dict
+        Its value of each quantity that gets an interval.
+    draws : DataFrame
+        A row for each resample; one that could not be fitted has only its ``error``.
+    block : int
+        Rows in a block.
+    level : float
+        The coverage of the intervals.
+    """
 
     fit: Fit
     estimates: dict[str, float]
@@ -81,6 +95,7 @@ class Bootstrap:
 
     @property
     def failed(self) -> int:
+        """How many resamples could not be fitted."""
         return int(self.draws["error"].notna().sum())
 
     @property
@@ -139,12 +154,43 @@ def bootstrap(
     progress: bool = True,
     rng: Any = None,
 ) -> Bootstrap:
-    """Resample the rows in blocks, and repeat the margins, the threshold, the fit and the verdict on each.
+    """Resample the rows in blocks, and repeat the margins, the threshold, the fit and the verdict (section 6.1).
 
-    ``block`` should outlast the dependence in time: it is 20 unless given, and 1 suits independent rows.
-    Exceedances of your own are resampled singly, with their thresholds. ``statistics`` adds intervals for
-    functions of a fit, as in ``{"chi(0.999)": lambda f: f.chi(0.999)}``. The result is the same for any
-    number of ``workers``; the default is every core.
+    Exceedances of your own are resampled singly, with their thresholds.
+
+    Parameters
+    ----------
+    fit : Fit
+        From ``wb.fit``, or one of a comparison's.
+    replicates : int
+        The number of resamples.
+    block : int, optional
+        Rows in a block, which should outlast the dependence in time: 20 unless given. 1 suits independent rows.
+    level : float
+        The coverage of the percentile intervals.
+    statistics : dict, optional
+        Functions of a fit that get intervals too, as in ``{"chi(0.999)": lambda f: f.chi(0.999)}``.
+    workers : int, optional
+        Processes to use; every core by default. The result is the same for any number.
+    progress : bool
+        Whether to show a progress bar.
+    rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
+
+    Returns
+    -------
+    Bootstrap
+        The intervals in ``table``, every resample in ``draws``, and the share of AD verdicts.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    >>> e = wb.exceedances(wb.to_exponential(raw))
+    >>> result = wb.bootstrap(wb.fit(e, "gaussian"), 5, block=1, workers=1, progress=False, rng=0)
+    >>> list(result.table.index), result.share_ad
+    (['shape', 'rho', 'chi', 'eta', 'alpha'], 0.0)
     """
     if not isinstance(fit, Fit):
         raise DataError(

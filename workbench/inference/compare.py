@@ -24,7 +24,13 @@ _LEGEND = "gap: log-likelihood of the model's best AD fit less its best AI fit; 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Fits to the same exceedances, in order of AIC. Index it by a model's name or by rank, from 0."""
+    """Fits to the same exceedances, in order of AIC. Index it by a model's name or by rank, from 0.
+
+    Attributes
+    ----------
+    fits : tuple of Fit
+        The fits, best first.
+    """
 
     fits: tuple[Fit, ...]
 
@@ -50,10 +56,12 @@ class Comparison:
 
     @property
     def best(self) -> Fit:
+        """The fit with the lowest AIC."""
         return self.fits[0]
 
     @property
     def exceedances(self) -> Exceedances:
+        """The data that every model was fitted to."""
         return self.best.exceedances
 
     @property
@@ -152,8 +160,32 @@ def as_families(models: Any) -> list[Gauge]:
 
 
 def compare(exceedances: Exceedances, models: Any = None, *, shape: float | None = None) -> Comparison:
-    """Fit the paper's seven models, or a list of gauges and names in the catalogue, and rank them by AIC.
+    """Fit several families to the same exceedances and rank them by AIC, as in the paper's Table 3.
 
-    A mapping gives the models names of your own. ``shape`` fixes the shape for them all.
+    Parameters
+    ----------
+    exceedances : Exceedances
+        From ``wb.exceedances``.
+    models : list or dict, optional
+        Gauges, or names in the catalogue; the paper's seven by default. A dict gives them names of your own.
+    shape : float, optional
+        Fixes the gamma shape, which is otherwise estimated.
+
+    Returns
+    -------
+    Comparison
+        The fits, best first, with their ``table`` and Akaike ``weights``.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    >>> e = wb.exceedances(wb.to_exponential(raw))
+    >>> comparison = wb.compare(e, ["logistic", "gaussian"])
+    >>> comparison.best.name
+    'gaussian'
+    >>> comparison.table["dependence"].to_dict()
+    {'gaussian': 'AI', 'logistic': 'AD'}
     """
     return Comparison(tuple(fit_all(exceedances, as_families(models), shape)))

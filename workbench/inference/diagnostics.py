@@ -33,7 +33,17 @@ def block_rows(rows: int, block: int, rng: np.random.Generator) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EmpiricalChi:
-    """chi(u) with a pointwise band. ``above`` counts the rows with X beyond its u-quantile."""
+    """chi(u) with a pointwise band, as ``wb.empirical_chi`` returns it.
+
+    Attributes
+    ----------
+    u, chi, lower, upper : array
+        The levels, and the estimate and the ends of its band at each.
+    above : array
+        How many rows have X beyond its u-quantile.
+    level, block, replicates
+        The settings of the bootstrap.
+    """
 
     u: np.ndarray
     chi: np.ndarray
@@ -46,6 +56,7 @@ class EmpiricalChi:
 
     @property
     def table(self) -> pd.DataFrame:
+        """The estimates, bands and counts, with a row for each level."""
         columns = {name: getattr(self, name) for name in ("chi", "lower", "upper", "above")}
         return pd.DataFrame(columns, index=pd.Index(self.u, name="u"))
 
@@ -86,12 +97,39 @@ def empirical_chi(
     level: float = 0.95,
     rng: Any = None,
 ) -> EmpiricalChi:
-    """The share of rows with Y above its u-quantile, among those with X above its own.
+    """The share of rows with Y above its u-quantile, among those with X above its own (section 6.1).
 
-    ``data`` has two columns in time order, on any scale, or is exceedances or a fit. The band is the
-    percentile interval of a block bootstrap in which each resample is ranked afresh; ``block`` should outlast
-    the dependence in time, and is 1 for independent rows. Where fewer than five rows are above u there is no
-    band. Where the estimate is 0 or 1 the resamples barely vary, so the band is widened to the binomial one.
+    The band is the percentile interval of a block bootstrap in which each resample is ranked afresh. Where fewer
+    than five rows are above u there is no band. Where the estimate is 0 or 1 the resamples barely vary, so the
+    band is widened to the binomial one.
+
+    Parameters
+    ----------
+    data : DataFrame, array, Exceedances or Fit
+        Two columns in time order, on any scale.
+    u : float or array, optional
+        The levels. By default there are 40, from 0.8 to where about ten rows are left.
+    block : int
+        Rows in a block, which should outlast the dependence in time. 1 suits independent rows.
+    replicates : int
+        The number of resamples.
+    level : float
+        The pointwise coverage of the band.
+    rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
+
+    Returns
+    -------
+    EmpiricalChi
+        Arrays ``u``, ``chi``, ``lower`` and ``upper``, and the same as a ``table``.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    >>> wb.empirical_chi(raw, [0.8, 0.95], block=1, replicates=50, rng=0).chi.round(1).tolist()
+    [0.5, 0.3]
     """
     data = getattr(data, "exceedances", data)
     if isinstance(data, Exceedances):

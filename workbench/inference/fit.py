@@ -79,15 +79,28 @@ class Fit(Estimates):
         return TailModel(self.exceedances, self.gauge, self.shape)
 
     def probability(self, x: Any = None, y: Any = None, **options: Any) -> float:
-        """The probability of the rectangle ``x`` by ``y``, each a pair of limits, or of ``region=``.
+        """The probability that one row falls in a rectangle, or in any other set (section 5.1).
 
-        The options are ``region``, ``units`` ("exponential" or "original"), and for a region ``n`` and
-        ``rng``.
+        Parameters
+        ----------
+        x, y : pair, optional
+            Limits (low, high), meaning low < X <= high. None is no bound.
+        region : callable, optional
+            In place of a rectangle, a test on arrays such as ``lambda x, y: x + y > 15``.
+        units : {"exponential", "original"}
+            The scale: exponential margins, or the data's own units.
+        n, rng : optional
+            The number of simulations for a region, and their seed.
+
+        Returns
+        -------
+        float
+            In closed form for a rectangle. For a region it has ``.error``, its Monte Carlo standard error.
         """
         return self._tail.probability(x, y, **options)
 
     def chi(self, u: Any) -> Any:
-        """The model's chi_m(u), for a level or an array of levels."""
+        """The model's chi_m(u) of equation (5.3), for a level or an array of levels."""
         return self._tail.chi(u)
 
     def simulate(self, n: int, k: float = 1, *, rng: Any = None, units: str = "exponential") -> np.ndarray:
@@ -180,9 +193,35 @@ def fit_all(data: Exceedances, families: Sequence[Gauge], shape: float | None) -
 
 
 def fit(exceedances: Exceedances, gauge: Gauge | str, *, shape: float | None = None) -> Fit:
-    """Maximise the truncated gamma likelihood over the shape and the gauge's free parameters.
+    """Maximise the truncated gamma likelihood of section 5.1 over the shape and the gauge's free parameters.
 
-    The search is global and deterministic, and needs no starting values. Fix the shape with ``shape=2``, and
-    a parameter with ``gauge.at(gamma=0.5)``.
+    Given its angle w, a radius above the threshold is gamma with rate g(w, 1 - w), as in (2.2). The search is
+    global and deterministic, and needs no starting values.
+
+    Parameters
+    ----------
+    exceedances : Exceedances
+        From ``wb.exceedances``.
+    gauge : Gauge or str
+        A family with supremum (1, 1), or a name in the catalogue. Fix a parameter with ``gauge.at(gamma=0.5)``.
+    shape : float, optional
+        Fixes the gamma shape, which is otherwise estimated.
+
+    Returns
+    -------
+    Fit
+        The estimates, the verdict on the fitted gauge, checks on both, and tail probabilities.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    >>> e = wb.exceedances(wb.to_exponential(raw))
+    >>> f = wb.fit(e, "gaussian", shape=2)
+    >>> list(f.parameters), f.verdict.dependence
+    (['rho'], 'AI')
+    >>> f.probability(x=(8, None), y=(8, None)) < 1e-4
+    True
     """
     return fit_all(exceedances, [as_family(gauge)], shape)[0]

@@ -23,7 +23,15 @@ _LEGEND = "ad_weight: the total Akaike weight of the models whose fit is AD"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pairs(Mapping[Pair, Comparison]):
-    """``pairs["a", "b"]`` is that pair's Comparison. ``failures`` says why any pair has none."""
+    """The result of ``wb.compare_pairs``: ``pairs["a", "b"]`` is the Comparison of that pair.
+
+    Attributes
+    ----------
+    comparisons : dict
+        The pairs that were fitted.
+    failures : dict
+        Why each other pair was not.
+    """
 
     comparisons: dict[Pair, Comparison]
     failures: dict[Pair, str]
@@ -88,11 +96,39 @@ def compare_pairs(
     shape: float | None = None,
     progress: bool = True,
 ) -> Pairs:
-    """Transform, threshold and compare the models for every pair of numeric columns.
+    """Transform, threshold and compare the models for every pair of numeric columns, as in section 6.
 
-    Each pair uses all the rows in which both of its values are present. ``margins`` and ``quantile`` go to
-    ``to_exponential``, unless the table is already its result. A pair that cannot be fitted is reported and
-    does not stop the others.
+    Each pair uses all the rows in which both of its values are present. A pair that cannot be fitted is reported
+    and does not stop the others.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        Two or more numeric columns.
+    models : list or dict, optional
+        Gauges, or names in the catalogue; the paper's seven by default. A dict gives them names of your own.
+    tau, method
+        As for ``wb.exceedances``.
+    margins, quantile
+        The method and quantile of ``wb.to_exponential``, unless the table is already its result.
+    shape : float, optional
+        Fixes the gamma shape, which is otherwise estimated.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Pairs
+        A mapping from each pair of names to its comparison, with a ``table`` of the best models.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import numpy as np
+    >>> raw = np.random.default_rng(1).multivariate_normal([0, 0, 0], 0.6 + 0.4 * np.eye(3), 2000)
+    >>> pairs = wb.compare_pairs(dict(zip("abc", raw.T)), ["gaussian"], progress=False)
+    >>> list(pairs), pairs["a", "c"].best.verdict.dependence
+    ([('a', 'b'), ('a', 'c'), ('b', 'c')], 'AI')
     """
     table, families = as_table(data), as_families(models)
     names = list(table.select_dtypes("number").columns)

@@ -15,7 +15,15 @@ _TELLING = 2.0  # a gap below this is within the noise of one extra parameter
 
 @dataclass(frozen=True, repr=False)
 class Separation:
-    """The lowest nll found in each class and its parameters, or None for a class that was not found."""
+    """A family's best AD fit beside its best AI fit.
+
+    Attributes
+    ----------
+    ad_nll, ai_nll : float or None
+        The lowest negative log-likelihood found in each class; None for a class that was not found.
+    ad_parameters, ai_parameters : dict or None
+        Where each was found.
+    """
 
     ad_nll: float | None
     ai_nll: float | None

@@ -29,7 +29,13 @@ def _inverse(information: np.ndarray) -> np.ndarray:
 
 
 class Trust:
-    """The checks on a fit, each made when it is first asked for."""
+    """The checks on a fit, each made when it is first asked for.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit that is checked.
+    """
 
     def __init__(self, fit: Estimates) -> None:
         self.fit = fit

@@ -55,20 +55,41 @@ def read_table(
     sheet: str | None = None,
     header: int | None = None,
 ) -> pd.DataFrame:
-    """Read a file into a DataFrame, with its dates as the index. Several files are joined on date.
+    r"""Read a file into a DataFrame, with its dates as the index. Several files are joined on date.
 
-    A file is a path, bytes or an open file, of at most 250 MB. Its encoding, separator, header, decimal mark
-    and dates are found from its content; where they are ambiguous, the error names the option to set.
-    Missing values become NaN. Whatever was dropped or assumed is a warning, and is kept in
-    ``table.attrs["notes"]``.
+    The encoding, separator, header, decimal mark and dates are found from the content; where they are ambiguous,
+    the error names the option to set. Missing values become NaN.
 
-    columns: the columns to keep, in any case and spacing.
-    decimal: "." or ",".
-    dayfirst: whether 01/02/2024 is the first of February.
-    missing: further marks for a missing value, such as ``["<0.1", 9999]``.
-    encoding: the encoding of a file that is neither Unicode nor Windows-1252.
-    sheet: the name of a workbook's sheet.
-    header: the number of the line that names the columns, or 0 if none does.
+    Parameters
+    ----------
+    *files : path, bytes or open file
+        CSV, TSV, text or xlsx, of at most 250 MB each.
+    columns : list of str, optional
+        The columns to keep, in any case and spacing.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
+    missing : list, optional
+        Further marks for a missing value, such as ``["<0.1", 9999]``.
+    encoding : str, optional
+        The encoding of a file that is neither Unicode nor Windows-1252.
+    sheet : str, optional
+        The name of a workbook's sheet.
+    header : int, optional
+        The number of the line that names the columns, or 0 if none does.
+
+    Returns
+    -------
+    DataFrame
+        Whatever was dropped or assumed is a warning, and is kept in its ``attrs["notes"]``.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> table = wb.read_table(b"date;upper;lower\n2024-01-01;3,5;7,25\n2024-01-02;4,5;8,75\n")
+    >>> table["Lower"].tolist()
+    [7.25, 8.75]
     """
     given = [file for item in files for file in (item if isinstance(item, list | tuple) else [item])]
     if not given:
