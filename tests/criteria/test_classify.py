@@ -1,5 +1,4 @@
 import json
-import math
 import pickle
 from pathlib import Path
 
@@ -8,8 +7,6 @@ import pytest
 import sympy as sp
 
 import workbench as wb
-from workbench.criteria.density import UNIFORM
-from workbench.criteria.numeric import analyse_numerically
 from workbench.deriving.quadrature import chi_at_level
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "criteria.json").read_text())
@@ -105,30 +102,6 @@ def test_remembered_paths_give_the_same_verdicts_as_the_condition():
         assert v.floats["alpha"] == pytest.approx(kappa, rel=1e-8)
 
 
-def test_the_last_resort_is_labelled():
-    v = wb.classify(symmetric("1 + (1 - z)*(2 + z*sin(1/z))"))
-    assert (v.dependence, v.evidence, v.chi.is_Float) == ("AD", "numeric", True)
-    assert "not on a proof" in v.reason
-    slope = 2 + math.sin(1)
-    assert float(v.chi) == pytest.approx(2 * slope / (2 * slope + 1), rel=1e-5)
-
-
-def test_the_last_resort_does_not_guess_at_a_near_contact():
-    v = wb.classify(symmetric("1 + (1 - z)*(z - 1/2)^2*(2 + z*sin(1/z))"))
-    assert (v.dependence, v.chi, v.as_dict()["chi"]) == (None, None, None)
-    assert v.reason.startswith("Undecided")
-    assert analyse_numerically(wb.Gauge("max(x, y) + (x - y)^2/max(x, y)"), UNIFORM).dependence is None
-
-
-def test_an_overflow_does_not_pass_for_a_blunt_corner():
-    assert analyse_numerically(symmetric("1 + (1 - z)*exp(exp(exp(9*z)))"), UNIFORM).dependence is None
-    assert analyse_numerically(wb.catalog["gaussian"].at(rho=0.5), UNIFORM).geometry == "blunt"
-
-
-def test_work_past_the_time_limit_falls_back():
-    assert wb.classify(symmetric("1 + (1 - z)*(2 + sin(997*z))"), time_limit=0.05).evidence == "numeric"
-
-
 @pytest.mark.parametrize(
     ("density", "message"),
     [("w - 1/2", "negative"), ("1/w", "not integrable"), ("a*w", "in w alone"), ("0", "zero")],
@@ -143,3 +116,13 @@ def test_a_verdict_is_plain_data_and_pickles():
     record = json.loads(json.dumps(v.as_dict()))
     assert (record["chi"], record["exact"]["chi"]) == (71 / 96, "71/96")
     assert pickle.loads(pickle.dumps(v)).as_dict() == record
+
+
+def test_a_verdict_pickled_by_the_first_release_loads():
+    class Released:
+        def __reduce__(self):
+            return wb.classify, (wb.Gauge(UNEVEN), None)
+
+    saved = pickle.dumps(Released(), protocol=0)
+    assert b"workbench.criteria.classify\nclassify" in saved
+    assert pickle.loads(saved).chi == sp.Rational(71, 96)

@@ -42,3 +42,11 @@ def test_a_root_evaluates_differentiates_and_lambdifies():
     assert float(ROOT.diff(a).subs(point)) == pytest.approx((solve(0.5001) - solve(0.4999)) / 2e-4, rel=1e-6)
     assert sp.lambdify((a, b), ROOT)(0.5, 1) == pytest.approx(solve(0.5), abs=1e-11)
     assert lambdify(ROOT, [a, b])(1e-200, 1) == pytest.approx(1e-200, rel=1e-3)
+
+
+@pytest.mark.parametrize(("a", "b"), [(0.3, 0), (0.3, 0.299), (40, 7), (0, 0)])
+def test_a_norm_of_high_order_neither_underflows_nor_overflows(a, b):
+    symbols = sp.symbols("a b t")
+    norm = parse_expression("(a^(1/t) + b^(1/t))^t")
+    exact = norm.subs(dict(zip(symbols, (sp.Float(v, 40) for v in (a, b, 0.001)), strict=True)))
+    assert lambdify(norm, symbols)(a, b, 0.001) == pytest.approx(float(exact), rel=1e-12)

@@ -9,7 +9,8 @@ import sympy as sp
 
 from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.pieces import minimise
-from workbench.symbolic.local.series import leading
+from workbench.symbolic.local.series import Flat, leading
+from workbench.symbolic.local.solve import invert
 from workbench.symbolic.numbers.balls import to_float
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
@@ -86,6 +87,18 @@ def test_leading_terms_against_high_precision(text, point, side):
 def test_logarithms_in_an_expansion():
     term = leading(PointContext({}), read("1 - q^q"), ZERO, 1)
     assert (term.coefficient, term.order, term.logs) == (1, 1, 1)
+
+
+def test_a_flat_part_does_not_make_the_whole_flat():
+    flat = "(exp(-1/q) + exp(-2/q))"
+    assert leading(PointContext({}), read(f"q + sqrt{flat}"), ZERO, 1).order == 1
+    with pytest.raises(Flat) as caught:
+        leading(PointContext({}), read(f"1/log{flat}"), ZERO, 1)  # it is like -q
+    assert caught.value.orders == ()
+
+
+def test_a_root_is_not_looked_for_in_the_wrong_factor():
+    assert invert(PointContext({}), read("(q - 2)*log(3*q)"), ZERO) in (None, sp.Rational(1, 3))
 
 
 def test_a_minimiser_over_a_domain_against_a_grid():

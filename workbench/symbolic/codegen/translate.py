@@ -58,7 +58,20 @@ class Translation:
             raise FormulaError(f"{type(expr).__name__} cannot be evaluated numerically")
         return do("call", *args, data=FUNCTIONS[expr.func])
 
+    def _norm(self, terms: Sequence[tuple[sp.Expr, sp.Expr]], p: sp.Expr, exponent: sp.Expr) -> Value:
+        """(sum of c u**p)**exponent, with the largest u taken out so that no power of it underflows."""
+        sizes = [do("min", self(u), constant(1e100)) if sp.denom(u) != 1 else self(u) for _, u in terms]
+        unit = do("fixed", reduce(partial(do, "max"), sizes, constant(1e-100)))  # the result is free of it
+        shares = (do("pow", do("mul", size, do("inv", unit)), self(p)) for size in sizes)
+        parts = (s if c == 1 else do("mul", self(c), s) for (c, _), s in zip(terms, shares, strict=True))
+        inside = do("pow", reduce(partial(do, "add"), parts), self(exponent))
+        return do("mul", unit if p * exponent == 1 else do("pow", unit, self(p * exponent)), inside)
+
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Value:
+        norm = _as_norm(base, exponent)
+        # Inside a root or a minimum, a constant such as a**(1/t) arrives whole.
+        if norm and base.free_symbols | exponent.free_symbols <= {*self.known, *self.definitions}:
+            return self._norm(*norm, exponent)
         if exponent in _POWERS:
             return do(_POWERS[exponent], self(base))
         return do("pow", self(base), _number(exponent) if exponent.is_Rational else self(exponent))
@@ -87,6 +100,18 @@ class Translation:
         found = do("solve", unless, *map(self, (*node.bracket, *node.constants)), data=problem)
         item = do("item", found, data=int(node.sought == "minimum"))
         return do("fixed", item) if node.sought == "argmin" else item
+
+
+def _as_norm(base: sp.Expr, exponent: sp.Expr) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Expr] | None:
+    """The terms (c, u) and the p of a sum of c u**p, if ``exponent`` undoes p and every term can underflow."""
+    if not (base.is_Add and exponent.free_symbols):
+        return None
+    p, terms = 1 / exponent.as_coeff_Mul()[1], []
+    for term in base.args:
+        powers = [f for f in sp.Mul.make_args(term) if f.is_Pow and (f.exp / p).is_Rational]
+        others = [f for f in sp.Mul.make_args(term) if f not in powers]
+        terms.append((sp.Mul(*others), sp.Mul(*(f.base ** (f.exp / p) for f in powers))))
+    return (terms, p) if all(c.is_Rational and u != 1 for c, u in terms) else None
 
 
 def _number(atom: sp.Basic) -> Value:
