@@ -168,7 +168,9 @@ class Expansion(Form):
             is_proved = within(
                 setting.seconds / 2, lambda: all(_proves(g, region.given(g.scope), failing) for g in germs)
             )
-        points = chain(candidates.ordinary(box, 100), _points_of(failing, list(box)), candidates.extreme(box))
+        points = chain(
+            candidates.ordinary(box, 100), _points_of([*failing, region], list(box)), candidates.extreme(box)
+        )
         allowed = sp.And(*region.facts, sp.Or(*paths.values()))
         inside = (point for point in points if truth_at(allowed, point))
         trials: list[bool] = []

@@ -1,0 +1,146 @@
+"""The value of a formula at a point: in fractions where that is exact, and otherwise in mpmath.
+
+A result within rounding of a whole number is taken to be it, which decides ties. So that no small term is lost
+that way, a point at which magnitudes differ too much is given up.
+"""
+
+import ast
+import operator
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import mpmath
+from mpmath import mp
+
+Point = Mapping[str, Any]
+_ARITHMETIC = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+_ORDERS = {ast.Lt: {-1}, ast.LtE: {-1, 0}, ast.Gt: {1}, ast.GtE: {0, 1}, ast.Eq: {0}, ast.NotEq: {-1, 1}}
+
+
+class NoValue(Exception):
+    """The formula is not a real number at the point."""
+
+
+class Unsure(Exception):
+    """The precision does not suffice."""
+
+
+def rounded(number: Any) -> Any:
+    """A number in mpmath's floating point."""
+    value = mp.mpf(number.numerator) / number.denominator if isinstance(number, Fraction) else number
+    if value and not -mp.prec / 5 < mpmath.mag(value) < mp.prec / 5:
+        raise Unsure
+    return value
+
+
+def _snapped(value: Any, may_vanish: bool) -> Any:
+    if not isinstance(value, mp.mpf) or not mpmath.isfinite(value):
+        raise NoValue
+    if mpmath.mag(value) > mp.prec / 5:
+        raise Unsure
+    whole = int(mpmath.nint(value))
+    if value == whole or ((whole or may_vanish) and mpmath.mag(value - whole) < -0.7 * mp.prec):
+        return Fraction(whole)
+    return rounded(value)
+
+
+def combined(kind: type, left: Any, right: Any) -> Any:
+    """A sum, difference, product or quotient."""
+    if kind is ast.Div and right == 0:
+        raise NoValue
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return _ARITHMETIC[kind](left, right)
+    return _snapped(_ARITHMETIC[kind](rounded(left), rounded(right)), kind in (ast.Add, ast.Sub))
+
+
+def order(left: Any, right: Any) -> int:
+    """The sign of left - right."""
+    gap = combined(ast.Sub, left, right)
+    return (gap > 0) - (gap < 0)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    is_whole = isinstance(exponent, Fraction) and exponent.denominator == 1
+    if (base == 0 and exponent < 0) or (base < 0 and not is_whole):
+        raise NoValue
+    if base == 0:
+        return Fraction(exponent == 0)
+    if abs(exponent) > 2000:
+        raise Unsure
+    if is_whole and isinstance(base, Fraction):
+        if abs(exponent) * (base.numerator * base.denominator).bit_length() > 10**5:
+            raise Unsure
+        return base ** int(exponent)
+    return _snapped(rounded(base) ** (int(exponent) if is_whole else rounded(exponent)), False)
+
+
+def _call(name: str, args: list[Any]) -> Any:
+    if name in ("min", "max"):
+        return args[order(*args) == (1 if name == "min" else -1)]
+    (u,) = args
+    if name in ("abs", "sqrt"):
+        return abs(u) if name == "abs" else _power(u, Fraction(1, 2))
+    if name == "tan":
+        return combined(ast.Div, _call("sin", args), _call("cos", args))
+    if name in ("exp", "sinh", "cosh", "tanh", "Gamma") and abs(u) > mp.prec // 8:
+        raise Unsure
+    if name == "Gamma" and isinstance(u, Fraction) and u.denominator == 1 and u <= 0:
+        raise NoValue
+    return _snapped(getattr(mpmath, name.lower())(rounded(u)), name in ("sin", "cos"))
+
+
+def _value(node: Any, point: Point) -> Any:
+    if isinstance(node, ast.Constant):
+        return Fraction(str(node.value))
+    if isinstance(node, ast.Name):
+        return +mp.pi if node.id == "pi" else point[node.id]
+    if isinstance(node, ast.UnaryOp):
+        return -_value(node.operand, point)
+    if isinstance(node, ast.BinOp):
+        left, right = _value(node.left, point), _value(node.right, point)
+        return _power(left, right) if isinstance(node.op, ast.Pow) else combined(type(node.op), left, right)
+    if node.func.id != "Piecewise":
+        return _call(node.func.id, [_value(arg, point) for arg in node.args])
+    for case in node.args:
+        if (is_taken := _truth(case.elts[1], point)) is None:
+            break
+        if is_taken:
+            return _value(case.elts[0], point)
+    raise NoValue
+
+
+def _truth(node: Any, point: Point) -> bool | None:
+    if isinstance(node, ast.Constant):
+        return bool(node.value)
+    if isinstance(node, ast.UnaryOp):
+        return None if (inner := _truth(node.operand, point)) is None else not inner
+    if isinstance(node, ast.BoolOp):
+        decisive, parts = isinstance(node.op, ast.Or), [_truth(part, point) for part in node.values]
+        return decisive if decisive in parts else None if None in parts else not decisive
+    (kind,), (right,) = node.ops, node.comparators
+    try:
+        return order(_value(node.left, point), _value(right, point)) in _ORDERS[type(kind)]
+    except NoValue:
+        return None
+
+
+@cache
+def _tree(text: str) -> ast.expr:
+    return ast.parse(text.replace("^", "**"), mode="eval").body
+
+
+def value(text: str, point: Point) -> Any:
+    """The value of a formula, at mpmath's current precision."""
+    return _value(_tree(text), point)
+
+
+def holds(text: str, point: Point) -> bool:
+    """Whether a condition is true. One that is undefined is not."""
+    return _truth(_tree(text), point) is True
