@@ -59,7 +59,24 @@ def _require(value: str, choices: Any, name: str) -> None:
 
 
 class Ledger:
-    """A list of claims. ``domains`` and ``where`` serve every claim that does not give its own."""
+    """A list of claims with their sources. Nothing is checked until `verify` is called.
+
+    Parameters
+    ----------
+    title : str
+        The name under which its claims are reported.
+    domains, where : dict, optional
+        As for `wb.check`. They serve every claim that does not give its own.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ledger = wb.ledger.Ledger("Notes", {"q": "[0, 1]"}, where={"k(q)": "1 + q^2"})
+    >>> ledger.claim("Lemma 1", "k(q) >= 1")
+    >>> ledger.misprint("(2)", "diff(k(q), q) == q", "diff(k(q), q) == 2*q", note="A 2 is missing.")
+    >>> ledger
+    Ledger('Notes', 3 claims)
+    """
 
     def __init__(self, title: str, domains: Domains = None, where: Where = None) -> None:
         self.title = title
@@ -79,10 +96,22 @@ class Ledger:
         expect: Status = "proved",
         ours: bool = False,
     ) -> None:
-        """Enter a statement as for ``wb.check``, or a ``Cover``, ``Minimiser`` or ``Expansion``.
+        """Enter a claim.
 
-        With ``expect="numeric"`` it is tried at points and no proof is sought: use that for a claim that
-        rests on a computed value. ``ours`` marks a claim that the source does not make.
+        Parameters
+        ----------
+        source : str
+            Where it is made, such as "Lemma 1".
+        statement : str, SymPy condition, Statement, Cover, Minimiser or Expansion
+            What is claimed.
+        domains, assuming, where
+            As for `wb.check`. They override the ledger's.
+        note : str
+            A remark for the report.
+        expect : {"proved", "refuted", "numeric", "undecided"}
+            With "numeric" it is tried at points and no proof is sought: use that if it rests on a computed value.
+        ours : bool
+            Marks a claim that the source does not make.
         """
         _require(expect, Status, "expect")
         self._claims.append(
@@ -102,9 +131,20 @@ class Ledger:
         where: Where = None,
         expect: Status = "proved",
     ) -> None:
-        """Enter a statement that must be refuted as ``printed``, and hold as ``corrected``.
+        """Enter a misprint and its correction, as two claims.
 
-        ``effect`` is "result" if a stated result changes, and "slip" if what follows from it stands.
+        Parameters
+        ----------
+        source, domains, assuming, where
+            As for `claim`.
+        printed, corrected : str, SymPy condition, Statement, Cover, Minimiser or Expansion
+            The first must be refuted, and the second must hold.
+        note : str
+            What is wrong, for the errata.
+        effect : {"slip", "result"}
+            "result" if a stated result changes, and "slip" if what follows from it stands.
+        expect : {"proved", "numeric"}
+            The status of the correction.
         """
         _require(effect, Effect, "effect")
         _require(expect, Literal["proved", "numeric"], "expect")

@@ -26,9 +26,11 @@ class Entry:
 
     @property
     def as_expected(self) -> bool:
+        """Whether the status is the one that the ledger expects."""
         return self.check.status == self.claim.expect
 
     def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
         claim = self.claim
         about = {"role": claim.role, "effect": claim.effect, "ours": claim.ours, "note": claim.note}
         place = {"source": claim.source, "section": claim.ledger.title}

@@ -23,9 +23,33 @@ def verify(
     seconds: float = SECONDS,
     progress: bool = True,
 ) -> Report:
-    """Check a ledger, several, or those in a Python file. The default is the paper's.
+    """Check every claim of some ledgers.
 
-    ``only`` keeps the claims whose source or ledger's title holds that text. ``seconds`` limits each claim.
+    Parameters
+    ----------
+    ledgers : Ledger, list of them, or path, optional
+        A path names a Python file or package, which is run. The default is the paper's ledger.
+    only : str, optional
+        Keep the claims whose source, or whose ledger's title, holds this text.
+    seconds : float
+        The limit for each claim.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Report
+        It iterates over its entries, each with a ``claim`` and a ``check``. ``surprises`` lists those whose status
+        is not the expected one, and ``table`` has a row for each.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ledger = wb.ledger.Ledger("Notes", {"q": "[0, 1]"})
+    >>> ledger.claim("Lemma 1", "q^2 <= q")
+    >>> ledger.claim("Lemma 2", "q^2 < q")
+    >>> [entry.claim.source for entry in wb.ledger.verify(ledger, progress=False).surprises]
+    ['Lemma 2']
     """
     if ledgers is None or isinstance(ledgers, str | os.PathLike):
         ledgers = load(shipped("derivations") if ledgers is None else Path(ledgers))

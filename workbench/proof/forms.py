@@ -25,6 +25,7 @@ class Form:
     assuming: Any = field(default=None, kw_only=True)
 
     def check(self, setting: Setting) -> Check:
+        """What becomes of the claim in a setting."""
         return setting.label(self._check(setting), str(self))
 
     def _check(self, setting: Setting) -> Check:
@@ -39,7 +40,23 @@ def _true_at(condition: sp.Basic, result: Check) -> bool:
 
 @dataclass(frozen=True)
 class Statement(Form):
-    """An identity or an inequality, or several joined by and, or, not."""
+    """A ledger's form of `wb.check`: an identity or an inequality, or several joined by and, or, not.
+
+    Parameters
+    ----------
+    formula : str or SymPy condition
+        The statement.
+    assuming : str or SymPy condition, optional
+        An assumption for this form alone, besides those of its claim.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ledger = wb.ledger.Ledger("Notes", {"x": "[0, 1]"})
+    >>> ledger.claim("Lemma 1", wb.ledger.Statement("x^2 < x", assuming="0 < x < 1"))
+    >>> [entry.check.status for entry in wb.ledger.verify(ledger, progress=False)]
+    ['proved']
+    """
 
     formula: Any
 
@@ -59,7 +76,25 @@ class Statement(Form):
 
 @dataclass(frozen=True)
 class Cover(Form):
-    """At every point at least one of the ``cases`` holds; with ``disjoint``, exactly one."""
+    """A ledger's form of `wb.check_cover`: at every point at least one of the cases holds.
+
+    Parameters
+    ----------
+    cases : list of conditions, or SymPy Piecewise
+        A case does not hold where it is undefined.
+    disjoint : bool
+        Whether to forbid overlaps too.
+    assuming : str or SymPy condition, optional
+        An assumption for this form alone, besides those of its claim.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ledger = wb.ledger.Ledger("Notes", {"x": "[0, 1]"})
+    >>> ledger.claim("Lemma 1", wb.ledger.Cover(["x < 1/2", "x >= 1/2"], disjoint=True))
+    >>> [entry.check.status for entry in wb.ledger.verify(ledger, progress=False)]
+    ['proved']
+    """
 
     cases: Sequence[Any]
     disjoint: bool = False
@@ -89,7 +124,27 @@ class Cover(Form):
 
 @dataclass(frozen=True)
 class Minimiser(Form):
-    """``function`` is least at ``variable = point``, which lies in the variable's range. Others may tie."""
+    """A ledger's form of `wb.check_minimiser`: a function is least at ``variable = point``.
+
+    Parameters
+    ----------
+    function : str or SymPy expression
+        What is minimised.
+    variable : str or SymPy symbol
+        It ranges over its domain, as far as the assumptions allow.
+    point : str, number or SymPy expression
+        The minimiser, in the other symbols. It must lie in the variable's range; other points may tie with it.
+    assuming : str or SymPy condition, optional
+        An assumption for this form alone, besides those of its claim.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ledger = wb.ledger.Ledger("Notes", {"x": "[0, 1]"})
+    >>> ledger.claim("Lemma 1", wb.ledger.Minimiser("x^2 - x", "x", "1/2"))
+    >>> [entry.check.status for entry in wb.ledger.verify(ledger, progress=False)]
+    ['proved']
+    """
 
     function: Any
     variable: Any

@@ -15,7 +15,30 @@ Status = Literal["proved", "refuted", "numeric", "undecided"]
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """What became of a statement. It is true, in an ``if``, only when the statement is proved."""
+    """What became of a statement. It is true, in an ``if``, only when the statement is proved.
+
+    Attributes
+    ----------
+    status : {"proved", "refuted", "numeric", "undecided"}
+        "numeric" means that it held at every point tried, which is no proof.
+    reason : str
+        Why, in words.
+    method : str or None
+        How it was proved, or how the counterexample was confirmed.
+    counterexample : dict or None
+        An exact value for each symbol, by name.
+    statement, domains, assuming
+        What was claimed, as text.
+    out_of_time : bool
+        Whether the search for a proof was cut short, so that more ``seconds`` might decide.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> result = wb.check("x^2 > 0", {"x": "[0, 1]"})
+    >>> result.status, result.counterexample, bool(result)
+    ('refuted', {'x': 0}, False)
+    """
 
     status: Status
     reason: str
@@ -24,7 +47,6 @@ class Check:
     statement: str = ""
     domains: Mapping[str, str] = field(default_factory=dict)
     assuming: str | None = None
-    #: Whether the search for a proof was cut short, so that more ``seconds`` might decide.
     out_of_time: bool = False
 
     def __bool__(self) -> bool:

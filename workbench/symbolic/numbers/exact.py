@@ -167,6 +167,9 @@ def _substitute(expr: sp.Basic, pairs: frozenset[tuple[sp.Basic, sp.Basic]]) -> 
 
 def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
     """A node of the same kind as ``expr`` over new arguments."""
+    entry = FUNCTIONS.get(expr.func)
+    for arg in args[1:] if expr.is_Pow else args if entry and (entry.largest or entry.period) else ():
+        _require_moderate(arg)
     if expr.is_Pow:
         return power(*args)
     if isinstance(expr, sp.Min | sp.Max):
@@ -177,7 +180,15 @@ def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
         return relation(expr.func, *args)
     if isinstance(expr, sp.exp):
         return exponential(*args)
-    largest = FUNCTIONS[expr.func].largest if expr.func in FUNCTIONS else None
-    if largest and any(arg.is_Rational and abs(arg) > largest for arg in args):
+    if entry and entry.largest and any(arg.is_Rational and abs(arg) > entry.largest for arg in args):
         return expr.func(*args, evaluate=False)  # Gamma(10**6) would be multiplied out
     return expr.func(*args)
+
+
+def _require_moderate(argument: sp.Expr) -> None:
+    """Asked for the sign of exp(exp(10**100)), SymPy evaluates it, and GMP ends the process."""
+    if argument.args and not argument.free_symbols and not argument.has(Bound):
+        with precision(64):
+            ball = enclose(argument)
+            if not ball.is_nan() and not abs(ball) < 2**_TAME_BITS:
+                raise Undecided("a number is too large to handle")

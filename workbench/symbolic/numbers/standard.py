@@ -114,7 +114,8 @@ class Standardiser:
             else:
                 rest *= factor**times
                 self.doubtful.append(self.restore(base))
-        primes = sp.factorrat(abs(scale)) if scale != 0 and bits(scale) < 40 else {abs(scale): 1}
+        limit = None if bits(scale) < 40 else 100  # of a long fraction only the small primes are taken out
+        primes = sp.factorrat(abs(scale), limit) if scale != 0 and bits(scale) < 1000 else {abs(scale): 1}
         found += [(sp.S(prime), sp.S(n)) for prime, n in primes.items()]
         return [(base, n) for base, n in [*found, (rest, sp.S.One)] if base != 1]
 

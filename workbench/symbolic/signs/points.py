@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from workbench.errors import Undecided
 from workbench.symbolic.nodes import Bound, Exact
 from workbench.symbolic.numbers.balls import balls_at, enclose, precision
 from workbench.symbolic.numbers.exact import is_undefined, substitute
@@ -31,7 +32,10 @@ def truth_at(condition: sp.Basic, point: Mapping[sp.Symbol, sp.Expr], lenient: b
             left, right = balls(atom.lhs), balls(atom.rhs)
             if lenient and 0 in SIGNS_OF[atom.rel_op] and (left - right).rad() < 1e-50 * (1 + abs(left)):
                 return True
-            sign = _sign_at(atom.lhs - atom.rhs, point)
+            try:
+                sign = _sign_at(atom.lhs - atom.rhs, point)
+            except Undecided:
+                return None
             return None if sign is None else sign in SIGNS_OF[atom.rel_op]
 
         return judged(condition, compare, balls.truth)

@@ -1,0 +1,135 @@
+"""The leading term of a remainder beside a limit, at fixed parameters or over a whole region of them."""
+
+import math
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import arb
+
+from workbench.errors import Undecided
+from workbench.proof.engine.prover import Prover
+from workbench.proof.engine.region import Point, Region
+from workbench.proof.reading import Value
+from workbench.symbolic.local.series import Flat, Term, leading
+from workbench.symbolic.numbers.balls import enclose, precision
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.logic import SIGNS_OF, judged
+from workbench.symbolic.numbers.normal import factorise
+from workbench.symbolic.numbers.standard import Standardiser, vanishes
+from workbench.symbolic.numbers.terms import branches, kinks, sign_is
+from workbench.symbolic.signs.context import Context
+from workbench.symbolic.signs.points import truth_at
+
+_MAX_SPLITS = 5
+
+
+class _Split(Undecided):
+    """A sign that varies over the region."""
+
+
+class _Signs(Context):
+    """Signs that are proved for a whole region of the parameters."""
+
+    def __init__(self, region: Region) -> None:
+        self.region, self.standard = region, Standardiser(region.sign)
+        self.signs: dict[sp.Expr, int] = {}
+
+    def sign(self, expr: sp.Expr) -> int:
+        if expr not in self.signs:
+            self.signs[expr] = int(sp.sign(expr)) if expr.is_Rational else self._sign(expr)
+        return self.signs[expr]
+
+    def _sign(self, expr: sp.Expr) -> int:
+        scale, factors = factorise(form := self.standard(expr))
+        if vanishes(form):
+            return 0
+        return int(sp.sign(scale)) * math.prod(
+            self._factor(self.standard.restore(f)) ** abs(n) for f, n in factors
+        )
+
+    def _factor(self, expr: sp.Expr) -> int:
+        for sign, kind in ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq)):
+            if Prover(depth=1, cut=False)(self.region, sign_is(kind, expr)) is not None:
+                return sign
+        raise _Split(expr)
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """A remainder in Q, which tends to 0 from above, and the order that it should have.
+
+    It is claimed only for the parameters in ``scope``: those at which the domain has this side of the limit.
+    """
+
+    remainder: Value
+    order: sp.Expr
+    little_o: bool
+    scope: sp.Basic
+
+    def holds(self, context: Context, condition: sp.Basic) -> bool:
+        """Whether a condition holds for all small Q."""
+
+        def compare(atom: sp.Rel) -> bool:
+            lead = leading(context, self.piece(context, atom.lhs - atom.rhs), sp.S.Zero, 1)
+            return context.sign(lead.coefficient) in SIGNS_OF[atom.rel_op]
+
+        return bool(judged(condition, compare))
+
+    def piece(self, context: Context, expr: sp.Expr) -> sp.Expr:
+        """The formula that applies for all small Q."""
+        while found := kinks(expr):
+            values = (
+                value for value, when in branches(found[0]) if all(self.holds(context, c) for c in when)
+            )
+            expr = substitute(expr, {found[0]: next(values, sp.nan)})
+        return expr
+
+    def excess(self, context: Context) -> Term | None:
+        """The leading term of the remainder, if it is too large; None if the expansion holds."""
+        if not self.holds(context, self.remainder.guard):
+            return Term(sp.nan, sp.S.Zero)
+        try:
+            term = leading(context, self.piece(context, self.remainder.expr), sp.S.Zero, 1)
+        except Flat as flat:
+            if flat.orders and all(context.sign(order - self.order) > 0 for order in flat.orders):
+                return None
+            raise
+        if term.coefficient == 0:
+            return None
+        margin = context.sign(term.order - self.order) or -context.sign(term.logs)
+        return None if margin >= self.little_o else term
+
+    def at(self, point: Point) -> "Remainder":
+        order, scope = (substitute(part, point) for part in (self.order, self.scope))
+        return Remainder(self.remainder.at(point), order, self.little_o, scope)
+
+    def confirms(self, term: Term) -> bool:
+        """Whether, with the parameters fixed, the remainder at a tiny Q is close to its leading term."""
+        if term.coefficient is sp.nan:
+            return truth_at(self.remainder.guard, {Q: sp.Integer(2) ** -400}) is False
+        with precision(400 * (int(abs(term.order)) + 12)):
+            tiny = {Q: arb(2) ** -400}
+            size = term.coefficient * Q**term.order * sp.log(1 / Q) ** term.logs
+            return bool(abs(enclose(self.remainder.expr, tiny) / enclose(size, tiny) - 1) < 0.5)
+
+
+def proves(germ: Remainder, region: Region, failing: list[Region], splits: int = 0) -> bool:
+    """Whether the expansion holds on the region, which is split wherever a sign that matters varies."""
+    if region.is_empty():
+        return True
+    if values := region.solved():
+        germ, whole, region = germ.at(values), region, region.at(values)
+        if not (answer := proves(germ, region, [], splits)):
+            failing.append(whole)
+        return answer
+    try:
+        if germ.excess(_Signs(region)) is None:
+            return True
+    except _Split as split:
+        cases = (region.given(sign_is(kind, split.args[0])) for kind in (sp.Gt, sp.Lt, sp.Eq))
+        return splits < _MAX_SPLITS and all(proves(germ, c, failing, splits + 1) for c in cases)
+    except Undecided:
+        pass
+    failing.append(region)
+    return False
