@@ -16,7 +16,9 @@ from workbench.symbolic.numbers import defined as rules
 from workbench.symbolic.numbers.defined import Truth
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.numbers.terms import KINKS, parts
+from workbench.symbolic.numbers.implicit import Implicit, Root
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.numbers.terms import KINKS, parts, sign_is
 from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expression
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.text.syntax import Node, fail, syntax_tree
@@ -142,6 +144,12 @@ def _renamed(expr: sp.Basic, atoms: dict[sp.Basic, sp.Basic]) -> sp.Basic:
     return expr.func(*(_renamed(arg, atoms) for arg in expr.args))
 
 
+def _may_cross(root: Root) -> sp.Basic:
+    """That the ends of a typed root's bracket do not have the wrong signs. The body may be singular at them."""
+    lo, hi = (root.at(end) for end in root.bracket)
+    return negate(sign_is(sp.Gt, lo) | sign_is(sp.Lt, hi))
+
+
 class _Reader(Builder):
     def __init__(self, source: str, vocabulary: Vocabulary, arguments: Collection[str] = ()) -> None:
         super().__init__(source, {*vocabulary.symbols, *arguments})
@@ -193,6 +201,13 @@ class _Reader(Builder):
             needs += [rules.power_needs(divisor, -sp.S.One) for divisor in divisors]
         elif node.kind == "call" and node.text in SPELLINGS:
             needs.append(rules.call_needs(SPELLINGS[node.text], args))
+        elif (
+            node.kind == "call"
+            and isinstance(bound := self.value(node), Implicit)
+            and node.text == type(bound).__name__
+        ):
+            needs[0] = sp.And(*(need for need in sp.And.make_args(needs[0]) if not need.has(args[1])))
+            needs.append(_may_cross(bound) if isinstance(bound, Root) else sp.true)
         return sp.And(*needs)
 
     def truth(self, node: Node) -> Truth:

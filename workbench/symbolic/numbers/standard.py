@@ -87,6 +87,8 @@ class Standardiser:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if exponent.is_Integer and abs(exponent) <= _SMALL:
             return power(self(base), exponent)
+        if exponent.is_Integer and self.sign(base) < 0:
+            return (-1) ** exponent * self._power(-base, exponent)
         form = factored(self(base))
         if form == 0 and self.sign(exponent) > 0:
             return sp.S.Zero

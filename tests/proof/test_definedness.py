@@ -40,6 +40,7 @@ def test_the_counterexample_has_a_whole_exponent():
         ("x^(-n) <= 1", {"x": "[0, 1]", "n": "[-2, 0]"}, None),
         ("x^(-n) == 0", {"x": "[0, 0]", "n": "[-2, -1]"}, None),
         ("(x^64)^(1/64) == -x", {"x": "[-1/3, -1/3]"}, None),
+        ("(x^64)^(1/64) == abs(x)", {"x": "[-1, 1]"}, None),
         ("diff(x^n, x) == n*x^(n - 1)", {"x": "[0, 1]", "n": "[2, 3]"}, None),
         ("cot(x) >= 0", {"x": "[pi/2, pi/2]"}, None),
     ],
@@ -72,3 +73,8 @@ def test_a_tower_of_exponentials_is_not_evaluated_far_out():
     tower = "exp(exp(x + 2))"
     result = wb.check(f"(1 + {tower})^64 >= 1 + 64*{tower}", {"x": "(0, oo)"}, f"{tower} >= -1/2", seconds=1)
     assert result.status != "refuted"
+
+
+def test_a_root_that_does_not_exist_satisfies_no_equation():
+    assert "undefined" in wb.check("Root(z^2 + 1, z, 0, 1)^2 == -1").reason
+    assert wb.check("Root(z + log(z), z, 0, 1) > 1/2")
