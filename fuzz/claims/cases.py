@@ -1,4 +1,4 @@
-"""One case: two statements, each with a rewriting of it; an expansion; and a cover or a minimiser."""
+"""A case: two statements, each with a rewriting of it; one on a thin set; an expansion; a cover or a minimiser."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -48,6 +48,27 @@ def statements(rng: Random) -> list[Claim]:
     return [claim, rng.choice(rewritings)]
 
 
+def thin(rng: Random) -> Claim:
+    """A statement about a power, assumed only to have a value. A negative base then leaves isolated exponents."""
+    exponent = rng.choice(["n", "n", "-n", "2*n", "n - 1", "1/n", "n + 2"])
+    values = grammar.meanings(rng) | {"U": grammar.term(rng, 0), "P": f"({exponent})"}
+    laws = [
+        "U^P > C",
+        "U^P < C",
+        "U^P != C",
+        "exp(U^P) > 1/2",
+        "(U^P)^(1/P) == U",
+        "U^P == abs(U)^P",
+        "U > 0",
+    ]
+    text, assuming = (grammar.filled(part, values) for part in (rng.choice(laws), "U^P < 99"))
+    box = grammar.domains(rng, text, assuming) | {"x": rng.choice(["[-1, 1]", "[-2, 0]", "[0, 1]"])}
+    box["n"] = rng.choice(
+        ["[2.3, 3.9]", "[1.3, 2.9]", "[2.1, 2.9]", "[-1.7, -0.6]", "[0.3, 0.4]", "[-0.3, 0.8]"]
+    )
+    return Claim("check", (text,), box, assuming, partial(holds, text))
+
+
 def cover(rng: Random) -> Claim:
     """Cases that meet at their borders, or leave a gap, or are undefined somewhere."""
     values, disjoint = grammar.meanings(rng), rng.random() < 0.5
@@ -84,7 +105,7 @@ def minimiser(rng: Random) -> Claim:
 
 def case(rng: Random) -> Iterator[Answer]:
     """Judge each answer by brute force, and against the answer to the same claim in other words."""
-    others = [[draw(rng)] for draw in (expansion, rng.choice([cover, minimiser]))]
+    others = [[draw(rng)] for draw in (thin, expansion, rng.choice([cover, minimiser]))]
     for claims in (statements(rng), statements(rng), *others):
         statuses = set()
         for claim in claims:
