@@ -78,6 +78,8 @@ def derived(derivation: Any, values: Values) -> Said:
         form = getattr(derivation, name)
         if "classified_" not in str(form):
             value = _uniform(form).subs(point).evalf(20)
+            if value.has(sp.Piecewise) and not value.free_symbols:  # a tie that SymPy cannot settle
+                return Said(note="a condition that does not evaluate")
             if not (value.is_number and value.is_finite and abs(sp.im(value)) < 1e-15):
                 return Said(region.dependence, flaw=f"{name} is {value}")
             numbers[name] = float(sp.re(value))

@@ -60,6 +60,14 @@ def _refined(f: Profile, lo: Real, best: Real, hi: Real) -> Real:
     raise Unsure("a minimum that is too sharp to locate")
 
 
+def _confirmed(f: Profile, q: Real) -> Real:
+    """A point of the grid, unless it is an end beside which f dips, closer than the grid reaches."""
+    steps = [mpfr(10) ** -(2**n) for n in range(5, 15)] if q in (0, 1) else []
+    if any(f(abs(q - t)) < f(q) - EQUAL for t in steps):
+        raise Unsure("a minimum that is too close to an end")
+    return q
+
+
 def local_minima(f: Profile, points: int, ceiling: float = 1e300) -> list[Real]:
     """A point of each local minimum, from left to right; of a level stretch, the last.
 
@@ -74,7 +82,7 @@ def local_minima(f: Profile, points: int, ceiling: float = 1e300) -> list[Real]:
     for (i, rose), (j, rises) in pairwise([(-1, False), *steps, (last, True)]):
         if rises and not rose and (min(values) <= 0 or values[j] <= ceiling * min(values)):
             single = j == i + 1 and 0 < j < last
-            found.append(_refined(f, *nodes[i : i + 3]) if single else nodes[j])
+            found.append(_refined(f, *nodes[i : i + 3]) if single else _confirmed(f, nodes[j]))
     return found
 
 

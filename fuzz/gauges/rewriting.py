@@ -58,8 +58,8 @@ REWRITINGS: list[Callable[[str], str]] = [
 def rewritten(rng: Random, tree: Tree) -> Tree:
     """The same family, under one of the rewritings that change its text, if any does."""
     plain = tree.rewritten(partial(_transformed, ast.NodeTransformer()))
-    changed = [other for other in map(tree.rewritten, REWRITINGS) if other != plain]
-    return rng.choice(changed or [plain])
+    changed: list[Tree] = [other for other in map(tree.rewritten, REWRITINGS) if other != plain]
+    return rng.choice(changed) if changed else plain
 
 
 def swapped(tree: Tree) -> Tree:

@@ -66,6 +66,11 @@ def test_it_abstains_on_an_order_that_it_cannot_tell_from_one():
     assert truth.dependence is None and truth.doubt
 
 
+def test_a_contact_beyond_the_grid_is_not_taken_for_a_wrong_scale():
+    truth = examine(Formula("((x**(1/100) + y**(1/100) - 2*(x*y)**(1/200)/3)*9/8)**100"))  # at q = 3**-200
+    assert truth.fault is None and truth.doubt
+
+
 @pytest.mark.parametrize("gamma", [F(1, 3), F(1), F(5, 2)])
 def test_the_exponential_mixture_is_the_printed_minimisation(gamma):
     text = f"max(x, y) + abs(x - y)*abs({Q} - 1/2)*(x + 2*y)/(x + y)"

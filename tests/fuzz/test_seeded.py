@@ -1,0 +1,21 @@
+"""A fixed run of every kind, of about a minute of processor time in all."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from fuzz.kinds import KINDS
+
+CASES = {"gauges": 25}  # a kind that is not named here has 40
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_answer_is_wrong(kind):
+    command = [sys.executable, "-m", "fuzz", "--kind", kind, "--cases", str(CASES.get(kind, 40))]
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    header, _, row = ([cell.strip() for cell in line.split("|")] for line in done.stdout.splitlines()[-3:])
+    counts = dict(zip(header, row, strict=True))
+    assert int(counts["right"]) > int(counts["answers"]) / 2  # giving up is not a way to pass
