@@ -62,9 +62,10 @@ def test_an_odd_root_of_a_negative_power_is_refused():
         "sqrt(1 - sin(5*z)^2)",
         "sqrt(1 + sin(7*z))",
         "acos(1 - (z^2 - 1/2)^2)",
+        "10*abs(Gamma(z + 1) - 9/10)",
     ],
 )
-def test_a_double_zero_under_an_inverse_function_against_quadrature(kink):
+def test_kinks_at_irrational_points_against_quadrature(kink):
     g = symmetric(f"1 + (1 - z)*{kink}")
     v = wb.classify(g)
     assert v.evidence != "numeric"

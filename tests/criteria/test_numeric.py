@@ -63,4 +63,4 @@ def test_a_contact_beyond_floating_point_is_not_refused():
 
 
 def test_work_past_the_time_limit_falls_back():
-    assert wb.classify(symmetric("1 + (1 - z)*(2 + sin(997*z))"), time_limit=0.05).evidence == "numeric"
+    assert wb.classify(symmetric("1 + (1 - z)*(2 + sin(97*z))"), time_limit=0.01).evidence == "numeric"

@@ -13,7 +13,7 @@ from workbench.gauges.supremum import touching
 from workbench.symbolic.local.pieces import compare, minimise, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.exact import extremum, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.numbers.normal import is_zero
 from workbench.symbolic.signs.context import Context, PointContext
@@ -93,12 +93,14 @@ def _least_ratio(context: Context, k: sp.Expr, convex: bool) -> sp.Expr:
         return Minimum.of(k / Q, 0, 1)
 
 
-def _eta(context: Context, family: Family, fixed: Values, scale: sp.Expr) -> sp.Expr:
+def _eta(
+    context: Context, family: Family, fixed: Values, scale: sp.Expr, contacts: tuple[Contact, ...]
+) -> sp.Expr:
     """The reciprocal of the least value of g on min(x, y) = 1, equation (4.5)."""
     profiles = dict.fromkeys(substitute(k, fixed) for k in family.formula.shape)
     first, *others = (_least_ratio(context, k, "convex" in family.facts) for k in profiles)
-    if others and sp.Tuple(first, *others).has(Minimum):
-        return scale / sp.Min(first, *others, evaluate=False)
+    if sp.Tuple(first, *others).has(Minimum):  # a numerical search may miss the dip at a narrow contact
+        return scale / extremum(sp.Min, [first, *others, *(scale / c.hi for c in contacts if c.hi != 0)])
     return scale / (others[0] if others and context.sign(others[0] - first) < 0 else first)
 
 
@@ -116,5 +118,5 @@ def analyse(
         if tip:
             raise
         contacts = find_contacts(context, lows, scales, None)  # a blunt set is AI whatever their orders
-    eta = _ONE if tip else _eta(context, family, fixed, scales[0])
+    eta = _ONE if tip else _eta(context, family, fixed, scales[0], contacts)
     return replace(from_contacts(context, contacts, weighting, eta), scale=scales[0])

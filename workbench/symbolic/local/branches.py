@@ -61,7 +61,8 @@ def _of_positive(context: Context, base: sp.Expr, exponent: sp.Expr, lo: sp.Expr
         constant *= power(sp.S(s or f), sp.Integer(n))
         inner, e = f.args if f.is_Pow else (s * f, _ONE)
         parts += [power(inner, factored(thaw(n * e * exponent)))] * abs(s)
-    return sp.Mul(power(constant, exponent), *parts)
+    raised = context.raise_to if constant.is_Pow and not exponent.has(Q) else power
+    return sp.Mul(raised(constant, exponent), *parts)
 
 
 def grazes(inside: sp.Basic) -> bool:

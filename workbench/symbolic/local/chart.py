@@ -16,21 +16,26 @@ import sympy as sp
 from workbench.errors import Undecided
 from workbench.symbolic.functions.entry import U
 from workbench.symbolic.functions.table import FUNCTIONS
-from workbench.symbolic.local.isolate import simple_fraction, steady_derivatives
+from workbench.symbolic.local.isolate import steady_derivatives
 from workbench.symbolic.local.series import Flat, leading, limit
-from workbench.symbolic.local.solve import closed_form, collect, invert, transcendental_groups
+from workbench.symbolic.local.solve import (
+    PERIODIC,
+    closed_form,
+    collect,
+    plain_sign,
+    recognise,
+    transcendental_groups,
+)
 from workbench.symbolic.local.waves import cosine_angle, with_squares
-from workbench.symbolic.numbers.balls import precision
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import substitute, thaw
+from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q, Root
-from workbench.symbolic.numbers.normal import factorise, is_zero
+from workbench.symbolic.numbers.normal import factorise
 from workbench.symbolic.signs.context import Context, PointContext
 
 _MAX_DEPTH = 4
 _MAX_TERMS = 14
 _MAX_TURNS = 60
-_PERIODIC = tuple(node for node, entry in FUNCTIONS.items() if entry.period is not None)
 
 Stretch = tuple[sp.Expr, sp.Expr, int]
 
@@ -68,18 +73,6 @@ def half_turns(context: Context, angle: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> li
     return list(cut(lo, hi, 0, 0))
 
 
-def _least_sign(factor: sp.Expr) -> int:
-    """The least sign that an atom can have inside a piece, where there is no pole and no radicand vanishes."""
-    if factor.is_Pow:
-        n = thaw(factor.exp)
-        if not n.is_Integer:
-            return 1
-        base = _least_sign(factor.base)
-        return base if base > 0 or (n.is_odd and base < 0) else int(n.p < 0)
-    entry = FUNCTIONS.get(factor.func)
-    return 1 if factor in (Q, sp.S.One) or (entry and entry.positive) else -1
-
-
 def _parity(n: int) -> int:
     """A small exponent that gives the same signs and poles as n."""
     return (2 - n % 2) * (1 if n > 0 else -1)
@@ -90,23 +83,6 @@ def _difficulty(expr: sp.Expr) -> int:
         return sum(len(collect(f)) ** 2 for f, n in factorise(expr)[1] if n > 0 and f.is_Add and f.has(Q))
     except Undecided:
         return 10**6
-
-
-def _recognise(context: PointContext, root: Root, factors: list[sp.Expr]) -> sp.Expr:
-    """A closed form that the value of a root suggests and algebra confirms, or else the root."""
-    with precision(96):
-        ball = context.balls(96)(root)
-        guesses = [simple_fraction(ball)]
-        for wave in sp.Tuple(*factors).atoms(*_PERIODIC):
-            turns = simple_fraction(context.balls(96)(substitute(wave.args[0], {Q: root}) / sp.pi))
-            guesses.append(None if turns is None else invert(context, wave.args[0], turns * sp.pi))
-    for guess in guesses:
-        if guess is not None and is_zero(substitute(root.at(guess), context.values)):
-            lo, hi = root.bracket
-            if context.sign(guess - lo) > 0 and context.sign(hi - guess) > 0:
-                context.reusable = False
-                return guess
-    return root
 
 
 class _Charter:
@@ -122,7 +98,7 @@ class _Charter:
         sign = self.context.sign(sp.Mul(constant, *(f ** _parity(n) for f, n in factors if not f.has(Q))))
         result = Chart((lo, hi), (sign,))
         varying = [(f, n) for f, n in factors if f.has(Q) and sign]
-        plain = {f: self.plain_sign(f) for f, _ in varying}
+        plain = {f: plain_sign(self.context, f) for f, _ in varying}
         for f, n in varying:
             if plain[f] is not None:
                 part = Chart((lo, hi), (plain[f] or 0,))
@@ -133,18 +109,6 @@ class _Charter:
                 part = self.factor(f, lo, hi, depth, f)
             result = self.multiply(result, Chart(part.points, tuple(s ** abs(n) for s in part.signs)))
         return result if any(result.signs) else Chart((lo, hi), (0,))
-
-    def plain_sign(self, factor: sp.Expr) -> int | None:
-        """The sign of a sum whose terms all have it."""
-        terms = collect(factor)
-        least = {monomial: min(map(_least_sign, sp.Mul.make_args(monomial))) for monomial in terms}
-        if min(least.values()) < 0:
-            return None
-        signs = {monomial: self.context.known(c) for monomial, c in terms.items()}
-        present = set(signs.values()) - {0}
-        if len(present) != 1:
-            return None if present else 0
-        return present.pop() if any(signs[m] and least[m] for m in terms) else None
 
     def multiply(self, a: Chart, b: Chart) -> Chart:
         points, signs, i, j = [a.points[0]], [], 0, 0
@@ -179,7 +143,7 @@ class _Charter:
             if depth >= _MAX_DEPTH or len(terms) > _MAX_TERMS:
                 raise Undecided("the roots of a function could not be isolated")
             version = min(self.versions(factor, whole), key=lambda v: _difficulty(derivative(v)))
-            periodic = factor.has(*_PERIODIC)
+            periodic = factor.has(*PERIODIC)
             if periodic or _difficulty(derivative(version)) > _difficulty(factor) + 5 * (depth == 0):
                 raise Undecided("the roots of a function could not be isolated")
             return self.between(version, self.chart(derivative(version), lo, hi, depth + 1), equation=whole)
@@ -192,7 +156,7 @@ class _Charter:
         """Positive multiples of a factor. Dividing by some of its terms removes them from the derivative."""
         yield from (whole, factor)
         for part in transcendental_groups(factor):
-            divisor = [f**n for f, n in factorise(part)[1] if f.has(Q) and self.plain_sign(f) == 1]
+            divisor = [f**n for f, n in factorise(part)[1] if f.has(Q) and plain_sign(self.context, f) == 1]
             yield factor / sp.Mul(*divisor)
 
     def sign_beside(self, expr: sp.Expr, point: sp.Expr, side: int, slope: int, strict: bool) -> int:
@@ -222,7 +186,7 @@ class _Charter:
     def root(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, direction: int) -> sp.Expr:
         """The one root in a bracket: in closed form if possible."""
         context, expr = self.context, self.context.reduce(expr)
-        sums = [f for f, n in factorise(expr)[1] if n > 0 and f.has(Q) and not self.plain_sign(f)]
+        sums = [f for f, n in factorise(expr)[1] if n > 0 and f.has(Q) and not plain_sign(self.context, f)]
         for factor in sums:
             ends = (0, 0)
             if len(sums) > 1 or len(collect(factor)) == 3:
@@ -234,7 +198,7 @@ class _Charter:
             if found is not None:
                 return found
         root = Root.of(direction * expr, lo, hi)
-        return _recognise(context, root, sums) if isinstance(context, PointContext) else root
+        return recognise(context, root, sums) if isinstance(context, PointContext) else root
 
     def end_sign(self, expr: sp.Expr, point: sp.Expr, side: int) -> int:
         return self.context.sign(leading(self.context, expr, point, side).coefficient)

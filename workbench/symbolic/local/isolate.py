@@ -51,6 +51,20 @@ def _whole_power(series: Any, n: int) -> Any:
     return half * half * series if n % 2 else half * half
 
 
+def _composed(function: sp.Expr, inner: Any, constants: Enclosures) -> Any:
+    """A function of q applied to a series, from enclosures of its derivatives."""
+    step, at = (
+        arb_series([0, *inner.coeffs()[1:]], prec=inner.prec),
+        Enclosures(constants.known | {Q: inner[0]}),
+    )
+    total, term = arb_series([0], prec=_ORDERS), arb_series([1], prec=_ORDERS)
+    for n in range(_ORDERS):
+        if not (value := at(function)).is_finite():
+            raise ValueError("no enclosure")
+        total, term, function = total + term * value, term * step / (n + 1), derivative(function)
+    return total
+
+
 def _taylor(expr: sp.Expr, constants: Enclosures, at: arb) -> list[arb]:
     """Enclosures of the Taylor coefficients at every point of a ball."""
     known: dict[sp.Expr, Any] = {Q: arb_series([at, 1], prec=_ORDERS)}
@@ -71,9 +85,12 @@ def _taylor(expr: sp.Expr, constants: Enclosures, at: arb) -> list[arb]:
         if e.is_Pow:
             return (series(e.exp) * series(e.base).log()).exp()
         entry = FUNCTIONS.get(e.func)
-        if entry is None or entry.taylor is None:
+        if entry is not None and entry.taylor is not None:
+            return entry.taylor(*map(series, e.args))
+        varying = [arg for arg in e.args if arg.has(Q)]
+        if entry is None or len(varying) > 1:
             raise Undecided(f"no interval arithmetic for {type(e).__name__}")
-        return entry.taylor(*map(series, e.args))
+        return _composed(e.func(*(Q if arg.has(Q) else arg for arg in e.args)), series(varying[0]), constants)
 
     try:
         result = series(expr)

@@ -1,8 +1,8 @@
 """One-sided expansions in powers of t = |q - point|, with real or symbolic exponents.
 
-SymPy's ``series`` is wrong for symbolic exponents, so this module does its own arithmetic on sums
-``c1*t**e1 + c2*t**e2 + ... + O(t**r1) + O(t**r2)``. Exponents are compared only when that is needed,
-by the context. A coefficient may hold powers of log(1/t).
+SymPy's ``series`` is wrong for symbolic exponents, so this module does its own arithmetic, on the sums of
+``sums.py``. Exponents are compared only when that is needed, by the context. A coefficient may hold powers
+of log(1/t).
 """
 
 from collections import defaultdict
@@ -16,6 +16,7 @@ import sympy as sp
 from workbench.errors import Undecided
 from workbench.symbolic.functions.entry import U
 from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.local.sums import Series, monomial
 from workbench.symbolic.nodes import Q, Z
 from workbench.symbolic.numbers.exact import substitute, thaw
 from workbench.symbolic.signs.context import Context, Undefined
@@ -48,39 +49,6 @@ class Term:
     logs: sp.Expr = _ZERO
 
 
-class Series:
-    """Terms by exponent, and the exponents of the error terms."""
-
-    def __init__(self, terms: Iterable[tuple[sp.Expr, sp.Expr]], errors: Iterable[sp.Expr] = ()) -> None:
-        self.errors: list[sp.Expr] = []
-        for r in errors:
-            if not any(_beyond(r, s) for s in self.errors):
-                self.errors = [s for s in self.errors if not _beyond(s, r)] + [r]
-        sums = defaultdict(list)
-        for e, c in terms:
-            if not any(_beyond(e, r) for r in self.errors):
-                sums[e].append(c)
-        self.terms = {e: c for e, parts in sums.items() if (c := sp.Add(*parts)) != 0}
-
-    def __add__(self, other: "Series") -> "Series":
-        return Series([*self.terms.items(), *other.terms.items()], self.errors + other.errors)
-
-    def __mul__(self, other: "Series") -> "Series":
-        errors = [r + e for r in self.errors for e in (*other.terms, *other.errors)]
-        errors += [r + e for r in other.errors for e in self.terms]
-        return Series([(e + f, c * d) for e, c in self.terms.items() for f, d in other.terms.items()], errors)
-
-
-def _monomial(c: sp.Expr, e: sp.Expr = _ZERO) -> Series:
-    return Series([(e, c)])
-
-
-@lru_cache(maxsize=50_000)
-def _beyond(e: sp.Expr, r: sp.Expr) -> bool:
-    gap = e - r
-    return gap.is_Rational and gap.p >= 0
-
-
 @lru_cache(maxsize=1000)
 def _taylor(function: sp.Expr, n: int) -> sp.Expr:
     return function.diff(Z, n) / sp.factorial(n)
@@ -101,7 +69,7 @@ class _Expander:
 
     def _expand(self, expr: sp.Expr) -> Series:
         if not expr.has(Q):
-            return _monomial(expr)
+            return monomial(expr)
         if expr.is_Add or expr.is_Mul:
             return reduce(Series.__add__ if expr.is_Add else Series.__mul__, map(self, expr.args))
         if expr.is_Pow:
@@ -145,9 +113,9 @@ class _Expander:
     def compose(self, coefficient: Callable[[int], sp.Expr], small: Series) -> Series:
         """A power series in something that tends to zero."""
         total = Series([], [(self.length + 1) * e for e in small.terms] + small.errors)
-        term = _monomial(_ONE)
+        term = monomial(_ONE)
         for n in range(self.length + 1):
-            total += term * _monomial(coefficient(n))
+            total += term * monomial(coefficient(n))
             term = Series(term.terms.items(), term.errors + total.errors) * small
         return total
 
@@ -161,21 +129,21 @@ class _Expander:
                 raise
             return Series([], [sp.expand_mul(r * a) for r in flat.orders])
         if c == 0:
-            return _monomial(self.context.raise_to(c, a))
+            return monomial(self.context.raise_to(c, a))
         if not a.is_Integer and self.context.sign(self.at_infinity(c).coefficient) < 0:
             raise Undefined
         front = c**a if c.has(LOG) else self.context.raise_to(c, a)
-        binomial = self.compose(lambda n: sp.ff(a, n) / sp.factorial(n), rest * _monomial(1 / c, -e))
-        return _monomial(front, sp.expand_mul(e * a)) * binomial
+        binomial = self.compose(lambda n: sp.ff(a, n) / sp.factorial(n), rest * monomial(1 / c, -e))
+        return monomial(front, sp.expand_mul(e * a)) * binomial
 
     def logarithm(self, series: Series) -> Series:
         c, e, rest = self.lead(series)
         if self.context.sign(self.at_infinity(c).coefficient) <= 0:
             raise Undefined
         tail = self.compose(
-            lambda n: sp.Rational(-((-1) ** n), n) if n else _ZERO, rest * _monomial(1 / c, -e)
+            lambda n: sp.Rational(-((-1) ** n), n) if n else _ZERO, rest * monomial(1 / c, -e)
         )
-        return _monomial(sp.log(c) - e * LOG) + tail
+        return monomial(sp.log(c) - e * LOG) + tail
 
     def split(self, series: Series) -> tuple[int, sp.Expr, Series]:
         """The direction in which the series diverges as a power, or 0 with its constant and small parts."""
@@ -204,11 +172,9 @@ class _Expander:
             return Series([], [_FLAT])
         if function.func is sp.atan and (direction or self.settled(c) in _INFINITE):
             inverse = self.function(function, self.power(series, -_ONE))
-            return _monomial((direction or sp.sign(self.settled(c))) * sp.pi / 2) + inverse * _monomial(-_ONE)
+            return monomial((direction or sp.sign(self.settled(c))) * sp.pi / 2) + inverse * monomial(-_ONE)
         if function == _EXP and c.has(LOG) and not (rate := c.diff(LOG)).has(LOG):
-            return _monomial(_ONE, -rate) * self.function(
-                _EXP, _monomial(substitute(c, {LOG: _ZERO})) + small
-            )
+            return monomial(_ONE, -rate) * self.function(_EXP, monomial(substitute(c, {LOG: _ZERO})) + small)
         if direction or (centre := self.settled(c)) in _INFINITE:
             raise Undecided(f"cannot expand {function.func.__name__} at infinity")
         entry = FUNCTIONS[function.func]

@@ -10,12 +10,15 @@ import sympy as sp
 
 from workbench.symbolic.functions.entry import U, V
 from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.local.isolate import simple_fraction
+from workbench.symbolic.numbers.balls import precision
 from workbench.symbolic.numbers.exact import power, substitute, thaw
-from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.implicit import Q, Root
 from workbench.symbolic.numbers.normal import factored, factorise, is_zero
-from workbench.symbolic.signs.context import Context
+from workbench.symbolic.signs.context import Context, PointContext
 
 Powers = dict[sp.Expr, sp.Expr]
+PERIODIC = tuple(node for node, entry in FUNCTIONS.items() if entry.period is not None)
 
 
 def powers_of(monomial: sp.Expr) -> Powers:
@@ -36,6 +39,31 @@ def collect(polynomial: sp.Expr) -> dict[sp.Expr, sp.Expr]:
         constant, monomial = term.as_independent(Q, as_Add=False)
         groups[monomial].append(constant)
     return {monomial: sp.Add(*parts) for monomial, parts in groups.items()}
+
+
+def _least_sign(factor: sp.Expr) -> int:
+    """The least sign that an atom can have inside a piece, where there is no pole and no radicand vanishes."""
+    if factor.is_Pow:
+        n = thaw(factor.exp)
+        if not n.is_Integer:
+            return 1
+        base = _least_sign(factor.base)
+        return base if base > 0 or (n.is_odd and base < 0) else int(n.p < 0)
+    entry = FUNCTIONS.get(factor.func)
+    return 1 if factor in (Q, sp.S.One) or (entry and entry.positive) else -1
+
+
+def plain_sign(context: Context, factor: sp.Expr) -> int | None:
+    """The sign of a sum whose terms all have it."""
+    terms = collect(factor)
+    least = {monomial: min(map(_least_sign, sp.Mul.make_args(monomial))) for monomial in terms}
+    if min(least.values()) < 0:
+        return None
+    signs = {monomial: context.known(c) for monomial, c in terms.items()}
+    present = set(signs.values()) - {0}
+    if len(present) != 1:
+        return None if present else 0
+    return present.pop() if any(signs[m] and least[m] for m in terms) else None
 
 
 def transcendental_groups(polynomial: sp.Expr) -> list[sp.Expr]:
@@ -119,3 +147,20 @@ def invert(context: Context, expr: sp.Expr, value: sp.Expr) -> sp.Expr | None:
     if len(sums) != 1 or not sums[0].is_Add or not all(set(powers_of(m)) <= {Q} for m in collect(sums[0])):
         return None
     return closed_form(context, sums[0], 0)
+
+
+def recognise(context: PointContext, root: Root, factors: list[sp.Expr]) -> sp.Expr:
+    """A closed form that the value of a root suggests and algebra confirms, or else the root."""
+    with precision(96):
+        ball = context.balls(96)(root)
+        guesses = [simple_fraction(ball)]
+        for wave in sp.Tuple(*factors).atoms(*PERIODIC):
+            turns = simple_fraction(context.balls(96)(substitute(wave.args[0], {Q: root}) / sp.pi))
+            guesses.append(None if turns is None else invert(context, wave.args[0], turns * sp.pi))
+    for guess in guesses:
+        if guess is not None and is_zero(substitute(root.at(guess), context.values)):
+            lo, hi = root.bracket
+            if context.sign(guess - lo) > 0 and context.sign(hi - guess) > 0:
+                context.reusable = False
+                return guess
+    return root
