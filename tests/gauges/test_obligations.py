@@ -27,6 +27,7 @@ FAULTY = {
     "root": (f"{BASE}*sqrt(2 - a)", THIN, PAST, "undefined"),
     "logarithm": (f"{BASE}*log(2 - a)^2", THIN, PAST, "undefined"),
     "jump": ("Piecewise((x + y, x > y), (x + y + max(0, a - 2)*x, True))", THIN, PAST, "not continuous"),
+    "constant": ("x + y + Piecewise((1, a = 1/7), (0, True))", THIN, {"a": "1/7"}, "not homogeneous"),
     "order": (f"{BASE} + max(0, a - 2)*(x - y)^2", THIN, PAST, "not homogeneous"),
 }
 UNSCALED = ("max(x, y)*(1 + max(0, a - 2)) + abs(x - y)", THIN)
@@ -48,7 +49,7 @@ def test_a_member_is_refused_whether_it_is_fixed_before_or_after(name):
         with pytest.raises(GaugeError, match=message):
             build(family.at(bad))
         member = build(family).at(bad)
-        for use in (wb.classify, lambda g: g(1, 2), wb.rescale):
+        for use in (wb.classify, lambda g: g(1, 2), wb.rescale, wb.watson):
             with pytest.raises(GaugeError, match=message):
                 use(member)
 

@@ -14,6 +14,7 @@ from workbench.display import html_maths, text_fields
 from workbench.errors import DomainError, WorkbenchError
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge, declare
+from workbench.gauges.obligations import require_parts
 from workbench.symbolic.local.germ import germ
 from workbench.symbolic.local.pieces import local_minima, runs, split
 from workbench.symbolic.local.series import Term, leading, limit
@@ -180,6 +181,7 @@ def watson(
     """
     domains, q = declare(parameters), sp.Symbol("q")
     if isinstance(k, Gauge):
+        require_parts(k.family.obligations, k.assigned)
         domains = declare(k.parameters) | domains
         profile = substitute(k.expr, {X: _ONE, Y: Q}) if at is not None else k.halves[0]
     else:

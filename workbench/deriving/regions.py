@@ -9,11 +9,12 @@ from workbench.criteria.contacts import Side
 from workbench.criteria.density import Weighting
 from workbench.deriving.joined import analyse_mixture
 from workbench.deriving.subject import Subject
+from workbench.errors import GaugeError
 from workbench.gauges.obligations import NOT_SCALED, fault
 from workbench.gauges.supremum import Unscaled
 from workbench.symbolic.local.germ import germ
 from workbench.symbolic.local.series import leading, limit
-from workbench.symbolic.signs.cases import Case, explore
+from workbench.symbolic.signs.cases import Case, Empty, explore
 from workbench.symbolic.signs.context import Context
 from workbench.symbolic.signs.merge import condition
 from workbench.symbolic.text.printing import to_text
@@ -59,6 +60,8 @@ def family_cases(subject: Subject, b: Weighting) -> list[Case[Analysis]]:
             return analyse(context, subject.family.opened, b, {}, {})
         except Unscaled:
             return _faulty(NOT_SCALED)
+        except GaugeError:  # the family is proved to be a gauge on this case, so there is no such case
+            raise Empty from None
 
     return explore(analysis, subject.domains)
 

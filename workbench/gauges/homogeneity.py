@@ -90,6 +90,8 @@ def ball_at(expr: sp.Expr, values: Values) -> arb | None:
 
 def inhomogeneity(expr: sp.Expr, values: Values) -> str | None:
     """A description of two points that disprove homogeneity, if any is found."""
+    if expr.has(sp.Piecewise):  # a ball cannot tell that a = 1/7
+        expr = substitute(expr, values)
     for c in _FACTORS:
         for x, y in ((a, b) for q in _ANGLES for a, b in ((_R(1), q), (q, _R(1)))):
             near, far = ball_at(expr, values | {X: x, Y: y}), ball_at(expr, values | {X: c * x, Y: c * y})

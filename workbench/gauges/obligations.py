@@ -14,7 +14,7 @@ from workbench.errors import GaugeError, ScaleError
 from workbench.gauges.family import Family, Member, Obligation, Values
 from workbench.gauges.homogeneity import inhomogeneity, settle_homogeneity
 from workbench.gauges.supremum import Unscaled, refuse, refuse_if_disproved, touching
-from workbench.gauges.validity import advice, both_minima, check_constants, refuse_on_grid
+from workbench.gauges.validity import advice, check_constants, check_profiles, refuse_on_grid
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.cases import explore
@@ -38,7 +38,7 @@ def _examine(
     if scaled:
         touching(context, family, values, fixed)
     elif profiles:
-        both_minima(context, family, values, fixed)
+        check_profiles(context, family, values, fixed)
 
 
 @remembered(maxsize=1024)

@@ -13,11 +13,13 @@ from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
 from workbench.gauges.homogeneity import ball_at, inhomogeneity, is_homogeneous
 from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.defined import undefined_part
 from workbench.symbolic.local.pieces import Low, Piece, compare, local_minima, runs, settle, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.signs.cases import Empty
 from workbench.symbolic.signs.context import Context, Evidence, PointContext, Undefined
 from workbench.symbolic.text.printing import short, to_text
 from workbench.symbolic.timelimit import attempt
@@ -126,6 +128,34 @@ def both_minima(
     if len(found) == 2 or expr.has(sp.Piecewise):
         check_seams(context, expr, profiles, values)
     return found[profiles[0]], found[profiles[1]]
+
+
+def _has_positive_signs(context: Context, k: sp.Expr) -> bool:
+    """Whether a profile is shown to be continuous and positive by its own signs, without finding its minima."""
+    try:
+        pieces = split(context, k)
+        _check_continuous(context, k, pieces)
+        return all(
+            chart(context, p.expr, p.lo, p.hi).signs == (1,)
+            and all(context.sign(limit(context, p.expr, *end)) > 0 for end in ((p.lo, 1), (p.hi, -1)))
+            for p in pieces
+        )
+    except Empty:
+        raise
+    except (Fault, Undecided):
+        return False
+
+
+def check_profiles(context: Context, family: Family, values: Values, fixed: Values) -> None:
+    """Refuse what ``both_minima`` refuses. The minima are sought only if they are needed."""
+    profiles, expr = (
+        [substitute(k, fixed) for k in family.formula.shape],
+        substitute(family.formula.expr, fixed),
+    )
+    if not all(_has_positive_signs(context, k) for k in dict.fromkeys(profiles)):
+        both_minima(context, family, values, fixed)
+    elif profiles[0] != profiles[1] or expr.has(sp.Piecewise):
+        check_seams(context, expr, profiles, values)
 
 
 def check_constants(context: Context, family: Family, values: Values, fixed: Values) -> None:
