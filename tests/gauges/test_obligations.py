@@ -127,3 +127,12 @@ def test_a_removable_gap_on_the_grid_is_no_fault():
             wb.Gauge("x + y + sqrt(x*(x*(2 - a) + y/10^6))", THIN).family, {sp.Symbol("a"): sp.S(3)}
         )
     assert refuse_on_grid(gauge.family, {}) is None
+
+
+def test_a_fit_does_not_end_on_a_member_that_is_no_gauge():
+    rng = np.random.default_rng(0)
+    sample = rng.exponential(size=(1500, 2))
+    # Independent data would choose the members beyond a = 2, which are x + y but for a gap at one angle.
+    formula = "Piecewise((0, a > 2 and x = 3*y), (x + y, a > 2), (max(x, y) + 3*abs(x - y), True))"
+    found = wb.fit(wb.exceedances(sample), wb.rescale(wb.Gauge(formula, THIN)))
+    assert found.parameters["a"] <= 2 and found.verdict.dependence == "AD"
