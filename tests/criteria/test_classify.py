@@ -111,6 +111,12 @@ def test_bad_angular_densities(density, message):
         wb.classify(wb.Gauge(EXAMPLE_2), density)
 
 
+def test_a_density_that_could_not_be_checked_proves_nothing():
+    v = wb.classify(wb.Gauge(UNEVEN), "exp(1/w)")
+    assert v.evidence == "numeric"
+    assert "could not be proved nonnegative and integrable" in v.reason
+
+
 def test_a_verdict_is_plain_data_and_pickles():
     v = wb.classify(wb.Gauge(UNEVEN))
     record = json.loads(json.dumps(v.as_dict()))

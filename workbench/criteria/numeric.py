@@ -137,7 +137,7 @@ def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
     corner = _corner(gauge)
     if not np.isfinite(corner):
         return _undecided("g(1, 1) cannot be evaluated")
-    floats = (partial(gauge, 1), lambda q: gauge(q, 1))
+    floats = (partial(gauge, 1), partial(gauge, y=1))
     distinct = {
         k: _Half(f, Profile(k, values), corner, "convex" in family.facts)
         for f, k in zip(floats, family.formula.shape, strict=True)

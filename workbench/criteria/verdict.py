@@ -9,6 +9,7 @@ import sympy as sp
 
 from workbench.criteria.analysis import Analysis
 from workbench.criteria.contacts import Contact
+from workbench.criteria.density import is_checked
 from workbench.criteria.reasons import reason
 from workbench.display import html_fields, text_fields
 from workbench.errors import Undecided
@@ -187,7 +188,12 @@ class Verdict:
     @cached_property
     def reason(self) -> str:
         """Why the verdict is what it is, in plain words."""
-        return reason(self._analysis, self._number, self._evidence, self._density is None)
+        text = reason(self._analysis, self._number, self._evidence, self._density is None)
+        if self._evidence == "numeric" and self._density is not None and not is_checked(self._density):
+            text += (
+                " The angular density could not be proved nonnegative and integrable, and is assumed to be."
+            )
+        return text
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON: the numbers as floats, and under "exact" as text."""
