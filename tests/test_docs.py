@@ -42,3 +42,13 @@ def test_links_resolve():
 def test_every_public_name_exists_and_is_in_the_manual():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     assert [name for name in wb.__all__ if getattr(wb, name) is None or f"wb.{name}" not in manual] == []
+
+
+def test_the_architecture_names_modules_that_exist():
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
+    paths = [
+        f"/{path.relative_to(ROOT).as_posix()}" + "/" * path.is_dir()
+        for top in ("workbench", "derivations", "tests")
+        for path in (ROOT / top, *(ROOT / top).rglob("*"))
+    ]
+    assert named and [name for name in named if not any(path.endswith(f"/{name}") for path in paths)] == []

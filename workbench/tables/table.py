@@ -22,21 +22,23 @@ class Table(pd.DataFrame):
     def _constructor(self) -> type:
         return Table
 
-    def _spelled(self, name: Any) -> Any:
-        if not isinstance(name, str) or name in self.columns:
-            return name
-        matches = [column for column in self.columns if name_key(column) == name_key(name)]
-        return matches[0] if len(matches) == 1 else name
-
     def __getitem__(self, key: Any) -> Any:
-        return super().__getitem__(list(map(self._spelled, key)) if type(key) is list else self._spelled(key))
+        names = [_spelled(self, name) for name in key] if type(key) is list else _spelled(self, key)
+        return super().__getitem__(names)
+
+
+def _spelled(table: Table, name: Any) -> Any:
+    if not isinstance(name, str) or name in table.columns:
+        return name
+    matches = [column for column in table.columns if name_key(column) == name_key(name)]
+    return matches[0] if len(matches) == 1 else name
 
 
 def _select(table: Table, wanted: Sequence[str]) -> Table:
     """The named columns, under the spelling that the caller used."""
     names = list(table.columns)
     for name in wanted:
-        if table._spelled(name) not in names:
+        if _spelled(table, name) not in names:
             alike = [column for column in names if name_key(column) == name_key(name)]
             near = alike or get_close_matches(name, names, n=1)
             hint = f"did you mean {' or '.join(map(repr, near))}? " if near else ""

@@ -1,1 +1,1 @@
-"""Exact values, balls, the normal form, and the table of known functions."""
+"""Exact values, balls, where a formula is defined, and the normal form."""
