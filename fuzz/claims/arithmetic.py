@@ -15,7 +15,7 @@ import mpmath
 from mpmath import mp
 
 Point = Mapping[str, Any]
-_ARITHMETIC = {
+_ARITHMETIC: dict[type, Any] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,

@@ -124,7 +124,7 @@ def judged(claim: Claim, result: Any, code: str, rng: Random) -> Answer:
     if isinstance(result, Exception):
         return Answer("undecided", note=f"refused: {result}", code=code)
     if result.status == "refuted":
-        point = {name: _number(result.counterexample[name]) for name in claim.box}
+        point: Point = {name: _number(result.counterexample[name]) for name in claim.box}
         is_plain = all(
             isinstance(x, Fraction) and math.hypot(*x.as_integer_ratio()) < 1e4 for x in point.values()
         )

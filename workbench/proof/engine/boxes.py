@@ -9,6 +9,7 @@ import sympy as sp
 from workbench.proof.engine.region import Point, hull
 from workbench.symbolic.numbers.balls import Enclosures, balls_at, enclose, precision
 from workbench.symbolic.numbers.defined import defined
+from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.implicit import Implicit
 from workbench.symbolic.numbers.terms import KINKS, gap_of
 from workbench.symbolic.text.domain import Domain
@@ -68,7 +69,7 @@ class Bounder:
         if isinstance(goal, sp.Lt | sp.Le | sp.Gt | sp.Ge) and not goal.has(*KINKS, Implicit):
             self.gap = gap_of(goal)[0]
             self.smooth = sp.And(*(defined(self.gap, "smooth", v) for v in symbols))
-            self.slopes = [self.gap.diff(v) for v in symbols]
+            self.slopes = [derivative(self.gap, v) for v in symbols]
 
     def settles(self, cell: Cell) -> bool:
         """Whether the goal holds throughout the cell, or no point of the cell satisfies the facts."""

@@ -11,6 +11,7 @@ from workbench.symbolic.functions.entry import Entry, U, V
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
 from workbench.symbolic.numbers.defined import defined
+from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import is_undefined, power, substitute, thaw
 from workbench.symbolic.numbers.implicit import Implicit, Root
 from workbench.symbolic.numbers.terms import KINKS, linear, parts, symbols_of
@@ -93,7 +94,7 @@ def _breaks(condition: sp.Basic, v: sp.Symbol) -> Iterator[sp.Expr]:
         if part.is_Relational:
             yield part.lhs - part.rhs
             if not part.has(*KINKS, Implicit):
-                yield (part.lhs - part.rhs).diff(v)
+                yield derivative(part.lhs - part.rhs, v)
         elif isinstance(part, sp.Min | sp.Max):
             yield from (a - b for a, b in combinations(part.args, 2))
         elif part.is_Add:
@@ -162,7 +163,7 @@ def _crossings(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[Root]:
     """Roots, each proved to be the only one in a bracket on which the function is smooth."""
     if expr.has(*KINKS):
         return
-    smooth, slope = defined(expr, "smooth", v), expr.diff(v)
+    smooth, slope = defined(expr, "smooth", v), derivative(expr, v)
 
     def sign(at: sp.Expr) -> int:
         ball = enclose(expr, {v: enclose(at)})

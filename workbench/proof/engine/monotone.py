@@ -7,6 +7,7 @@ import sympy as sp
 from workbench.proof.engine.candidates import zeros
 from workbench.proof.engine.region import Region
 from workbench.symbolic.numbers.defined import defined
+from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import is_undefined, substitute
 from workbench.symbolic.numbers.implicit import Root
 from workbench.symbolic.numbers.normal import factorise
@@ -60,7 +61,7 @@ def _steps(
         (closed, defined(gap, "continuous", v)),
         (inside, defined(gap, "smooth", v)),
         (path.at({v: anchor}), sign_is(sp.Ge if lift else kind, substitute(gap, {v: anchor}))),
-        (inside, sign_is(slope_kind, side * gap.diff(v))),
+        (inside, sign_is(slope_kind, side * derivative(gap, v))),
     ]
 
 
@@ -92,7 +93,7 @@ def _anchors(region: Region, gap: sp.Expr, v: sp.Symbol) -> Iterator[sp.Expr]:
             line = linear(fact.lhs - fact.rhs, v)
             if line and line[0] != 0:
                 found.append(-line[1] / line[0])
-    for factor, n in factorise(gap.diff(v))[1]:
+    for factor, n in factorise(derivative(gap, v))[1]:
         if n > 0 and (line := linear(factor, v)) and line[0] != 0:
             found.append(-line[1] / line[0])
         elif n > 0:

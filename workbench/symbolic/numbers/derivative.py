@@ -23,6 +23,11 @@ def derivative(expr: sp.Expr, variable: sp.Symbol = Q) -> sp.Expr:
         )
     if expr.is_Pow and not expr.exp.has(variable):
         return expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base, variable)
+    if expr.is_Pow:
+        base, exponent = args
+        return expr * (
+            derivative(exponent, variable) * sp.log(base) + exponent * derivative(base, variable) / base
+        )
     if entry := FUNCTIONS.get(expr.func):
         chain = [(slope, a) for slope, a in zip(entry.slopes, args, strict=True) if a.has(variable)]
         return sp.Add(*(substitute(slope, entry.at(expr)) * derivative(a, variable) for slope, a in chain))

@@ -140,7 +140,9 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     return _substitute(expr, frozenset(values.items())) if values else expr
 
 
-_table = lru_cache(maxsize=256)(dict)
+@lru_cache(maxsize=256)
+def _table(pairs: frozenset[tuple[sp.Basic, sp.Basic]]) -> dict[sp.Basic, sp.Basic]:
+    return dict(pairs)
 
 
 @lru_cache(maxsize=50_000)
