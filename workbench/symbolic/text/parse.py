@@ -34,6 +34,8 @@ _MAX_BITS = int(MAX_DIGITS * math.log2(10)) + 1
 EXTREMA = {"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max}
 RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _IMPLICIT = {"Root": Root, "Minimum": Minimum, "Argmin": Argmin}
+#: Calls that bind a variable. Only a statement to be checked can hold them.
+BINDERS = ("limit", "integrate")
 _LOGIC = {"and": sp.And, "or": sp.Or, "not": sp.Not}
 _TOO_LARGE = f"a number is too large (the limit is {MAX_DIGITS} digits, and {MAX_EXPONENT:,} for an exponent)"
 
@@ -87,6 +89,8 @@ class Builder:
             if len(args) != 4 or not args[1].is_Symbol:
                 fail(self.source, node.position, f"{name} takes a function, its variable and two ends")
             return _IMPLICIT[name](sp.Lambda(Z, substitute(args[0], {args[1]: Z})), *args[2:])
+        if name in BINDERS:
+            fail(self.source, node.position, f"only wb.check takes {name}; write its value as a formula,")
         if name not in SPELLINGS and name not in EXTREMA:
             known = "sqrt, min, max, abs, exp, log, Piecewise, trigonometric and hyperbolic functions"
             fail(self.source, node.position, f"unknown function {name!r} (products need *; known: {known})")

@@ -15,6 +15,8 @@ _TOKEN = re.compile(
     r"|(?P<name>[^\W\d]\w*)"
     r"|(?P<mark>\*\*|<=|>=|==|!=|[-+*/^(),<>=&|~−×·≤≥≠])"
 )
+#: The side of a limit, which ends its arguments: 0+, 0^+, or a further argument + or "+".
+_SIDE = re.compile(r"""(?:\^|,\s*)?(["']?)(?P<side>[-+−])\1(?=\s*\))""")
 _SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
 _SPELLINGS |= {"&": "and", "|": "or", "~": "not"}
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
@@ -28,7 +30,8 @@ class Node:
     """One node of the tree.
 
     ``kind`` is number, name, call, tuple, negate, power, not, or one of the chains sum, product, compare,
-    and, or. A chain has the operator between each pair of ``args`` in ``marks``.
+    and, or. A chain has the operator between each pair of ``args`` in ``marks``. A call of ``limit`` may
+    have a ``side``, + or -.
     """
 
     kind: str
@@ -36,6 +39,7 @@ class Node:
     text: str = ""
     args: tuple["Node", ...] = ()
     marks: tuple[str, ...] = ()
+    side: str = ""
 
 
 def fail(source: str, position: int, problem: str) -> NoReturn:
@@ -45,15 +49,21 @@ def fail(source: str, position: int, problem: str) -> NoReturn:
 
 
 def _tokens(source: str) -> list[Node]:
-    tokens, position = [], 0
+    tokens: list[Node] = []
+    position, callers = 0, [""]  # what stands before each open bracket
     while position < len(source):
         if source[position].isspace():
             position += 1
             continue
-        match = _TOKEN.match(source, position)
+        match = (callers[-1] == "limit" and _SIDE.match(source, position)) or _TOKEN.match(source, position)
         if match is None:
             fail(source, position, f"syntax error: unexpected character {source[position]!r}")
-        kind, text = str(match.lastgroup), match.group()
+        kind = str(match.lastgroup)
+        text = match[kind]
+        if text == "(":
+            callers.append(tokens[-1].text if tokens else "")
+        elif text == ")" and len(callers) > 1:
+            callers.pop()
         if kind == "name":
             if not text.isidentifier():
                 fail(source, position, f"syntax error: {text!r} is not a name (write powers with ^)")
@@ -106,16 +116,21 @@ class _Parser:
         return node
 
     def operand(self) -> Node:
-        if self.ahead.kind not in ("name", "number") and self.ahead.text not in ("(", "-", "+", "not"):
+        opens = self.ahead.kind == "mark" and self.ahead.text in ("(", "-", "+", "not")
+        if self.ahead.kind not in ("name", "number") and not opens:
             self.unexpected("a number, a name or '('")
         token = self.tokens.pop()
         if token.kind == "name" and self.ahead.text == "(":
             self.tokens.pop()
-            return Node("call", token.position, token.text, self.arguments())
+            args = self.arguments()
+            side = self.tokens.pop().text if self.ahead.kind == "side" else ""
+            self.close()
+            return Node("call", token.position, token.text, args, side=side)
         if token.kind != "mark":
             return token
         if token.text == "(":
             args = self.arguments()
+            self.close()
             return args[0] if len(args) == 1 else Node("tuple", token.position, args=args)
         if token.text == "not":
             return Node("not", token.position, args=(self.nested(_NOT),))
@@ -127,10 +142,12 @@ class _Parser:
         while self.ahead.text == ",":
             self.tokens.pop()
             args.append(self.nested())
+        return tuple(args)
+
+    def close(self) -> None:
         if self.ahead.text != ")":
             self.unexpected("')'")
         self.tokens.pop()
-        return tuple(args)
 
 
 def syntax_tree(source: str) -> Node:
