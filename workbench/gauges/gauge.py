@@ -40,6 +40,25 @@ def declare(parameters: Mapping[Any, Any] | None) -> dict[sp.Symbol, Domain]:
     return domains
 
 
+def chosen_values(name: str, domains: Mapping[sp.Symbol, Domain], values: Mapping[Any, Any]) -> Values:
+    """Read {name: value} exactly, for the parameters of the family called ``name``."""
+    chosen = {}
+    for key, given in values.items():
+        symbol = sp.Symbol(unicodedata.normalize("NFKC", str(key)))
+        if symbol not in domains:
+            known = ", ".join(s.name for s in domains) or "none"
+            raise DomainError(f"{name} has no parameter {symbol}; its parameters are: {known}")
+        try:
+            chosen[symbol] = exact(given)
+        except FormulaError as error:
+            raise DomainError(f"{symbol} = {given!r} is not a value in {domains[symbol]}: {error}") from None
+        if chosen[symbol] not in domains[symbol]:
+            raise DomainError(
+                f"{symbol} = {given} is outside its domain {domains[symbol]}; choose a value in it"
+            )
+    return chosen
+
+
 @remembered(maxsize=256)
 def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Family:
     domains = dict(declared)
@@ -196,22 +215,7 @@ class Gauge:
         >>> wb.catalog["gaussian"].at(rho=0.6).fixed
         {'rho': 3/5}
         """
-        chosen, domains = dict(self.assigned), self.family.domains
-        for key, given in {**(values or {}), **named}.items():
-            symbol = sp.Symbol(unicodedata.normalize("NFKC", str(key)))
-            if symbol not in domains:
-                known = ", ".join(s.name for s in domains) or "none"
-                raise DomainError(f"{self._name} has no parameter {symbol}; its parameters are: {known}")
-            try:
-                chosen[symbol] = exact(given)
-            except FormulaError as error:
-                raise DomainError(
-                    f"{symbol} = {given!r} is not a value in {domains[symbol]}: {error}"
-                ) from None
-            if chosen[symbol] not in domains[symbol]:
-                raise DomainError(
-                    f"{symbol} = {given} is outside its domain {domains[symbol]}; choose a value in it"
-                )
+        chosen = self.assigned | chosen_values(self._name, self.family.domains, {**(values or {}), **named})
         return self.from_family(self.family, chosen, self._name, self._source)
 
     def named(self, name: str) -> "Gauge":

@@ -90,7 +90,9 @@ def read(kind: Kind, given: Any, margins: Any, domains: Domains) -> Law:
         if margins is not None:
             raise FormulaError("a copula has uniform margins; give margins= with survival= or density=")
         if clash := sorted(symbol.name for symbol in domains if symbol in (U, V)):
-            raise DomainError(f"{clash[0]!r} cannot name a parameter of a copula, whose variables are u and v")
+            raise DomainError(
+                f"{clash[0]!r} cannot name a parameter of a copula, whose variables are u and v"
+            )
         return Law(kind, substitute(_expression(given, "a copula", (U, V), domains), {U: X, V: Y}), UNIFORM)
     formula = _expression(given, "a density" if kind == "density" else "a survival function", (X, Y), domains)
     if margins is None:
