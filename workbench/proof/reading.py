@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from workbench.errors import FormulaError
-from workbench.symbolic.functions.table import SPELLINGS
+from workbench.symbolic.functions.table import RESERVED, SPELLINGS
 from workbench.symbolic.numbers import defined as rules
 from workbench.symbolic.numbers.defined import Truth
 from workbench.symbolic.numbers.derivative import derivative
@@ -23,7 +23,7 @@ from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expres
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.text.syntax import Node, fail, syntax_tree
 
-_RESERVED = {*SPELLINGS, *EXTREMA, "Piecewise", "diff"}
+_RESERVED = {*RESERVED, *EXTREMA, "Piecewise", "diff"}
 
 
 class Value(NamedTuple):

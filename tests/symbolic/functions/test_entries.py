@@ -2,6 +2,7 @@
 
 import random
 from functools import cache
+from itertools import product
 
 import mpmath
 import pytest
@@ -9,7 +10,7 @@ import sympy as sp
 from flint import arb, arb_series
 
 from workbench.symbolic.codegen.lambdify import lambdify
-from workbench.symbolic.functions.entry import U, V
+from workbench.symbolic.functions.entry import U, V, equal
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.text.parse import parse_expression
 from workbench.symbolic.text.printing import to_text
@@ -23,12 +24,20 @@ def by_mpmath(entry, formula):
     return sp.lambdify(entry.arguments, sp.S(formula).xreplace({V: call}), "mpmath")
 
 
+def holds(entry, fact, point):
+    """An equality is allowed its rounding."""
+    if isinstance(fact, sp.Eq):
+        return mpmath.almosteq(*(by_mpmath(entry, side)(*point) for side in fact.args), 1e-25)
+    return by_mpmath(entry, fact)(*point)
+
+
 def points(entry, inside=True):
-    """Arguments at which the function is defined, or is not. Those other than U are whole numbers."""
+    """Arguments at which the function is defined, or is not. Those other than U are positive."""
+    unit = 1 if entry.node is sp.polygamma else 0.5
     rng, defined = random.Random(0), by_mpmath(entry, entry.defined)
     draws = [
         [
-            rng.uniform(-1, 1) * rng.choice([1, 4]) if a == U else float(rng.randint(1, 3))
+            rng.uniform(-1, 1) * rng.choice([1, 4]) if a == U else rng.randint(2, 7) / 2 // unit * unit
             for a in entry.arguments
         ]
         for _ in range(40)
@@ -43,7 +52,15 @@ def test_values_in_numpy_and_in_balls(entry):
         assert fast(*point) == pytest.approx(float(f(*point)), rel=1e-10)
         if by_mpmath(entry, entry.analytic)(*point):
             assert float(entry.ball(*map(arb, point))) == pytest.approx(float(f(*point)), rel=1e-10)
-    assert all(mpmath.im(f(*point)) != 0 for point in points(entry, inside=False))
+    assert all(mpmath.im(v := f(*point)) != 0 or mpmath.isnan(v) for point in points(entry, inside=False))
+
+
+def test_a_wide_ball_holds_every_value_in_it(entry):
+    f = by_mpmath(entry, V)
+    for point in points(entry)[:6]:
+        widths = [0 if entry.node is sp.polygamma and a != U else 0.3 for a in entry.arguments]
+        ball = entry.ball(*(arb(v + r / 2, r) for v, r in zip(point, widths, strict=True)))
+        assert ball.is_nan() or ball.overlaps(arb(float(f(*point)), 1e-13))
 
 
 def test_slopes_and_taylor_coefficients(entry):
@@ -67,16 +84,49 @@ def test_what_is_said_of_it_is_true(entry):
     with mpmath.workdps(40):
         for point in ([mpmath.mpf(v) for v in point] for point in points(entry)):
             value = f(*point)
-            assert all(by_mpmath(entry, fact)(*point) for fact in entry.facts + entry.further_facts)
+            assert all(holds(entry, fact, point) for fact in entry.facts + entry.further_facts)
             assert value > 0 or not entry.positive
             assert entry.zero is None or (value > 0) == (point[place] > by_mpmath(entry, entry.zero)(*point))
             assert not entry.increasing or by_mpmath(entry, entry.slopes[place])(*point) > 0
-            assert not entry.expansion or mpmath.almosteq(
-                by_mpmath(entry, entry.expansion)(*point), value, 1e-25
-            )
+            standard = entry.standard and entry.standard(lambda v: v > 0, *map(sp.Rational, map(str, point)))
+            for formula in filter(None, [entry.expansion, entry.exponential, standard]):
+                assert holds(entry, equal(formula, V), point)
+            if entry.step is not None and point[place] > 0:
+                assert holds(entry, equal(entry.node(*entry.arguments).subs(U, U + 1), entry.step * V), point)
             for other in same:
                 moved = [*point[:place], by_mpmath(entry, other)(*point), *point[place + 1 :]]
                 assert mpmath.almosteq(f(*moved), value, 1e-25)
+
+
+def test_slopes_in_the_other_arguments(entry):
+    f, call = by_mpmath(entry, V), entry.node(*entry.arguments)
+    for formula, sign in ((call, 1), (1 - call, -1)) if entry.numpy_slopes else ():
+        fast = lambdify(formula, entry.arguments, entry.arguments)
+        for point in points(entry)[:3]:
+            orders = [[int(a == b) for b in entry.arguments] for a in entry.arguments]
+            expected = [sign * float(mpmath.diff(f, point, order)) for order in orders]
+            assert fast(*point)[1] == pytest.approx(expected, rel=1e-7, abs=1e-10)
+
+
+def test_expansions_at_the_edges(entry):
+    with mpmath.workdps(250):
+        for edge in entry.edges:
+            u = 25 * sp.sign(edge.point) if edge.point.is_infinite else abs(edge.point - sp.Rational(1, 50))
+            point = [mpmath.mpf(u if a == U else 1.5 + i) for i, a in enumerate(entry.arguments)]
+            total = sp.Add(*(edge.coefficient(n) * edge.small**n for n in range(7)))
+            expected = by_mpmath(entry, sp.exp(-edge.decay) * edge.front * total)(*point)
+            assert by_mpmath(entry, V - edge.value)(*point) / expected == pytest.approx(1, rel=1e-7)
+
+
+def test_tails_keep_their_digits(entry):
+    places, shapes = (-20.0, 1e-30, 0.2, 1 - 2.0**-40, 9.0, 20.0), ((0.01, 3.0), (2.5, 150.0))
+    with mpmath.workdps(250):
+        for tail, u, others in product(entry.tails, places, shapes):
+            point = [u, *others][: len(entry.arguments)]
+            if by_mpmath(entry, entry.defined)(*point):
+                fast = lambdify(-tail.subs(V, entry.node(*entry.arguments)) / 2, entry.arguments)
+                expected = -float(by_mpmath(entry, tail)(*point)) / 2
+                assert fast(*point) == pytest.approx(expected, rel=1e-11, abs=1e-240)
 
 
 def test_every_spelling_reads_back(entry):

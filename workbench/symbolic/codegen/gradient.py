@@ -4,6 +4,7 @@ Derivatives follow the branch that is taken, so kinks leave no ``DiracDelta`` an
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
 
@@ -48,6 +49,11 @@ def _partials(value: Value) -> Iterable[tuple[Value, Value]]:
             base = u if whole else do("max", u, constant(1e-300))
             logarithm = do("call", base, data=FUNCTIONS[sp.log])
             return (u, do("mul", e, do("pow", base, do("add", e, _MINUS)))), (e, do("mul", value, logarithm))
+        case "call", *_ if value.data.numpy_slopes:
+            codes = value.data.numpy_slopes
+            return zip(
+                args, (do("call", *args, data=replace(value.data, numpy=c)) for c in codes), strict=True
+            )
         case "call", *_:
             placed = Translation(dict(zip(value.data.arguments, args, strict=True)) | {V: value})
             return zip(args, map(placed, value.data.slopes), strict=True)

@@ -15,6 +15,7 @@ from workbench.symbolic.codegen import solvers
 from workbench.symbolic.codegen.gradient import with_gradient
 from workbench.symbolic.codegen.program import Problem, Program, Value, in_order
 from workbench.symbolic.codegen.translate import translate
+from workbench.symbolic.functions import floats
 from workbench.symbolic.nodes import Definitions as Definitions
 
 Array = Any
@@ -55,7 +56,7 @@ def _compile(program: Program) -> Callable[..., Any]:
     """A function that returns the first output or, if there are more, that and a list of the rest."""
     steps = in_order(program.outputs, lambda value: _operands(value)[1])
     names = {value: f"v{i}" for i, value in enumerate(dict.fromkeys((*program.inputs, *steps)))}
-    scope: dict[str, Any] = {"np": np, "scipy": scipy}
+    scope: dict[str, Any] = {"np": np, "scipy": scipy, "floats": floats}
     lines = [f"def function({', '.join(map(names.__getitem__, program.inputs))}):"]
     for value in steps:
         name, (code, operands) = names[value], _operands(value)

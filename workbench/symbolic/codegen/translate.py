@@ -1,6 +1,7 @@
 """From SymPy to the intermediate form."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
 
@@ -8,6 +9,7 @@ import sympy as sp
 
 from workbench.errors import FormulaError
 from workbench.symbolic.codegen.program import Problem, Program, Value, constant, do
+from workbench.symbolic.functions.entry import V
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.nodes import Bound, Definitions, Exact, Stationary
 
@@ -47,6 +49,8 @@ class Translation:
             return self._power(*expr.args)
         if expr.is_Mul:
             return self._product(expr.args)
+        if expr.is_Add and (tail := self._tail(expr)):
+            return tail
         args = [self(arg) for arg in expr.args]
         if expr.is_Add:
             args.sort(key=lambda term: term.operation == "neg")
@@ -57,6 +61,19 @@ class Translation:
         if expr.func not in FUNCTIONS:
             raise FormulaError(f"{type(expr).__name__} cannot be evaluated numerically")
         return do("call", *args, data=FUNCTIONS[expr.func])
+
+    def _tail(self, total: sp.Expr) -> Value | None:
+        """A multiple of 1 - F(u) or the like, for a distribution function F, without the subtraction."""
+        c, rest = total.as_coeff_Add()
+        d, call = rest.as_coeff_Mul()
+        entry, scale = FUNCTIONS.get(call.func), abs(d) * sp.sign(c)
+        if entry is None or scale == 0 or (code := entry.tails.get(c / scale + d / scale * V)) is None:
+            return None
+        slopes = tuple(slope * d / scale for slope in entry.slopes)
+        codes = tuple(f"{d / scale}*{slope}" for slope in entry.numpy_slopes)
+        tail = replace(entry, numpy=code[0], r=code[1], slopes=slopes, numpy_slopes=codes)
+        value = do("call", *map(self, call.args), data=tail)
+        return value if scale == 1 else do("mul", self(scale), value)
 
     def _norm(self, terms: Sequence[tuple[sp.Expr, sp.Expr]], p: sp.Expr, exponent: sp.Expr) -> Value:
         """(sum of c u**p)**exponent, with the largest u taken out so that no power of it underflows."""

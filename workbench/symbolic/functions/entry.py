@@ -1,13 +1,31 @@
 """What the workbench knows of a function, in terms of placeholders for its arguments and its value."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
 #: The argument, further arguments, and the value.
 U, A, B, V = (sp.Dummy(name, dummy_index=10 + i) for i, name in enumerate("uabv"))
+#: A slope that has no closed form.
+UNKNOWN = sp.nan
+HUGE = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A function beside an end of its domain, as U tends to ``point``, which may be infinite.
+
+    It is ``value + exp(-decay) * front * (coefficient(0) + coefficient(1)*small + ...)``, asymptotically at least.
+    """
+
+    point: sp.Expr
+    value: sp.Expr
+    front: sp.Expr
+    small: sp.Expr
+    coefficient: Callable[[int], sp.Expr]
+    decay: sp.Expr = sp.S.Zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +41,7 @@ class Entry:
     names: tuple[str, ...]
     #: The partial derivative in each argument.
     slopes: tuple[sp.Expr, ...]
-    #: Code, with {0}, {1}, ... for the arguments. The first may use ``np`` and ``scipy``.
+    #: Code, with {0}, {1}, ... for the arguments. The first may use ``np``, ``scipy`` and ``floats``.
     numpy: str
     r: str
     #: A rigorous enclosure, from a ball for each argument.
@@ -31,6 +49,10 @@ class Entry:
     #: Enclosures of the Taylor coefficients, from an ``arb_series`` for each argument.
     taylor: Callable[..., Any] | None = None
     arguments: tuple[sp.Symbol, ...] = (U,)
+    #: For a formula such as 1 - V, which cancels in a tail: NumPy and R that keep its digits there.
+    tails: Mapping[sp.Expr, tuple[str, str]] = field(default_factory=dict)
+    #: NumPy for each slope, if one is ``UNKNOWN`` or would overflow as a formula.
+    numpy_slopes: tuple[str, ...] = ()
     #: Exactly where it has a real value, and an open set within that on which it is analytic.
     defined: sp.Basic = sp.true
     analytic: sp.Basic = sp.true
@@ -45,8 +67,13 @@ class Entry:
     inverse: sp.Expr | None = None
     #: An equal formula in functions that can be expanded beside the points where this one is singular.
     expansion: sp.Expr | None = None
+    #: Its expansions at the ends of its domain.
+    edges: tuple[Edge, ...] = ()
     #: An equal formula in exp, log and arithmetic, through which identities are proved.
     exponential: sp.Expr | None = None
+    #: From a test of positivity and the arguments: an equal formula whose calls are nearer to a standard choice,
+    #: so that equal ones cancel. None if the call is standard.
+    standard: Callable[..., sp.Expr | None] | None = None
     #: For positive U, the value at U + 1 over the value at U.
     step: sp.Expr | None = None
     #: True conditions that tie V to the arguments, for z3.
@@ -63,7 +90,10 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Shorthand:
-    """A name for a formula in other functions, such as sec. It is written out when it is read."""
+    """A name for a formula in other functions, such as sec. It is written out when it is read.
+
+    A function that jumps is one of these, since every layer looks for jumps in a ``Piecewise``.
+    """
 
     names: tuple[str, ...]
     formula: sp.Expr

@@ -1,11 +1,11 @@
-"""Special functions."""
+"""The gamma function, its logarithm and its derivatives; and the functions that jump."""
 
 from typing import Any
 
 import sympy as sp
 from flint import arb
 
-from workbench.symbolic.functions.entry import A, Entry, U, V, at_most, less, nonzero
+from workbench.symbolic.functions.entry import A, Entry, Shorthand, U, V, at_most, less, nonzero
 
 _OFF_POLES = less(0, U) | nonzero(sp.sin(sp.pi * U))
 
@@ -32,6 +32,19 @@ ENTRIES = (
         step=U,
         largest=200,
     ),
+    Entry(
+        sp.loggamma,
+        ("lgamma", "loggamma", "gammaln"),
+        (sp.polygamma(0, U),),
+        "scipy.special.loggamma({0})",
+        "lgamma({0})",
+        arb.lgamma,
+        lambda s: s.lgamma(),
+        defined=less(0, U),
+        analytic=less(0, U),
+        standard=lambda *_: sp.log(sp.gamma(U)),
+        largest=200,
+    ),
     Entry(  # it arises only as a derivative, so its order is a whole number, and it has no spelling
         sp.polygamma,
         (),
@@ -42,5 +55,19 @@ ENTRIES = (
         arguments=(A, U),
         defined=_OFF_POLES,
         analytic=less(0, U),
+    ),
+)
+
+SHORTHANDS = (
+    Shorthand(("sign", "sgn"), sp.Piecewise((1, less(0, U)), (-1, less(U, 0)), (0, True))),
+    Shorthand(
+        ("atan2", "arctan2"),
+        sp.Piecewise(
+            (sp.atan(U / A), less(0, A)),
+            (sp.pi / 2 - sp.atan(A / U), less(0, U)),
+            (-sp.pi / 2 - sp.atan(A / U), less(U, 0)),
+            (sp.pi, less(A, 0)),
+        ),
+        (U, A),
     ),
 )

@@ -4,6 +4,8 @@ from functools import lru_cache
 
 import sympy as sp
 
+from workbench.errors import Undecided
+from workbench.symbolic.functions.entry import UNKNOWN
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.nodes import Q
 from workbench.symbolic.numbers.exact import substitute
@@ -30,5 +32,7 @@ def derivative(expr: sp.Expr, variable: sp.Symbol = Q) -> sp.Expr:
         )
     if entry := FUNCTIONS.get(expr.func):
         chain = [(slope, a) for slope, a in zip(entry.slopes, args, strict=True) if a.has(variable)]
+        if any(slope is UNKNOWN for slope, _ in chain):
+            raise Undecided(f"{entry.names[0]} has no closed derivative in a shape")
         return sp.Add(*(substitute(slope, entry.at(expr)) * derivative(a, variable) for slope, a in chain))
     return expr.diff(variable)

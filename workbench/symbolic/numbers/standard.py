@@ -67,6 +67,11 @@ class Standardiser:
             return self._raised(sp.E, u)
         if expr.func is sp.log:
             return sp.Add(*(n * self._log(base) for base, n in self._factors(u)))
+        if entry.standard is not None:
+            given = {place: self.restore(form) for place, form in forms.items()}
+            other = entry.standard(lambda value: self.sign(value) > 0, *given.values())
+            if other is not None:
+                return self(substitute(other, given))
         if entry.step is not None:
             shift, rest = sp.expand(modest(u)).as_coeff_Add()
             if 1 <= shift <= _SMALL and self.sign(self.restore(start := rest + shift % 1)) > 0:

@@ -1,0 +1,199 @@
+"""The normal, beta and gamma distribution functions, and their kin."""
+
+from collections.abc import Callable
+
+import sympy as sp
+from flint import arb
+
+from workbench.symbolic.functions import enclosures
+from workbench.symbolic.functions.calls import Phi, pbeta, pgamma, qnorm
+from workbench.symbolic.functions.entry import (
+    HUGE,
+    UNKNOWN,
+    A,
+    B,
+    Edge,
+    Entry,
+    Shorthand,
+    U,
+    V,
+    at_most,
+    less,
+    same_sign,
+)
+
+_ZERO, _HALF, _ONE, _ROOT_TWO = sp.S.Zero, sp.S.Half, sp.S.One, sp.sqrt(2)
+_INSIDE, _SHAPES = less(0, U) & less(U, 1), less(0, A) & less(0, B)
+_BETA = sp.gamma(A) * sp.gamma(B) / sp.gamma(A + B)
+_DNORM = Phi(U).slope()
+_ERFC = "scipy.special.erfc({0})", "(2*pnorm(-sqrt(2)*({0})))"
+_MIRRORED_ERFC = "scipy.special.erfc(-{0})", "(2*pnorm(sqrt(2)*({0})))"
+_MAX_SHIFT = 12
+
+Positive = Callable[[sp.Expr], bool]
+
+
+def _mills(n: int) -> sp.Expr:
+    return (-1) ** n * sp.factorial2(2 * n - 1)
+
+
+def _beta_terms(a: sp.Expr, b: sp.Expr) -> Callable[[int], sp.Expr]:
+    return lambda n: sp.rf(1 - b, n) / (sp.factorial(n) * (a + n))
+
+
+def _lowers(shape: sp.Expr, positive: Positive) -> bool:
+    """Whether a shape is written as a positive one plus 1."""
+    return bool(1 <= sp.expand(shape).as_coeff_Add()[0] <= _MAX_SHIFT) and positive(shape - 1)
+
+
+def _standard_beta(positive: Positive, u: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
+    """With the least shapes, and of I_u(a, b) = 1 - I_{1 - u}(b, a) always the same side."""
+    if b == 1 or a == 1:
+        return U**A if b == 1 else 1 - (1 - U) ** B
+    front = sp.gamma(A + B - 1) / (sp.gamma(A) * sp.gamma(B))
+    if _lowers(a, positive):
+        return pbeta(U, A - 1, B) - front * U ** (A - 1) * (1 - U) ** B
+    if _lowers(b, positive):
+        return pbeta(U, A, B - 1) + front * U**A * (1 - U) ** (B - 1)
+    swapped = (u - _HALF).could_extract_minus_sign() if a == b else a.sort_key() > b.sort_key()
+    return 1 - pbeta(1 - U, B, A) if swapped else None
+
+
+def _standard_gamma(positive: Positive, u: sp.Expr, a: sp.Expr) -> sp.Expr | None:
+    if a in (1, _HALF):
+        return 1 - sp.exp(-U) if a == 1 else sp.erf(sp.sqrt(U))
+    return pgamma(U, A - 1) - pgamma(U, A).slope() if _lowers(a, positive) else None
+
+
+ENTRIES = (
+    Entry(
+        Phi,
+        ("Phi", "pnorm", "Φ"),
+        (_DNORM,),
+        "scipy.special.ndtr({0})",
+        "pnorm({0})",
+        enclosures.pnorm,
+        enclosures.pnorm_series,
+        tails={1 - V: ("scipy.special.ndtr(-{0})", "pnorm({0}, lower.tail = FALSE)")},
+        increasing=True,
+        positive=True,
+        inverse=qnorm(V),
+        edges=tuple(
+            Edge(end, value, -1 / (U * sp.sqrt(2 * sp.pi)), U**-2, _mills, decay=U**2 / 2)
+            for end, value in ((-sp.oo, _ZERO), (sp.oo, _ONE))
+        ),
+        standard=lambda _, u: 1 - Phi(-U) if u.could_extract_minus_sign() else None,
+        facts=(less(V, 1), same_sign(2 * V - 1, U), same_sign(4 * U - 10 * V + 5, U)),
+        largest=HUGE,
+    ),
+    Entry(
+        qnorm,
+        ("qnorm", "Phiinv", "probit"),
+        (sp.sqrt(2 * sp.pi) * sp.exp(V**2 / 2),),
+        "scipy.special.ndtri({0})",
+        "qnorm({0})",
+        enclosures.qnorm,
+        enclosures.qnorm_series,
+        defined=_INSIDE,
+        analytic=_INSIDE,
+        increasing=True,
+        zero=_HALF,
+        inverse=Phi(V),
+        standard=lambda _, p: -qnorm(1 - U) if sp.cancel(p - _HALF).could_extract_minus_sign() else None,
+    ),
+    Entry(
+        sp.erf,
+        ("erf",),
+        (2 * sp.exp(-(U**2)) / sp.sqrt(sp.pi),),
+        "scipy.special.erf({0})",
+        "(function(u) sign(u)*pgamma(u^2, 0.5))({0})",
+        enclosures.monotone(arb.erf),
+        lambda s: s.erf(),
+        tails={1 - V: _ERFC, 1 + V: _MIRRORED_ERFC},
+        increasing=True,
+        zero=_ZERO,
+        inverse=qnorm((1 + V) / 2) / _ROOT_TWO,
+        expansion=2 * Phi(_ROOT_TWO * U) - 1,
+        standard=lambda *_: 2 * Phi(_ROOT_TWO * U) - 1,
+        facts=(less(V**2, 1),),
+        largest=HUGE,
+    ),
+    Entry(
+        sp.erfc,
+        ("erfc",),
+        (-2 * sp.exp(-(U**2)) / sp.sqrt(sp.pi),),
+        *_ERFC,
+        enclosures.monotone(arb.erfc),
+        lambda s: s.erfc(),
+        tails={2 - V: _MIRRORED_ERFC},
+        positive=True,
+        inverse=-qnorm(V / 2) / _ROOT_TWO,
+        expansion=2 * Phi(-_ROOT_TWO * U),
+        standard=lambda *_: 2 * Phi(-_ROOT_TWO * U),
+        facts=(less(V, 2), same_sign(1 - V, U)),
+        largest=HUGE,
+    ),
+    Entry(
+        pbeta,
+        ("pbeta",),
+        (pbeta(U, A, B).slope(), UNKNOWN, UNKNOWN),
+        "floats.pbeta({0}, {1}, {2})",
+        "pbeta({0}, {1}, {2})",
+        enclosures.pbeta,
+        enclosures.pbeta_series,
+        arguments=(U, A, B),
+        tails={1 - V: ("floats.beta_tail({0}, {1}, {2})", "pbeta({0}, {1}, {2}, lower.tail = FALSE)")},
+        numpy_slopes=(
+            "floats.dbeta({0}, {1}, {2})",
+            "floats.in_shape(lambda a: floats.pbeta({0}, a, {2}), {1})",
+            "floats.in_shape(lambda b: floats.pbeta({0}, {1}, b), {2})",
+        ),
+        defined=at_most(0, U) & at_most(U, 1) & _SHAPES,
+        analytic=_INSIDE & _SHAPES,
+        increasing=True,
+        zero=_ZERO,
+        edges=(
+            Edge(_ZERO, _ZERO, U**A / _BETA, U, _beta_terms(A, B)),
+            Edge(_ONE, _ONE, -((1 - U) ** B) / _BETA, 1 - U, _beta_terms(B, A)),
+        ),
+        standard=_standard_beta,
+        facts=(same_sign(1 - V, 1 - U),),
+        largest=HUGE,
+    ),
+    Entry(
+        pgamma,
+        ("pgamma",),
+        (pgamma(U, A).slope(), UNKNOWN),
+        "floats.pgamma({0}, {1})",
+        "pgamma({0}, {1})",
+        enclosures.pgamma,
+        enclosures.pgamma_series,
+        arguments=(U, A),
+        tails={1 - V: ("scipy.special.gammaincc({1}, {0})", "pgamma({0}, {1}, lower.tail = FALSE)")},
+        numpy_slopes=("floats.dgamma({0}, {1})", "floats.in_shape(lambda a: floats.pgamma({0}, a), {1})"),
+        defined=at_most(0, U) & less(0, A),
+        analytic=less(0, U) & less(0, A),
+        increasing=True,
+        zero=_ZERO,
+        edges=(
+            Edge(_ZERO, _ZERO, U**A / sp.gamma(A), -U, lambda n: 1 / (sp.factorial(n) * (A + n))),
+            Edge(sp.oo, _ONE, -(U ** (A - 1)) / sp.gamma(A), 1 / U, lambda n: sp.ff(A - 1, n), decay=U),
+        ),
+        standard=_standard_gamma,
+        facts=(less(V, 1),),
+        largest=HUGE,
+    ),
+)
+
+_STUDENT = pbeta(A / (A + U**2), A / 2, _HALF) / 2
+
+SHORTHANDS = (
+    Shorthand(("dnorm",), _DNORM),
+    Shorthand(("erfinv",), qnorm((1 + U) / 2) / _ROOT_TWO),
+    Shorthand(("dbeta",), pbeta(U, A, B).slope(), (U, A, B)),
+    Shorthand(("dgamma",), pgamma(U, A).slope(), (U, A)),
+    Shorthand(("beta", "Beta"), _BETA, (A, B)),
+    Shorthand(("logit", "qlogis"), sp.log(U / (1 - U))),
+    Shorthand(("expit", "plogis"), 1 / (1 + sp.exp(-U))),
+    Shorthand(("pt",), sp.Piecewise((_STUDENT, less(U, 0)), (1 - _STUDENT, True)), (U, A)),
+)

@@ -1,0 +1,101 @@
+"""Balls and Taylor coefficients of the distribution functions.
+
+Each function is monotone in every argument, so a wide ball is enclosed from its ends.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from flint import arb, arb_series
+
+from workbench.errors import Undecided
+
+_NAN, _UNIT = arb("nan"), arb(0.5, 0.5)
+
+
+def _root_two_pi() -> arb:
+    return (2 * arb.pi()).sqrt()
+
+
+def monotone(function: Callable[[arb], arb]) -> Callable[[arb], arb]:
+    """The enclosure of a monotone function of one argument."""
+    return lambda u: function(u.lower()).union(function(u.upper())) if u.is_finite() else _NAN
+
+
+@monotone
+def pnorm(u: arb) -> arb:
+    """Phi(u)."""
+    return (-u / arb(2).sqrt()).erfc() / 2
+
+
+@monotone
+def qnorm(p: arb) -> arb:
+    """The inverse of Phi."""
+    return -arb(2).sqrt() * (2 * p).erfcinv() if 0 < p < 1 else _NAN
+
+
+def _beta_at(u: arb, a: arb, b: arb) -> arb:
+    """By the series of positive terms, on the side where it converges quickly."""
+    if u <= 0 or u >= 1:
+        return arb(int(u >= 1))
+    if u > 0.5:
+        return 1 - _beta_series(1 - u, b, a)
+    return _beta_series(u, a, b)
+
+
+def _beta_series(u: arb, a: arb, b: arb) -> arb:
+    front = a * u.log() + b * (-u).log1p() + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()
+    return front.exp() * u.hypgeom([a + b, 1], [a + 1])
+
+
+def pbeta(u: arb, a: arb, b: arb) -> arb:
+    """I_u(a, b), which rises with u and b, and falls with a."""
+    if not (u.is_finite() and a > 0 and b > 0):
+        return _NAN
+    ball = _beta_at(u.lower(), a.upper(), b.lower()).union(_beta_at(u.upper(), a.lower(), b.upper()))
+    return ball if ball.rad() < 0.5 else _UNIT
+
+
+def pgamma(u: arb, a: arb) -> arb:
+    """P(a, u), which rises with u and falls with a."""
+    if not (u.is_finite() and a > 0):
+        return _NAN
+    corners = (u.lower(), a.upper()), (u.upper(), a.lower())
+    low, high = (z.gamma_lower(shape, regularized=1) if z > 0 else arb(0) for z, shape in corners)
+    return low.union(high) if low.union(high).rad() < 0.5 else _UNIT
+
+
+def _integrated(value: arb, density: Any, u: Any) -> Any:
+    return value + (density * u.derivative()).integral()
+
+
+def _constant(shape: Any) -> arb:
+    if shape.length() > 1:
+        raise Undecided("no interval arithmetic for a shape that varies")
+    return shape[0]
+
+
+def pnorm_series(u: Any) -> Any:
+    """Phi of a series."""
+    return _integrated(pnorm(u[0]), (-u * u / 2).exp() / _root_two_pi(), u)
+
+
+def qnorm_series(p: Any) -> Any:
+    """By Picard's iteration, each round of which gives one more coefficient."""
+    z = arb_series([qnorm(p[0])], prec=1)
+    for _ in range(p.prec - 1):
+        z = _integrated(z[0], (z * z / 2).exp() * _root_two_pi(), p)
+    return z
+
+
+def pbeta_series(u: Any, *shapes: Any) -> Any:
+    """I_u(a, b) for a series u."""
+    a, b = map(_constant, shapes)
+    exponent = (a - 1) * u.log() + (b - 1) * (1 - u).log() + (a + b).lgamma() - a.lgamma() - b.lgamma()
+    return _integrated(pbeta(u[0], a, b), exponent.exp(), u)
+
+
+def pgamma_series(u: Any, shape: Any) -> Any:
+    """P(a, u) for a series u."""
+    a = _constant(shape)
+    return _integrated(pgamma(u[0], a), ((a - 1) * u.log() - u - a.lgamma()).exp(), u)

@@ -1,0 +1,56 @@
+"""The incomplete beta and gamma functions on arrays, with the slopes that fits need."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy  # its submodules load when they are first used
+
+Array = Any
+_ROUNDING = 1e-13
+
+
+def _share(u: Array) -> Array:
+    """A ratio such as y/(x + y), which rounding may have put just outside [0, 1]."""
+    return np.where(np.abs(u - 0.5) < 0.5 + _ROUNDING, np.clip(u, 0, 1), np.nan)
+
+
+def pbeta(u: Array, a: Array, b: Array) -> Array:
+    """I_u(a, b)."""
+    return scipy.special.betainc(a, b, _share(u))
+
+
+def beta_tail(u: Array, a: Array, b: Array) -> Array:
+    """1 - I_u(a, b). SciPy's own is slow, so it serves only where neither quick form keeps its digits."""
+    u, a, b = np.broadcast_arrays(_share(u), a, b)
+    near = u < 0.25
+    value = scipy.special.betainc(np.where(near, a, b), np.where(near, b, a), np.where(near, u, 1 - u))
+    value = np.where(near, 1 - value, value)
+    faint = near & (value < 1e-3)
+    value[faint] = scipy.special.betaincc(a[faint], b[faint], u[faint])
+    return value
+
+
+def dbeta(u: Array, a: Array, b: Array) -> Array:
+    """The slope of I_u(a, b) in u."""
+    u, special = _share(u), scipy.special
+    return np.exp(special.xlogy(a - 1, u) + special.xlog1py(b - 1, -u) - special.betaln(a, b))
+
+
+def pgamma(u: Array, a: Array) -> Array:
+    """P(a, u)."""
+    return scipy.special.gammainc(a, u)
+
+
+def dgamma(u: Array, a: Array) -> Array:
+    """The slope of P(a, u) in u."""
+    return np.exp(scipy.special.xlogy(a - 1, u) - u - scipy.special.gammaln(a))
+
+
+def in_shape(function: Callable[[Array], Array], shape: Array) -> Array:
+    """A slope that has no closed form, by a central difference. It is right to about 1e-10 of the scale 1/shape.
+
+    A distribution function changes with a large shape on the scale of its square root.
+    """
+    step = 1e-5 * np.minimum(shape, np.sqrt(shape))
+    return (function(shape + step) - function(shape - step)) / (2 * step)
