@@ -11,8 +11,9 @@ from workbench.deriving import confirm
 from workbench.deriving.forms import Forms, Point, derived_forms, derived_tangent, implicit_forms
 from workbench.deriving.narrative import narrate
 from workbench.deriving.pointwise import Pointwise
+from workbench.deriving.present import presented
 from workbench.deriving.regions import Region
-from workbench.deriving.steps import Step, abbreviated
+from workbench.deriving.steps import Step
 from workbench.deriving.subject import Subject
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import require_scaled
@@ -151,7 +152,7 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
     told = list(narrate(gauge, subject, forms, tangent, density, checks))
     if late:
         told.append(Step("Time limit", ran_out("`time_limit`").capitalize() + "."))
-    steps = abbreviated(told, map(str, gauge.family.domains))
+    steps = presented(told, subject.family.domains)
     point, s_hat = (tangent.point, tangent.s_hat) if tangent else (None, None)
     numbers = (forms.eta, forms.chi, forms.chi_lower, forms.chi_upper, forms.ad_condition)
     return Derivation(

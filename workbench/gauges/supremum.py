@@ -18,6 +18,8 @@ from workbench.symbolic.signs.context import Context, PointContext
 from workbench.symbolic.text.printing import decimal, short, to_text
 from workbench.symbolic.timelimit import attempt
 
+Minima = tuple[list[Low], list[Low]]
+
 
 class Unscaled(Exception):
     """The least value of a profile is proved not to be 1."""
@@ -34,22 +36,28 @@ def _cancels(value: sp.Expr) -> bool:
     return len(bases) > (1 in bases) and all(is_zero(base - 1) for base in bases.values())
 
 
-def touching(context: Context, family: Family, values: Values, fixed: Values) -> tuple[list[Low], list[Low]]:
-    """Where k and k~ equal 1 on [0, 1]. ``fixed`` values go into the formula; ``values`` are for messages.
+def profile_minima(context: Context, family: Family, values: Values, fixed: Values) -> Minima:
+    """The local minima of k and k~ on [0, 1]. ``fixed`` values go into the formula; ``values`` are for messages."""
+    if not family.constructed:
+        return both_minima(context, family, values, fixed)
+    profiles, convex = [substitute(k, fixed) for k in family.formula.shape], "convex" in family.facts
+    found = {
+        k: local_minima(context, runs(context, split(context, k), convex)) for k in dict.fromkeys(profiles)
+    }
+    return found[profiles[0]], found[profiles[1]]
+
+
+def touching(context: Context, family: Family, values: Values, fixed: Values) -> Minima:
+    """Where k and k~ equal 1 on [0, 1]."""
+    return at_one(context, family, profile_minima(context, family, values, fixed))
+
+
+def at_one(context: Context, family: Family, minima: Minima) -> Minima:
+    """Those of the local minima of k and k~ that equal 1.
 
     A family that is normalised by construction is analysed without its scale, so that its contacts are simply
     its minima, and no equality has to be proved.
     """
-    if family.constructed:
-        profiles = [substitute(k, fixed) for k in family.formula.shape]
-        convex = "convex" in family.facts
-        found = {
-            k: local_minima(context, runs(context, split(context, k), convex))
-            for k in dict.fromkeys(profiles)
-        }
-        minima = found[profiles[0]], found[profiles[1]]
-    else:
-        minima = both_minima(context, family, values, fixed)
     if family.normalised:
         return lowest(context, minima[0]), lowest(context, minima[1])
     contacts = []
