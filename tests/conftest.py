@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -21,3 +23,22 @@ def shared():
 @pytest.fixture(scope="session")
 def reference():
     return TESTS / "reference"
+
+
+@pytest.fixture
+def compile_latex(tmp_path):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex, which is not installed")
+
+    def run(code):
+        (tmp_path / "page.tex").write_text(code, "ascii")
+        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-no-shell-escape", "page.tex"]
+        status = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, timeout=60, check=False
+        ).returncode
+        log = (tmp_path / "page.log").read_text("latin-1")
+        assert status == 0, log[-1500:]
+        assert "Missing character" not in log
+        return log
+
+    return run

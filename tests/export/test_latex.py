@@ -1,30 +1,8 @@
-import shutil
-import subprocess
-
 import pytest
 
 import workbench as wb
 
 NAME = "<b>x</b> =1+1 a_b% $x$ \\input{no} #&~^\n\nÜßę 河 θς\x00"
-
-
-@pytest.fixture
-def compile_latex(tmp_path):
-    if not shutil.which("pdflatex"):
-        pytest.skip("needs pdflatex, which is not installed")
-
-    def run(code):
-        (tmp_path / "page.tex").write_text(code, "ascii")
-        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "-no-shell-escape", "page.tex"]
-        status = subprocess.run(
-            command, cwd=tmp_path, capture_output=True, timeout=60, check=False
-        ).returncode
-        log = (tmp_path / "page.log").read_text("latin-1")
-        assert status == 0, log[-1500:]
-        assert "Missing character" not in log
-        return log
-
-    return run
 
 
 @pytest.mark.parametrize("name", ["GaLog", "ExpInv"])

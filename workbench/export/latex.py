@@ -46,6 +46,11 @@ def _ascii(match: re.Match[str]) -> str:
     return _PUNCTUATION.get(character, f"[U+{ord(character):04X}]")
 
 
+def in_ascii(code: str) -> str:
+    """LaTeX with no character that pdflatex may not know."""
+    return re.sub(r"[^\n -~]", _ascii, unicodedata.normalize("NFC", code))
+
+
 def _interval(domain: Domain) -> str:
     ends = f"{text.to_latex(domain.lo)}, {text.to_latex(domain.hi)}"
     return rf"\left{'[('[domain.lo_open]}{ends}\right{'])'[domain.hi_open]}"
@@ -94,7 +99,7 @@ def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standal
         raise FormulaError(
             f"cannot typeset a {type(thing).__name__}; pass a gauge, wb.derive(gauge), or a fit's .gauge"
         )
-    code = re.sub(r"[^\n -~]", _ascii, unicodedata.normalize("NFC", code))
+    code = in_ascii(code)
     if standalone:
         body = re.sub(r"^\\\[ (.*) \\\]$", r"\\formula{\1}", code, flags=re.M)
         code = f"{_PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"

@@ -10,15 +10,16 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
+from workbench.cores import on_cores
 from workbench.data.thresholds import exceedances
 from workbench.distributions.scenarios import PAPER_SCENARIOS, Scenario, scenario
 from workbench.errors import DataError, WorkbenchError
 from workbench.study import journal
+from workbench.study.cluster import on_cluster
 from workbench.study.models import resolve
 from workbench.study.replicate import Replicate, digest
 from workbench.study.results import Results
 from workbench.study.rows import SETTINGS, Row, as_row, key
-from workbench.study.workers import on_cluster, on_cores
 from workbench.tables.frames import require_count, require_level
 
 
@@ -145,7 +146,11 @@ def run(
                 todo += [Replicate(case, number, entries, n, tau, seed)] if left else []
         total = replicates * len(definitions)
         initial = total - sum(len(each.models) for each in todo)
-        batches = on_cores(todo, workers) if scheduler is None else on_cluster(todo, scheduler)
+        batches = (
+            on_cores([each.rows for each in todo], workers)
+            if scheduler is None
+            else on_cluster(todo, scheduler)
+        )
         pace = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10  # seconds; a log needs fewer
         bar = tqdm(total=total, initial=initial, unit="fit", disable=not progress, mininterval=pace)
         with closing(batches), bar:

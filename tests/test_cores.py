@@ -7,7 +7,7 @@ import psutil
 
 STUDY = """
 import os, time
-from workbench.study.workers import on_cores
+from workbench.cores import on_cores
 
 class Endless:
     def rows(self):
@@ -15,7 +15,7 @@ class Endless:
         os.write(1, b"%d\\n" % os.getpid())
         time.sleep(600)
 
-list(on_cores([Endless(), Endless()], 2))
+list(on_cores([Endless().rows] * 2, 2))
 """
 
 
