@@ -14,7 +14,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.symbolic.text import printing as text
 from workbench.symbolic.text.domain import Domain
 
-_PREAMBLE = r"""\documentclass{article}
+PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath,amssymb,graphicx}
 % A displayed formula, shrunk if it is wider than the page.
@@ -102,7 +102,7 @@ def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standal
     code = in_ascii(code)
     if standalone:
         body = re.sub(r"^\\\[ (.*) \\\]$", r"\\formula{\1}", code, flags=re.M)
-        code = f"{_PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"
+        code = f"{PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"
     if path is not None:
         write_text(path, code)
     return code
