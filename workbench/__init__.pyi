@@ -12,7 +12,9 @@ from .gauges.catalogue import catalog as catalog
 from .gauges.exponential import exponential_mixture as exponential_mixture
 from .gauges.gauge import Gauge as Gauge
 from .gauges.mixtures import additive_mixture as additive_mixture, min_mixture as min_mixture
+from .gauges.piecewise import piecewise_linear as piecewise_linear
 from .gauges.rescale import rescale as rescale
+from .inference.angular import fit_angular as fit_angular
 from .inference.bootstrap import bootstrap as bootstrap
 from .inference.compare import compare as compare
 from .inference.diagnostics import empirical_chi as empirical_chi

@@ -27,11 +27,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--models",
         nargs="+",
         metavar="MODEL",
-        help="catalogue names, formulas or saved .json gauges (default: the paper's seven)",
+        help="catalogue names, formulas, saved .json gauges, or 'piecewise_linear(11)' with the number of angles "
+        "or a list of them (default: the paper's seven)",
     )
     add("--formula", action="append", default=[], help="a gauge of your own, fitted beside the models")
     add_parameter_options(parser)
     add("--shape", type=float, help="fix the gamma shape (default: estimate it)")
+    add("--penalty", type=float, help="on the bends of a piecewise-linear gauge (default: cross-validate it)")
+    add(
+        "--angular",
+        metavar="MODEL",
+        help="fit an angular density from this model, or from each model's own gauge if it is 'joint'",
+    )
 
     add = parser.add_argument_group("margins and threshold").add_argument
     add(
@@ -116,8 +123,13 @@ def _about(e: Exceedances) -> dict[str, Any]:
     return {"columns": list(e.names), **facts, "margins": margins}
 
 
+def _angular(text: str | None) -> Gauge | str | None:
+    return text if text is None or text == "joint" else read_models([text], [], [], False)[0]
+
+
 def _all_pairs(args: argparse.Namespace, table: Any, models: list[Gauge]) -> tuple[dict[str, Any], str]:
     options = {name: getattr(args, name) for name in ("tau", "method", "margins", "quantile", "shape")}
+    options |= {"penalty": args.penalty, "angular": _angular(args.angular)}
     pairs = wb.compare_pairs(table, models, progress=sys.stderr.isatty(), **options)
     if not args.json:
         return {}, str(pairs)
@@ -131,7 +143,8 @@ def _one_pair(
     if args.margins != "exponential":
         table = wb.to_exponential(table, args.margins, quantile=args.quantile)
     e = wb.exceedances(table, args.tau, args.method)
-    comparison, resampled = wb.compare(e, models, shape=args.shape), None
+    comparison = wb.compare(e, models, shape=args.shape, penalty=args.penalty, angular=_angular(args.angular))
+    resampled = None
     if args.save:
         wb.save(comparison, args.save)
     if args.bootstrap is not None:

@@ -34,6 +34,16 @@ def _point(name: str, value: str) -> str:
     return f"[{value}, {value}]"
 
 
+def _named(text: str) -> "wb.Gauge | None":
+    """The family for a name in the catalogue, or for piecewise_linear(ANGLES). A formula has none."""
+    if call := re.fullmatch(r"\s*piecewise_linear\s*(?:\(\s*\[?([^()]*?)\]?\s*\))?\s*", text):
+        angles = (call[1] or "11").replace(",", " ").split()
+        return wb.piecewise_linear(int(angles[0]) if re.fullmatch(r"\d{1,9}", " ".join(angles)) else angles)
+    return (
+        wb.catalog[text] if text in wb.catalog or (text.isidentifier() and text not in ("x", "y")) else None
+    )
+
+
 def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "wb.Gauge":
     """The gauge for a catalogue name or a formula, and ``--param`` options."""
     from workbench.symbolic.text.parse import parse_expression
@@ -44,8 +54,7 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
         if not (name and equals and given):
             raise DomainError(f"--param takes NAME=VALUE or NAME=DOMAIN, as in theta=1/2, not {option!r}")
         (domains if "," in given else values)[name] = given
-    if text in wb.catalog or (text.isidentifier() and text not in ("x", "y")):
-        gauge = wb.catalog[text]
+    if (gauge := _named(text)) is not None:
         if domains:
             raise DomainError(
                 f"the domains of {text} are given by the catalogue; --param can only fix a value"
@@ -73,7 +82,7 @@ def read_models(
     Each --param goes to the formulas that mention it, and to the named models that have it.
     """
     from workbench.gauges.catalogue import PAPER_MODELS
-    from workbench.inference.fit import as_family
+    from workbench.inference.maximise import as_family
 
     texts = []
     for text in models or []:
@@ -84,8 +93,8 @@ def read_models(
             saved = wb.load(text)
             gauges.append(as_family(getattr(saved, "family", saved)))
             continue
-        named = text in wb.catalog
-        known = wb.catalog[text].parameters if named else re.findall(r"[^\W\d]\w*", text)
+        named = _named(text)
+        known = named.parameters if named else re.findall(r"[^\W\d]\w*", text)
         own = [p for p in params if p.partition("=")[0].strip() in known and not (named and "," in p)]
         gauges.append(read_gauge(text, own, rescale and not named))
         unused -= set(own)

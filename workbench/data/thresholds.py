@@ -39,6 +39,16 @@ def _refuse(bad: np.ndarray, values: np.ndarray, fault: str, remedy: str) -> Non
         raise DataError(f"{fault} in {where}; {remedy}")
 
 
+def checked_angles(w: Any) -> np.ndarray:
+    """A user's angle, or array of angles."""
+    try:
+        angles = np.asarray(w, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"w must hold numbers ({error})") from None
+    _refuse(~((angles >= 0) & (angles <= 1)), angles, "w is outside [0, 1]", "the angle is x / (x + y)")
+    return angles
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Exceedances:
     """Radii r = x + y above their threshold, with their angles w = x / r: the data of a fit (section 5.1).
@@ -131,8 +141,7 @@ class Exceedances:
 
     def threshold_at(self, w: Any) -> Any:
         """The threshold at any angles in [0, 1]. One of your own is interpolated between its angles."""
-        angles = np.asarray(w, dtype=float)
-        _refuse(~((angles >= 0) & (angles <= 1)), angles, "w is outside [0, 1]", "the angle is x / (x + y)")
+        angles = checked_angles(w)
         if self.curve is not None:
             return self.curve(angles)[()]
         order = np.argsort(self.w)

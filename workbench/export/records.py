@@ -11,9 +11,13 @@ from workbench.data.pareto import ParetoTail
 from workbench.data.quantiles import WINDOWS, Curve, Windows
 from workbench.data.thresholds import Exceedances, exceeds, polar
 from workbench.errors import DataError
+from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
+from workbench.inference.adapter import Adapter
+from workbench.inference.density import AngularDensity
+from workbench.inference.estimates import likelihood
 from workbench.inference.fit import Fit
-from workbench.models.likelihood import Likelihood
+from workbench.inference.maximise import checked_penalty
 
 Record = dict[str, Any]
 
@@ -99,30 +103,68 @@ def exceedances_from(record: Any) -> Exceedances:
     return e
 
 
+def _estimates_record(fitted: Fit | AngularDensity) -> Record:
+    return {
+        "parameters": {name: float(value) for name, value in fitted.parameters.items()},
+        "nll": float(fitted.nll),
+        "converged": bool(fitted.converged),
+        **({} if fitted.penalty is None else {"penalty": fitted.penalty}),
+        "family": fitted.family.recipe,
+    }
+
+
 def fit_record(fit: Fit) -> Record:
     """``summary`` is for people who read the file; loading derives it afresh."""
     return {
         "summary": {"model": fit.name, "dependence": fit.dependence_label, "aic": fit.aic, "bic": fit.bic},
         "shape": float(fit.shape),
-        "parameters": {name: float(value) for name, value in fit.parameters.items()},
-        "nll": float(fit.nll),
         "shape_fixed": bool(fit.shape_fixed),
-        "converged": bool(fit.converged),
-        "family": fit.family.recipe,
+        **({} if fit.penalty is None else {"penalty_fixed": fit.penalty_fixed}),
+        **_estimates_record(fit),
+        **(
+            {"angular": {"joint": fit.angular.joint, **_estimates_record(fit.angular)}} if fit.angular else {}
+        ),
     }
+
+
+def _estimates_from(record: Any) -> tuple[Gauge, dict[str, float], float | None]:
+    """A family, its estimates, and the penalty if it is piecewise linear."""
+    family, given = from_recipe(take(record, "family", dict)), take(record, "parameters", dict)
+    _require(set(given) == set(family.parameters), f"the estimates {list(given)} are not those of the family")
+    gauge = Adapter(family)
+    penalty = checked_penalty(take(record, "penalty", float), [gauge]) if gauge.polygon else None
+    return family, {name: take(given, name, float) for name in family.parameters}, penalty
+
+
+def _require_nll(name: str, found: float, record: Any) -> None:
+    nll = take(record, "nll", float)
+    agrees = math.isclose(found, nll, rel_tol=1e-6, abs_tol=0.01)
+    _require(agrees, f"the estimates of {name} give nll {found:.3f}, but {nll:.3f} is recorded")
+
+
+def _density_from(record: Any, e: Exceedances) -> AngularDensity:
+    flags = (take(record, key, bool) for key in ("joint", "converged"))
+    density = AngularDensity(e, *_estimates_from(record), *flags)
+    _require_nll("the angular density", density.nll, record)
+    return density
 
 
 def fit_from(record: Any, e: Exceedances) -> Fit:
     """The fit, provided that its estimates give its likelihood on these exceedances."""
-    family, given = from_recipe(take(record, "family", dict)), take(record, "parameters", dict)
-    _require(set(given) == set(family.parameters), f"the estimates {list(given)} are not those of the family")
-    parameters = {name: take(given, name, float) for name in family.parameters}
-    shape, nll = take(record, "shape", float), take(record, "nll", float)
+    (family, parameters, penalty), shape = _estimates_from(record), take(record, "shape", float)
     _require(shape > 0, f"the shape is {shape}")
     fit = Fit(
-        e, family, shape, parameters, nll, take(record, "shape_fixed", bool), take(record, "converged", bool)
+        e,
+        family,
+        shape,
+        parameters,
+        take(record, "nll", float),
+        take(record, "shape_fixed", bool),
+        take(record, "converged", bool),
+        penalty,
+        penalty is not None and take(record, "penalty_fixed", bool),
+        _density_from(record["angular"], e) if "angular" in record else None,
     )
-    found = Likelihood.of(e).exact(fit.gauge(e.w, 1 - e.w), shape)
-    agrees = math.isclose(found, nll, rel_tol=1e-6, abs_tol=0.01)
-    _require(agrees, f"the estimates of {fit.name} give nll {found:.3f}, but {nll:.3f} is recorded")
+    data = likelihood(fit)
+    _require_nll(fit.name, data.exact(fit.gauge(data.w, 1 - data.w), shape), record)
     return fit

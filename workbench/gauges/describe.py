@@ -28,11 +28,12 @@ def equations(gauge: Member) -> list[tuple[sp.Expr, sp.Expr]]:
     return [(left, substitute(right, names)) for left, right in lines]
 
 
-def _value(number: sp.Expr) -> str:
+def _value(number: sp.Expr, plain: int = 12) -> str:
+    """A decimal if that is exact, unless the denominator is at most ``plain``."""
     decimal = repr(float(number))
     return (
         decimal
-        if number.is_Rational and number.q > 12 and sp.Rational(decimal) == number
+        if number.is_Rational and number.q > plain and sp.Rational(decimal) == number
         else to_text(number)
     )
 
@@ -68,12 +69,21 @@ def default_name(kind: str, parts: list[str]) -> str:
     return f"{kind}({', '.join(parts)})"
 
 
+def angle_arguments(angles: list[str]) -> list[str]:
+    """The angles of a piecewise-linear gauge, or just their number if they are evenly spaced."""
+    even = all(sp.Rational(angle) * (len(angles) - 1) == i for i, angle in enumerate(angles))
+    return [str(len(angles))] if even else [_value(sp.Rational(angle), 1) for angle in angles]
+
+
 def code(recipe: dict[str, Any]) -> str:
     """Python for a recipe. Every piece of a user's text goes through ``repr``."""
     kind = recipe["kind"]
     if kind == "formula":
         name, arguments = recipe["formula"], [recipe["formula"], recipe["parameters"]]
         call = f"wb.Gauge({', '.join(repr(a) for a in arguments if a)})"
+    elif kind == "piecewise_linear":
+        angles = angle_arguments(recipe["angles"])
+        name, call = default_name(kind, angles), f"wb.{kind}({angles[0] if len(angles) == 1 else angles})"
     else:
         name = default_name(kind, [part["name"] for part in recipe["parts"]])
         call = f"wb.{kind}({', '.join(map(code, recipe['parts']))})"

@@ -7,6 +7,7 @@ from workbench.errors import DataError
 from workbench.gauges.exponential import exponential_mixture
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.mixtures import additive_mixture, min_mixture
+from workbench.gauges.piecewise import piecewise_linear
 from workbench.gauges.rescale import rescale
 
 _CONSTRUCTORS: dict[str, tuple[Callable[..., Gauge], int]] = {
@@ -29,6 +30,8 @@ def from_recipe(recipe: Any, depth: int = 0) -> Gauge:
     kind = _field(recipe, "kind", str)
     if kind == "formula":
         gauge = Gauge(_field(recipe, "formula", str), _field(recipe, "parameters", dict))
+    elif kind == "piecewise_linear":
+        gauge = piecewise_linear(_field(recipe, "angles", list))
     else:
         parts = _field(recipe, "parts", list)
         if kind not in _CONSTRUCTORS or len(parts) != _CONSTRUCTORS[kind][1]:

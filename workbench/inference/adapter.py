@@ -9,9 +9,10 @@ from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.errors import GaugeError, ScaleError
 from workbench.gauges.gauge import Gauge
+from workbench.gauges.piecewise import Vertices
 from workbench.gauges.supremum import require_scaled
 from workbench.search.atlas import atlas
-from workbench.search.numeric import AtAngles, Interval
+from workbench.search.numeric import AtAngles, Interval, Polygon
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
 
@@ -39,6 +40,14 @@ class Adapter:
     @property
     def symmetric(self) -> bool:
         return self.family.compiled.plainly_symmetric
+
+    @cached_property
+    def polygon(self) -> Polygon | None:
+        family, fixed = self.family.family, self.family.assigned
+        if not isinstance(family.origin, Vertices) or len(fixed) == len(family.domains):
+            return None
+        held = [float(fixed.get(symbol, np.nan)) for symbol in family.domains]
+        return Polygon(np.array([v.p / v.q for v in family.origin.angles]), np.array(held))
 
     def on(self, w: np.ndarray) -> AtAngles:
         return self.family.compiled.on(w)

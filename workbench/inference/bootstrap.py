@@ -17,7 +17,7 @@ from workbench.data.thresholds import Exceedances, exceedances
 from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
 from workbench.inference.diagnostics import BLOCK, block_rows, require_block
-from workbench.inference.fit import Fit, fit as fit_gauge
+from workbench.inference.fit import Fit, refit
 from workbench.tables.frames import require_count, require_level
 
 Statistics = Mapping[str, Callable[[Fit], float]]
@@ -61,7 +61,7 @@ def _replicates(fit: Fit, block: int, seeds: np.ndarray, statistics: Statistics)
             warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
             try:
                 data = _resample(fit.exceedances, block, np.random.default_rng(seed))
-                again = fit_gauge(data, fit.family, shape=fit.shape if fit.shape_fixed else None)
+                again = refit(fit, data)
                 verdict = {"dependence": again.verdict.dependence, "on_boundary": again.on_boundary}
                 rows.append(_estimates(again, statistics) | verdict | {"error": None})
             except WorkbenchError as error:

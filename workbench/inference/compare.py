@@ -15,8 +15,9 @@ from workbench.display import html_table, html_titled
 from workbench.errors import GaugeError
 from workbench.gauges.catalogue import PAPER_MODELS
 from workbench.gauges.gauge import Gauge
-from workbench.inference.fit import Fit, as_family, fit_all, short
-from workbench.inference.trust import TIE
+from workbench.inference.fit import Fit, fit_all, short
+from workbench.inference.maximise import as_family
+from workbench.inference.separation import TIE
 
 _HEADER = ("model", "verdict", "gap", "nll", "AIC", "BIC", "weight", "alpha", "eta", "shape", "parameters")
 _LEGEND = "gap: log-likelihood of the model's best AD fit less its best AI fit; under 2 in size says little"
@@ -74,7 +75,7 @@ class Comparison:
     def table(self) -> pd.DataFrame:
         """A row for each model and a column for each parameter, which is NaN where a model lacks it."""
         fits = self.fits
-        results = {
+        results: dict[str, list[Any]] = {
             "nll": [fit.nll for fit in fits],
             "aic": [fit.aic for fit in fits],
             "bic": [fit.bic for fit in fits],
@@ -87,6 +88,9 @@ class Comparison:
             "geometry": [fit.verdict.geometry for fit in fits],
             "notes": ["; ".join(fit.trust.notes) for fit in fits],
         }
+        if any(fit.penalty is not None for fit in fits):
+            results["penalty"] = [np.nan if fit.penalty is None else fit.penalty for fit in fits]
+            results["effective_parameters"] = [fit.estimated for fit in fits]
         columns: dict[str, Any] = {"shape": [fit.shape for fit in fits]}
         values = [{**fit.parameters, **fit.family.fixed} for fit in fits]
         for name in dict.fromkeys(name for row in values for name in row):
@@ -106,6 +110,8 @@ class Comparison:
             gap, verdict = fit.separation.gap, fit.verdict.floats
             tied = gap is not None and abs(gap) < TIE and not fit.on_boundary
             estimates = [f"{name}={short(value)}" for name, value in fit.parameters.items()]
+            if fit.penalty is not None:
+                estimates = [f"{fit.estimated:.1f} effective parameters", f"penalty={fit.penalty:g}"]
             estimates += [f"{name}={short(value)} (fixed)" for name, value in fit.family.fixed.items()]
             rows.append(
                 [
@@ -122,7 +128,8 @@ class Comparison:
     def _title(self) -> str:
         models = f"{len(self)} model{'s' * (len(self) > 1)}"
         fixed = f", with the shape fixed at {short(self.best.shape)}" if self.best.shape_fixed else ""
-        return f"{models} fitted to {len(self.exceedances):,} exceedances{fixed}, ranked by AIC"
+        joint = "the radii and angles of " * (self.best.target == "both")
+        return f"{models} fitted to {joint}{len(self.exceedances):,} exceedances{fixed}, ranked by AIC"
 
     def _footnotes(self) -> list[str]:
         return [_LEGEND, *(f"{fit.name}: {'; '.join(fit.trust.notes)}" for fit in self if fit.trust.notes)]
@@ -159,7 +166,14 @@ def as_families(models: Any) -> list[Gauge]:
     return list(distinct.values())
 
 
-def compare(exceedances: Exceedances, models: Any = None, *, shape: float | None = None) -> Comparison:
+def compare(
+    exceedances: Exceedances,
+    models: Any = None,
+    *,
+    shape: float | None = None,
+    penalty: float | None = None,
+    angular: Any = None,
+) -> Comparison:
     """Fit several families to the same exceedances and rank them by AIC, as in the paper's Table 3.
 
     Parameters
@@ -170,6 +184,8 @@ def compare(exceedances: Exceedances, models: Any = None, *, shape: float | None
         Gauges, or names in the catalogue; the paper's seven by default. A dict gives them names of your own.
     shape : float, optional
         Fixes the gamma shape, which is otherwise estimated.
+    penalty, angular : optional
+        As for ``wb.fit``. A piecewise-linear fit is ranked with its effective number of parameters.
 
     Returns
     -------
@@ -188,4 +204,4 @@ def compare(exceedances: Exceedances, models: Any = None, *, shape: float | None
     >>> comparison.table["dependence"].to_dict()
     {'gaussian': 'AI', 'logistic': 'AD'}
     """
-    return Comparison(tuple(fit_all(exceedances, as_families(models), shape)))
+    return Comparison(tuple(fit_all(exceedances, as_families(models), shape, penalty, angular)))

@@ -6,10 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.data.thresholds import Exceedances
 from workbench.gauges.gauge import Gauge
 from workbench.inference.adapter import Adapter
+from workbench.inference.density import AngularDensity
+from workbench.inference.maximise import Target, effective_count, likelihood_of
+from workbench.models.likelihood import Likelihood
+from workbench.search.convex import bends
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +28,9 @@ class Estimates:
     nll: float
     shape_fixed: bool = False
     converged: bool = True
+    penalty: float | None = None
+    penalty_fixed: bool = False
+    angular: AngularDensity | None = None
 
     @property
     def name(self) -> str:
@@ -30,9 +38,35 @@ class Estimates:
         return self.family.name
 
     @property
-    def estimated(self) -> int:
-        """The number of parameters that were estimated, the shape among them unless it was fixed."""
-        return len(self.parameters) + (not self.shape_fixed)
+    def target(self) -> Target:
+        """Whose likelihood ``nll`` is: that of the "radii" given the angles, or of "both" in a joint fit."""
+        return "both" if self.angular and self.angular.joint else "radii"
+
+    @cached_property
+    def estimated(self) -> float:
+        """The number of estimates, the shape among them unless it was fixed; under a penalty, the effective number."""
+        gauge, theta = numeric(self)
+        count: float = len(theta)
+        if gauge.polygon and self.penalty is not None:
+            count = effective_count(
+                self.exceedances,
+                self.target,
+                gauge.polygon,
+                theta,
+                self.shape,
+                self.shape_fixed,
+                self.penalty,
+            )
+        return count + (not self.shape_fixed)
+
+    @property
+    def objective(self) -> float:
+        """What was minimised: the nll, plus the penalty on a piecewise-linear gauge's bends."""
+        gauge, theta = numeric(self)
+        if not (self.penalty and gauge.polygon):
+            return self.nll
+        jumps = bends(gauge.polygon.angles) @ gauge.polygon.complete(theta)
+        return self.nll + self.penalty * float(jumps @ jumps)
 
     @property
     def aic(self) -> float:
@@ -53,9 +87,14 @@ class Estimates:
     def verdict(self) -> Verdict:
         """The verdict on the fitted gauge; ``separation`` says how sure of its class the data are."""
         gauge, theta = numeric(self)
-        return gauge.verdict(theta)
+        return classify(gauge.member(theta), self.angular) if self.angular else gauge.verdict(theta)
 
 
 def numeric(fit: Estimates) -> tuple[Adapter, np.ndarray]:
     """The family as the fitter sees it, and the estimates as a row of its parameters."""
     return Adapter(fit.family), np.array([fit.parameters[name] for name in fit.family.parameters], float)
+
+
+def likelihood(fit: Estimates) -> Likelihood:
+    """The likelihood that the estimates maximise."""
+    return likelihood_of(fit.exceedances, fit.target, Adapter(fit.family).polygon)

@@ -9,17 +9,17 @@ import numpy as np
 
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_fields, text_fields
-from workbench.errors import GaugeError
-from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
-from workbench.inference.adapter import Adapter, require_fittable
-from workbench.inference.estimates import Estimates
+from workbench.inference.adapter import Adapter
+from workbench.inference.angular import JOINT, fit_angular, own_density
+from workbench.inference.density import AngularDensity
+from workbench.inference.estimates import Estimates, numeric
 from workbench.inference.inputs import checked_shape, require_exceedances
-from workbench.inference.separation import Separation, separation
+from workbench.inference.maximise import as_family, checked_penalty, fewest_estimates, maximise
+from workbench.inference.separation import Separation
 from workbench.inference.trust import Trust
-from workbench.models.likelihood import Likelihood
+from workbench.inference.vertices import PolygonTrust
 from workbench.models.prediction import TailModel
-from workbench.search.optimum import search
 from workbench.search.threads import one_thread
 
 
@@ -44,20 +44,25 @@ class Fit(Estimates):
     parameters : dict
         The estimates of the family's free parameters.
     nll : float
-        The negative log-likelihood.
+        The negative log-likelihood, without any penalty. In a joint fit it includes that of the angles.
     shape_fixed, converged : bool
         Whether the shape was given, and whether the search came to rest.
+    penalty, penalty_fixed
+        The weight of the penalty on a piecewise-linear gauge's bends, or None; and whether it was given.
+    angular : AngularDensity or None
+        The density that stands for the observed angles in predictions, and for the uniform one in the verdict.
     """
 
     @cached_property
     def trust(self) -> Trust:
         """Bounds, identifiability and standard errors."""
-        return Trust(self)
+        polygon = Adapter(self.family).polygon
+        return PolygonTrust(self, polygon) if polygon else Trust(self)
 
-    @cached_property
+    @property
     def separation(self) -> Separation:
         """The best AD fit and the best AI fit of the family, and the gap between them."""
-        return separation(self)
+        return self.trust.separation
 
     @property
     def standard_errors(self) -> dict[str, float]:
@@ -76,7 +81,7 @@ class Fit(Estimates):
 
     @cached_property
     def _tail(self) -> TailModel:
-        return TailModel(self.exceedances, self.gauge, self.shape)
+        return TailModel(self.exceedances, self.gauge, self.shape, self.angular)
 
     def probability(self, x: Any = None, y: Any = None, **options: Any) -> float:
         """The probability that one row falls in a rectangle, or in any other set (section 5.1).
@@ -119,6 +124,10 @@ class Fit(Estimates):
             "nll": self.nll,
             "aic": self.aic,
             "bic": self.bic,
+            "estimated": self.estimated,
+            "penalty": self.penalty,
+            "objective": self.objective,
+            "angular": self.angular and self.angular.as_dict(),
             "verdict": self.verdict.as_dict(),
             "trust": self.trust.as_dict(),
             "separation": self.separation.as_dict(),
@@ -130,6 +139,17 @@ class Fit(Estimates):
             return f"{short(value)} ± {trust.standard_errors[name]:.2g}"
         remark = "at a bound" if name in trust.at_bound else "no valid standard error"
         return f"{short(value)} ({'not identifiable' if name in trust.unidentified else remark})"
+
+    def _parameter_rows(self) -> list[tuple[str, object]]:
+        if not (polygon := Adapter(self.family).polygon):
+            return [(name, self._estimate(name, value)) for name, value in self.parameters.items()]
+        heights = zip(polygon.angles, polygon.complete(numeric(self)[1]), strict=True)
+        source = "fixed" if self.penalty_fixed else "by cross-validation"
+        effect = f"penalised nll {self.objective:.3f}; {self.estimated:.1f} effective parameters"
+        return [
+            ("k by angle", ", ".join(f"k({v:.3g})={short(k)}" for v, k in heights)),
+            ("penalty", f"{self.penalty:g} ({source}); {effect}"),
+        ]
 
     def _fields(self) -> tuple[str, list[tuple[str, object]]]:
         verdict = self.verdict
@@ -143,11 +163,13 @@ class Fit(Estimates):
             summary = "the fit is on the edge between the classes, so do not rely on either"
         rows: list[tuple[str, object]] = [
             ("shape", shape),
-            *((name, self._estimate(name, value)) for name, value in self.parameters.items()),
+            *self._parameter_rows(),
             *((name, f"{short(value)} (fixed)") for name, value in self.family.fixed.items()),
             ("nll", f"{self.nll:.3f}; AIC {self.aic:.2f}, BIC {self.bic:.2f}"),
+            *([("angular density", self.angular.describe())] if self.angular else []),
             ("verdict", f"{self.dependence_label}, {verdict.geometry}: {summary}"),
             ("AD against AI", str(self.separation)),
+            *([("the angles", self.trust.reliance)] if isinstance(self.trust, PolygonTrust) else []),
             ("checks", "; ".join(self.trust.notes) or "converged, inside the domain, identifiable"),
         ]
         return f"{self.name} fitted to {len(self.exceedances):,} exceedances", rows
@@ -159,40 +181,45 @@ class Fit(Estimates):
         return html_fields(*self._fields())
 
 
-def as_family(model: Any) -> Gauge:
-    """A gauge, or the name of one in the catalogue."""
-    if isinstance(model, Gauge):
-        return model
-    if isinstance(model, str) and model in catalog:
-        return catalog[model]
-    raise GaugeError(
-        f"{model!r} is not a gauge; give a wb.Gauge(formula, domains), or one of {', '.join(catalog)}"
-    )
-
-
 @one_thread()
-def fit_all(data: Exceedances, families: Sequence[Gauge], shape: float | None) -> list[Fit]:
-    """One fit for each family, in order. They share their passes over the data."""
-    shape = checked_shape(shape)
-    require_exceedances(data, max(len(family.parameters) for family in families) + (shape is None))
+def fit_all(
+    data: Exceedances,
+    families: Sequence[Gauge],
+    shape: float | None,
+    penalty: Any = None,
+    angular: Any = None,
+) -> list[Fit]:
+    """One fit for each family, in order."""
     gauges = [Adapter(family) for family in families]
-    for gauge in gauges:
-        require_fittable(gauge)
-    return [
-        Fit(
-            data,
-            gauge.family,
-            best.shape,
-            gauge.named(best.theta),
-            best.nll,
-            shape is not None,
-            best.converged,
-        )
-        for gauge, best in zip(gauges, search(Likelihood.of(data), gauges, shape), strict=True)
-    ]
+    shape, penalty = checked_shape(shape), checked_penalty(penalty, gauges)
+    require_exceedances(data, max(fewest_estimates(gauge, penalty) for gauge in gauges) + (shape is None))
+    density = own_density(data, angular)
+    joint, fits = angular is not None and density is None, []
+    for gauge, best, weight in maximise(data, gauges, "both" if joint else "radii", shape, penalty):
+        estimates = gauge.named(best.theta)
+        if joint:
+            density = AngularDensity(data, gauge.family, estimates, weight, True, best.converged)
+        settings = (shape is not None, best.converged, weight, None not in (weight, penalty), density)
+        fits.append(Fit(data, gauge.family, best.shape, estimates, best.nll, *settings))
+    return fits
 
 
-def fit(exceedances: Exceedances, gauge: Gauge | str, *, shape: float | None = None) -> Fit:
+def refit(fit: Fit, data: Exceedances) -> Fit:
+    """The same model fitted to other data. Penalties are kept: cross-validation is misled by repeated rows."""
+    angular: Any = fit.angular and JOINT
+    if fit.angular and not fit.angular.joint:
+        angular = fit_angular(data, fit.angular.family, penalty=fit.angular.penalty)
+    return fit_all(data, [fit.family], fit.shape if fit.shape_fixed else None, fit.penalty, angular)[0]
+
+
+def fit(
+    exceedances: Exceedances,
+    gauge: Gauge | str,
+    *,
+    shape: float | None = None,
+    penalty: float | None = None,
+    angular: Any = None,
+) -> Fit:
     """Maximise the truncated gamma likelihood of section 5.1 over the shape and the gauge's free parameters.
 
     Given its angle w, a radius above the threshold is gamma with rate g(w, 1 - w), as in (2.2). The search is
@@ -206,6 +233,12 @@ def fit(exceedances: Exceedances, gauge: Gauge | str, *, shape: float | None = N
         A family with supremum (1, 1), or a name in the catalogue. Fix a parameter with ``gauge.at(gamma=0.5)``.
     shape : float, optional
         Fixes the gamma shape, which is otherwise estimated.
+    penalty : float, optional
+        For ``wb.piecewise_linear``: the weight of the mean squared jump in the gauge's gradient. It is otherwise
+        chosen by cross-validation.
+    angular : "joint", Gauge, str or AngularDensity, optional
+        An angular density to use in place of the observed angles: that of the same gauge, fitted to radii and
+        angles jointly; that of another family; or the result of ``wb.fit_angular``.
 
     Returns
     -------
@@ -224,4 +257,4 @@ def fit(exceedances: Exceedances, gauge: Gauge | str, *, shape: float | None = N
     >>> f.probability(x=(8, None), y=(8, None)) < 1e-4
     True
     """
-    return fit_all(exceedances, [as_family(gauge)], shape)[0]
+    return fit_all(exceedances, [as_family(gauge)], shape, penalty, angular)[0]

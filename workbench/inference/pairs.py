@@ -94,6 +94,8 @@ def compare_pairs(
     margins: str = "pareto",
     quantile: float = 0.95,
     shape: float | None = None,
+    penalty: float | None = None,
+    angular: Any = None,
     progress: bool = True,
 ) -> Pairs:
     """Transform, threshold and compare the models for every pair of numeric columns, as in section 6.
@@ -113,6 +115,8 @@ def compare_pairs(
         The method and quantile of ``wb.to_exponential``, unless the table is already its result.
     shape : float, optional
         Fixes the gamma shape, which is otherwise estimated.
+    penalty, angular : optional
+        As for ``wb.fit``.
     progress : bool
         Whether to show a progress bar.
 
@@ -144,7 +148,9 @@ def compare_pairs(
         try:
             if not isinstance(xy, ExponentialTable):
                 xy = to_exponential(xy, margins, quantile=quantile)
-            comparisons[pair] = compare(exceedances(xy, tau, method), families, shape=shape)
+            comparisons[pair] = compare(
+                exceedances(xy, tau, method), families, shape=shape, penalty=penalty, angular=angular
+            )
         except DataError as error:
             failures[pair] = str(error)
     if not comparisons:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.display import html_fields, text_fields
-from workbench.inference.estimates import Estimates, numeric
-from workbench.inference.trust import TIE
-from workbench.models.likelihood import Likelihood
-from workbench.search.rivals import best_of_class
+from workbench.inference.estimates import Estimates, likelihood, numeric
+from workbench.search.contacts import best_polygons
+from workbench.search.numeric import exact_class
+from workbench.search.rivals import Found, best_of_class
 from workbench.search.threads import one_thread
 
+TIE = 0.01  # two fits whose nll differ by less than this are equally good
 _TELLING = 2.0  # a gap below this is within the noise of one extra parameter
 
 
@@ -23,12 +24,15 @@ class Separation:
         The lowest negative log-likelihood found in each class; None for a class that was not found.
     ad_parameters, ai_parameters : dict or None
         Where each was found.
+    penalised : bool
+        Whether the two include the penalty on a piecewise-linear gauge's bends.
     """
 
     ad_nll: float | None
     ai_nll: float | None
     ad_parameters: dict[str, float] | None
     ai_parameters: dict[str, float] | None
+    penalised: bool = False
 
     @property
     def gap(self) -> float | None:
@@ -47,7 +51,8 @@ class Separation:
         if abs(self.gap) < TIE:
             return "the best AD fit and the best AI fit are equally good, so the class is arbitrary"
         better, worse = ("AD", "AI") if self.gap > 0 else ("AI", "AD")
-        text = f"the best {better} fit beats the best {worse} fit by {abs(self.gap):.2f} in log-likelihood"
+        measure = "penalised " * self.penalised + "log-likelihood"
+        text = f"the best {better} fit beats the best {worse} fit by {abs(self.gap):.2f} in {measure}"
         return text + (", too little to tell the classes apart" if abs(self.gap) < _TELLING else "")
 
     def _fields(self) -> tuple[str, list[tuple[str, object]]]:
@@ -72,13 +77,19 @@ class Separation:
 @one_thread()
 def separation(fit: Estimates) -> Separation:
     """The fit is the best of its own class; the other is searched for."""
-    likelihood, shape = Likelihood.of(fit.exceedances), fit.shape if fit.shape_fixed else None
+    data, shape = likelihood(fit), fit.shape if fit.shape_fixed else None
     gauge, theta = numeric(fit)
 
+    def rival(wanted: str) -> Found | None:
+        if not gauge.polygon:
+            return best_of_class(data, gauge, wanted, shape, theta)
+        found = best_polygons(data, gauge.polygon, shape, fit.penalty or 0, wanted)
+        confirmed = (best for best in found if exact_class(gauge, best.theta) == wanted)
+        return next(((best.nll + best.roughness, best.theta) for best in confirmed), None)
+
     def best(wanted: str) -> tuple[float | None, dict[str, float] | None]:
-        own = wanted == fit.verdict.dependence
-        found = (fit.nll, theta) if own else best_of_class(likelihood, gauge, wanted, shape, theta)
+        found = (fit.objective, theta) if wanted == fit.verdict.dependence else rival(wanted)
         return (found[0], gauge.named(found[1])) if found else (None, None)
 
     (ad_nll, ad), (ai_nll, ai) = best("AD"), best("AI")
-    return Separation(ad_nll, ai_nll, ad, ai)
+    return Separation(ad_nll, ai_nll, ad, ai, bool(fit.penalty))

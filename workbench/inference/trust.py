@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from workbench.display import html_fields, text_fields
-from workbench.inference.estimates import Estimates, numeric
+from workbench.inference.estimates import Estimates, likelihood, numeric
+from workbench.inference.separation import TIE, Separation, separation
 from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
 from workbench.search.classes import neighbours, plain_classes
 from workbench.search.coordinates import REACH, Coordinates
 from workbench.search.numeric import exact_class
 
-TIE = 0.01  # two fits whose nll differ by less than this are equally good
 _AT_A_BOUND = 9.0  # in the search's coordinates: within about 1e-4 of an end
 _INDISTINCT = 0.002  # a move this short counts as no move, however steep the likelihood
 _QUADRATIC_RISE = (0.2, 1.25)  # the nll rises by 0.5 at one standard error, if it is quadratic
 
 
-def enough_exceedances(estimated: int) -> int:
+def enough_exceedances(estimated: float) -> int:
     """The rule of thumb below which a fit of this many parameters, the shape included, is flagged."""
-    return max(30, 15 * estimated)
+    return max(30, round(15 * estimated))
 
 
 def _inverse(information: np.ndarray) -> np.ndarray:
@@ -45,7 +45,12 @@ class Trust:
 
     @cached_property
     def _likelihood(self) -> Likelihood:
-        return Likelihood.of(self.fit.exceedances)
+        return likelihood(self.fit)
+
+    @cached_property
+    def separation(self) -> Separation:
+        """The best fit of each class."""
+        return separation(self.fit)
 
     @property
     def shape_name(self) -> str:
@@ -72,7 +77,7 @@ class Trust:
         """Which estimates are at a bound, which the data leave free, and their covariance."""
         fit, chart = self.fit, self._chart
         with np.errstate(all="ignore"):
-            rate, slopes = self._gauge.on(fit.exceedances.w).gradients(self._theta[None])
+            rate, slopes = self._gauge.on(self._likelihood.w).gradients(self._theta[None])
             slopes = np.where(np.isfinite(slopes), slopes, 0).transpose(1, 0, 2)
             information = self._likelihood.expand(rate, slopes, np.array([fit.shape])).information[0]
         outer = self._near_an_end(information)
@@ -104,7 +109,7 @@ class Trust:
 
     def _nll(self, theta: np.ndarray, shape: np.ndarray, steps: int) -> np.ndarray:
         with np.errstate(all="ignore"):
-            rate = self._gauge.on(self.fit.exceedances.w).values(theta)
+            rate = self._gauge.on(self._likelihood.w).values(theta)
             return self._likelihood.profile(rate, shape, 0 if self.fit.shape_fixed else steps)[1]
 
     @cached_property

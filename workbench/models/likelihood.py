@@ -56,26 +56,33 @@ class Likelihood:
     log_ratio: float  # the sum of log(r / t) over all angles
 
     @classmethod
-    def of(cls, data: Exceedances) -> Likelihood:
-        threshold = np.maximum(data.threshold, 1e-30 * data.r)  # zero means no truncation
-        log_ratio = float(np.log(data.r / threshold).sum())
-        return cls(data.w, np.ones(len(data)), data.r - threshold, threshold, log_ratio)
+    def of(cls, data: Exceedances, rows: np.ndarray | slice = slice(None)) -> Likelihood:
+        r = data.r[rows]
+        threshold = np.maximum(data.threshold[rows], 1e-30 * r)  # zero means no truncation
+        return cls(
+            data.w[rows], np.ones(len(r)), r - threshold, threshold, float(np.log(r / threshold).sum())
+        )
 
     def folded(self) -> Likelihood:
         """The same likelihood for a symmetric gauge, with every angle in [0, 1/2]."""
         return replace(self, w=np.minimum(self.w, 1 - self.w))
 
-    def on_knots(self, knots: np.ndarray) -> Likelihood:
-        """An approximation that shares each exceedance between the two knots around its angle."""
+    def binned(self, knots: np.ndarray, *columns: np.ndarray) -> list[np.ndarray]:
+        """The sums of each column, with the value at an angle shared between the two knots around it."""
         position = np.interp(self.w, knots, np.arange(len(knots)))
         left = np.minimum(position.astype(int), len(knots) - 2)
         right_share = position - left
         index = np.concatenate([left, left + 1])
         share = np.concatenate([1 - right_share, right_share])
+        return [
+            np.bincount(index, share * np.concatenate([values, values]), len(knots)) for values in columns
+        ]
+
+    def on_knots(self, knots: np.ndarray) -> Likelihood:
+        """An approximation that shares each exceedance between the two knots around its angle."""
         # N is nearly proportional to log(1 + 1/z), so thresholds are averaged on that scale, at a typical rate.
-        count, excess, logs = (
-            np.bincount(index, share * np.concatenate([values, values]), len(knots))
-            for values in (self.count, self.excess, self.count * np.log1p(1.5 / self.threshold))
+        count, excess, logs = self.binned(
+            knots, self.count, self.excess, self.count * np.log1p(1.5 / self.threshold)
         )
         threshold = 1.5 / np.expm1(np.divide(logs, count, out=np.full(len(knots), 0.1), where=count > 0))
         return Likelihood(knots, count, excess, threshold, self.log_ratio)
@@ -102,7 +109,9 @@ class Likelihood:
         """The shape and nll of each row of ``rate[B, n]``, after ``steps`` steps towards its best shape."""
         if len(rate) > 1 and rate.size > BLOCK:
             halves = (slice(len(rate) // 2), slice(len(rate) // 2, None))
-            shapes, values = zip(*(self.profile(rate[h], shape[h], steps) for h in halves), strict=True)
+            shapes, values = zip(
+                *(Likelihood.profile(self, rate[h], shape[h], steps) for h in halves), strict=True
+            )
             return np.concatenate(shapes), np.concatenate(values)
         for _ in range(max(steps, 1)):
             sums = terms(shape, rate * self.threshold)[:, :3] @ self.count

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaincc, gammainccinv, gammaln
@@ -12,11 +12,13 @@ from scipy.special import gammaincc, gammainccinv, gammaln
 from workbench.data.margins import Margin
 from workbench.data.thresholds import Exceedances, exceeds, polar
 from workbench.errors import DataError, WorkbenchWarning
+from workbench.models.angular import panels, quadrature
 from workbench.models.sets import Estimate, Rectangle, Region, draw_towards, interval, members
 from workbench.tables.frames import require_count, require_level
 
 _TINY = 1e-280
 _FEW_ANGLES = 3
+_CELLS = 2048  # of angles, where they follow a density
 
 
 def log_survival(shape: float, z: np.ndarray) -> np.ndarray:
@@ -30,9 +32,19 @@ def log_survival(shape: float, z: np.ndarray) -> np.ndarray:
     return result
 
 
+class Rays(NamedTuple):
+    """Angles with their probabilities, and at each the threshold, the gauge, and the log survival at the threshold."""
+
+    w: np.ndarray
+    share: np.ndarray
+    threshold: np.ndarray
+    rate: np.ndarray
+    log_base: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class TailModel:
-    """Above the threshold, W is empirical and R given W is gamma with rate g(w, 1 - w), as in (2.2).
+    """Above the threshold, R given W is gamma with rate g(w, 1 - w), as in (2.2). W is empirical, or has ``density``.
 
     Below the threshold the model says nothing. The part of a set that lies there gets the share of the
     sample that fell in it; without the sample, such a set is refused.
@@ -41,16 +53,29 @@ class TailModel:
     exceedances: Exceedances
     gauge: Callable[[Any, Any], Any]
     shape: float
+    density: Callable[[np.ndarray], np.ndarray] | None = None
+
+    def _at(self, w: np.ndarray, share: np.ndarray, threshold: np.ndarray) -> Rays:
+        rate = np.asarray(self.gauge(w, 1 - w), dtype=float)
+        return Rays(w, share, threshold, rate, log_survival(self.shape, rate * threshold))
 
     @cached_property
-    def rates(self) -> np.ndarray:
-        """The gauge at each exceedance's angle."""
-        w = self.exceedances.w
-        return np.asarray(self.gauge(w, 1 - w), dtype=float)
+    def rays(self) -> Rays:
+        """The observed angles, or else the middles of narrow cells."""
+        e = self.exceedances
+        if self.density is None:
+            return self._at(e.w, np.full(len(e), 1 / len(e)), e.threshold)
+        w = (np.arange(_CELLS) + 0.5) / _CELLS
+        values = self.density(w)
+        return self._at(w, values / values.sum(), e.threshold_at(w))
 
-    @cached_property
-    def _log_base(self) -> np.ndarray:
-        return log_survival(self.shape, self.rates * self.exceedances.threshold)
+    def _rays_into(self, box: Rectangle) -> Rays:
+        """Under a density, the nodes of a quadrature over just the angles that the rectangle spans."""
+        if self.density is None:
+            return self.rays
+        angles = box.angles()
+        w, widths = map(np.ravel, quadrature(panels(512, [0, 0.5, 1, angles[-1]], (angles[0], angles[-2]))))
+        return self._at(w, widths * self.density(w), self.exceedances.threshold_at(w))
 
     @cached_property
     def _body(self) -> np.ndarray | None:
@@ -61,9 +86,10 @@ class TailModel:
         r, w = polar(e.sample)
         return np.asfortranarray(e.sample[~exceeds(r, e.threshold_at(w))])
 
-    def log_beyond(self, r: np.ndarray, which: Any = slice(None)) -> np.ndarray:
-        """log P(R > r | W = w, R > threshold) at the exceedances' angles."""
-        return log_survival(self.shape, self.rates[which] * r) - self._log_base[which]
+    def log_beyond(self, r: np.ndarray, rays: Rays | None = None) -> np.ndarray:
+        """log P(R > r | W = w, R > threshold) along each ray."""
+        rays = rays or self.rays
+        return log_survival(self.shape, rays.rate * r) - rays.log_base
 
     def probability(
         self,
@@ -104,17 +130,21 @@ class TailModel:
         """``n`` rows (x, y) from the model, given that x + y exceeds ``k`` times the threshold."""
         if not (isinstance(k, int | float | np.number) and 1 <= k < np.inf):
             raise DataError(f"k must be 1 or more, as the model holds only above the threshold; got {k!r}")
-        e, margins, generator = self.exceedances, self._margins(units), np.random.default_rng(rng)
-        log_weights = self.log_beyond(k * e.threshold)
-        weights = np.exp(log_weights - log_weights.max())
-        i = generator.choice(len(e), size=require_count("n", n, 0), p=weights / weights.sum())
-        start, drop = (k * e.threshold * self.rates)[i], generator.exponential(size=len(i))
-        target = np.exp((log_weights + self._log_base)[i] - drop)
+        rays, margins, generator = self.rays, self._margins(units), np.random.default_rng(rng)
+        log_weights = self.log_beyond(k * rays.threshold)
+        weights = rays.share * np.exp(log_weights - log_weights.max())
+        i = generator.choice(len(weights), size=require_count("n", n, 0), p=weights / weights.sum())
+        drawn = Rays(*(column[i] for column in rays))
+        if self.density is not None:
+            w = drawn.w + generator.uniform(-0.5, 0.5, len(i)) / _CELLS
+            drawn = self._at(w, drawn.share, self.exceedances.threshold_at(w))
+        start, drop = k * drawn.threshold * drawn.rate, generator.exponential(size=len(i))
+        target = np.exp(log_survival(self.shape, start) - drop)
         z = gammainccinv(self.shape, target)
         far = target < _TINY  # there the hazard is all but constant
         z[far] = start[far] + drop[far] / (1 - (self.shape - 1) / start[far])
-        r = np.maximum(z, start) / self.rates[i]
-        return np.column_stack(_in_units(r * e.w[i], r * (1 - e.w[i]), margins))
+        r = np.maximum(z, start) / drawn.rate
+        return np.column_stack(_in_units(r * drawn.w, r * (1 - drawn.w), margins))
 
     def _margins(self, units: str) -> tuple[Margin, ...] | None:
         if units not in ("exponential", "original"):
@@ -128,13 +158,14 @@ class TailModel:
 
     def _relative(self, box: Rectangle) -> float:
         """P(box) / P(R > threshold). Given the angle, a rectangle is an interval of radii."""
-        e = self.exceedances
-        low, high = box.radii(e.w)
-        low = np.maximum(low, e.threshold)
+        e, rays = self.exceedances, self._rays_into(box)
+        low, high = box.radii(rays.w)
+        low = np.maximum(low, rays.threshold)
         met = np.flatnonzero(low < high)
-        above = np.exp(self.log_beyond(low[met], met)).sum()
+        rays = Rays(*(column[met] for column in rays))
+        above = rays.share @ np.exp(self.log_beyond(low[met], rays))
         if np.isfinite(high[met]).any():
-            above -= np.exp(self.log_beyond(high[met], met)).sum()
+            above -= rays.share @ np.exp(self.log_beyond(high[met], rays))
         if self._body is not None:
             below = int(np.count_nonzero(box.holds(*self._body.T)))
         else:
@@ -142,19 +173,19 @@ class TailModel:
             low, high = box.radii(w)
             _refuse_below(w[low < np.minimum(high, e.threshold_at(w))], e)
         if len(met) + below < _FEW_ANGLES:
-            _warn_sparse(len(met) + below)
-        return float(above + below) / len(e)
+            self._warn_sparse(len(met) + below)
+        return float(above + below / len(e))
 
     def _simulated(
         self, region: Region, margins: tuple[Margin, ...] | None, n: int, rng: np.random.Generator
     ) -> Estimate:
-        """Importance sampling along the observed rays. It covers all radii, so no k has to be chosen."""
-        e, rate = self.exceedances, self.exceedances.rate
-        start = self.rates * e.threshold
+        """Importance sampling along the rays. It covers all radii, so no k has to be chosen."""
+        e, rate, rays = self.exceedances, self.exceedances.rate, self.rays
+        start = rays.rate * rays.threshold
 
         def holds(i: np.ndarray, step: np.ndarray) -> np.ndarray:
-            r = (start[i] + step) / self.rates[i]
-            return members(region, *_in_units(r * e.w[i], r * (1 - e.w[i]), margins))
+            r = (start[i] + step) / rays.rate[i]
+            return members(region, *_in_units(r * rays.w[i], r * (1 - rays.w[i]), margins))
 
         if self._body is not None:
             below = int(members(region, *_in_units(self._body[:, 0], self._body[:, 1], margins)).sum())
@@ -162,13 +193,27 @@ class TailModel:
             below, w = 0, rng.uniform(size=n)
             r = e.threshold_at(w) * np.sqrt(rng.uniform(size=n))
             _refuse_below(w[members(region, *_in_units(r * w, r * (1 - w), margins))], e)
-        i, step, proposal = draw_towards(holds, len(e), n, rng)
+        i, step, proposal = draw_towards(holds, len(start), n, rng)
         z, inside = start[i] + step, holds(i, step)
-        density = np.exp((self.shape - 1) * np.log(z) - z - gammaln(self.shape) - self._log_base[i]) / len(e)
+        density = (
+            np.exp((self.shape - 1) * np.log(z) - z - gammaln(self.shape) - rays.log_base[i]) * rays.share[i]
+        )
         if (support := len(np.unique(i[inside])) + below) < _FEW_ANGLES:
-            _warn_sparse(support)
+            self._warn_sparse(support)
         terms = rate * inside * density / proposal
         return Estimate(min(1, terms.mean() + rate * below / len(e)), terms.std(ddof=1) / np.sqrt(n))
+
+    def _warn_sparse(self, count: int) -> None:
+        message = (
+            f"only {count} observed angle(s) lead into this set, and the model uses no others, so its probability "
+            "is unreliable; widen the set, lower tau, or fit an angular density with wb.fit(..., angular=...)"
+        )
+        if self.density is not None:
+            message = (
+                f"only {count} of the rays that were tried lead into this set, so its probability is unreliable; "
+                "widen the set, or give it as a rectangle"
+            )
+        warnings.warn(message, WorkbenchWarning, stacklevel=4)
 
 
 def _in_units(x: np.ndarray, y: np.ndarray, margins: tuple[Margin, ...] | None) -> tuple[Any, Any]:
@@ -183,11 +228,3 @@ def _refuse_below(angles: np.ndarray, e: Exceedances) -> None:
             f"{angles[0]:.3g}), where the model does not hold; choose a more extreme set, or build the "
             "exceedances with wb.exceedances, which keeps the sample for the part below"
         )
-
-
-def _warn_sparse(count: int) -> None:
-    message = (
-        f"only {count} observed angle(s) lead into this set, and the model uses no others, so its "
-        "probability is unreliable; widen the set or lower tau"
-    )
-    warnings.warn(message, WorkbenchWarning, stacklevel=4)

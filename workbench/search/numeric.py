@@ -23,6 +23,22 @@ class Interval(NamedTuple):
     rounded: tuple[float, ...] = ()
 
 
+class Polygon(NamedTuple):
+    """The structure of a family in which g(w, 1 - w) is linear between ``angles``, which run from 0 to 1.
+
+    At the angle v it is k max(v, 1 - v), with k >= 1. The parameters are the k for which ``held`` is NaN.
+    """
+
+    angles: np.ndarray
+    held: np.ndarray
+
+    def complete(self, theta: np.ndarray) -> np.ndarray:
+        """The k at every angle."""
+        k = self.held.copy()
+        k[np.isnan(k)] = theta
+        return k
+
+
 class AtAngles(Protocol):
     """A family at n fixed angles. A row with a value that is not finite and positive is infeasible."""
 
@@ -47,6 +63,10 @@ class NumericGauge(Hashable, Protocol):
     @property
     def symmetric(self) -> bool:
         """True only if g(x, y) = g(y, x) for every member. It saves work, and False is always safe."""
+
+    @property
+    def polygon(self) -> Polygon | None:
+        """The family's structure, if it is piecewise linear. Then its members need not have supremum (1, 1)."""
 
     def on(self, w: np.ndarray) -> AtAngles:
         """The family at the angles (w, 1 - w)."""
@@ -91,6 +111,10 @@ class Face:
     @property
     def symmetric(self) -> bool:
         return self.whole.symmetric
+
+    @property
+    def polygon(self) -> None:
+        return None
 
     def complete(self, theta: np.ndarray) -> np.ndarray:
         """Rows of the face as rows of the whole."""

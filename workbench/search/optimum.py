@@ -46,6 +46,7 @@ class Optimum(NamedTuple):
     shape: float
     nll: float
     converged: bool
+    roughness: float = 0.0  # what a penalty adds to the nll
 
 
 def _starts(

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from workbench.models.angular import WithAngles
 from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
 from workbench.models.normaliser import normaliser
 
@@ -59,13 +60,21 @@ class Screen:
     def _large_weights(self) -> np.ndarray:
         return self._weights(_LARGE_SHAPES)
 
+    def _rates(self, rows: np.ndarray) -> np.ndarray:
+        return rows[:, : len(self.data.w)] * np.maximum(self.data.w, 1 - self.data.w)
+
     def _direct(self, rows: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-        """The nll on the knots without the linear approximation, which is poor at large shapes."""
-        rate = rows[:, : len(self.data.w)] * np.maximum(self.data.w, 1 - self.data.w)
-        return self.data.profile(rate, shapes, 0)[1]
+        """The radii's nll on the knots without the linear approximation, which is poor at large shapes."""
+        return Likelihood.profile(self.data, self._rates(rows), shapes, 0)[1]
 
     def __call__(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nll of each row of features at its best shape, and that shape."""
+        values, shapes = self._radial(rows)
+        if isinstance(self.data, WithAngles):
+            values = values * self.data.radial + self.data.angular(self._rates(rows))
+        return values, shapes
+
+    def _radial(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self.shape is not None:
             shapes = np.full(len(rows), self.shape, dtype=float)
             usual = self.shape <= _USUAL_SHAPES[-1]

@@ -92,6 +92,8 @@ class Printer:
                 return value.data.r.format(*map(self, args)), _ATOM
             case "item", found:
                 return self._solve(found) + f"[{value.data + 1}]" * (not found.data.is_root), _ATOM
+            case "where", test, taken, Value("where") as rest:  # one chain: R parses only 50 nested brackets
+                return f"(if (isTRUE({self(test)})) {self(taken)} else\n    {self(rest)[1:]}", _ATOM
             case "add", a, Value("neg", (b,)):
                 operation, args = "sub", (a, b)
             case "mul", a, Value("inv", (b,)):

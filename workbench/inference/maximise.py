@@ -1,0 +1,142 @@
+"""Send each family to the search that suits its structure, with the likelihood of the radii, the angles or both."""
+
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from numbers import Real
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from workbench.data.thresholds import Exceedances
+from workbench.errors import DomainError, GaugeError, WorkbenchWarning
+from workbench.gauges.catalogue import catalog
+from workbench.gauges.gauge import Gauge
+from workbench.inference.adapter import Adapter, require_fittable
+from workbench.models.angular import WithAngles
+from workbench.models.likelihood import Likelihood
+from workbench.search.contacts import best_polygons
+from workbench.search.convex import Problem
+from workbench.search.numeric import Polygon
+from workbench.search.optimum import Optimum, search
+from workbench.search.penalty import cross_validated
+
+Target = Literal["radii", "angles", "both"]
+_LARGEST_PENALTY = 1e8
+_WIDE = 0.1  # a stretch of angles without data that is worth a warning, however few vertices it holds
+
+
+class Maximum(NamedTuple):
+    """A family's optimum, and the penalty under which it was found."""
+
+    gauge: Adapter
+    best: Optimum
+    penalty: float | None
+
+
+def as_family(model: Any) -> Gauge:
+    """A gauge, or the name of one in the catalogue."""
+    if isinstance(model, Gauge):
+        return model
+    if isinstance(model, str) and model in catalog:
+        return catalog[model]
+    raise GaugeError(
+        f"{model!r} is not a gauge; give a wb.Gauge(formula, domains), wb.piecewise_linear(11), or one of "
+        f"{', '.join(catalog)}"
+    )
+
+
+def checked_penalty(penalty: Any, gauges: Sequence[Adapter]) -> float | None:
+    """The weight of the penalty on bends, or None to choose it."""
+    if penalty is None:
+        return None
+    if (
+        isinstance(penalty, bool)
+        or not isinstance(penalty, Real)
+        or not 0 <= float(penalty) <= _LARGEST_PENALTY
+    ):
+        raise DomainError(
+            f"the penalty is {penalty!r}; give a number in [0, 1e8], such as 1, or leave it out to have it "
+            "chosen by cross-validation"
+        )
+    if not any(gauge.polygon for gauge in gauges):
+        raise DomainError(
+            f"the penalty is {penalty!r}, but no model is a piecewise-linear family with a free parameter, so "
+            "there is nothing to penalise; leave it out, or fit wb.piecewise_linear(11)"
+        )
+    return float(penalty)
+
+
+def fewest_estimates(gauge: Adapter, penalty: float | None) -> int:
+    """How many parameters the data must determine. A penalty leaves only a straight line wholly to them."""
+    return min(len(gauge.domains), 2) if gauge.polygon and penalty != 0 else len(gauge.domains)
+
+
+def likelihood_of(
+    data: Exceedances, target: Target, polygon: Polygon | None, rows: np.ndarray | slice = slice(None)
+) -> Likelihood:
+    """The likelihood of some or all of the exceedances."""
+    radii = Likelihood.of(data, rows)
+    if target == "radii":
+        return radii
+    return WithAngles.extending(radii, target == "both", polygon.angles if polygon else ())
+
+
+def effective_count(
+    data: Exceedances,
+    target: Target,
+    polygon: Polygon,
+    theta: np.ndarray,
+    shape: float,
+    fixed: bool,
+    penalty: float,
+) -> float:
+    """The effective number of a piecewise-linear gauge's parameters, at an optimum."""
+    problem = Problem(likelihood_of(data, target, polygon), polygon, shape if fixed else None, penalty)
+    return problem.effective(np.append(shape, polygon.complete(theta)))
+
+
+def empty_stretches(data: Exceedances, polygon: Polygon) -> tuple[str, np.ndarray]:
+    """The stretches of angles with no exceedance, in words, and which vertices have none on either side."""
+    ends = np.concatenate([[0], np.sort(data.w), [1]])
+    around = np.pad(polygon.angles, 1, constant_values=(-1, 2))
+    first, stop = np.searchsorted(ends[1:-1], around[:-2], "right"), np.searchsorted(ends[1:-1], around[2:])
+    gaps = np.union1d(np.flatnonzero(np.diff(ends) >= _WIDE), first[first == stop])
+    return ", ".join(f"{ends[i]:.3g} to {ends[i + 1]:.3g}" for i in gaps), first == stop
+
+
+def _penalised(
+    data: Exceedances,
+    gauge: Adapter,
+    polygon: Polygon,
+    target: Target,
+    shape: float | None,
+    penalty: float | None,
+) -> Maximum:
+    of_rows = partial(likelihood_of, data, target, polygon)
+    if penalty is None:
+        penalty = cross_validated(of_rows, len(data), polygon, shape)
+    if target != "angles" and (stretches := empty_stretches(data, polygon)[0]):
+        message = (
+            f"no data at angles from {stretches}: there {gauge.name}, with any contact that it has, rests on its "
+            "neighbours and the penalty; use fewer angles in that stretch, or a lower tau"
+        )
+        warnings.warn(message, WorkbenchWarning, stacklevel=6)
+    return Maximum(gauge, best_polygons(of_rows(), polygon, shape, penalty)[0], penalty)
+
+
+def maximise(
+    data: Exceedances, gauges: Sequence[Adapter], target: Target, shape: float | None, penalty: float | None
+) -> list[Maximum]:
+    """The optimum of each family, in order. Those with no structure share their passes over the data."""
+    plain = [gauge for gauge in gauges if not gauge.polygon]
+    for gauge in plain:
+        require_fittable(gauge)
+    optima = iter(search(likelihood_of(data, target, None), plain, shape))
+    found = []
+    for gauge in gauges:
+        if gauge.polygon:
+            found.append(_penalised(data, gauge, gauge.polygon, target, shape, penalty))
+        else:
+            found.append(Maximum(gauge, next(optima), None))
+    return found
