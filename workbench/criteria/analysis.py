@@ -10,7 +10,7 @@ from workbench.criteria.tails import NoMass, Tail, tail
 from workbench.errors import Undecided
 from workbench.gauges.family import Family, Values
 from workbench.gauges.supremum import touching
-from workbench.symbolic.local.pieces import compare, minimise, split
+from workbench.symbolic.local.pieces import Low, compare, local_minima, lowest, runs, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import extremum, substitute
@@ -79,15 +79,19 @@ def require_mass(context: Context, contacts: tuple[Contact, ...], weighting: Wei
         raise NoMass
 
 
-def _least_ratio(context: Context, k: sp.Expr, convex: bool) -> sp.Expr:
-    """The least value of k(z)/z on (0, 1], which is that of the gauge along an edge of (1, oo)**2."""
+def ratio_minima(context: Context, k: sp.Expr, convex: bool) -> list[Low]:
+    """The local minima of k(z)/z on (0, 1], which are those of the gauge along an edge of (1, oo)**2."""
     if convex:  # then z k' - k never decreases, and k/z falls all the way if it is still falling at z = 1
         last = split(context, k)[-1].expr
         corner = limit(context, last, _ONE, -1)
         if compare(context, limit(context, derivative(last), _ONE, -1), corner) <= 0:
-            return corner
+            return [Low(_ONE, _ONE, corner, None, None)]
+    return local_minima(context, runs(context, split(context, k / Q)))
+
+
+def _least_ratio(context: Context, k: sp.Expr, convex: bool) -> sp.Expr:
     try:
-        return minimise(context, k / Q).value
+        return lowest(context, ratio_minima(context, k, convex))[-1].value
     except Undecided:
         context.note("numeric")
         return Minimum.of(k / Q, 0, 1)

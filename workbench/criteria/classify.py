@@ -9,6 +9,8 @@ import sympy as sp
 from workbench.criteria.analysis import Analysis, analyse
 from workbench.criteria.density import UNIFORM, Weighting, is_checked, read_density, weighting
 from workbench.criteria.numeric import analyse_numerically
+from workbench.criteria.route import Route
+from workbench.criteria.summaries import SECONDS, Summaries
 from workbench.criteria.verdict import Verdict
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import unmarked
@@ -18,23 +20,20 @@ from workbench.gauges.supremum import Unscaled, refuse
 from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Root
-from workbench.symbolic.signs.context import Evidence, PointContext, weakest
-from workbench.symbolic.signs.memo import at_point
+from workbench.symbolic.signs.context import Evidence, PointContext
 from workbench.symbolic.timelimit import allowing, attempt, clock, shortfall
 
-_SECONDS = 8.0
 _PLAIN = 1000  # the largest denominator of a value that is worth putting into the formula
 
 
-Found = tuple[Analysis, Evidence, Values]
+Found = tuple[Analysis, Evidence, Route]
 
 
-def _analysed(family: Family, values: Values, b: Weighting, fixed: Values) -> Found:
-    def analysis(context: PointContext) -> Analysis:
-        return analyse(context, family, b, values, fixed)
-
-    free = {symbol: value for symbol, value in values.items() if symbol not in fixed}
-    return *at_point((family, b, frozenset(fixed.items())), analysis, free), values
+def _analysed(
+    family: Family, values: Values, b: Weighting, fixed: Values, given: Evidence = "exact"
+) -> Found:
+    route = Route(family, values, fixed, given)
+    return *route.run(b, lambda context: analyse(context, family, b, values, fixed)), route
 
 
 def _with_constants(family: Family, values: Values, b: Weighting, fixed: Values) -> Found:
@@ -42,9 +41,8 @@ def _with_constants(family: Family, values: Values, b: Weighting, fixed: Values)
     context, constants = PointContext({}), Values()
     for symbol, value in family.formula.definitions:
         constants[symbol] = settle(context, substitute(unmarked(value), values | constants))
-    analysis, evidence, values = _analysed(family.opened, values | constants, b, fixed)
     context.note("certified" if sp.Tuple(*constants.values()).has(Root) else "exact")
-    return analysis, weakest(evidence, context.evidence), values
+    return _analysed(family.opened, values | constants, b, fixed, context.evidence)
 
 
 def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], Found]]:
@@ -65,7 +63,7 @@ def _is_settled(found: Found | None) -> bool:
     return found is not None and bool(found[0].tail) and found[1] != "numeric"
 
 
-def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SECONDS) -> Verdict:
+def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = SECONDS) -> Verdict:
     """Decide whether a gauge with fixed parameters gives asymptotic dependence or independence.
 
     It applies Propositions 1 and 2 of the paper, and Watson's lemma where they leave a case open.
@@ -82,7 +80,7 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _
     Returns
     -------
     Verdict
-        The class, chi, eta, alpha and the contacts, with the reason and the level of evidence.
+        The class, the summaries of dependence and the contacts, with the reason and the level of evidence.
 
     Raises
     ------
@@ -104,7 +102,7 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _
     family, values = gauge.family, gauge.assigned
     methods, found = _methods(family, values, b), None
     try:
-        with allowing(time_limit, _SECONDS) as seconds, shortfall() as short:
+        with allowing(time_limit, SECONDS) as seconds, shortfall() as short:
             valid = require_valid(gauge, seconds)
             end = clock() + seconds
             for method in methods:
@@ -117,9 +115,11 @@ def classify(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _
                     found = symbolic if _is_settled(symbolic) else found
     except Unscaled:
         refuse(family, values)
-    analysis, evidence, values = found or (analyse_numerically(gauge, b), "numeric", values)
+    analysis, evidence, route = found or (analyse_numerically(gauge, b), "numeric", None)
+    values = route.values if route else values
     if family.evidence == "numeric" or not valid or (density is not None and not is_checked(density)):
         evidence = "numeric"
     weakened = bool(short) and not (valid and _is_settled(found))
     source = partial(classify, gauge, density, time_limit=time_limit)
-    return Verdict(gauge, analysis, evidence, density, values, out_of_time=weakened, source=source)
+    summaries = Summaries(gauge, analysis, values, route, time_limit)
+    return Verdict(gauge, analysis, evidence, density, values, summaries, out_of_time=weakened, source=source)

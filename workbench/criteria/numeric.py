@@ -7,7 +7,7 @@ rule out every other contact. Eta and alpha are likewise given only where no dip
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ from workbench.symbolic.signs.context import PointContext
 from workbench.symbolic.timelimit import attempt
 
 _CLEAR = 1e-5  # how far above 1 a value must be to count as no contact
-_MARGIN = 1e-3  # a dip that enclosures let pass is at most this much deeper than the least one seen
+MARGIN = 1e-3  # a dip that enclosures let pass is at most this much deeper than the least one seen
 _STEPS = np.array([1e-4, 1e-5, 1e-6])
 _TIP = 2.0**-60  # enclosures stop this far from a tip, where its slope takes over
 _NOISE = 1e-13
@@ -59,7 +59,7 @@ def _corner(gauge: Gauge) -> float:
 
 
 @dataclass(frozen=True)
-class _Half:
+class Half:
     """One profile in floats, and ``shape``, a constant multiple of it, for enclosures."""
 
     floats: Callable[[np.ndarray], Any]
@@ -67,18 +67,21 @@ class _Half:
     corner: float
     convex: bool
 
-    def exceeds(self, level: float, lo: float = 0, over: sp.Expr = sp.S.One) -> bool | None:
-        """Whether k/``over`` is above ``level`` from ``lo`` on, given that it is at every dip that was seen."""
+    @cached_property
+    def _unit(self) -> arb:
+        return self.shape.near_tip(1200) / self.corner
+
+    def exceeds(self, level: float, lo: float = 0, over: sp.Expr = sp.S.One, hi: float = 1) -> bool | None:
+        """Whether k/``over`` is above ``level`` on [lo, hi], given that it is at its ends and every dip seen."""
         if self.convex:  # neither k nor k/q has a second dip
             return True
-        unit = self.shape.near_tip(1200) / self.corner
-        return Profile(self.shape.expr / over, self.shape.values).exceeds(unit * arb(level), lo)
+        return Profile(self.shape.expr / over, self.shape.values).exceeds(self._unit * arb(level), lo, 1 - hi)
 
     def least_ratio(self) -> float:
         """The least value of k(q)/q, or NaN if a deeper dip may have been missed."""
         least = min(dips(lambda q: self.floats(q) / q)[1].min(), self.corner)
-        start = (1 - _MARGIN) / least  # below it, k/q is larger because k is at least 1
-        return least if self.exceeds(least * (1 - _MARGIN), start, Q) else np.nan
+        start = (1 - MARGIN) / least  # below it, k/q is larger because k is at least 1
+        return least if self.exceeds(least * (1 - MARGIN), start, Q) else np.nan
 
     def last_contact(self) -> float:
         """The largest q with k(q) = 1, or NaN if k is too flat to place it or there may be a later one."""
@@ -108,14 +111,14 @@ def _estimate(value: float, digits: int) -> sp.Expr:
     return sp.nan if np.isnan(value) else sp.Float(round(float(value), digits), digits)
 
 
-def _blunt(halves: list[_Half], weighting: Weighting) -> Analysis:
+def _blunt(halves: list[Half], weighting: Weighting) -> Analysis:
     if attempt(1, partial(has_gaps, PointContext({}), weighting), True):
         return _undecided("it cannot be told whether the angular density gives them any weight")
     eta = 1 / np.min([half.least_ratio() for half in halves])
     return Analysis((), "blunt", INDEPENDENT, _estimate(eta, 8), _estimate(halves[0].last_contact(), 5))
 
 
-def _pointy(halves: list[_Half]) -> Analysis:
+def _pointy(halves: list[Half]) -> Analysis:
     one, contacts = sp.S.One, []
     for name, half in zip(PROFILES, halves, strict=True):
         if (slope := half.tip_slope()) is None:
@@ -131,23 +134,28 @@ def _pointy(halves: list[_Half]) -> Analysis:
     return replace(found, tail=tail, contacts=tuple(contact.map(_rounded) for contact in found.contacts))
 
 
-def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
-    """An analysis that rests on floating point and plain enclosures."""
-    family, values = gauge.family, gauge.assigned
-    corner = _corner(gauge)
-    if not np.isfinite(corner):
-        return _undecided("g(1, 1) cannot be evaluated")
+def halves_of(gauge: Gauge) -> list[Half]:
+    """The profiles k and k~, which are one object if they are equal."""
+    family, corner = gauge.family, _corner(gauge)
     floats = (partial(gauge, 1), partial(gauge, y=1))
     distinct = {
-        k: _Half(f, Profile(k, values), corner, "convex" in family.facts)
+        k: Half(f, Profile(k, gauge.assigned), corner, "convex" in family.facts)
         for f, k in zip(floats, family.formula.shape, strict=True)
     }
-    halves = [distinct[k] for k in family.formula.shape]
+    return [distinct[k] for k in family.formula.shape]
+
+
+def analyse_numerically(gauge: Gauge, weighting: Weighting) -> Analysis:
+    """An analysis that rests on floating point and plain enclosures."""
+    family, values, halves = gauge.family, gauge.assigned, halves_of(gauge)
+    corner = halves[0].corner
+    if not np.isfinite(corner):
+        return _undecided("g(1, 1) cannot be evaluated")
     blunt = corner > 1 + _CLEAR
-    for half in distinct.values():
+    for half in dict.fromkeys(halves):
         least = min(dips(half.floats)[1].min(), corner)
         unscaled = least < 1 - TOLERANCE or (least > 1 + TOLERANCE and not family.normalised)
-        if unscaled or (blunt and half.exceeds(1 - _MARGIN) is False):
+        if unscaled or (blunt and half.exceeds(1 - MARGIN) is False):
             if not family.normalised:
                 refuse_if_disproved(family, values)
             return _undecided("the limit set's supremum could not be confirmed to be (1, 1)")

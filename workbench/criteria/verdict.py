@@ -1,6 +1,5 @@
 """The verdict on a gauge with fixed parameters."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, SupportsIndex
@@ -8,9 +7,12 @@ from typing import Any, SupportsIndex
 import sympy as sp
 
 from workbench.criteria.analysis import Analysis
+from workbench.criteria.arguments import side_of
 from workbench.criteria.contacts import Contact
 from workbench.criteria.density import is_checked
 from workbench.criteria.reasons import reason
+from workbench.criteria.summaries import Summaries
+from workbench.criteria.tabled import curve_data, curve_rows, plain
 from workbench.display import html_fields, text_fields
 from workbench.errors import Undecided
 from workbench.gauges.family import Values
@@ -24,7 +26,7 @@ from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.printing import brief, to_text
 from workbench.symbolic.timelimit import attempt, ran_out
 
-_NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
+_NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha", "beta")
 _CLASSES = {"AD": "asymptotic dependence (AD)", "AI": "asymptotic independence (AI)", None: "undecided"}
 EVIDENCE = {
     "exact": "exact (decided by algebra)",
@@ -52,7 +54,7 @@ class Verdict:
 
     Parameters
     ----------
-    gauge, analysis, evidence, density, values, out_of_time, source
+    gauge, analysis, evidence, density, values, summaries, out_of_time, source
         The record of the work, which ``wb.classify`` fills in. A verdict is not built by hand.
 
     Attributes
@@ -61,8 +63,8 @@ class Verdict:
         The class, or None if it is undecided.
     geometry : {"blunt", "segment", "tangent", "pointy", None}
         How the limit set meets the boundary.
-    chi, chi_lower, chi_upper, eta, alpha : sympy.Expr or None
-        The summaries of dependence.
+    chi, chi_lower, chi_upper, eta, alpha, beta : sympy.Expr or None
+        The summaries of dependence. ``angular_dependence``, ``tau`` and ``conditional`` give the others.
     contacts : tuple
         Where k or k~ equals 1.
     reason : str
@@ -87,12 +89,14 @@ class Verdict:
         evidence: Evidence,
         density: sp.Expr | None,
         values: Values,
+        summaries: Summaries,
         *,
         out_of_time: bool = False,
         source: Callable[[], "Verdict"] | None = None,
     ) -> None:
         self._gauge, self._analysis, self._evidence, self._density = gauge, analysis, evidence, density
         self._values, self._out_of_time, self._source = values, out_of_time, source
+        self._summaries = summaries
         self._numbers: dict[sp.Expr, sp.Expr] = {}
         self._shortcut: Callable[[sp.Expr, Values], sp.Expr | None] | None = None
 
@@ -137,7 +141,9 @@ class Verdict:
     def _formulas(self) -> dict[str, sp.Expr]:
         tail = self._analysis.tail
         chis = (tail.chi, tail.lower, tail.upper) if tail else (sp.nan,) * 3
-        return dict(zip(_NUMBERS, (*chis, self._analysis.eta, self._analysis.alpha), strict=True))
+        beta = self._summaries.beta(0)
+        others = (self._analysis.eta, self._analysis.alpha, sp.nan if beta is None else beta)
+        return dict(zip(_NUMBERS, (*chis, *others), strict=True))
 
     def _value(self, name: str) -> sp.Expr | None:
         return None if self._formulas[name] is sp.nan else self._number(self._formulas[name])
@@ -167,9 +173,69 @@ class Verdict:
         """The conditional-extremes slope of Y given a large X: the largest q with k(q) = 1."""
         return self._value("alpha")
 
+    @property
+    def beta(self) -> sp.Expr | None:
+        """The conditional-extremes exponent of Y given a large X: 1 - 1/rho, where k - 1 ~ a (q - alpha)^rho."""
+        return self._value("beta")
+
+    def _exactly(self, found: Any) -> Any:
+        return self._number(found) if isinstance(found, sp.Expr) else found
+
+    def conditional(self, given: str = "x") -> tuple[sp.Expr | None, sp.Expr | None]:
+        """The conditional-extremes pair (alpha, beta) of one variable, when the ``given`` one, "x" or "y", is large."""
+        side = side_of(given)
+        return self._exactly(self._summaries.alpha(side)), self._exactly(self._summaries.beta(side))
+
+    def angular_dependence(self, omega: Any) -> Any:
+        """The angular dependence function lambda: the least g on {x >= omega, y >= 1 - omega}.
+
+        Parameters
+        ----------
+        omega : number or array_like
+            In [0, 1]. A number is read exactly: 0.3 is three tenths.
+
+        Returns
+        -------
+        sympy.Expr, None or numpy.ndarray
+            For a number, the exact value, or a ``Float`` if it is only an estimate, or None if it is unknown.
+            For an array, floats, with NaN where it is unknown.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> v = wb.classify(wb.catalog["gaussian"].at(rho=0.5))
+        >>> v.angular_dependence(0.5), v.angular_dependence([0.1, 0.3]).round(4)
+        (2/3, array([0.9   , 0.7223]))
+        """
+        return self._exactly(self._summaries.angular_dependence(omega))
+
+    def tau(self, delta: Any, given: str = "x") -> Any:
+        """The coefficient tau for a large X with Y <= delta X: the reciprocal of the least k on [0, delta].
+
+        Parameters
+        ----------
+        delta : number or array_like
+            In [0, 1]. A number is read exactly.
+        given : {"x", "y"}
+            The variable that is large.
+
+        Returns
+        -------
+        sympy.Expr, None or numpy.ndarray
+            As for ``angular_dependence``.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> v = wb.classify(wb.Gauge("max(2*y - x, 5*x - 4*y)"))
+        >>> v.tau(0.1), v.tau(0.1, given="y")
+        (5/23, 10/19)
+        """
+        return self._exactly(self._summaries.tau(delta, side_of(given)))
+
     @cached_property
     def floats(self) -> dict[str, float]:
-        """chi, chi_lower, chi_upper, eta and alpha as floats, NaN where unknown."""
+        """chi, chi_lower, chi_upper, eta, alpha and beta as floats, NaN where unknown."""
 
         def value(expr: sp.Expr) -> float:
             try:
@@ -197,13 +263,18 @@ class Verdict:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON: the numbers as floats, and under "exact" as text."""
-        numbers = {name: None if math.isnan(value) else value for name, value in self.floats.items()}
-        exact = {name: None if numbers[name] is None else to_text(self._value(name)) for name in _NUMBERS}
+        numbers = {name: plain(value) for name, value in self.floats.items()}
+        exact = {name: None if (v := self._value(name)) is None else to_text(v) for name in _NUMBERS}
+        if self._is_estimate(self.beta):
+            exact["beta"] = None
+        alpha, beta = map(plain, self.conditional("y"))
         return {
             "dependence": self.dependence,
             "geometry": self.geometry,
             **numbers,
             "exact": exact,
+            "given_y": {"alpha": alpha, "beta": beta},
+            **curve_data(self._summaries, self.evidence),
             "evidence": self.evidence,
             "out_of_time": self.out_of_time,
             "reason": self.reason,
@@ -211,12 +282,22 @@ class Verdict:
             "angular_density": None if self._density is None else to_text(self._density),
         }
 
+    def _is_estimate(self, number: sp.Expr | None) -> bool:
+        """Whether a number is only numeric, in a verdict that is proved."""
+        return number is not None and number.is_Float and self.evidence != "numeric"
+
+    def _shown(self, number: sp.Expr | None) -> str:
+        return "unknown" if number is None else brief(number) + " (numeric)" * self._is_estimate(number)
+
     def _rows(self) -> list[tuple[str, object]]:
-        shown = {name: "unknown" if (v := self._value(name)) is None else brief(v) for name in _NUMBERS}
+        shown = {name: self._shown(self._value(name)) for name in _NUMBERS}
         rows: list[tuple[str, object]] = [("geometry", self.geometry or "unknown"), ("chi", shown["chi"])]
         if shown["chi_lower"] != shown["chi_upper"]:
             rows.append(("bounds on chi", f"{shown['chi_lower']} to {shown['chi_upper']}"))
-        rows += [("eta", shown["eta"]), ("alpha", shown["alpha"])]
+        rows += [(name, shown[name]) for name in ("eta", "alpha", "beta")]
+        if (pair := tuple(map(self._shown, self.conditional("y")))) != (shown["alpha"], shown["beta"]):
+            rows.append(("given Y", "alpha = {}, beta = {}".format(*pair)))
+        rows += curve_rows(self._summaries, self.evidence)
         rows += [("" if i else "contacts", contact) for i, contact in enumerate(self.contacts)]
         if self._density is not None:
             rows.append(("angular density", to_text(self._density)))

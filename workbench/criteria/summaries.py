@@ -1,0 +1,201 @@
+"""Beta, lambda and tau of a gauge with fixed parameters. Nothing is worked out until it is asked for."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import sympy as sp
+
+from workbench.criteria.analysis import Analysis
+from workbench.criteria.arguments import is_array, unit_array, unit_number
+from workbench.criteria.contacts import PROFILES, Contact
+from workbench.criteria.estimated import Estimated, Floats, least
+from workbench.criteria.marks import Mark, Outline, deciding, exponent, outlines
+from workbench.criteria.numeric import halves_of
+from workbench.criteria.route import Route
+from workbench.errors import Undecided
+from workbench.gauges.family import Values
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.local.pieces import Piece, split
+from workbench.symbolic.local.series import limit
+from workbench.symbolic.nodes import Q
+from workbench.symbolic.numbers.balls import to_float
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.signs.context import Evidence, PointContext, weakest
+from workbench.symbolic.timelimit import allowing, attempt
+
+T = TypeVar("T")
+SECONDS = 8.0
+_ONE = sp.S.One
+
+
+class _Proved(NamedTuple):
+    """The marks of one summary on one side of the diagonal, and the pieces of that profile."""
+
+    marks: tuple[Mark, ...]
+    pieces: list[Piece]
+    scale: sp.Expr
+
+
+def _proved(context: PointContext, halves: list[Outline], side: int, onwards: bool) -> _Proved:
+    own, other = halves[side], halves[1 - side]
+    if not onwards:
+        marks = own.falls(context)
+    elif own.alpha == 1:
+        marks = (Mark(_ONE, _ONE),)
+    else:
+        beyond = own.beyond(context)
+        across = beyond if other == own else other.beyond(context)
+        marks = (Mark(own.alpha, _ONE), *deciding(context, beyond, across))
+    return _Proved(marks, split(context, own.k), own.scale)
+
+
+def _value_at(context: PointContext, pieces: list[Piece], q: sp.Expr) -> sp.Expr:
+    """The value of a profile. At the end of a piece its formula may be 0/0."""
+    if q == 0:
+        return limit(context, pieces[0].expr, q, 1)
+    piece = next(piece for piece in pieces if context.sign(piece.hi - q) >= 0)
+    inside = context.sign(piece.hi - q) > 0
+    return (
+        context.tidy(substitute(piece.expr, {Q: q})) if inside else limit(context, piece.expr, piece.hi, -1)
+    )
+
+
+class Summaries:
+    """The summaries that go with an analysis. ``side`` is 0 for the profile k and 1 for k~.
+
+    A formula is in the parameters, which have the ``values``. An estimate is a ``Float``, and the unknown is None.
+    """
+
+    def __init__(
+        self, gauge: Gauge, analysis: Analysis, values: Values, route: Route | None, time_limit: float
+    ) -> None:
+        self._gauge, self._analysis, self._values = gauge, analysis, values
+        self._route, self._time_limit = route, time_limit
+        self._marks: dict[tuple[int, bool], tuple[_Proved | None, Evidence]] = {}
+
+    def _attempt(self, work: Callable[[], T], default: T) -> T:
+        with allowing(self._time_limit, SECONDS) as seconds:
+            return attempt(seconds / 2, work, default)
+
+    def _float(self, expr: sp.Expr) -> float:
+        """A number that is not zero stays so, since a mark at q = exp(-1000) is not reached at q = 0."""
+        return 0.0 if expr == 0 else max(to_float(expr, self._values), 5e-324)
+
+    def _contacts(self, side: int) -> list[Contact]:
+        return [contact for contact in self._analysis.contacts if contact.profile == PROFILES[side]]
+
+    @cached_property
+    def _estimated(self) -> list[Estimated]:
+        halves = halves_of(self._gauge)
+        ends = [[self._float(q) for c in self._contacts(side) for q in (c.lo, c.hi)] for side in (0, 1)]
+        first = Estimated(halves[0], halves[1], ends[0])
+        return [first, first if halves[0] is halves[1] else Estimated(halves[1], halves[0], ends[1])]
+
+    def alpha(self, side: int) -> sp.Expr | None:
+        """The last contact."""
+        if contacts := self._contacts(side):
+            return contacts[-1].hi
+        if side == 0 or self._analysis.geometry is None:
+            return None if self._analysis.alpha is sp.nan else self._analysis.alpha
+        last = self._estimated[side].last_contact
+        return None if np.isnan(last) else sp.Float(round(last, 5), 5)
+
+    def beta(self, side: int) -> sp.Expr | None:
+        """1 - 1/rho, where rho is the order to which the profile leaves its last contact."""
+        contacts = self._contacts(side)
+        if contacts and (proved := exponent(contacts[-1].right)) is not None:
+            return proved
+        if self._analysis.geometry is None:
+            return None
+        profile = self._estimated[side]
+        return profile.beta(self._float(contacts[-1].hi) if contacts else profile.last_contact)
+
+    def _found(self, side: int, onwards: bool) -> tuple[_Proved | None, Evidence]:
+        def work(route: Route) -> tuple[_Proved | None, Evidence]:
+            def analysis(context: PointContext) -> _Proved:
+                return _proved(
+                    context, outlines(context, route.family, route.values, route.fixed), side, onwards
+                )
+
+            return route.run((side, onwards), analysis)
+
+        route, failed = self._route, (None, weakest("numeric"))
+        if route is None:
+            return failed
+        side *= len(set(route.family.formula.shape)) - 1
+        if (side, onwards) not in self._marks:
+            self._marks[side, onwards] = self._attempt(lambda: work(route), failed)
+        return self._marks[side, onwards]
+
+    def evidence(self, side: int, onwards: bool) -> Evidence:
+        """What tau or, ``onwards``, lambda rests on, on one side of the diagonal."""
+        return self._found(side, onwards)[1]
+
+    def _floats(self, side: int, q: Floats, onwards: bool) -> Floats:
+        """1/tau or, ``onwards``, lambda/omega."""
+        found = self._found(side, onwards)[0]
+        try:
+            marks = found and np.array([(*map(self._float, mark[:2]), mark.ratio) for mark in found.marks])
+        except Undecided:
+            marks = None
+        if marks is None or np.isnan(marks).any():
+            return self._estimated[side].least(q, onwards)
+        values = least(marks, self._gauge(q, 1) if side else self._gauge(1, q), q, onwards)
+        if not onwards and not q.all() and (edge := self._formula(side, sp.S.Zero, onwards)) is not None:
+            values[q == 0] = self._float(
+                edge
+            )  # floats only come near an axis, which a slow cusp leaves at once
+        return values
+
+    def _formula(self, side: int, q: sp.Expr, onwards: bool) -> sp.Expr | None:
+        """``_floats`` at one exact point, if it can be proved."""
+        context = PointContext(self._values)
+
+        def work() -> sp.Expr | None:
+            if contacts := self._contacts(side):
+                past = context.sign(contacts[-1].hi - q) if onwards else context.sign(q - contacts[0].lo)
+                if past >= 0:
+                    return _ONE
+            found, evidence = self._found(side, onwards)
+            if found is None or evidence == "numeric":
+                return None
+            best = _value_at(context, found.pieces, q) / found.scale
+            for at, value, ratio in found.marks:
+                if context.sign(at - q) * (1 if onwards and not ratio else -1) >= 0:
+                    rival = q * value if ratio else value
+                    best = rival if context.sign(rival - best) <= 0 else best
+            return best
+
+        self._found(side, onwards)  # under a limit of its own
+        formula = self._attempt(work, None)
+        return None if context.evidence == "numeric" else formula
+
+    def _scalar(self, side: int, q: sp.Expr, onwards: bool) -> sp.Expr | None:
+        if (formula := self._formula(side, q, onwards)) is not None:
+            return formula
+        value = self._floats(side, np.array([float(q)]), onwards)[0]
+        return None if np.isnan(value) else sp.Float(value, 8)
+
+    def angular_dependence(self, omega: Any) -> Any:
+        """Lambda: a formula at a number, and floats at an array."""
+        if not is_array(omega):
+            w = unit_number(omega, "omega")
+            low, high = sorted([w, 1 - w])
+            found = self._scalar(int(w != high), low / high, True)
+            return None if found is None else high * found
+        w = unit_array(omega, "omega")
+        values = np.maximum(w, 1 - w)
+        for side, chosen in enumerate([w >= 0.5, w < 0.5]):
+            if chosen.any():
+                values[chosen] *= self._floats(side, np.minimum(w, 1 - w)[chosen] / values[chosen], True)
+        return values
+
+    def tau(self, delta: Any, side: int) -> Any:
+        """Tau: a formula at a number, and floats at an array."""
+        if not is_array(delta):
+            found = self._scalar(side, unit_number(delta, "delta"), False)
+            return None if found is None else 1 / found
+        q = unit_array(delta, "delta")
+        return 1 / self._floats(side, q.ravel(), False).reshape(q.shape)
