@@ -35,7 +35,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Outline:
-    """A profile with its local ``minima``, of which the ``contacts`` are the least, all before division by ``scale``."""
+    """A profile with its local ``minima``, of which the ``contacts`` are the least, before division by ``scale``."""
 
     k: sp.Expr
     minima: list[Low]
