@@ -1,6 +1,8 @@
 """The checkable statements of Lee and Wadsworth (2025), arXiv:2512.24392, as they are printed.
 
-Line numbers refer to the paper's LaTeX source. Run ``workbench verify`` to check them all.
+Line numbers refer to the paper's LaTeX source. Run ``workbench verify`` to check them all. Domains and assumptions
+are the paper's, less the ends at which a printed derivative or angle has no value. A claim that is checked on
+less than the paper states has a note that begins with "Instance".
 """
 
 from . import (
@@ -15,8 +17,10 @@ from . import (
     supplement_kappa,
     supplement_tangent,
 )
+from .errata import paper
 
 LEDGERS = [
+    paper.ledger,
     section3_criteria.ledger,
     section4_additive.ledger,
     section4_exponential.ledger,

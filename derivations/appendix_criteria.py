@@ -5,6 +5,7 @@ import sympy as sp
 from workbench.ledger import Expansion, Ledger, Statement
 
 from .computed import integral
+from .errata import slips, wording
 from .notation import DOMAINS, GAUGES, POSITIVE, REAL
 from .section3_criteria import DENSITY, FREE
 
@@ -37,8 +38,7 @@ ledger.misprint(
     Expansion("v^eta", "0", "v", 0, "0"),
     Statement("v^eta < exp(v)", assuming="v >= 1"),
     {"eta": "(-1, 0)"},
-    note="A bound K1 exp(K2 v) for all v > 0 makes c bounded near 0, which excludes the exponents η < 0 that "
-    "Proposition 2 uses. The bound is needed only away from 0.",
+    erratum=wording.GROWTH,
 )
 
 ledger.claim(
@@ -55,9 +55,7 @@ ledger.misprint(
         "(tail(b0, 1) - diff(tail(b0, 1), x))/(tail(b1, 2) - diff(tail(b1, 2), x))", "b0/b1", "x", "oo", "1"
     ),
     where={"SX": "exp(-x)*(1 - sin(x)^2/2)", "SY": "exp(-x)", "tail(A, c)": "A*x^(lambda - 2)*(1 + c/x)"},
-    note="Ordered survival functions need not have ordered densities, even far out. In the model each survival "
-    "function is exp(−x) times a tail of this form, so the ratio of the densities has the same limit as that of "
-    "the survival functions, which is all that the proof needs.",
+    erratum=wording.DENSITIES,
 )
 ledger.claim(
     "(A.1), lines 1167-1169",
@@ -92,8 +90,8 @@ ledger.misprint(
     "g(1, q) >= q",
     {"q": "(1, oo)"},
     where={"g(x, y)": "min(2*max(x, y) - min(x, y), y + 4*abs(x - y/2))"},
-    note="Equality holds wherever k~ has a contact at 1/q, as it has for this pointy set. The weak inequality, "
-    "which line 1271 uses, is enough.",
+    note="Instance: a pointy set for which k~ has a contact at 1/2.",
+    erratum=wording.WEAK,
 )
 ledger.claim(
     "Proof of Proposition 1, line 1271",
@@ -112,8 +110,7 @@ ledger.misprint(
         "below": integral(sp.exp(-x * (1 - 2 * q)), q, 0, sp.S.Half),
         "above": integral(sp.S.One, q, sp.S.Half, 1),
     },
-    note="The second integral is over D~, not D. For g = max(x, y, 2y − 2x) and b~ = 1, D = [0, 1] and "
-    "D~ = [1/2, 1]; J is the integral of exp(−x(k~ − 1)) b~ over [0, 1].",
+    erratum=slips.WRONG_SET,
 )
 
 # Case 2, with t the distance from the contact and k - 1 = v(t). A power v^a is of order t^(a rho_k).
@@ -132,15 +129,7 @@ ledger.misprint(
     Expansion("(b0 + b1*t)/(-diff(v, t))", f"-b0*{INVERSE}", "t", 0, "1 - rho_k + 2*epsilon"),
     Expansion("(b0 + b1*t)/(-diff(v, t))", f"-b0*{INVERSE}", "t", 0, "1 - rho_k + min(2*epsilon, 1)"),
     where=TANGENT,
-    note="The slope of b adds a relative term of order t = v^(1/ρ), which the printed remainder does not hold "
-    "when ε > 1/2. The leading term, and so the proposition, stand.",
-)
-ledger.misprint(
-    "Proof of Proposition 2, line 1344",
-    Expansion("J*x^(1/2)", "-a_0*Gamma(1/2)", "x", "oo", "epsilon/2"),
-    Expansion("J*x^(1/2)", "-a_0*Gamma(1/2)", "x", "oo", "min(epsilon, 1)/2"),
-    where={"J": integral(sp.exp(-x * a_k * t**2) * (b0 + b1 * t), t, 0, sp.oo), "a_0": "-b0*a_k^(-1/2)/2"},
-    note="For the same reason the remainder here has min(ε, 1) for ε. Shown for ρ = 2 and b_k = 0.",
+    erratum=slips.TANGENT_REMAINDER,
 )
 
 # Case 3, with nu = rho_b + 1.
@@ -166,5 +155,5 @@ ledger.misprint(
     "x^(lambda - 1)*J == x^(lambda - eta - 2)*a_0*Gamma(eta + 1)",
     POLE_DOMAINS,
     where=POLE | {"J": integral(a_b * t ** (nu - 1) * sp.exp(-x * a_k * t**rho_k), t, 0, sp.oo)},
-    note="The integral is positive, and so is a_0 here: the minus sign belongs to case 2 only.",
+    erratum=slips.POLE_SIGN,
 )

@@ -2,7 +2,8 @@
 
 from workbench.ledger import Ledger, Minimiser, Statement
 
-from .notation import DOMAINS, GAUGES, GENERAL, GENERAL_DOMAINS, OPEN_UNIT, POSITIVE, REAL, UNIT
+from .errata import results, slips, wording
+from .notation import DOMAINS, GAUGES, GENERAL, GENERAL_DOMAINS, NONNEGATIVE, OPEN_UNIT, POSITIVE, REAL, UNIT
 from .section4_exponential import GAUSSIAN, PROPOSITION3
 
 ANY = "For a general gauge."
@@ -10,7 +11,7 @@ ledger = Ledger(
     "Appendix A.2: proofs for the mixtures",
     DOMAINS
     | GENERAL_DOMAINS
-    | {"gamma": "(0, 1]", "z": POSITIVE, "x0": "[0, 1]", "y0": "(0, 1]", "t": POSITIVE},
+    | {"gamma": "(0, 1]", "z": NONNEGATIVE, "x0": "[0, 1]", "y0": "(0, 1]", "t": POSITIVE},
     GAUGES | GENERAL | PROPOSITION3 | {"H(x, y)": "g1(x, y) + g2(x, y)", "g11(x, y)": "diff(g(x, y), x, x)"},
 )
 
@@ -30,8 +31,8 @@ ledger.claim(
 ledger.claim(
     "Lemma 3, line 1390 (gaussian)",
     Minimiser("-(diff(gaussian(z, y), z) + diff(gaussian(z, y), y))", "z", "1"),
-    {"y": "[1, 1]"},
-    note="φ is greatest at 1.",
+    {"y": "[1, 1]", "z": POSITIVE},
+    note="Instance: φ is greatest at 1.",
 )
 ledger.claim(
     "Lemma 4, line 1413",
@@ -47,7 +48,7 @@ for name in ("gaussian", "rectangular"):
         {"y": "[1, 1]", "x": UNIT},
         assuming="gamma <= 1/gV(1, 1) and s <= x/gamma",
         where={"gV(x, y)": f"{name}(x, y)"},
-        note="At y = 1 ≥ x, which is enough by homogeneity and symmetry.",
+        note="Instance: this gauge. It is at y = 1 ≥ x, which is enough by homogeneity and symmetry.",
     )
 
 ON_CURVE = {"xs": "z/g(z, 1)", "ys": "1/g(z, 1)"}
@@ -62,7 +63,7 @@ ledger.claim(
     "(ys - gamma) + g1(xs, ys)/g2(xs, ys)*(xs - gamma) == -(gamma*H(z, 1) - 1)/g2(xs, ys)",
     assuming="g2(z, 1) > 0",
     where=ON_CURVE,
-    note=f"The tangent equation is ψ = 0. {ANY}",
+    note=f"The tangent equation, which divides by g2, is ψ = 0. {ANY}",
 )
 ledger.misprint(
     "Proof of Lemma 1, line 1450",
@@ -70,14 +71,12 @@ ledger.misprint(
     Statement("diff(gV(x, y), x) + diff(gV(x, y), y) < 1/gamma", assuming="-t > 1 - 1/gamma"),
     {"t": "(0, 1]"},
     where={"gV(x, y)": "t*x + y"},
-    note="The slope at (0, 1) can be below 1 − 1/γ: it is, for max(x, y) + t min(x, y), whose upper half is shown. "
-    "That the slope exceeds 1 − 1/γ has to be assumed in Lemma 1, and then φ(0) < 1/γ does follow.",
+    note="Instance: the upper half of max(x, y) + t min(x, y). Where the slope does exceed 1 − 1/γ, the proof "
+    "goes on as printed.",
+    erratum=results.NO_TANGENT,
 )
 ledger.misprint(
-    "Proof of Lemma 1, lines 1456 and 1465",
-    "1 < 1/gamma",
-    "1 <= 1/gamma",
-    note="The lemma allows γ = 1. If the slope is zero then ψ(0) = 0, so that z = 0 is itself a solution.",
+    "Proof of Lemma 1, lines 1456 and 1465", "1 < 1/gamma", "1 <= 1/gamma", erratum=slips.GAMMA_ONE
 )
 ledger.misprint(
     "Proof of Lemma 1, lines 1460-1462",
@@ -85,8 +84,8 @@ ledger.misprint(
     "-diff(gV(x, y), x)/diff(gV(x, y), y) >= (1 - 1/gV(0, 1))/kappa",
     {"theta": OPEN_UNIT},
     where={"gV(x, y)": "(y - x)/theta", "kappa": "1 - theta"},
-    note="Convexity gives the weak inequality: there is equality for the rectangular gauge, whose piece at (0, 1) "
-    "is shown. The conclusion φ(0) < 1 still follows, because κ < 1.",
+    note="Instance: the piece of the rectangular gauge at (0, 1).",
+    erratum=slips.CHORD,
 )
 ledger.claim(
     "Proof of Lemma 1, lines 1462-1465",
@@ -100,7 +99,8 @@ ledger.misprint(
     "x - gamma*(p*s1 + (1 - p)*s2) == p*(x - gamma*s1) + (1 - p)*(x - gamma*s1)",
     "x - gamma*(p*s1 + (1 - p)*s2) == p*(x - gamma*s1) + (1 - p)*(x - gamma*s2)",
     {"s1": POSITIVE, "s2": POSITIVE, "p": UNIT},
-    note="The second point has s2, in both coordinates, as the next line does.",
+    note="The first coordinate.",
+    erratum=slips.SECOND_POINT,
 )
 ledger.claim(
     "Lemma 5, line 1485",
@@ -118,23 +118,26 @@ ledger.claim(
 ledger.misprint(
     "Proof of Proposition 3, lines 1519-1523",
     "y/(x + y) >= y0/(x0 + y0)",
-    "x/(x + y) >= y0/(x0 + y0)",
+    "y/(x + y) <= x0/(x0 + y0)",
     assuming="x0 < y0 and y < x and y/x <= x0/y0",
-    note="The mirror image of x/y ≤ x0/y0 is y/x ≤ x0/y0, which bounds x/(x + y) from below. This is the source of "
-    "the misprint in Proposition 3.",
+    note="The condition that y/x ≤ x0/y0, the mirror image of x/y ≤ x0/y0, implies.",
+    erratum=results.MIRROR,
 )
-ledger.claim(
+ledger.misprint(
     "(A.8), line 1531",
-    "(x - gamma*t)/(y - gamma*t) == x0/y0 and t == s_hat",
-    assuming="x0 < y0 and x < y",
+    Statement("(x - gamma*t)/(y - gamma*t) == x0/y0 and t == s_hat", assuming="x <= y"),
+    Statement("(x - gamma*t)/(y - gamma*t) == x0/y0 and t == s_hat", assuming="x < y"),
+    assuming="x0 < y0",
     where={"t": "(y0*x - x0*y)/(y0*gamma - x0*gamma)"},
+    erratum=wording.DIAGONAL,
 )
 ledger.misprint(
     "Proof of Proposition 3, line 1535",
     "y/(x + y) >= y0/(x0 + y0)",
     "y/(x + y) >= x0/(x0 + y0)",
     assuming="x0 < y0 and y < x and y/x >= x0/y0",
-    note="The mirror image of the condition for y ≥ x has x0 on the right.",
+    note="The same for the other case.",
+    erratum=results.MIRROR,
 )
 ledger.claim(
     "Proof of Proposition 3, lines 1538-1539",
@@ -146,7 +149,8 @@ ledger.misprint(
     "(y0*x - x0*y)/(y0*gamma - x0*gamma) + (y - x)/(x0 - y0) == line(x, y)",
     "(y0*x - x0*y)/(y0*gamma - x0*gamma) + (y - x)/(y0 - x0) == line(x, y)",
     assuming="x0 < y0 and x0 < gamma",
-    note="The factor that homogeneity takes out is (y − x)/(y0 − x0). The final form is right.",
+    note="With gV(x0, y0) = 1. By convexity and symmetry, x0 ≤ 1/gV(1, 1) < γ.",
+    erratum=slips.FACTOR,
 )
 ledger.claim(
     "Proof of Proposition 3, lines 1546-1564",
@@ -160,8 +164,7 @@ ledger.misprint(
     "Proof of Proposition 3, line 1566",
     Statement("b^2 - 4*a*c > 0", assuming="1/gaussian(1, 1) <= gamma"),
     Statement("b^2 - 4*a*c > 0", assuming="1/gaussian(1, 1) < gamma"),
-    {"rho": "[1/2, 1/2]", "gamma": "[3/4, 1]"},
     where=GAUSSIAN,
-    note="The range is open at its lower end, as in the proposition. There x0 = y0 for a smooth gauge, and the "
-    "formulas divide by zero: in the Gaussian case, the quadratic whose roots are x0 and y0 has a double root.",
+    note="Instance: the discriminant of the Gaussian quadratic, whose roots are x0 and y0.",
+    erratum=wording.OPEN_END,
 )

@@ -6,6 +6,7 @@ import workbench as wb
 from workbench.ledger import Expansion, Ledger, Statement
 
 from .computed import Promise, catalogue, classified, derived, described
+from .errata import results, slips
 from .notation import DOMAINS, GAUGES, NONNEGATIVE, OPEN_UNIT, POSITIVE
 from .quadrature import LEVEL, chi_at
 
@@ -23,7 +24,7 @@ for name in ("logistic", "gaussian", "inverted_logistic", "rectangular"):
     ledger.claim(
         f"Section 3.1, line 259 ({name})",
         f"{name}(x, y) >= max(x, y)",
-        note="The limit set lies in the unit square.",
+        note="Instance: the limit set of this gauge lies in the unit square.",
     )
 
 # The density, for a general gauge: k = g(1, q), f_W and the gamma survival function S take any values.
@@ -45,9 +46,8 @@ ledger.misprint(
     "density(x, x*q) == x^(lambda - 2)*exp(-x*k)*b",
     FREE,
     where=DENSITY,
-    effect="result",
-    note="The power of x is λ − 2, as line 1272 has it. The proofs are right: there dy = x dq supplies the "
-    "other x. Here k = g(1, q) for any gauge, and S is the gamma survival function at the threshold.",
+    note="Here k = g(1, q) for any gauge, and S is the gamma survival function at the threshold.",
+    erratum=results.POWER,
 )
 
 ledger.claim("(3.2), line 281", "logistic(x, y) == g(x, y)", where={"g(x, y)": catalogue("logistic")})
@@ -69,8 +69,8 @@ ledger.misprint(
     "k(q) >= 3/2",
     {"q": "[0, 5/8]"},
     where={"k(q)": "min(3/2 + q, 4 - 3*q)"},
-    note="The sets A, B and C leave out a stretch on which k is monotone and stays above 1, as on [0, 5/8] for "
-    "this pointy set. Let C hold every stretch on which k is bounded away from 1: it adds nothing to the limit.",
+    note="Instance: on this stretch k neither reaches 1 at an end nor is constant, and it stays above 1.",
+    erratum=slips.INDEX_SETS,
 )
 
 # Proposition 1 on a family with unequal slopes: k'(1-) = -c, k'(1+) = 1 + a, and the reverse for k~.
@@ -95,9 +95,7 @@ ledger.misprint(
     Statement("chi_lower > 0", assuming="b1 > 0"),
     {"b1": NONNEGATIVE},
     where={"chi_lower": derived("asymmetric_logistic", "chi_lower")},
-    effect="result",
-    note="A pointy set gives asymptotic dependence provided that b(1) > 0, which Assumption 2 does not ask for. "
-    "The gauge of Example 2 with an angular density that vanishes at 1/2 has χ = 0.",
+    erratum=results.POSITIVE_TIP,
 )
 BALANCED = "min(max(2*y - x, 3*x - 2*y), x + 12*y)"
 ledger.misprint(
@@ -105,9 +103,7 @@ ledger.misprint(
     "chi == (2*b1/m)/(-b1/(-2) + b0/12 + b1/m)",
     "chi == (b1/m + b1/mt)/(-b1/(-2) + b0/12 + b1/m)",
     where={"chi": classified(BALANCED, "chi_lower"), "b0": "1", "b1": "1/4", "m": "2", "mt": "3"},
-    effect="result",
-    note="The bounds can agree although the slopes m = k'(1+) and mt = k~'(1+) differ, as they do for this gauge "
-    "with a uniform angle. The numerator is then that of Proposition 1.",
+    erratum=results.EQUAL_BOUNDS,
 )
 
 ledger.claim(
@@ -141,8 +137,7 @@ for line, bound, pick in ((426, "chi_lower", "max"), (427, "chi_upper", "min")):
         f"{bound} == " + EXAMPLE4.format(sign="", pick=pick),
         f"{bound} == " + EXAMPLE4.format(sign="-", pick=pick),
         where={bound: derived("asymmetric_logistic", bound)},
-        effect="result",
-        note="The term b(1)/k'(1−) takes a minus sign, as in Proposition 1. Without it the bound can exceed 1.",
+        erratum=results.EXAMPLE_SIGN,
     )
 ledger.claim(
     "Example 4, line 426 (quadrature)",
@@ -185,6 +180,22 @@ ledger.claim(
     "a_k == theta and rho_k == 1/theta > 1",
     {"theta": OPEN_UNIT},
     where={"a_k": local("a"), "rho_k": local("rho")},
+)
+ledger.misprint(
+    "Assumption 1 (i), line 338, for Example 5",
+    Expansion("diff(inverted_logistic(1, q), q, q)", "0", "q", 0, "0"),
+    "diff(inverted_logistic(1, q), q, q) == (1/theta - 1)*q^(1/theta - 2)*(1 + q^(1/theta))^(theta - 2)",
+    {"q": POSITIVE, "theta": OPEN_UNIT},
+    note="Instance: the second derivative is not bounded at 0, and exists for q > 0.",
+    erratum=slips.SMOOTHNESS,
+)
+ledger.misprint(
+    "Assumption 1 (i), line 338, for the Gaussian gauge",
+    Expansion("diff(gaussian(1, q), q)", "0", "q", 0, "0"),
+    "diff(gaussian(1, q), q) == (1 - rho/sqrt(q))/(1 - rho^2)",
+    {"q": POSITIVE},
+    note="Instance: the same for the first derivative.",
+    erratum=slips.SMOOTHNESS,
 )
 
 # Proposition 2: in each case chi is 0, and chi(u) falls at the rate that the proof gives.

@@ -3,6 +3,7 @@
 from workbench.ledger import Cover, Ledger, Minimiser
 
 from .computed import catalogue, classified, derived
+from .errata import results, wording
 from .notation import DOMAINS, GAUGES, ODDS
 
 ledger = Ledger("Section 4.1: additive mixtures", DOMAINS, GAUGES | ODDS)
@@ -51,28 +52,27 @@ for line, name in ((546, "gaussian"), (581, "inverted_logistic"), (598, "rectang
 
 SPIKE = "y + 10*abs(x - 9*y/10)"
 ledger.misprint(
-    "Section 4.1, line 511",
+    "Section 4.1, line 511 (all angles)",
     "w/g(w, 1 - w) <= 1/2",
     "w/g(w, 1 - w) <= 9/10 == (9/19)/g(9/19, 10/19)",
     {"w": "[0, 1]"},
     where={"g(x, y)": f"(min(x + 10*y, {SPIKE}) + min(x + 10*abs(y - x/2), {SPIKE}))/2"},
-    effect="result",
-    note="The maximum must be taken over all angles unless the gauges are symmetric or convex, as those of "
-    "Section 4.1.1 are. For this mixture of two valid gauges the maximum over w ≥ 1/2 is 1/2, but the limit set "
-    "reaches x = 9/10.",
+    note="Instance: a mixture of two valid gauges, for which the maximum over all angles is 9/10.",
+    erratum=results.HALF_ANGLES,
 )
 ledger.claim(
     "Section 4.1, line 511 (the maximum over half of the angles)",
     "w/g(w, 1 - w) <= 1/2 == (1/2)/g(1/2, 1/2)",
     {"w": "[1/2, 1]"},
     where={"g(x, y)": f"(min(x + 10*y, {SPIKE}) + min(x + 10*abs(y - x/2), {SPIKE}))/2"},
-    note="The value that the printed formula gives for the mixture above.",
+    note="The printed formula gives 1/2 for that mixture.",
+    erratum=results.HALF_ANGLES,
 )
 for model in FIRST:
     ledger.claim(
         f"(4.1), line 526 ({model})",
         "(1 - w)/g(w, 1 - w) == 1/g(w/(1 - w), 1)",
-        {"w": "(0, 1/2]"},
+        {"w": "[0, 1/2]"},
         where=mixture(model),
     )
 
@@ -84,16 +84,24 @@ for model, (first_line, cases) in KAPPAS.items():
             assuming=condition,
             where=mixture(model),
             expect="numeric" if line == 587 else "proved",
-            note="Supplement 1.2 has the proof: the profile is convex, and stationary there." * (line == 587),
+            note="Supplement B.2 has the proof: the profile is convex, and stationary there." * (line == 587),
         )
         ledger.claim(
             f"{model} kappa, line {line} (derived)",
-            f"kappa == {value}",
-            assuming=f"({condition}) and gamma != 1 - p" if value == "0" else condition,
+            f"kappa == {value}" + " or gamma == 1 - p" * (value == "0"),
+            assuming=condition,
             where={"kappa": derived(model, "kappa")},
             note="At γ = 1 − p every point is a minimiser, and the workbench reports the largest."
             * (value == "0"),
         )
+    ledger.misprint(
+        f"{model} kappa, lines {first_line + 1} and 929 (uniqueness)",
+        "z == 0 or g(z, 1) > g(0, 1)",
+        "z == 0 or g(z, 1) > g(0, 1) or (gamma == 1 - p and g(z, 1) == g(0, 1))",
+        assuming=cases[1][1],
+        where=mixture(model),
+        erratum=wording.TIE,
+    )
 
 GALOG_CASES = [condition for _, condition in KAPPAS["GaLog"][1]]
 MENDED = "(rho == 0 and gamma < 1 - p) or (rho > 0 and 1 - rho <= (1 - rho^2)*C)"
@@ -101,9 +109,8 @@ ledger.misprint(
     "GaLog kappa, lines 555 and 1659",
     Cover(GALOG_CASES, disjoint=True),
     Cover([*GALOG_CASES[:2], MENDED], disjoint=True),
-    effect="result",
-    note="No case applies when K = (1 − ρ²)C is 1 or more. The profile is decreasing there, so κ = 1: drop "
-    "the upper limit from the third case.",
+    note="The conditions of the three cases.",
+    erratum=results.MISSING_KAPPA,
 )
 ledger.claim(
     "GaLog kappa, line 555 (the missing case)",
@@ -111,6 +118,7 @@ ledger.claim(
     assuming="K >= 1",
     where=mixture("GaLog"),
     ours=True,
+    erratum=results.MISSING_KAPPA,
 )
 for model in ("InvLog", "RectLog"):
     line, cases = KAPPAS[model]
@@ -118,9 +126,9 @@ for model in ("InvLog", "RectLog"):
 
 ledger.claim(
     "(4.2), line 535 (RectLog)",
-    "rescaled(x, y) == g(x, y)/g(1 - theta, 1)",
-    assuming=f"{RISING} > 0",
+    f"rescaled(x, y) == Piecewise((g(x, y)/g(1 - theta, 1), {RISING} > 0), (g(x, y)/g(1, 1), True))",
     where=mixture("RectLog") | {"rescaled(x, y)": catalogue("RectLog")},
+    note="Instance: the rectangular mixture.",
 )
 
 # Each panel of the figure is on the side of the boundary that the text says.
@@ -133,7 +141,7 @@ for panel, model, values, dependent in (
     (6, "RectLog", {"p": 0.5, "theta": 0.5, "gamma": 0.2}, True),
 ):
     ledger.claim(
-        f"Figure of the additive mixtures, lines 570-571 (panel {panel})",
+        f"Figure 7, lines 570-571 (panel {panel})",
         "chi > 0 and alpha == 1" if dependent else "chi == 0 and alpha < 1",
         where={name: classified(model, name, None, **values) for name in ("chi", "alpha")},
     )

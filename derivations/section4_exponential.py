@@ -1,8 +1,9 @@
 """Section 4.2: eta, Lemma 1, Proposition 3 and the three exponential mixtures."""
 
-from workbench.ledger import Ledger, Minimiser
+from workbench.ledger import Ledger, Minimiser, Statement
 
 from .computed import catalogue, derived
+from .errata import results, wording
 from .notation import DOMAINS, GAUGES, OPEN_UNIT, POSITIVE
 
 MODELS = {"ExpGa": "gaussian", "ExpInv": "inverted_logistic", "ExpRect": "rectangular"}
@@ -67,9 +68,9 @@ ledger.misprint(
     Minimiser("h(s)", "s", "s_hat", assuming="x <= y and s <= x/gamma"),
     {"gamma": "(1/2, 1]"},
     where={"gV(x, y)": "x + y", "x0": "0", "y0": "1"},
-    effect="result",
-    note="A tangent through (γ, γ) need not exist. For gV = x + y the tangent equation, in its form (A.7), reads "
-    "2γ = 1 at every point. Proposition 3 then holds with (x0, y0) = (0, 1).",
+    note="Instance: for gV = x + y, the tangent equation in its form (A.7); and the minimiser with (x0, y0) = "
+    "(0, 1).",
+    erratum=results.NO_TANGENT,
 )
 
 RECTANGLE = {"gV(x, y)": "rectangular(x, y)", "gX(x, y)": catalogue("ExpRect"), "x0": "1 - theta", "y0": "1"}
@@ -83,8 +84,8 @@ for name in ("ExpGa", "ExpInv"):
     ledger.claim(
         f"Proposition 3, lines 695-696 (definition, {name})",
         Minimiser("h(s)", "s", "Piecewise((0, x/(x + y) <= x0/(x0 + y0)), (s_hat, True))"),
-        {"y": POSITIVE, "gamma": OPEN_UNIT, "theta": OPEN_UNIT, "rho": OPEN_UNIT},
-        assuming=f"{TANGENT} and y > x and s < x/gamma",
+        {"y": POSITIVE},
+        assuming=f"{TANGENT} and y >= x and s <= x/gamma",
         where=model(name),
         note="The appendix's claims prove this for a general gV; here the derived tangent point is tried.",
         expect="numeric",
@@ -103,9 +104,19 @@ ledger.misprint(
     "gX(x, y) == Piecewise((gV(x, y), y/(x + y) <= x0/(x0 + y0)), (line(y, x), True))",
     assuming=f"{TANGENT} and y < x",
     where=RECTANGLE,
-    effect="result",
-    note="For y < x the first condition never holds, and the formulas are not mirrored. Apply the form for "
-    "y ≥ x to (min(x, y), max(x, y)), and likewise for the minimiser. Shown here for the rectangular gauge.",
+    note="Instance: the gauge, for the rectangular gV.",
+    erratum=results.MIRROR,
+)
+ledger.misprint(
+    "Proposition 3, lines 695-696 (y < x)",
+    Minimiser("h(s)", "s", "Piecewise((0, y/(x + y) >= y0/(x0 + y0)), (s_hat, True))"),
+    Minimiser(
+        "h(s)", "s", "Piecewise((0, y/(x + y) <= x0/(x0 + y0)), ((x0*x - y0*y)/(gamma*(x0 - y0)), True))"
+    ),
+    assuming=f"{TANGENT} and y < x and s <= y/gamma",
+    where=RECTANGLE,
+    note="Instance: the minimiser, for the rectangular gV.",
+    erratum=results.MIRROR,
 )
 ledger.claim(
     "Proposition 3, lines 703-704 (derived, ExpRect)",
@@ -115,11 +126,10 @@ ledger.claim(
 )
 ledger.claim(
     "Section 4.2.1, line 669 (ExpRect)",
-    "gX(x, y) == Piecewise((gV(gamma*x, gamma*y), x <= x0*y), (line(gamma*x, gamma*y), True))",
+    "gX(x, y) == first(gamma*min(x, y), gamma*max(x, y))",
     {"gamma": "(1, oo)"},
-    assuming="y >= x",
-    where=RECTANGLE,
-    note="For γ > 1 the first line of (4.4) applies to (γx, γy).",
+    where=RECTANGLE | {"first(x, y)": "Piecewise((gV(x, y), x <= x0*y), (line(x, y), True))"},
+    note="Instance: for γ > 1 the first line of (4.4) applies to (γx, γy).",
 )
 ledger.misprint(
     "Section 4.2.1, line 711",
@@ -127,7 +137,8 @@ ledger.misprint(
     "1/gV(1, 1) < gamma",
     assuming="1 - theta/2 < gamma",
     where=RECTANGLE,
-    note="The range is set by gV. Since 1/gX(1, 1) = γ throughout it, the printed range is empty.",
+    note="Instance: for the rectangular gauge, the printed range leaves out values that it should hold.",
+    erratum=wording.WHICH_GAUGE,
 )
 
 ledger.claim(
@@ -147,44 +158,71 @@ ledger.claim(
     assuming="(1 + rho)/2 < gamma",
     where=model("ExpGa"),
 )
+ROOT = {"root": "(K*(x + y) + sqrt(-K*c_hat)*abs(x - y))/(2*gamma*K)"}
+ledger.misprint(
+    "(4.9), line 742",
+    "root == s_hat",
+    "root == (x0*max(x, y) - y0*min(x, y))/(gamma*(x0 - y0))",
+    assuming="(1 + rho)/2 < gamma",
+    where=model("ExpGa") | ROOT,
+    erratum=results.MIRROR,
+)
+ledger.misprint(
+    "(4.9) and (C.1), lines 739 and 1822",
+    "0 <= root <= min(x, y)/gamma",
+    "0 <= max(0, root) <= min(x, y)/gamma",
+    assuming="(1 + rho)/2 < gamma",
+    where=ROOT,
+    note="The range alone. That the corrected value is the minimiser is the next claim.",
+    erratum=results.RANGE,
+)
 ledger.claim(
-    "(4.9), lines 739-742",
-    "(K*(x + y) + sqrt(-K*c_hat)*abs(x - y))/(2*gamma*K) == s_hat",
-    assuming="(1 + rho)/2 < gamma and y >= x",
-    where=model("ExpGa"),
+    "(4.9), line 739 (corrected)",
+    Minimiser("h(s)", "s", "max(0, root)"),
+    assuming="(1 + rho)/2 < gamma and s <= min(x, y)/gamma",
+    where=ROOT | {"gV(x, y)": "gaussian(x, y)"},
+    note="Tried at points. It follows from Proposition 3, which is proved for a general gauge.",
+    expect="numeric",
+    ours=True,
+    erratum=results.RANGE,
+)
+ledger.misprint(
+    "Gaussian tangent point, line 730",
+    "b^2 - 4*a*c == 0",
+    "b^2 - 4*a*c > 0",
+    assuming="(1 + rho)/2 < gamma",
+    note="The discriminant: the quadratic has two roots.",
+    erratum=results.TWO_ROOTS,
 )
 ledger.claim("Section 4.2.1, line 741", "K <= 0 <= c_hat", assuming="(1 + rho)/2 < gamma")
 
-AT_ONE = {"gamma": "[1, 1]", "rho": OPEN_UNIT}
+AT_ONE = {"gamma": "[1, 1]"}
 ledger.misprint(
     "Gaussian case, lines 746 and 1297",
     "gX(1, q) == Piecewise((1, rho^2 <= q), (0, True))",
     "(gX(1, q) == 1 and rho^2 <= q) or (gX(1, q) > 1 and q < rho^2)",
     AT_ONE | {"q": "[0, 1]"},
     where=model("ExpGa"),
-    note="k is 1 on D = [ρ², 1] and greater than 1 elsewhere, so it is not the indicator function of D.",
+    erratum=wording.INDICATOR,
 )
 ledger.misprint(
     "Gaussian case, line 747 (the minimiser)",
     Minimiser("s + gaussian(1 - s, q - s)", "s", "1"),
     Minimiser("s + gaussian(1 - s, q - s)", "s", "max(0, (1 - rho^2*q)/(1 - rho^2))"),
     {"q": "[1, oo)", "s": "[0, 1]", "rho": OPEN_UNIT},
-    effect="result",
-    note="For γ = 1 and q > 1 the minimiser is that of Proposition 3, with (x0, y0) = (ρ², 1).",
+    erratum=results.AT_GAMMA_ONE,
 )
 ledger.misprint(
     "Gaussian case, lines 747-748",
     "gX(1, q) == 1 + (q - 1)/(1 - rho^2)",
     "gX(1, q) == Piecewise((q, q <= 1/rho^2), (gaussian(1, q), True))",
-    AT_ONE | {"q": "[1, oo)"},
+    AT_ONE | {"q": "[1, oo)", "rho": OPEN_UNIT},
     where=model("ExpGa"),
-    effect="result",
-    note="The printed line is the objective at s = 1, which is not its minimum. The mixture is asymptotically "
-    "independent all the same.",
+    erratum=results.AT_GAMMA_ONE,
 )
 
 ledger.claim(
-    "Figure of the exponential mixtures, line 759",
+    "Figure 8, line 759",
     "abs(x0 - 0.43) <= 0.005 and abs(y0 - 0.90) <= 0.005",
     {"theta": "[1/2, 1/2]", "gamma": "[3/4, 3/4]"},
     where=model("ExpInv"),
@@ -194,14 +232,34 @@ ledger.claim(
     "inverted_logistic(x, (1 - x^(1/theta))^theta) == 1",
     {"x": "[0, 1]"},
 )
+IMPLICIT = {"f(z)": "(1 - z)^(1 - theta) + z^(1 - theta)"}
 ledger.claim(
     "Inverted-logistic case, line 771",
-    "1/gamma == (1 - x0^(1/theta))^(1 - theta) + (x0^(1/theta))^(1 - theta)",
-    {"theta": OPEN_UNIT, "gamma": OPEN_UNIT},
+    "1/gamma == f(x0^(1/theta))",
+    {"theta": OPEN_UNIT},
     assuming="2^(-theta) < gamma",
-    where=model("ExpInv"),
-    note="The derived tangent point is an implicit root. The supplement's claims prove the equation.",
+    where=model("ExpInv") | IMPLICIT,
+    note="The derived tangent point is an implicit root. The supplement's claims prove the equation. For θ = 1, "
+    "see the next claim.",
     expect="numeric",
+)
+ledger.misprint(
+    "Inverted-logistic case, lines 771-772 (existence)",
+    "f(0) <= 1/gamma <= f(1/2)",
+    Statement("f(0) <= 1/gamma <= f(1/2)", assuming="theta < 1"),
+    assuming="2^(-theta) < gamma",
+    where=IMPLICIT,
+    note="There is a root when 1/γ lies between the least and the greatest value of f.",
+    erratum=results.NO_TANGENT,
+)
+ledger.misprint(
+    "Inverted-logistic case, lines 771-772 (uniqueness)",
+    "z == 1/2 or f(z) != f(1 - z)",
+    Statement("diff(f(z), z) > 0", assuming="0 < z < 1/2"),
+    {"theta": OPEN_UNIT},
+    where=IMPLICIT,
+    note="f takes each value twice on [0, 1], and is strictly increasing up to 1/2.",
+    erratum=results.TWO_ROOTS,
 )
 ledger.claim(
     "Rectangular case, line 779",
@@ -213,6 +271,14 @@ ledger.claim(
     "Rectangular case, lines 783-787",
     "(y - x)/theta == (x + y - 2*gamma*t)/(2 - theta) and t == s_hat",
     where=RECTANGLE | {"t": "((theta - 1)*y + x)/(gamma*theta)"},
+)
+ledger.misprint(
+    "Rectangular case, lines 781-787 (the minimiser)",
+    Minimiser("h(s)", "s", "((theta - 1)*y + x)/(gamma*theta)"),
+    Minimiser("h(s)", "s", "max(0, (min(x, y) - (1 - theta)*max(x, y))/(gamma*theta))"),
+    assuming="1 - theta/2 < gamma and s <= min(x, y)/gamma",
+    where=RECTANGLE,
+    erratum=results.RANGE,
 )
 ledger.claim(
     "Rectangular case, line 789",

@@ -5,6 +5,7 @@ from scipy.integrate import quad
 from workbench.ledger import Ledger
 
 from .computed import Promise, catalogue, classified, derived, described
+from .errata import results, wording
 from .notation import DOMAINS, GAUGES, OPEN_UNIT, POSITIVE
 
 ledger = Ledger("Section 5: simulation study", DOMAINS, GAUGES)
@@ -29,9 +30,8 @@ ledger.misprint(
     "max(x, y) + (theta - 1)*min(x, y) == first(x, y)/first(1, 0) == MM(x, y)",
     {"theta": "[1, oo)"},
     where=FIRST_LINE | {"MM(x, y)": catalogue("MM")},
-    effect="result",
-    note="The second line is the first, rescaled as line 850 says. As printed it is below max(x, y), so its limit "
-    "set leaves the unit square.",
+    note="The first line of (5.2), divided by its least value on the edge of the square.",
+    erratum=results.MAX_MIN,
 )
 ledger.claim(
     "(5.2), lines 849-850",
@@ -102,9 +102,7 @@ for name, (line, _, average) in TABLE1.items():
         f"abs({row} - {average}) <= 0.0005",
         f"abs({row} - {AVERAGES[name]}) <= 0.0005",
         where=MEANS,
-        effect="result",
-        note="The overall average is not the mean of the row's ten cells. The misprint may be in a cell instead; "
-        "the ranking of the methods is the same either way.",
+        erratum=results.AVERAGES,
     )
 ledger.claim(
     "Section 5.2, lines 892-893",
@@ -118,5 +116,5 @@ ledger.misprint(
     "x/(x + y) == w",
     {"r": POSITIVE, "w": OPEN_UNIT},
     where={"x": "r*w", "y": "r*(1 - w)"},
-    note="The argument of the threshold is the angle, as in line 829; its brackets are missing.",
+    erratum=wording.BRACKETS,
 )

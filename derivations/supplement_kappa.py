@@ -1,13 +1,14 @@
-"""Supplement 1: the three kappas, step by step."""
+"""Supplement B: the three kappas, step by step."""
 
 from workbench.ledger import Cover, Ledger, Minimiser, Statement
 
+from .errata import results, slips, wording
 from .notation import DOMAINS, GAUGES, ODDS, OPEN_UNIT, UNIT
 from .section4_additive import KAPPAS, RISING, mixture
 
 LOGISTIC_PART = "(1 - p)*((z + 1)/gamma + (1 - 2/gamma)*z)"
 ledger = Ledger(
-    "Supplement 1: kappa",
+    "Supplement B: kappa",
     DOMAINS | {"z": "(0, 1]"},
     GAUGES
     | ODDS
@@ -22,102 +23,110 @@ ledger = Ledger(
 )
 
 for line, profile, model in ((1604, "k_ga", "GaLog"), (1668, "k_inv", "InvLog"), (1738, "k_rect", "RectLog")):
-    ledger.claim(f"Supplement 1, line {line}", f"{profile}(z) == g(z, 1)", {"z": UNIT}, where=mixture(model))
+    ledger.claim(f"Supplement B, line {line}", f"{profile}(z) == g(z, 1)", {"z": UNIT}, where=mixture(model))
 
 for profile in ("k_ga", "k_inv"):
     ledger.claim(
-        f"Supplement 1, line 1594 ({profile})", f"diff({profile}(z), z, z) >= 0", note="It is convex."
+        f"Supplement B, line 1594 ({profile})", f"diff({profile}(z), z, z) >= 0", note="It is convex."
     )
 
 ledger.claim(
-    "Supplement 1.1, line 1611", "dk_ga(z) == p/(1 - rho^2)*(1 - rho/sqrt(z)) + (1 - p)*(1 - 1/gamma)"
+    "Supplement B.1, line 1611", "dk_ga(z) == p/(1 - rho^2)*(1 - rho/sqrt(z)) + (1 - p)*(1 - 1/gamma)"
 )
-ledger.claim("Supplement 1.1, line 1615", "dk_ga(z) == p + (1 - p)*(1 - 1/gamma)", {"rho": "[0, 0]"})
+ledger.claim("Supplement B.1, line 1615", "dk_ga(z) == p + (1 - p)*(1 - 1/gamma)", {"rho": "[0, 0]"})
 ledger.claim(
-    "Supplement 1.1, lines 1620-1621",
+    "Supplement B.1, lines 1620-1621",
     "(gamma >= 1 - p and dk_ga(z) >= 0) or (gamma < 1 - p and dk_ga(z) < 0)",
     {"rho": "[0, 0]"},
 )
-ledger.claim("Supplement 1.1, line 1629", "dk_ga((rho/(1 - K))^2) == 0", {"rho": OPEN_UNIT}, assuming="K < 1")
+ledger.claim("Supplement B.1, line 1629", "dk_ga((rho/(1 - K))^2) == 0", {"rho": OPEN_UNIT}, assuming="K < 1")
 ledger.claim(
-    "Supplement 1.1, lines 1633-1636",
-    "(K < 1 - rho and 0 < rho/(1 - K) < 1) or (K >= 1 - rho and not 0 < rho/(1 - K) < 1)",
+    "Supplement B.1, lines 1633-1636",
+    "(K < 1 - rho and 0 < rho/(1 - K) < 1) or K == 1 or (K >= 1 - rho and not 0 < rho/(1 - K) < 1)",
     {"rho": OPEN_UNIT},
-    assuming="K != 1",
 )
 ledger.claim(
-    "Supplement 1.1, lines 1639 and 1649-1650",
+    "Supplement B.1, lines 1639 and 1649-1650",
     "(K < 1 - rho and (1 + rho)*C < 1) or (K >= 1 - rho and (1 + rho)*C >= 1)",
 )
 ledger.misprint(
-    "Supplement 1.1, lines 1643-1646",
+    "Supplement B.1, lines 1643-1646",
     "1 - rho <= K < 1",
     "1 - rho <= K",
     {"rho": OPEN_UNIT},
     assuming="dk_ga(1) <= 0",
-    note="κ = 1 whenever the convex profile is not rising at 1. That needs no stationary point, so K < 1 is not "
-    "required. This is the source of the missing case of line 555.",
+    note="The condition for the convex profile not to be rising at 1.",
+    erratum=results.MISSING_KAPPA,
 )
 
 ledger.misprint(
-    "Supplement 1.2, line 1675",
+    "Supplement B.2, line 1675",
     "dk_inv(z) == p*(z^(1/theta) + 1)^(theta - 1)*z^(1/theta - 1) + (1 - p)*((1 - gamma)/gamma)",
     "dk_inv(z) == p*(z^(1/theta) + 1)^(theta - 1)*z^(1/theta - 1) - (1 - p)*((1 - gamma)/gamma)",
-    note="The logistic part decreases. The stationary point of line 1692 is that of the corrected derivative.",
+    erratum=slips.DERIVATIVE,
 )
 ledger.misprint(
-    "Supplement 1.2, line 1679",
+    "Supplement B.2, line 1679",
     "dk_inv(z) == p + (1 - p)*((1 - gamma)/gamma)",
     "dk_inv(z) == p - (1 - p)*((1 - gamma)/gamma)",
     {"theta": "[1, 1]"},
-    note="The same sign, at θ = 1. The cases that follow are right.",
+    erratum=slips.DERIVATIVE,
 )
 INSIDE = {"theta": OPEN_UNIT}
-ledger.claim("Supplement 1.2, lines 1692-1693", "dk_inv(z_star) == 0", INSIDE, assuming="C < 1")
+ledger.claim("Supplement B.2, lines 1692-1693", "dk_inv(z_star) == 0", INSIDE, assuming="C < 1")
 ledger.claim(
-    "Supplement 1.2, lines 1701-1702",
+    "Supplement B.2, lines 1701-1702",
     "(C^(1/(theta - 1)) > 1 and C < 1) or (C^(1/(theta - 1)) <= 1 and C >= 1)",
     INSIDE,
 )
 ledger.misprint(
-    "Supplement 1.2, lines 1702 and 1704",
+    "Supplement B.2, lines 1702 and 1704",
     "((1 - p)/p)*(1/gamma) < 1",
     "((1 - p)/p)*(1/gamma - 1) < 1",
     INSIDE,
     assuming="C^(1/(theta - 1)) > 1",
-    note="C has the factor 1/γ − 1, as line 1695 defines it.",
+    erratum=slips.ODDS,
 )
 ledger.claim(
-    "Supplement 1.2, lines 1707-1709",
+    "Supplement B.2, lines 1707-1709",
     "z_star < 1 and C^(1/(theta - 1)) > 2",
     INSIDE,
     assuming="C < 2^(theta - 1)",
 )
 ledger.misprint(
-    "Supplement 1.2, line 1710",
+    "Supplement B.2, line 1710",
     "((1 - p)/p)*(1/gamma) < 2^(theta - 1)",
     "((1 - p)/p)*(1/gamma - 1) < 2^(theta - 1)",
     INSIDE,
     assuming="C^(1/(theta - 1)) > 2",
-    note="The same factor. Line 587 of the paper has it right.",
+    erratum=slips.ODDS,
 )
-ledger.claim("Supplement 1.2, lines 1713-1714", "min(1, 2^(theta - 1)) == 2^(theta - 1)")
+ledger.claim("Supplement B.2, lines 1713-1714", "min(1, 2^(theta - 1)) == 2^(theta - 1)")
 ledger.misprint(
-    "Supplement 1.2, line 1721",
+    "Supplement B.2, lines 1716-1720",
+    "z_star >= 1",
+    "C >= 2^(theta - 1)",
+    INSIDE,
+    assuming="dk_inv(1) <= 0",
+    note="The condition for the convex profile not to be rising at 1.",
+    erratum=slips.NO_STATIONARY_POINT,
+)
+ledger.misprint(
+    "Supplement B.2, line 1721",
     Statement("C^(1/(theta - 1)) <= 2", assuming="C >= 2^(1/(theta - 1))"),
     Statement("C^(1/(theta - 1)) <= 2", assuming="C >= 2^(theta - 1)"),
     INSIDE,
-    note="Raising both sides of line 1720 to the power θ − 1 gives the exponent θ − 1, as the next line has it.",
+    erratum=slips.EXPONENT,
 )
 ledger.misprint(
-    "Supplement 1.2, line 1722",
+    "Supplement B.2, line 1722",
     Statement("C^(1/(theta - 1)) <= 2", assuming="((1 - p)/p)*(1/gamma) >= 2^(theta - 1)"),
     Statement("C^(1/(theta - 1)) <= 2", assuming="((1 - p)/p)*(1/gamma - 1) >= 2^(theta - 1)"),
     INSIDE,
-    note="The factor is 1/γ − 1 here too. Line 589 of the paper has it right.",
+    erratum=slips.ODDS,
 )
 ledger.misprint(
-    "Supplement 1.2, lines 1729-1731",
+    "Supplement B.2, lines 1729-1731",
     Cover(
         [
             "rho == 0 and gamma >= 1 - p",
@@ -126,38 +135,37 @@ ledger.misprint(
         ]
     ),
     Cover([condition for _, condition in KAPPAS["InvLog"][1]]),
-    effect="result",
-    note="The summary is written in ρ, which this model does not have, and its cases leave gaps whatever ρ "
-    "stands for. The cases of lines 587-589 of the paper are the right ones.",
+    note="The conditions of the three cases.",
+    erratum=results.SUMMARY,
 )
 
 LEFT, RIGHT = f"p/theta*(1 - z) + {LOGISTIC_PART}", f"p/(2 - theta)*(z + 1) + {LOGISTIC_PART}"
 ledger.claim(
-    "Supplement 1.3, line 1747",
+    "Supplement B.3, line 1747",
     "k_rect(z) - k_rect(0) == (p + (1 - p)*(1 - 1/gamma))*z",
     {"theta": "[1, 1]"},
 )
 ledger.claim(
-    "Supplement 1.3, lines 1757-1762",
+    "Supplement B.3, lines 1757-1762",
     "k_rect(z) == Piecewise((left, z <= 1 - theta), (right, True))",
     where={"left": LEFT, "right": RIGHT},
 )
 ledger.misprint(
-    "Supplement 1.3, line 1760",
+    "Supplement B.3, line 1760",
     "diff(left, z) == -p/theta + (1 - p)*(1 - 2/gamma) < 0",
     "diff(left, z) == -p/theta + (1 - p)*(1 - 1/gamma) < 0",
     where={"left": LEFT},
-    note="The logistic part has slope 1 − 1/γ, as in line 1762. The derivative is negative either way.",
+    erratum=slips.LEFT_SLOPE,
 )
 ledger.misprint(
-    "Supplement 1.3, lines 1760 and 1762 (left sides)",
+    "Supplement B.3, lines 1760 and 1762 (left sides)",
     f"diff(right, z, z) == {RISING}",
     f"diff(right, z) == {RISING}",
     where={"right": RIGHT},
-    note="These are first derivatives of the profile: the prime after d/dz is one too many.",
+    erratum=wording.PRIME,
 )
 ledger.claim(
-    "Supplement 1.3, lines 1767-1768",
+    "Supplement B.3, lines 1767-1768",
     Minimiser("k_rect(z)", "z", f"Piecewise((1 - theta, {RISING} > 0), (1, True))"),
     {"z": UNIT},
 )

@@ -1,12 +1,13 @@
-"""Supplement 2: the Gaussian minimiser and the two tangent points, step by step."""
+"""Supplement C: the Gaussian minimiser and the two tangent points, step by step."""
 
 from workbench.ledger import Ledger
 
+from .errata import slips
 from .notation import DOMAINS, GAUGES, OPEN_UNIT
-from .section4_exponential import GAUSSIAN, PROPOSITION3, model
+from .section4_exponential import GAUSSIAN, IMPLICIT, PROPOSITION3, model
 
 ledger = Ledger(
-    "Supplement 2: tangent points",
+    "Supplement C: tangent points",
     DOMAINS | {"gamma": "(0, 1]"},
     GAUGES
     | PROPOSITION3
@@ -20,23 +21,24 @@ ledger = Ledger(
         "quadratic(s)": "(gamma^2*K)*s^2 - gamma*K*(x + y)*s + rho^2*gamma^2*(x + y)^2 - c_hat*x*y",
     },
 )
-INSIDE = "gamma*s < x and gamma*s < y"
+RANGE = "gamma*s <= x and gamma*s <= y"
+INSIDE = "gamma*s < x and gamma*s < y"  # where h has a derivative
 BEYOND = "(1 + rho)/2 < gamma"
 
 ledger.misprint(
-    "Supplement 2.1, line 1792",
+    "Supplement C.1, line 1792",
     "h(s) == s + (x - gamma*s*y - gamma*s - 2*rho*l^(1/2))/(1 - rho^2)",
     "h(s) == s + (x - gamma*s + y - gamma*s - 2*rho*l^(1/2))/(1 - rho^2)",
-    assuming=INSIDE,
-    note="A plus sign is missing before y. The next line is right.",
+    assuming=RANGE,
+    erratum=slips.PLUS,
 )
 ledger.claim(
-    "Supplement 2.1, lines 1794-1796",
+    "Supplement C.1, lines 1794-1796",
     "h(s) == s + (x + y - 2*gamma*s - 2*rho*sqrt(l))/(1 - rho^2)",
-    assuming=INSIDE,
+    assuming=RANGE,
 )
 ledger.claim(
-    "Supplement 2.1, lines 1803-1805",
+    "Supplement C.1, lines 1803-1805",
     "diff(h(s), s) == 1 - 2*gamma/(1 - rho^2) - rho/(1 - rho^2)/sqrt(l)*diff(l, s) == "
     "1 - 2*gamma/(1 - rho^2) - rho*(-gamma*(x + y) + 2*gamma^2*s)/((1 - rho^2)*sqrt(l))",
     assuming=INSIDE,
@@ -46,13 +48,13 @@ SQUARED = {
     "right": "rho^2*(gamma^2*(x + y)^2 - 4*gamma^3*(x + y)*s + 4*gamma^4*s^2)",
 }
 ledger.claim(
-    "Supplement 2.1, lines 1809-1811",
+    "Supplement C.1, lines 1809-1811",
     "left - right == (1 - rho^2)^2*l*diff(h(s), s)*(2 - 4*gamma/(1 - rho^2) - diff(h(s), s))",
     assuming=INSIDE,
     where=SQUARED,
     note="The squared equation is h'(s) = 0 times its conjugate.",
 )
-ledger.claim("Supplement 2.1, line 1813", "(1 - rho^2)^2*(1 - 2*gamma/(1 - rho^2))^2 == c_hat")
+ledger.claim("Supplement C.1, line 1813", "(1 - rho^2)^2*(1 - 2*gamma/(1 - rho^2))^2 == c_hat")
 for line, step in {
     1815: "rho^2*gamma^2*(x + y)^2 - 4*rho^2*gamma^3*(x + y)*s + 4*rho^2*gamma^4*s^2 - "
     "(c_hat*x*y - c_hat*gamma*(x + y)*s + c_hat*gamma^2*s^2)",
@@ -60,14 +62,13 @@ for line, step in {
     1817: "(4*rho^2*gamma^2 - c_hat)*gamma^2*s^2 - (4*rho^2*gamma^2 - c_hat)*gamma*(x + y)*s + C",
     1818: "quadratic(s)",
 }.items():
-    ledger.claim(f"Supplement 2.1, line {line}", f"right - left == {step}", where=SQUARED)
+    ledger.claim(f"Supplement C.1, line {line}", f"right - left == {step}", where=SQUARED)
 ledger.misprint(
-    "Supplement 2.1, lines 1822-1825",
+    "Supplement C.1, lines 1822-1825",
     "quadratic((-B + sqrt(B^2 - 4*A*C))/(2*A)) == 0",
     "quadratic((B + sqrt(B^2 - 4*A*C))/(2*A)) == 0",
     assuming=BEYOND,
-    note="The coefficient of s is −γK(x + y), so B needs a minus sign, or the root needs +B. The final form, in "
-    "line 1870 and (4.9), is right.",
+    erratum=slips.ROOT_SIGN,
 )
 for line, step in {
     1834: "gamma^2*K^2*(x + y)^2 - 4*(gamma^2*K)*(rho^2*gamma^2*(x + y)^2 - c_hat*x*y)",
@@ -76,27 +77,27 @@ for line, step in {
     1837: "gamma^2*K*c_hat*(-(x + y)^2 + 4*x*y)",
     1838: "-gamma^2*K*c_hat*(x - y)^2",
 }.items():
-    ledger.claim(f"Supplement 2.1, line {line}", f"B^2 - 4*A*C == {step}")
+    ledger.claim(f"Supplement C.1, line {line}", f"B^2 - 4*A*C == {step}")
 ledger.claim(
-    "Supplement 2.1, line 1841", "sqrt(B^2 - 4*A*C) == gamma*sqrt(-K*c_hat)*abs(x - y)", assuming=BEYOND
+    "Supplement C.1, line 1841", "sqrt(B^2 - 4*A*C) == gamma*sqrt(-K*c_hat)*abs(x - y)", assuming=BEYOND
 )
-ledger.claim("Supplement 2.1, line 1842", "1/gV(1, 1) == (1 + rho)/2")
+ledger.claim("Supplement C.1, line 1842", "1/gV(1, 1) == (1 + rho)/2")
 ledger.claim(
-    "Supplement 2.1, lines 1844-1846",
+    "Supplement C.1, lines 1844-1846",
     "(K <= 0 and 2*rho*gamma <= abs(1 - rho^2 - 2*gamma)) or (K > 0 and 2*rho*gamma > abs(1 - rho^2 - 2*gamma))",
 )
 ledger.claim(
-    "Supplement 2.1, line 1850",
+    "Supplement C.1, line 1850",
     "1 - rho^2 - 2*gamma < 1 - rho^2 - (1 + rho) == -rho^2 - rho <= 0",
     assuming=BEYOND,
 )
 ledger.claim(
-    "Supplement 2.1, lines 1856-1865",
+    "Supplement C.1, lines 1856-1865",
     "-1 + rho^2 + 2*gamma - 2*rho*gamma == (rho - 1)*(rho - (2*gamma - 1)) >= 0",
     assuming=BEYOND,
 )
 ledger.claim(
-    "Supplement 2.1, line 1870",
+    "Supplement C.1, line 1870",
     "quadratic((K*(x + y) + sqrt(-K*c_hat)*abs(x - y))/(2*gamma*K)) == 0",
     assuming=BEYOND,
 )
@@ -104,7 +105,7 @@ ledger.claim(
 # Each step of lines 1895-1904 is the tangent equation times a factor that is not zero.
 CURVE = {"z": "(1 - rho^2)*(x - x^2)", "tangent": "curve(x) - gamma - diff(curve(x), x)*(x - gamma)"}
 ledger.claim(
-    "Supplement 2.2, line 1886",
+    "Supplement C.2, line 1886",
     "diff(curve(x), x) == rho*z^(-1/2)*((1 - rho^2)*(1 - 2*x)) - (1 - 2*rho^2)",
     {"x": OPEN_UNIT},
     where=CURVE,
@@ -142,13 +143,13 @@ for line, factor, left, right in (
     ),
 ):
     ledger.claim(
-        f"Supplement 2.2, line {line}",
+        f"Supplement C.2, line {line}",
         f"({left}) - ({right}) == {factor}*tangent",
         {"x": OPEN_UNIT},
         where=CURVE,
     )
 ledger.claim(
-    "Supplement 2.2, lines 1904-1909",
+    "Supplement C.2, lines 1904-1909",
     "(2*gamma - 1)^2*x^2 + (2*rho^2*gamma*(1 - 2*gamma) + rho^2*(2*gamma - 1)^2 - (2*gamma - 1)^2)*x + "
     "rho^2*gamma^2 == a*x^2 + b*x + c",
 )
@@ -161,40 +162,40 @@ for line, statement in {
     1951: "sqrt(-K*c_hat)/K == (x0 + y0)/(x0 - y0)",
     1955: "-c_hat/K == (x0 + y0)^2/(x0 - y0)^2",
 }.items():
-    ledger.claim(f"Supplement 2.2, line {line}", statement, assuming=BEYOND, where=model("ExpGa"))
+    ledger.claim(f"Supplement C.2, line {line}", statement, assuming=BEYOND, where=model("ExpGa"))
 
-INVERTED = {"curve(x)": "(1 - x^(1/theta))^theta", "f(z)": "(1 - z)^(1 - theta) + z^(1 - theta)"}
-STRICT = {"x": OPEN_UNIT, "theta": OPEN_UNIT}
+INVERTED = {"curve(x)": "(1 - x^(1/theta))^theta"} | IMPLICIT
+STRICT = {"x": OPEN_UNIT}
 ledger.claim(
-    "Supplement 2.3, line 1973",
+    "Supplement C.3, line 1973",
     "diff(curve(x), x) == -(1 - x^(1/theta))^(theta - 1)*x^(1/theta - 1)",
     STRICT,
     where=INVERTED,
 )
 ledger.claim(
-    "Supplement 2.3, lines 1978-1984",
+    "Supplement C.3, lines 1978-1984",
     "(curve(x) - gamma - diff(curve(x), x)*(x - gamma))*(1 - x^(1/theta))^(1 - theta)/gamma == "
     "1/gamma - ((1 - x^(1/theta))^(1 - theta) + x^(1/theta - 1)) == 1/gamma - f(x^(1/theta))",
     STRICT,
     where=INVERTED,
 )
 ledger.claim(
-    "Supplement 2.3, lines 1987-1989",
+    "Supplement C.3, lines 1987-1989",
     "1/gamma < f(z)",
-    {"theta": "[1, 1]", "gamma": "(1/2, 1]", "z": OPEN_UNIT},
+    {"theta": "[1, 1]", "gamma": "(1/2, 1]"},
     where=INVERTED,
     note="There is no solution at θ = 1.",
 )
 ledger.claim(
-    "Supplement 2.3, line 1991 (concavity)",
+    "Supplement C.3, line 1991 (concavity)",
     "diff(f(z), z, z) < 0",
     {"z": OPEN_UNIT, "theta": OPEN_UNIT},
     where=INVERTED,
 )
 ledger.claim(
-    "Supplement 2.3, lines 1991-1995 (range and symmetry)",
+    "Supplement C.3, lines 1991-1995 (range and symmetry)",
     "1 == f(0) == f(1) <= f(z) == f(1 - z) <= f(1/2) == 2^theta",
     {"theta": OPEN_UNIT},
     where=INVERTED,
 )
-ledger.claim("Supplement 2.3, line 1999", "z^theta < (1 - z)^theta", {"z": "(0, 1/2)"})
+ledger.claim("Supplement C.3, line 1999", "z^theta < (1 - z)^theta", {"z": "(0, 1/2)"})

@@ -53,7 +53,7 @@ def test_a_computed_value_is_numeric_and_is_computed_only_if_used():
 
 def test_text_stays_text(ledger):
     page = errata(verify(ledger, progress=False))
-    assert r"### \<b>p. 5\</b>" in page and r"\*Open\*" in page
+    assert r"### 1. \<b>p. 5\</b>" in page and r"\*Open\*" in page
     assert "<b>p" not in ledger._repr_html_()
 
 

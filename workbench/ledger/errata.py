@@ -1,55 +1,77 @@
-"""The misprints of a ledger as a Markdown page."""
+"""The errata of a report as a page: each error once, those that matter most first, and then the checks."""
 
-import re
-import textwrap
+from itertools import groupby
 
-from workbench.ledger.report import Entry, Report
-from workbench.proof.result import point_text
-
-_INTRODUCTION = """\
-Each entry gives a statement as printed (or an instance of a general one), values at which it fails, and a
-correction that was checked in turn. Line numbers refer to the LaTeX source.
-Formulas are in the notation of `wb.check`. This page is written by `workbench verify --errata`: change the ledger,
-not the page."""
+from workbench.ledger.evidence import evidence
+from workbench.ledger.markup import Block, Span, text, to_markdown
+from workbench.ledger.prose import paragraphs, spans
+from workbench.ledger.report import Entry, Finding, Report, findings, tally
 
 _PARTS = {
-    "result": ("Misprints in results", "A formula or a statement that a reader might use is affected."),
-    "slip": (
-        "Slips that change no result",
-        "These are inside a proof or a description. What follows from them stands.",
-    ),
+    "result": ("Wrong results", "A formula or a statement that a reader might use is affected."),
+    "slip": ("Slips in proofs", "A step is not right as it is printed, and can be mended where it stands."),
+    "wording": ("Wording", "A reader will repair these without help."),
 }
+_CHECKS = (
+    "These are the statements that were checked, by workbench verify, which also writes this page. One that is "
+    "refuted fails at the point given, in exact or interval arithmetic. One that is proved holds on the whole of the "
+    "domains given, and nothing more is proved: a check of an instance does not prove a general statement."
+)
 
 
 def errata(report: Report) -> str:
-    """The page, with the misprints that change a result first."""
-    blocks = ["# Errata", _INTRODUCTION]
-    for effect, (heading, summary) in _PARTS.items():
-        if pairs := [pair for pair in report.misprints if pair[0].claim.effect == effect]:
-            blocks += [f"## {heading} ({len(pairs)})", summary]
-            blocks += [_entry(*pair) for pair in pairs]
-    return "\n\n".join(blocks) + "\n"
+    """The page as Markdown."""
+    return to_markdown(page(report))
 
 
-def _entry(printed: Entry, corrected: Entry) -> str:
-    wrong, right = printed.check, corrected.check
-    rows = [("printed", wrong.statement), ("for", wrong.scope)]
-    rows += [(wrong.status, ": ".join(filter(None, [point_text(wrong.counterexample), wrong.reason])))]
-    rows += [("corrected", right.statement), ("for", right.scope if right.scope != wrong.scope else "")]
-    rows += [("status", right.status)]
-    glossary = {**printed.glossary, **corrected.glossary}
-    rows += [("where" * (i == 0), f"{head} = {body}") for i, (head, body) in enumerate(glossary.items())]
-    lines = [
-        textwrap.fill(
-            text, 116, initial_indent=f"    {label:<11}", subsequent_indent=" " * 17, break_on_hyphens=False
-        )
-        for label, text in rows
-        if text
+def page(report: Report) -> list[Block]:
+    """The page, for any markup."""
+    numbered = list(enumerate(findings(report), 1))
+    blocks = [Block("title", [text("Errata")])]
+    blocks += [block for preface in report.prefaces for block in paragraphs(preface)]
+    blocks += paragraphs(f"This page lists {tally(report) or 'no errors'}.")
+    for effect, group in groupby(numbered, lambda pair: pair[1].effect):
+        heading, summary = _PARTS[effect]
+        blocks += [Block("part", [text(heading)]), *paragraphs(summary)]
+        blocks += [block for number, finding in group for block in _entry(number, finding)]
+    if described := [(number, found) for number, found in numbered if found.erratum and found.entries]:
+        blocks += [Block("part", [text("The checks")]), *paragraphs(_CHECKS)]
+    for number, finding in described:
+        blocks.append(Block("entry", [text(f"Checks of {number}")]))
+        for entries in _pairs(finding.entries):
+            source, note = text(entries[0].claim.source).text.strip(), entries[0].claim.note
+            blocks += [
+                Block("paragraph", [Span("strong", f"{source}."), text(f" {note}")]),
+                *_checks(entries),
+            ]
+    return blocks
+
+
+def _entry(number: int, finding: Finding) -> list[Block]:
+    """An erratum in its author's words; a misprint that has none, by its note and its checks."""
+    erratum, entries = finding.erratum, finding.entries
+    if erratum is None:
+        title = [text(entries[0].claim.source)]
+        body = [Block("paragraph", [text(entries[0].claim.note)]), *_checks(entries)]
+    else:
+        title = spans(erratum.title)
+        body = paragraphs(erratum.places, "Where.") + paragraphs(erratum.printed, "Printed.")
+        body += paragraphs(erratum.corrected, "Correction.") + paragraphs(erratum.note)
+        body += paragraphs("" if entries else "No computation checks this entry.")
+    if not all(entry.as_expected for entry in entries):
+        body = paragraphs("A check of this entry did not come out as expected.", "Not confirmed.") + body
+    return [Block("entry", [text(f"{number}. "), *title]), *body]
+
+
+def _pairs(entries: list[Entry]) -> list[list[Entry]]:
+    """Each misprint with its correction, and each other claim alone."""
+    return [
+        entries[i : i + 1 + (entry.claim.role == "misprint")]
+        for i, entry in enumerate(entries)
+        if entry.claim.role != "correction"
     ]
-    note = textwrap.fill(_prose(printed.claim.note), 116)
-    return f"### {_prose(printed.claim.source)}\n\n{note}\n\n" + "\n".join(lines)
 
 
-def _prose(text: str) -> str:
-    """Text that Markdown shows as it is."""
-    return re.sub(r"([\\`*$]|<(?=[A-Za-z/!])|\](?=\()|(?<!\w)_|^#)", r"\\\1", " ".join(text.split()))
+def _checks(entries: list[Entry]) -> list[Block]:
+    glossary = {head: body for entry in entries for head, body in entry.glossary.items()}
+    return evidence([(entry.claim, entry.check) for entry in entries], glossary)

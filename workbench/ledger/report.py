@@ -3,17 +3,25 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from html import escape
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
-from workbench.display import html_table
-from workbench.ledger.book import Claim
+from workbench.display import html_table, html_titled
+from workbench.ledger.book import Claim, Effect, Erratum
+from workbench.ledger.evidence import evidence
+from workbench.ledger.markup import to_html
 from workbench.proof.result import Check, Status, point_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _STATUSES = get_args(Status)
+_MOST_TYPESET = 20
+#: One error of each effect, and several.
+KINDS: dict[Effect, tuple[str, str]] = {
+    "result": ("wrong result", "wrong results"),
+    "slip": ("slip in a proof", "slips in proofs"),
+    "wording": ("point of wording", "points of wording"),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,24 +41,39 @@ class Entry:
         """Plain data for JSON."""
         claim = self.claim
         about = {"role": claim.role, "effect": claim.effect, "ours": claim.ours, "note": claim.note}
+        about["erratum"] = claim.erratum.title if claim.erratum else None
         place = {"source": claim.source, "section": claim.ledger.title}
         return place | self.check.as_dict() | {"expected": claim.expect, "where": dict(self.glossary)} | about
 
-    def __repr__(self) -> str:
+    def _heading(self) -> str:
         claim = self.claim
         tags = [claim.role] * (claim.role != "claim") + ["ours"] * claim.ours
         tags += [f"expected to be {claim.expect}"] * (not self.as_expected)
-        return f"{claim.source}{''.join(f' [{tag}]' for tag in tags)}\n{self.check!r}"
+        return f"{claim.source}{''.join(f' [{tag}]' for tag in tags)}"
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{self.check!r}"
 
     def _repr_html_(self) -> str:
-        return f"<div>{escape(self.claim.source)}</div>{self.check._repr_html_()}"
+        blocks = evidence([(self.claim, self.check)], self.glossary)
+        return f'<div style="margin-top:1em">{html_titled(self._heading(), "")}{to_html(blocks)}</div>'
+
+
+class Finding(NamedTuple):
+    """An error, and the entries that check it. A misprint that stands alone has no erratum."""
+
+    effect: Effect
+    erratum: Erratum | None
+    entries: list[Entry]
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """The entries of a run, in order."""
+    """The entries of a run, in order, with the errata and the prefaces of its ledgers."""
 
     entries: tuple[Entry, ...]
+    errata: tuple[Erratum, ...] = ()
+    prefaces: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Entry]:
         return iter(self.entries)
@@ -93,8 +116,10 @@ class Report:
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
         counts = Counter(entry.check.status for entry in self)
-        summary = {status: counts[status] for status in _STATUSES}
+        summary: dict[str, Any] = {status: counts[status] for status in _STATUSES}
         summary |= {"misprints": len(self.misprints), "unexpected": len(self.surprises)}
+        effects = Counter(finding.effect for finding in findings(self))
+        summary["errata"] = {effect: effects[effect] for effect in KINDS}
         return {"claims": [entry.as_dict() for entry in self], "summary": summary}
 
     def _counts(self) -> list[list[str]]:
@@ -103,10 +128,9 @@ class Report:
         return [[title, *(str(counts[title, status]) for status in _STATUSES)] for title in titles]
 
     def _headline(self) -> str:
-        effects = Counter(printed.claim.effect for printed, _ in self.misprints)
         text = f"{len(self)} {'claim' if len(self) == 1 else 'claims'} checked"
-        if effects:
-            text += f". Misprints: {effects['result']} in results, {effects['slip']} that change no result"
+        if errors := tally(self):
+            text += f". Errata: {errors}"
         odd = len(self.surprises)
         return f"{text}. " + (f"NOT as expected: {odd}." if odd else "Every status is as expected.")
 
@@ -117,5 +141,24 @@ class Report:
         return "\n\n".join(["\n".join(lines), *map(repr, self.surprises), self._headline()])
 
     def _repr_html_(self) -> str:
-        surprises = "".join(entry._repr_html_() for entry in self.surprises)
-        return f"<b>{escape(self._headline())}</b>{html_table(['', *_STATUSES], self._counts())}{surprises}"
+        shown = self.entries if len(self) <= _MOST_TYPESET else self.surprises
+        summary = html_titled(self._headline(), html_table(["", *_STATUSES], self._counts()))
+        return summary + "".join(entry._repr_html_() for entry in shown)
+
+
+def findings(report: Report) -> list[Finding]:
+    """Each error once: wrong results, then slips, then wording."""
+    errata = dict.fromkeys([*report.errata, *(entry.claim.erratum for entry in report)])
+    found = [Finding(e.effect, e, [x for x in report if x.claim.erratum is e]) for e in errata if e]
+    found += [
+        Finding(printed.claim.effect or "slip", None, [printed, corrected])
+        for printed, corrected in report.misprints
+        if not printed.claim.erratum
+    ]
+    return sorted(found, key=lambda finding: list(KINDS).index(finding.effect))
+
+
+def tally(report: Report) -> str:
+    """How many errors there are of each kind, in words."""
+    counts = Counter(finding.effect for finding in findings(report))
+    return ", ".join(f"{count} {KINDS[effect][count > 1]}" for effect, count in counts.items())

@@ -1,19 +1,29 @@
 """Check every claim of some ledgers."""
 
+import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, redirect_stdout, suppress
+from functools import cache, partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
+from uuid import UUID, uuid4
 
 from tqdm.auto import tqdm
 
+from workbench.cores import on_cores
 from workbench.errors import Undecided, WorkbenchError
 from workbench.ledger.book import Claim, Ledger
 from workbench.ledger.load import load
 from workbench.ledger.report import Entry, Report
 from workbench.proof.result import Check
 from workbench.resources import shipped
+from workbench.symbolic.timelimit import clock
 
 SECONDS = 60.0
+_ALONE = 3.0  # seconds of work that are not worth starting other processes for
+_BATCH = 8  # neighbours share what the workbench derives for them
 
 
 def verify(
@@ -22,6 +32,7 @@ def verify(
     only: str | None = None,
     seconds: float = SECONDS,
     progress: bool = True,
+    jobs: int | None = None,
 ) -> Report:
     """Check every claim of some ledgers.
 
@@ -35,6 +46,9 @@ def verify(
         The limit for each claim.
     progress : bool
         Whether to show a progress bar.
+    jobs : int, optional
+        How many processes share the claims of a file; each of them runs the file. The default is one for each core,
+        once the work has taken a few seconds. Ledgers that are given as objects are checked in this process.
 
     Returns
     -------
@@ -51,17 +65,29 @@ def verify(
     >>> [entry.claim.source for entry in wb.ledger.verify(ledger, progress=False).surprises]
     ['Lemma 2']
     """
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+        raise WorkbenchError(f"jobs={jobs!r} is not a number of processes; give a whole number, 1 or more")
+    path = None
     if ledgers is None or isinstance(ledgers, str | os.PathLike):
-        ledgers = load(shipped("derivations") if ledgers is None else Path(ledgers))
-    claims = [claim for ledger in ([ledgers] if isinstance(ledgers, Ledger) else ledgers) for claim in ledger]
-    if only is not None:
-        claims = [
-            c for c in claims if any(only.casefold() in s.casefold() for s in (c.source, c.ledger.title))
-        ]
-        if not claims:
-            raise WorkbenchError(f"no source or title holds {only!r}; try less text, such as 'Example'")
-    with tqdm(claims, "Verifying", unit="claim", leave=False, disable=not progress) as bar:
-        return Report(tuple(examine(claim, seconds) for claim in bar))
+        path = shipped("derivations") if ledgers is None else Path(ledgers)
+        ledgers = load(path)
+    books = [ledgers] if isinstance(ledgers, Ledger) else list(ledgers)
+    claims = {i: claim for i, claim in enumerate(chain(*books)) if only is None or _holds(claim, only)}
+    if only is not None and not claims:
+        raise WorkbenchError(f"no source or title holds {only!r}; try less text, such as 'Example'")
+    if path is None or jobs == 1:
+        entries: Iterable[Entry] = (examine(claim, seconds) for claim in claims.values())
+    else:
+        entries = _shared(claims, path.absolute(), seconds, jobs)
+    cited = {claim.erratum for claim in claims.values()}
+    errata = tuple(e for book in books for e in book.errata if only is None or e in cited)
+    prefaces = tuple(dict.fromkeys(book.preface for book in books if book.preface))
+    with tqdm(entries, "Verifying", len(claims), unit="claim", leave=False, disable=not progress) as bar:
+        return Report(tuple(bar), errata, prefaces)
+
+
+def _holds(claim: Claim, text: str) -> bool:
+    return any(text.casefold() in name.casefold() for name in (claim.source, claim.ledger.title))
 
 
 def examine(claim: Claim, seconds: float = SECONDS) -> Entry:
@@ -73,3 +99,42 @@ def examine(claim: Claim, seconds: float = SECONDS) -> Entry:
         return Entry(claim, Check("undecided", str(error), statement=str(claim.form)), {})
     except WorkbenchError as error:
         raise WorkbenchError(f"{claim.source}: {error}") from error
+
+
+def _shared(claims: dict[int, Claim], path: Path, seconds: float, jobs: int | None) -> Iterator[Entry]:
+    """The entries in order, from worker processes. What a worker could not check is checked, or reported, here."""
+    waiting, start, run = list(claims), clock(), uuid4()
+    while waiting and jobs is None and clock() - start < _ALONE:
+        yield examine(claims[waiting.pop(0)], seconds)
+    size = min(_BATCH, 1 + len(waiting) // 32)
+    batches = [waiting[i : i + size] for i in range(0, len(waiting), size)]
+    tasks = [
+        partial(_work, path, run, {i: _identity(claims[i]) for i in batch}, seconds) for batch in batches
+    ]
+    with closing(on_cores(tasks, jobs)) as results:
+        for done, batch in zip(results, batches, strict=True):
+            for i in batch:
+                yield Entry(claims[i], *done[i]) if i in done else examine(claims[i], seconds)
+
+
+def _identity(claim: Claim) -> str:
+    """What tells a claim from others, in a file that may not give the same claims each time that it is run."""
+    parts = (claim.where or {}, claim.ledger.where, claim.domains or {}, claim.ledger.domains)
+    written = [{key: value for key, value in part.items() if not callable(value)} for part in parts]
+    return repr((claim.source, claim.form, claim.assuming, written))
+
+
+@cache
+def _claims(path: Path, run: UUID) -> Sequence[Claim]:
+    """Workers outlive a run, and the file may have changed by the next."""
+    return list(chain(*load(path)))
+
+
+def _work(path: Path, run: UUID, wanted: dict[int, str], seconds: float) -> dict[int, tuple[Check, Any]]:
+    done = {}
+    with redirect_stdout(io.StringIO()), suppress(WorkbenchError, IndexError):
+        claims = _claims(path, run)
+        for i in (i for i in wanted if _identity(claims[i]) == wanted[i]):
+            entry = examine(claims[i], seconds)
+            done[i] = entry.check, entry.glossary
+    return done

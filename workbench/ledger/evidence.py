@@ -1,0 +1,102 @@
+"""What was checked, typeset: each statement with its scope and its status, and the abbreviations."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+
+from workbench.errors import FormulaError
+from workbench.ledger.book import Claim
+from workbench.ledger.markup import Block, Span, text
+from workbench.proof.expansion import Expansion
+from workbench.proof.forms import Cover, Form, Minimiser, Statement
+from workbench.proof.result import Check
+from workbench.proof.setting import shown
+from workbench.symbolic.text.syntax import syntax_tree
+from workbench.symbolic.text.typeset import typeset
+
+_DEEPEST = 30  # braces; TeX holds 255 groups, and a fraction in brackets takes several
+_ROLES = {"misprint": "As printed", "correction": "Corrected", "claim": "Claim"}
+_STATUSES = {"numeric": "Numeric, not proved"}
+
+
+def _formula(formula: object) -> Span:
+    """Mathematics, or text if it cannot be read or TeX could not hold it."""
+    written = shown(formula)
+    try:
+        latex = typeset(syntax_tree(written))
+    except FormulaError:
+        return text(written)
+    depths = accumulate(-1 if closing else 1 for closing in re.findall(r"\{|\\left|(\}|\\right)", latex))
+    return Span("maths", latex) if max(depths, default=0) <= _DEEPEST else text(written)
+
+
+def _listed(items: Iterable[list[Span]], between: str = ", ") -> list[Span]:
+    return [span for item in items for span in (text(between), *item)][1:]
+
+
+def _joined(*parts: Span | tuple[str, str]) -> Span:
+    """One formula, if every part is mathematics. A sign between the parts is given as (LaTeX, text)."""
+    is_maths = all(part.kind == "maths" for part in parts if isinstance(part, Span))
+    whole = "".join(part.text if isinstance(part, Span) else part[not is_maths] for part in parts)
+    return Span("maths" if is_maths else "text", whole)
+
+
+def _equation(left: object, right: object) -> Span:
+    return _joined(_formula(str(left)), (" = ", " = "), _formula(right))
+
+
+def _statement(form: Form) -> list[Span]:
+    match form:
+        case Statement():
+            return [_formula(form.formula)]
+        case Cover():
+            opening = text(f"{'exactly' if form.disjoint else 'at least'} one of these holds: ")
+            return [opening, *_listed(([_formula(case)] for case in form.cases), "; ")]
+        case Minimiser():
+            return [_formula(form.function), text(" is least at "), _equation(form.variable, form.point)]
+        case Expansion():
+            limit = _joined(_formula(str(form.variable)), (r" \to ", " -> "), _formula(form.at))
+            return [_formula(str(form).rpartition(" as ")[0]), text(" as "), limit]
+    return [text(form)]
+
+
+def _range(name: str, domain: str) -> Span:
+    lo, _, hi = domain[1:-1].partition(", ")
+    if lo == hi:
+        return _equation(name, lo)
+    opening, closing = (rf" \in {domain[0]}", f" in {domain[0]}"), (domain[-1], domain[-1])
+    return _joined(_formula(name), opening, _formula(lo), (", ", ", "), _formula(hi), closing)
+
+
+def _outcome(check: Check) -> list[Span]:
+    status = Span("strong", _STATUSES.get(check.status, check.status.capitalize()))
+    if check.status == "proved":
+        return [status, text(f" ({check.method})." if check.method else ".")]
+    point = _listed([_equation(name, value)] for name, value in (check.counterexample or {}).items())
+    return [status, *([text(" at "), *point] if point else []), text(f": {check.reason}.")]
+
+
+def evidence(checks: Sequence[tuple[Claim, Check]], glossary: Mapping[str, str]) -> list[Block]:
+    """An item for each check, and one for their abbreviations."""
+    blocks, before = [], None
+    for claim, check in checks:
+        line = [text(f"{_ROLES[claim.role]}: "), *_statement(claim.form)]
+        if check.domains and check.domains == before:
+            line.append(text(", on the same domains"))
+        elif check.domains:
+            line += [text(", for "), *_listed([_range(*item)] for item in check.domains.items())]
+        if check.assuming:
+            line += [text(", assuming "), _formula(check.assuming)]
+        blocks.append(Block("item", [*line, text(". "), *_outcome(check)]))
+        before = check.domains
+    if glossary:
+        meanings = _listed((_meaning(*item) for item in glossary.items()), "; ")
+        blocks.append(Block("item", [text("Here "), *meanings, text(".")]))
+    return blocks
+
+
+def _meaning(head: str, body: str) -> list[Span]:
+    """A computed value is described in words."""
+    return (
+        [_equation(head, body)] if _formula(body).kind == "maths" else [_formula(head), text(f" is {body}")]
+    )

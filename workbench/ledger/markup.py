@@ -1,0 +1,78 @@
+"""A page as blocks of text and mathematics, written as Markdown or HTML. Text always stays text."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+from typing import Literal, NamedTuple
+
+
+class Span(NamedTuple):
+    """A run of text. That of mathematics is LaTeX which is known to compile."""
+
+    kind: Literal["text", "strong", "maths"]
+    text: str
+
+
+class Block(NamedTuple):
+    """A heading of one of three levels, a paragraph, a displayed formula, or an item of a list."""
+
+    kind: Literal["title", "part", "entry", "paragraph", "formula", "item"]
+    spans: list[Span]
+
+
+def text(words: object) -> Span:
+    """Plain text, on one line."""
+    return Span("text", re.sub(r"\s+", " ", str(words)))
+
+
+_MARKS = {"title": "# ", "part": "## ", "entry": "### ", "paragraph": "", "item": "- "}
+_SPECIAL = re.compile(r"[\\`*$~|]|<(?=[A-Za-z/!?])|&(?=#?\w+;)|\](?=[(:\[])|(?<![^\W_])_|_(?![^\W_])|#")
+_OPENING = re.compile(r"^(\d*)((?<=\d)[.)](?= |$)|(?<!\d)[-+>=])")
+#: Markdown takes the backslash from punctuation before the mathematics is read.
+_WORDS = {
+    r"\{": r"\lbrace ",
+    r"\}": r"\rbrace ",
+    r"\,": r"\thinspace ",
+    r"\_": r"\\_",
+    "<": r"\lt ",
+    ">": r"\gt ",
+}
+
+
+def _markdown_maths(latex: str) -> str:
+    latex = re.sub(r"\\.|[<>]", lambda match: _WORDS.get(match[0], match[0]), latex)
+    return " ".join(re.sub(r"(?<![\w\\])_", " _ ", latex).split())  # or it could open an emphasis
+
+
+def _markdown(span: Span) -> str:
+    if span.kind == "maths":
+        return f"${_markdown_maths(span.text)}$"
+    escaped = _SPECIAL.sub(r"\\\g<0>", span.text)
+    return f"**{escaped}**" if span.kind == "strong" else escaped
+
+
+def to_markdown(blocks: Iterable[Block]) -> str:
+    """The page, with its mathematics between dollar signs."""
+    page, before = "", ""
+    for kind, spans in blocks:
+        if kind == "formula":
+            line = f"$${_markdown_maths(spans[0].text)}$$"
+        else:
+            line = "".join(map(_markdown, spans)).strip()
+            line = _MARKS[kind] + (_OPENING.sub(r"\1\\\2", line) if kind in ("paragraph", "item") else line)
+        page += "\n" * (bool(page) and not kind == before == "item") + line + "\n"
+        before = kind
+    return page
+
+
+def _html(span: Span) -> str:
+    if span.kind == "maths":
+        return rf"\(\displaystyle {escape(span.text)}\)"
+    tag = "b" if span.kind == "strong" else "span"
+    return f'<{tag} class="tex2jax_ignore mathjax_ignore">{escape(span.text)}</{tag}>'
+
+
+def to_html(blocks: Iterable[Block]) -> str:
+    """A line for each block, for MathJax to typeset."""
+    style = "margin:4px 0 4px 1.5em;overflow-x:auto;overflow-y:hidden"
+    return "".join(f'<div style="{style}">{"".join(map(_html, block.spans))}</div>' for block in blocks)
