@@ -1,5 +1,4 @@
 import io
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -16,16 +15,6 @@ CLEAN.index.name = "date"
 TEXT = CLEAN.to_csv(lineterminator="\n")
 HEAD, BODY = TEXT.split("\n", 1)
 UNDATED = CLEAN.to_csv(index=False, lineterminator="\n")
-
-
-def read(*contents, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", wb.WorkbenchWarning)
-        return wb.read_table(*(c.encode() if isinstance(c, str) else c for c in contents), **options)
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 def workbook(**sheets):
@@ -76,7 +65,7 @@ SAME = {
 
 
 @pytest.mark.parametrize("name", SAME)
-def test_a_file_reads_as_the_clean_one(name):
+def test_a_file_reads_as_the_clean_one(read, name):
     table = read(SAME[name])
     assert list(table.index) == list(DAYS)
     assert table.shape == CLEAN.shape
@@ -96,12 +85,12 @@ def test_a_file_reads_as_the_clean_one(name):
         CLEAN.reset_index(drop=True).to_csv(sep=" ", index_label=False),
     ],
 )
-def test_files_without_dates(content):
+def test_files_without_dates(read, content):
     np.testing.assert_array_equal(read(content), CLEAN)
 
 
 @pytest.mark.parametrize("mark", ["", "NA", "n/a", "#N/A", "#DIV/0!", "-", "-999", "-9999.0", "Ice", "gap"])
-def test_missing_marks_even_in_the_first_row(mark):
+def test_missing_marks_even_in_the_first_row(read, mark):
     for text in (TEXT, UNDATED):
         table = read(text.replace("0.5,-2.0", f"{mark},-2.0"))
         np.testing.assert_array_equal(table["flow"], [np.nan, *CLEAN["flow"][1:]])
@@ -131,14 +120,14 @@ def test_missing_marks_even_in_the_first_row(mark):
         ("<!DOCTYPE html><p>404</p>", "web page", None),
     ],
 )
-def test_an_ambiguous_or_broken_file_names_the_cause(content, cause, option):
+def test_an_ambiguous_or_broken_file_names_the_cause(read, content, cause, option):
     with pytest.raises(wb.WorkbenchError, match=cause):
         read(content)
     if option:
         assert len(read(content, **option)) >= 2
 
 
-def test_options_settle_ambiguity_the_way_they_say():
+def test_options_settle_ambiguity_the_way_they_say(read):
     text = "date;a\n01/02/2024;987\n01/03/2024;1.234\n"
     table = read(text, dayfirst=True, decimal=",")
     assert (list(table.index.month), list(table["a"])) == ([2, 3], [987, 1234])
@@ -147,7 +136,7 @@ def test_options_settle_ambiguity_the_way_they_say():
     assert list(read("Дон,b\n1,2\n".encode("cp1251"), encoding="cp1251")) == ["Дон", "b"]
 
 
-def test_names_stay_text():
+def test_names_stay_text(read):
     names = ["<b>x</b>", "=1+1"]
     table = CLEAN.set_axis(names, axis=1)
     assert list(read(table.to_csv())) == list(read(workbook(data=(table, 0)))) == names
@@ -173,13 +162,13 @@ def test_nrfa_and_grdc_downloads():
     assert wb.read_table(longer)["10001"].sum() == pytest.approx(435.528)
 
 
-def test_usgs_downloads(shared):
+def test_usgs_downloads(read, shared):
     files = [shared / "data/usgs_03335000.txt", shared / "data/usgs_03331500.txt"]
     assert dict(read(files[0]).count()) == {"03335000": 23967}
     assert read(*files).dropna().shape == (23967, 2)
 
 
-def test_local_times_do_not_repeat_when_the_clocks_go_back():
+def test_local_times_do_not_repeat_when_the_clocks_go_back(read, notes):
     rows = [f"USGS\t01\t2020-11-01 01:00\t{zone}\t{i}.5\tA" for i, zone in enumerate(["EDT", "EST"])]
     head = "agency_cd\tsite_no\tdatetime\ttz_cd\t7_00060\t7_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
     assert list(read(head + "\n".join(rows)).index.hour) == [5, 6]
@@ -188,7 +177,7 @@ def test_local_times_do_not_repeat_when_the_clocks_go_back():
     assert "UTC" in notes(table)
 
 
-def test_a_join_matches_dates_and_counts_what_it_drops():
+def test_a_join_matches_dates_and_counts_what_it_drops(read):
     late = (CLEAN[["flow"]][10:] * 2).to_csv(date_format="%d.%m.%Y 09:00")
     with pytest.warns(wb.WorkbenchWarning, match="dropped 10 of 30 rows"):
         table = wb.read_table(CLEAN[["flow"]].to_csv().encode(), late.encode())
@@ -203,7 +192,7 @@ def test_a_join_matches_dates_and_counts_what_it_drops():
             read(TEXT, other)
 
 
-def test_duplicate_dates_are_reported():
+def test_duplicate_dates_are_reported(read, notes):
     copied, differing = f"{TEXT}2001-01-05,0.5,-2\n", f"{TEXT}2001-01-05,9,9\n"
     assert (len(read(copied)), len(read(differing))) == (30, 31)
     assert "1 duplicate date(s) that repeat a row exactly, first 2001-01-05" in notes(read(copied))

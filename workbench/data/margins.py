@@ -11,7 +11,7 @@ import pandas as pd
 from workbench.data.pareto import ParetoTail, fit_pareto
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, WorkbenchWarning
-from workbench.tables.frames import MISSING_CODES, complete_rows, require_level
+from workbench.tables.frames import complete_rows, require_level
 
 METHODS = ("pareto", "ranks")
 _FEWEST_IN_TAIL = 5
@@ -181,11 +181,6 @@ def _fit_tail(name: str, column: np.ndarray, quantile: float) -> ParetoTail:
 
 def _transform(name: str, column: np.ndarray, quantile: float | None, missing: int) -> tuple[Margin, Any]:
     values, position, counts = np.unique(column, return_inverse=True, return_counts=True)
-    if values[0] in MISSING_CODES and values[1] > values[0] / 2:
-        raise DataError(
-            f"column {name!r} holds {values[0]:g} in {counts[0]:,} row(s), far below its other values, which "
-            "is a mark for a missing value; replace it with NaN, or read the file with wb.read_table"
-        )
     if counts.max() > len(column) / 4:
         message = (
             f"{counts.max() / len(column):.0%} of column {name!r} is tied at {values[counts.argmax()]:g}; "

@@ -11,6 +11,7 @@ from workbench.data import quantiles
 from workbench.data.margins import ExponentialTable, Margin
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, WorkbenchWarning
+from workbench.tables.advice import transform_first
 from workbench.tables.frames import complete_rows, require_count, require_level
 
 METHODS: dict[str, Callable[..., quantiles.Windows | quantiles.Curve]] = {
@@ -168,7 +169,7 @@ class Exceedances:
 def _require_exponential(name: str, column: np.ndarray) -> None:
     """Refuse a column that is far from Exp(1), and warn of one that is merely not close to it."""
     n, ordered = len(column), np.sort(column)
-    remedy = "transform raw data with wb.to_exponential first"
+    remedy = transform_first()
     if ordered[0] < 0:
         raise DataError(f"column {name!r} is not on exponential margins: it holds {ordered[0]:g}; {remedy}")
     for p in (0.9, 0.99):
@@ -230,7 +231,7 @@ def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceed
     if not isinstance(method, str) or method not in METHODS:
         raise DataError(f"unknown method {method!r} for the threshold; use 'rolling' or 'kernel'")
     tau = require_level("tau", tau, 0.95)
-    table, _, dropped = complete_rows(data, pair=True)
+    table, _, dropped = complete_rows(data, pair=True, screen=not isinstance(data, ExponentialTable))
     if round(len(table) * (1 - tau), 9) < _FEWEST_EXPECTED:
         raise DataError(
             f"too few rows: {len(table):,} leave about {len(table) * (1 - tau):.2g} exceedances at "

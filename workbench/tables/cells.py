@@ -3,10 +3,13 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
-from workbench.tables.layout import Layout, kind
+from workbench.tables.fields import kind
+from workbench.tables.layout import NO_ROWS, Layout
 from workbench.tables.numbers import tidy
 from workbench.tables.source import Source
 
@@ -16,21 +19,49 @@ _SUMMARY = re.compile(
 )
 
 
+@dataclass
+class Cells:
+    """A table as text, and the line that each row came from."""
+
+    columns: dict[str, list[str]]
+    lines: list[int]
+
+    def take(self, name: str) -> list[str]:
+        """Remove a column, and return it tidied."""
+        return [tidy(cell) for cell in self.columns.pop(name)]
+
+    def keep(self, rows: list[bool]) -> None:
+        self.lines = list(compress(self.lines, rows))
+        self.columns = {name: list(compress(column, rows)) for name, column in self.columns.items()}
+
+
 def _records(layout: Layout, source: Source) -> Iterator[tuple[int, list[str]]]:
     lines = layout.lines
     if layout.separator == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     reader = csv.reader(lines, delimiter=layout.separator, skipinitialspace=True)
-    done = 0
+    done, unclosed = 0, "a quotation mark is not closed; remove it"
     try:
         for row in reader:
-            if reader.line_num > done + 1:  # a quoted line break, or a stray quote that swallows rows
-                span = lines[done : reader.line_num]
-                list(csv.reader(span, delimiter=layout.separator, skipinitialspace=True, strict=True))
+            if reader.line_num > done + 1:  # a break that is properly quoted lies within one of the lines
+                raise source.error(unclosed, layout.numbers[done])
+            if "\n" in lines[done] and any(_swallows_rows(cell, layout) for cell in row):
+                source.note(
+                    f"a quoted cell on line {layout.numbers[done]} runs over lines that look like rows; "
+                    "if they are, remove its quotation marks"
+                )
             yield layout.numbers[done], row
-            done = reader.line_num
+            done += 1
     except csv.Error:
-        raise source.error("a quotation mark is not closed; remove it", layout.numbers[done]) from None
+        raise source.error(unclosed, layout.numbers[done]) from None
+
+
+def _swallows_rows(cell: str, layout: Layout) -> bool:
+    return (
+        "\n" in cell
+        and cell.count(layout.separator) >= len(layout.kinds) - 1
+        and bool(re.search(r"\n\d", cell))
+    )
 
 
 def _is_remark(row: list[str], layout: Layout, key: int) -> bool:
@@ -46,8 +77,25 @@ def _is_remark(row: list[str], layout: Layout, key: int) -> bool:
     return bool(label) and ("number" not in found or (worded and len(row) != len(layout.names)))
 
 
-def read_cells(layout: Layout, source: Source) -> tuple[list[list[str]], list[int]]:
-    """The columns, and the line that each row came from."""
+def _named(layout: Layout, cells: list[list[str]], source: Source) -> dict[str, list[str]]:
+    """Name every column, leaving out the nameless ones that are empty or only count the rows."""
+    columns: dict[str, list[str]] = {}
+    for i, (name, column) in enumerate(zip(layout.names, cells, strict=True), 1):
+        name = " ".join(name.split())
+        if name in ("", "rownames", "Unnamed: 0"):
+            counts = any(layout.names) and i == 1 and all(cell.strip().isdigit() for cell in column)
+            if not any(map(str.strip, column)) or (counts and len(set(column)) == len(column)):
+                continue
+        name = name or f"column {i}"
+        if name in columns:
+            source.note(f"the name {name!r} is repeated; column {i} was renamed '{name} ({i})'")
+            name = f"{name} ({i})"
+        columns[name] = column
+    return columns
+
+
+def read_cells(layout: Layout, source: Source) -> Cells:
+    """The observations, in named columns."""
     width, kinds = len(layout.names), layout.kinds
     key = kinds.index("date") if "date" in kinds else kinds.index("number") if "number" in kinds else 0
     needed = max((i + 1 for i, what in enumerate(kinds) if what == "number"), default=0)
@@ -80,7 +128,9 @@ def read_cells(layout: Layout, source: Source) -> tuple[list[list[str]], list[in
         source.note(
             f"{len(short):,} row(s) end early, first on line {short[0]}; the rest was taken as missing"
         )
-    return [flat[i::width] for i in range(width)], lines
+    if not lines:
+        raise source.error(NO_ROWS)
+    return Cells(_named(layout, [flat[i::width] for i in range(width)], source), lines)
 
 
 def ends_in_totals(columns: list[np.ndarray]) -> bool:

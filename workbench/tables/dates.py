@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from workbench.tables.advice import advice
 from workbench.tables.source import Source
 
 DATE_NAME = re.compile(
@@ -42,6 +43,10 @@ _STAMP = re.compile(
     rf"(?:(?:t|,? +)({_CLOCK}))?",
     re.I,
 )
+_HOURLY = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?)[-/.T_: ](\d\d?)(?:[-_:h]?(\d\d))?(?:[-_](\d\d))?[hZ]?")
+_COMPACT = re.compile(
+    r"((?:1[6-9]|2\d)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(?:[-T_:]?([0-2]\d):?([0-5]\d)?([0-5]\d)?)?"
+)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
 
 
@@ -52,8 +57,23 @@ def _month(word: str) -> int:
 
 def is_date(cell: str) -> bool:
     """Whether a cell is spelled like a date; it may still be an impossible one."""
-    match = _STAMP.fullmatch(cell)
-    return match is not None and all(map(_month, re.findall(r"[^\W\d_]{3,}", match[1])))
+    if match := _STAMP.fullmatch(cell):
+        return all(map(_month, re.findall(r"[^\W\d_]{3,}", match[1])))
+    return " " not in cell and bool(_HOURLY.fullmatch(cell))  # after a blank, the hour could be a value
+
+
+def is_run_together(cell: str) -> bool:
+    """Whether a cell is a date such as 20240131, 2024013109 or 2024-01-31 09, given that it may be one."""
+    return bool(_COMPACT.fullmatch(cell) or _HOURLY.fullmatch(cell))
+
+
+def _day_and_clock(cell: str) -> tuple[str, str] | None:
+    if match := _STAMP.fullmatch(cell):
+        return match[1], match[2] or "00:00"
+    if match := _HOURLY.fullmatch(cell) or _COMPACT.fullmatch(cell):
+        day, *clock = match.groups("00")
+        return day, ":".join(clock)
+    return None
 
 
 def seconds(clock: str) -> float:
@@ -84,9 +104,9 @@ def _day_first(days: dict[str, int], dayfirst: bool | None, source: Source) -> b
     day = next((day for day, m in pairs.items() if int(m[1]) != int(m[3])), None)
     if day is None:
         return True
+    step = advice("set dayfirst to True or False", "add --dayfirst or --monthfirst", "choose one under Dates")
     raise source.error(
-        f"the date {day!r} is ambiguous: day or month could come first; set dayfirst to True or False "
-        "(--dayfirst or --monthfirst), or write dates as YYYY-MM-DD",
+        f"the date {day!r} is ambiguous: day or month could come first; {step}, or write dates as YYYY-MM-DD",
         days[day],
     )
 
@@ -121,13 +141,12 @@ def parse_dates(
     spelled, clocks = [], []
     days: dict[str, int] = {}
     for cell, line in zip(cells, lines, strict=True):
-        match = _STAMP.fullmatch(cell)
-        if not match and not re.fullmatch(r"\d{8}", cell):
+        if not (parts := _day_and_clock(cell)):
             raise source.error(
                 f"{cell[:40]!r} is not a date; write it as YYYY-MM-DD, or remove the row", line
             )
-        spelled.append(match[1] if match else cell)
-        clocks.append((match and match[2]) or "00:00")
+        spelled.append(parts[0])
+        clocks.append(parts[1])
         days.setdefault(spelled[-1], line)
     day_first = _day_first(days, dayfirst, source)
     ordinals, short = {}, None
@@ -158,21 +177,16 @@ def parse_clocks(cells: Sequence[str], lines: Sequence[int], source: Source) -> 
     return np.round(1e6 * np.array([known[cell] for cell in cells])).astype("timedelta64[us]")
 
 
-def numeric_dates(name: str, cells: Sequence[str]) -> str | None:
-    """Whether a column of numbers is dates: "compact" (20240131), "serial" (a spreadsheet's), or None."""
-    if not cells or not DATE_NAME.fullmatch(name):
-        return None
-    if all(re.fullmatch(r"(1[6-9]|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d", cell) for cell in cells):
-        return "compact"
+def is_serial(name: str, cells: Sequence[str]) -> bool:
+    """Whether a column of numbers is a spreadsheet's count of days."""
     named = re.search(r"\bdat(e|um|etime)\b|fecha|yy", name.lower().replace("_", " "))
-    return "serial" if named and all(re.fullmatch(r"\d{3,5}([.,]\d+)?", cell) for cell in cells) else None
+    return bool(named) and all(re.fullmatch(r"\d{3,5}([.,]\d+)?", cell) for cell in cells)
 
 
-def serial_dates(cells: Sequence[str], source: Source) -> pd.DatetimeIndex:
-    """Days since 30 December 1899, as spreadsheets count them."""
-    days = np.array([cell.replace(",", ".") for cell in cells], dtype=float)
-    index = pd.DatetimeIndex(
-        np.datetime64("1899-12-30", "us") + np.round(days * 86400).astype("timedelta64[s]")
-    )
-    source.note(f"read the dates as a spreadsheet's serial numbers, {cells[0]} being {index[0].date()}")
-    return index
+def from_serials(cells: Sequence[str], source: Source) -> list[str]:
+    """Days since 30 December 1899, as spreadsheets count them, as ISO dates."""
+    first = next(filter(None, cells))
+    days = np.array([cell.replace(",", ".") or "nan" for cell in (first, *cells)], dtype=float)
+    stamps = (np.datetime64("1899-12-30") + np.round(days * 86400).astype("timedelta64[s]")).astype(str)
+    source.note(f"read the dates as a spreadsheet's serial numbers, {first} being {stamps[0][:10]}")
+    return stamps[1:].tolist()

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from workbench.errors import DataError, WorkbenchWarning
+from workbench.tables.advice import advice
+from workbench.tables.marks import MISSING_CODES, blanking, mark_notes
+from workbench.tables.timeline import as_dates, repeats_note, side_by_side, spacing_note
 
 MIN_ROWS = 50
-MISSING_CODES = (-999.0, -9999.0, -99999.0, -999999.0, -999.9, -999.99, -9999.9, -9999.99)
 
 
 def as_table(data: Any) -> pd.DataFrame:
@@ -18,12 +20,16 @@ def as_table(data: Any) -> pd.DataFrame:
         return data
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise DataError(f"expected data but got the text {str(data)!r}; read a file with wb.read_table first")
+    if (
+        isinstance(data, tuple | list)
+        and 1 < len(data) < MIN_ROWS
+        and all(isinstance(v, pd.Series) for v in data)
+    ):
+        return side_by_side(data)
     try:
         if isinstance(data, pd.Series | dict):
             return pd.DataFrame(data)
         if isinstance(data, tuple | list) and len(data) == 2 and all(np.ndim(v) == 1 for v in data):
-            if all(isinstance(v, pd.Series) for v in data) and data[0].name != data[1].name:
-                return pd.concat(data, axis=1, sort=False)
             return pd.DataFrame({"x": np.asarray(data[0]), "y": np.asarray(data[1])})
         table = pd.DataFrame(data if isinstance(data, np.ndarray) else np.asarray(data))
     except (TypeError, ValueError) as error:
@@ -43,22 +49,45 @@ def _floats(column: pd.Series) -> np.ndarray:
     numbers = pd.to_numeric(column, errors="coerce")
     text = column[numbers.isna() & column.notna()]
     if len(text):
-        raise DataError(
-            f"column {name!r} is not numeric: row {text.index[0]} holds {text.iloc[0]!r}; "
-            "select the numeric columns, or read the file with wb.read_table"
+        step = advice(
+            "select the numeric columns, or convert it with pandas.to_numeric",
+            "choose columns of numbers, or correct its cells in the file",
         )
+        raise DataError(f"column {name!r} is not numeric: row {text.index[0]} holds {text.iloc[0]!r}; {step}")
     values = numbers.to_numpy(dtype=float, na_value=np.nan)
     infinite = np.flatnonzero(np.isinf(values))
     if len(infinite):
         raise DataError(
             f"column {name!r} has {len(infinite)} infinite value(s), the first in row "
-            f"{column.index[infinite[0]]}; correct them, or set them to NaN to drop those rows"
+            f"{column.index[infinite[0]]}; correct them, or {blanking(name, set(values[infinite]), reading=False)}"
         )
     return values
 
 
-def complete_rows(data: Any, *, pair: bool = False) -> tuple[pd.DataFrame, dict[Any, int], int]:
-    """The rows with no missing value, the count missing in each column, and the count of rows dropped."""
+def _doubts(table: pd.DataFrame) -> list[str]:
+    """What the reader would say of a file that held this table, less what it has said of the dates already."""
+    dates = as_dates(table.index)
+    notes = [] if dates is None else [repeats_note(table, dates), spacing_note(dates)]
+    said = " ".join(map(str, table.attrs.get("notes", ())))
+    return [*mark_notes(table, reading=False), *(note for note in notes if note and note not in said)]
+
+
+def _refuse_code(name: Any, column: np.ndarray) -> None:
+    coded = column == (lowest := column.min())
+    if lowest in MISSING_CODES and column[~coded].min() > lowest / 2:
+        raise DataError(
+            f"column {name!r} holds {lowest:g} in {coded.sum():,} row(s), far below its other values, which "
+            f"is a mark for a missing value; {blanking(name, [lowest], reading=False)}"
+        )
+
+
+def complete_rows(
+    data: Any, *, pair: bool = False, screen: bool = True
+) -> tuple[pd.DataFrame, dict[Any, int], int]:
+    """The rows with no missing value, the count missing in each column, and the count of rows dropped.
+
+    With ``screen``, marks for missing values and flaws in the dates draw warnings.
+    """
     table = as_table(data)
     names = list(table.columns)
     if not names or (pair and len(names) != 2):
@@ -84,8 +113,9 @@ def complete_rows(data: Any, *, pair: bool = False) -> tuple[pd.DataFrame, dict[
     for name, column in zip(names, values.T, strict=True):
         if column.min() == column.max():
             raise DataError(f"column {name!r} is constant (every value is {column[0]:g}); choose another")
-    if dropped:
-        message = f"dropped {dropped:,} of {len(table):,} rows with missing values ({counts})"
+        _refuse_code(name, column)
+    notes = [f"dropped {dropped:,} of {len(table):,} rows with missing values ({counts})"] if dropped else []
+    for message in [*notes, *(_doubts(table) if screen else [])]:
         warnings.warn(message, WorkbenchWarning, stacklevel=3)
     return pd.DataFrame(values, index=table.index[keep], columns=table.columns), missing, dropped
 

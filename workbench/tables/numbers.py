@@ -1,4 +1,4 @@
-"""Columns of numbers as people write them: decimal commas, thousands, and marks for missing values."""
+"""Columns of numbers as people write them: decimal commas, thousands, percentages, and words for no value."""
 
 import re
 import unicodedata
@@ -7,11 +7,13 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from workbench.tables.frames import MISSING_CODES
+from workbench.tables.advice import set_decimal, set_missing
 from workbench.tables.source import Source
+from workbench.tables.workbook import STORED
 
 _NUMBER = re.compile(
-    r"[+-]?(?:(?:(?:\d{1,3}(?:[ '’.,]\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?|∞)",
+    r"[+-]?(?:(?:(?:\d{1,3}(?:[ '’.,]\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?(?: ?%)?"
+    r"|inf(?:inity)?|∞)",
     re.I,
 )
 _MISSING = re.compile(
@@ -25,14 +27,13 @@ _WITH_MARK = {
     ",": re.compile(r"[+-]?(?:\d{1,3}(?:[ '’.]\d{3})+|\d*)(?:,\d*)?(?:[ed].*)?", re.I),
 }
 _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark} \n]*") for mark in ".,"}
-_LIKELY_CODES = (-99.0, -99.9, -99.99, -888.0, -8888.0, -32768.0)
-_SUSPECT_CODES = (-9.0, -9.9, -9.99, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 999999.0)
 
 
 def tidy(cell: str) -> str:
     """A cell without its padding, and with ASCII digits, spaces and minus signs."""
     if not cell.isascii():
-        cell = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell)).replace("\u200b", "")
+        cell = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell))
+        cell = cell.replace("\u200b", "").replace(STORED, "")
     return cell.strip()
 
 
@@ -47,7 +48,7 @@ def is_missing(cell: str) -> bool:
 def evident_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark that most cells prove. 1,5 and 1.234,5 prove a comma; 1,234 proves nothing."""
     votes: Counter[str] = Counter()
-    for cell in map(tidy, cells):
+    for cell in (tidy(cell) for cell in cells if not cell.endswith(STORED)):
         if is_number(cell) and not _EITHER.fullmatch(cell):
             fits = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(cell)]
             if len(fits) == 1 or (fits and re.match(r"[+-]?0[.,]", cell)):
@@ -58,35 +59,73 @@ def evident_mark(cells: Sequence[str]) -> str | None:
 
 
 def unproved_mark(
-    name: str, cells: Sequence[str], lines: Sequence[int], separator: str, source: Source
+    name: str,
+    cells: Sequence[str],
+    lines: Sequence[int],
+    elsewhere: str | None,
+    separator: str,
+    source: Source,
 ) -> str:
-    """The decimal mark of a file in which no cell proves it: every mark is followed by three digits."""
-    marked = [
-        (cell, line) for cell, line in zip(map(tidy, cells), lines, strict=True) if _EITHER.fullmatch(cell)
-    ]
+    """The decimal mark of a column in which every mark is followed by three digits.
+
+    ``elsewhere`` is the mark that the other columns prove, if they do.
+    """
+    written = ((tidy(cell), line) for cell, line in zip(cells, lines, strict=True) if STORED not in cell)
+    marked = [(cell, line) for cell, line in written if _EITHER.fullmatch(cell)]
     if not marked:
-        return "."
+        return elsewhere or "."
     cell, line = marked[0]
     mark, whole = cell[-4], sum(text.strip().isdigit() for text in cells)
     mixed = whole > len(marked) / 10
+    if mark == elsewhere or (elsewhere and mixed):
+        return elsewhere
+    if elsewhere or (mark == separator == "," and mixed):
+        source.note(
+            f"read {cell!r} in {name!r} as {cell.replace(mark, '')}; if that is wrong, {set_decimal(mark)}"
+        )
+        return elsewhere or "."
     if mark == "." and (separator == "," or not mixed):
         return "."
     if mark == "," and separator == ";" and not mixed:
         return ","
-    if mark == "," and separator == "," and mixed:
-        source.note(
-            f"read {cell!r} in {name!r} as {cell.replace(',', '')}; if that is wrong, set decimal to ','"
-        )
-        return "."
     raise source.error(
         f"{cell!r} in {name!r} is ambiguous: it could have a decimal mark or a thousands separator; "
-        "set decimal to '.' or ','",
+        + set_decimal(".", ","),
         line,
     )
 
 
-def _convert(cell: str, mark: str) -> float | None:
-    if not is_number(cell):
+def without_percent(
+    name: str, cells: list[str], lines: Sequence[int], missing: Collection[str], source: Source
+) -> list[str]:
+    """A column with its percent signs removed. Among them, 0.5 could be 0.5% or 50%."""
+    if "%" not in "".join(cells):
+        return cells
+    numbers = [(c, line) for c, line in zip(map(tidy, cells), lines, strict=True) if is_number(c)]
+    signed = [(cell, line) for cell, line in numbers if "%" in cell and cell not in missing]
+    if not signed:
+        return cells
+    plain = [
+        (cell, line)
+        for cell, line in numbers
+        if "%" not in cell and cell not in missing and not re.fullmatch(r"0[.,0]*|-999[9.,0]*", cell)
+    ]
+    if plain:
+        (odd, line), (usual, _) = (few[0] for few in sorted((signed, plain), key=len))
+        raise source.error(
+            f"column {name!r} mixes percentages and plain numbers, {odd!r} among such as {usual!r}; "
+            "write them all one way",
+            line,
+        )
+    source.note(
+        f"read the percentages in {name!r} without their sign, {signed[0][0]!r} as {signed[0][0][:-1].strip()}"
+    )
+    return [cell[:-1].strip() if is_number(cell) and "%" in cell else cell for cell in map(tidy, cells)]
+
+
+def to_float(cell: str, mark: str) -> float | None:
+    """The value of a tidied cell, or None if it is not a number with that decimal mark."""
+    if not is_number(cell) or "%" in cell:
         return None
     if cell[-1] in "fFyY∞":
         return -np.inf if cell[0] == "-" else np.inf
@@ -103,20 +142,19 @@ def parse_numbers(
     if _PLAIN[mark].fullmatch(joined):
         try:
             plain = cells if mark == "." else joined.replace(",", ".").split("\n")
-            values = np.array([cell or "nan" for cell in plain], dtype=float).reshape(len(cells))
-            return _without_codes(name, values, missing, source)
+            return np.array([cell or "nan" for cell in plain], dtype=float).reshape(len(cells))
         except ValueError:
             pass  # a dash for a missing value, or spaces between thousands
     known: dict[str, float] = {}
     words = []
     for raw in dict.fromkeys(cells):
         cell = tidy(raw)
-        value = _convert(cell, mark)
+        value = to_float(cell, "." if raw.endswith(STORED) else mark)
         if value is None and cell not in missing and not is_missing(cell):
             if any(character.isdigit() for character in cell):
                 cause = f"does not fit the decimal mark {mark!r}" if is_number(cell) else "is not a number"
                 raise source.error(
-                    f"{cell[:40]!r} in column {name!r} {cause}; correct it, or list it under missing",
+                    f"{cell[:40]!r} in column {name!r} {cause}; correct it, or {set_missing(name, [cell[:40]])}",
                     lines[cells.index(raw)],
                 )
             words.append(raw)
@@ -125,24 +163,4 @@ def parse_numbers(
         count, listed = sum(map(set(words).__contains__, cells)), ", ".join(repr(w[:20]) for w in words[:4])
         line = lines[cells.index(words[0])]
         source.note(f"took {count:,} word(s) in {name!r} as missing values ({listed}), first on line {line}")
-    return _without_codes(name, np.array([known[cell] for cell in cells], dtype=float), missing, source)
-
-
-def _without_codes(name: str, values: np.ndarray, missing: Collection[str], source: Source) -> np.ndarray:
-    declared = [_convert(code.replace(",", "."), ".") for code in missing]
-    values[np.isin(values, [code for code in declared if code is not None])] = np.nan
-    for code in (*MISSING_CODES, *_LIKELY_CODES, *_SUSPECT_CODES):
-        found = values == code
-        if not found.any():
-            continue
-        others = values[np.isfinite(values) & ~found]
-        apart = bool(np.all(others > code / 2) if code < 0 else np.all(others < code / 2))
-        if code in MISSING_CODES or (apart and code in _LIKELY_CODES):
-            values[found] = np.nan
-            source.note(f"took {found.sum():,} value(s) of {code:g} in {name!r} as missing")
-        elif apart:
-            source.note(
-                f"{name!r} holds {code:g} in {found.sum():,} row(s), far from its other values; it was kept, "
-                "so list it under missing if it marks a missing value"
-            )
-    return values
+    return np.array([known[cell] for cell in cells], dtype=float)

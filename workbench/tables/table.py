@@ -1,18 +1,20 @@
 """One reader for CSV, TSV, text and xlsx files, and for the downloads of gauging stations."""
 
 import warnings
-from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from workbench.errors import DataError, WorkbenchWarning
-from workbench.tables.columns import Options, build_table, name_key
+from workbench.tables.columns import Options, build_table
+from workbench.tables.fields import require_column, spelled
 from workbench.tables.frames import require_count
 from workbench.tables.layout import find_layout
-from workbench.tables.source import open_source
-from workbench.tables.stations import join, without_repeats
+from workbench.tables.marks import as_marks, mark_notes
+from workbench.tables.source import Source, open_source
+from workbench.tables.timeline import join, spacing_note, without_repeats
+from workbench.tables.usgs import by_site
 
 
 class Table(pd.DataFrame):
@@ -23,28 +25,31 @@ class Table(pd.DataFrame):
         return Table
 
     def __getitem__(self, key: Any) -> Any:
-        names = [_spelled(self, name) for name in key] if type(key) is list else _spelled(self, key)
-        return super().__getitem__(names)
-
-
-def _spelled(table: Table, name: Any) -> Any:
-    if not isinstance(name, str) or name in table.columns:
-        return name
-    matches = [column for column in table.columns if name_key(column) == name_key(name)]
-    return matches[0] if len(matches) == 1 else name
+        known = self.columns
+        return super().__getitem__(
+            [spelled(name, known) for name in key] if type(key) is list else spelled(key, known)
+        )
 
 
 def _select(table: Table, wanted: Sequence[str]) -> Table:
     """The named columns, under the spelling that the caller used."""
-    names = list(table.columns)
     for name in wanted:
-        if _spelled(table, name) not in names:
-            alike = [column for column in names if name_key(column) == name_key(name)]
-            near = alike or get_close_matches(name, names, n=1)
-            hint = f"did you mean {' or '.join(map(repr, near))}? " if near else ""
-            listed = ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
-            raise DataError(f"there is no column {name!r}; {hint}The columns are {listed}")
+        require_column(name, table.columns)
     return table[list(wanted)].set_axis(list(wanted), axis=1)
+
+
+def _read(source: Source, options: Options, header: int | None, joining: bool) -> pd.DataFrame:
+    """One file's table. Where it holds several sites, each has its own columns."""
+    sites = {} if header is not None else by_site(source)
+    if not sites:
+        layout = find_layout(source, header)
+        source.lines = []
+        return without_repeats(build_table(layout, options, source), source, joining)
+    tables = []
+    for site, part in sites.items():
+        table = without_repeats(build_table(find_layout(part, None), options, part), part, joining=True)
+        tables.append(table.set_axis([n if n.startswith(site) else f"{site} {n}" for n in table], axis=1))
+    return pd.concat(tables, axis=1, sort=True)
 
 
 def read_table(
@@ -52,7 +57,7 @@ def read_table(
     columns: Sequence[str] | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
-    missing: Iterable[str | float] | str | float = (),
+    missing: Iterable[Any] | Mapping[str, Any] | str | float = (),
     encoding: str | None = None,
     sheet: str | None = None,
     header: int | None = None,
@@ -65,17 +70,18 @@ def read_table(
     Parameters
     ----------
     *files : path, bytes or open file
-        CSV, TSV, text or xlsx, of at most 250 MB each.
+        CSV, TSV, text (perhaps compressed with gzip) or xlsx, of at most 250 MB each.
     columns : list of str, optional
         The columns to keep, in any case and spacing.
     decimal : {".", ","}, optional
         The decimal mark.
     dayfirst : bool, optional
         Whether 01/02/2024 is the first of February.
-    missing : list, optional
-        Further marks for a missing value, such as ``["<0.1", 9999]``.
+    missing : list or dict, optional
+        Further marks for a missing value: in every column, as ``["<0.1", 9999]``, or by column, as
+        ``{"wave": 99, "pressure": [0, 9999]}``. A list may hold such a dict.
     encoding : str, optional
-        The encoding of a file that is neither Unicode nor Windows-1252.
+        The encoding of a file that is not Unicode, which is otherwise guessed.
     sheet : str, optional
         The name of a workbook's sheet.
     header : int, optional
@@ -100,20 +106,21 @@ def read_table(
         raise DataError(f"decimal must be '.' or ','; got {decimal!r}")
     header = None if header is None else require_count("header", header, 0)
     wanted = None if columns is None else [columns] if isinstance(columns, str) else list(map(str, columns))
-    marks = [missing] if isinstance(missing, str | int | float) else missing
-    options = Options(wanted, decimal, dayfirst, {str(mark) for mark in marks})
+    marks = as_marks(missing)
+    options = Options(wanted, decimal, dayfirst, marks)
     tables, sources = [], []
     for number, file in enumerate(given, 1):
-        source, first_line = open_source(file, f"file {number}", encoding, sheet)
-        layout = find_layout(source, first_line, header)
-        source.text = ""
-        table = build_table(layout, options, source)
-        tables.append(without_repeats(table, source, joining=len(given) > 1))
-        sources.append(source)
+        sources.append(open_source(file, f"file {number}", encoding, sheet))
+        tables.append(_read(sources[-1], options, header, joining=len(given) > 1))
     result = Table(join(tables, sources) if len(tables) > 1 else tables[0])
+    marks.require_columns(dict.fromkeys(name for table in (result, *tables) for name in table.columns))
+    result = marks.blanked(result)  # under the names that a join gave
     if wanted is not None:
         result = _select(result, wanted)
-    result.attrs["notes"] = [note for source in sources for note in source.notes]
-    for note in result.attrs["notes"]:
+    notes = [note for source in sources for note in source.notes] + mark_notes(result, reading=True)
+    if isinstance(result.index, pd.DatetimeIndex) and (uneven := spacing_note(result.index)):
+        notes.append(uneven)
+    result.attrs["notes"] = notes
+    for note in notes:
         warnings.warn(note, WorkbenchWarning, stacklevel=2)
     return result

@@ -1,0 +1,56 @@
+"""The next step, worded for where it is shown: in Python, on the command line, or in a panel."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Literal
+
+Place = Literal["library", "command", "panel"]
+_PLACE: ContextVar[Place] = ContextVar("place", default="library")
+
+
+@contextmanager
+def shown_in(place: Place) -> Iterator[None]:
+    """Word this thread's errors and warnings for that place."""
+    token = _PLACE.set(place)
+    try:
+        yield
+    finally:
+        _PLACE.reset(token)
+
+
+def advice(library: str, command: str, panel: str | None = None) -> str:
+    """The wording for the present place. A panel shares the command's unless it has its own."""
+    return {"library": library, "command": command, "panel": panel or command}[_PLACE.get()]
+
+
+def option(name: str) -> str:
+    """One of the reader's options, as the user sees it."""
+    return advice(name, f"--{name}", f"the {name.capitalize()} box")
+
+
+def set_decimal(*marks: str) -> str:
+    return advice(
+        "set decimal to " + " or ".join(map(repr, marks)),
+        "add " + " or ".join(f"--decimal {mark}" for mark in marks),
+        "choose " + " or ".join(f"1{mark}5" for mark in marks) + " under Decimals",
+    )
+
+
+def set_missing(column: Any, marks: list[str], library: str | None = None) -> str:
+    """How to blank some marks in one column. ``library`` replaces the advice for a caller of the reader."""
+    typed = [f"{column}={mark}" for mark in marks]
+    return advice(
+        library or f"set missing={ {column: marks} }",
+        "add " + " ".join(f"--missing {shlex.quote(item)}" for item in typed),
+        f"type {'; '.join(typed)} in the Missing box",
+    )
+
+
+def transform_first() -> str:
+    return advice(
+        "transform raw data with wb.to_exponential first",
+        "for raw data, use --margins pareto",
+        "for raw data, choose a Pareto tail under Margins",
+    )
