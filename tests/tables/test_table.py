@@ -199,3 +199,91 @@ def test_duplicate_dates_are_reported(read, notes):
     assert "different values" in notes(read(differing))
     with pytest.raises(wb.WorkbenchError, match=r"duplicate.*2001-01-05"):
         read(differing, TEXT)
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        ",m3/s,m",
+        "UTC,cumecs,mAOD",
+        "-,µg/m³,ppb",
+        "yyyy-mm-dd,[l/s],(cm)",
+        ",1,m",
+        "#,m3 s-1,degC",
+        ",Mgal,fathoms",
+    ],
+)
+@pytest.mark.parametrize("header", [None, 1])
+def test_a_row_of_units_names_nothing(read, units, header):
+    table = read(f"{HEAD}\n{units}\n{BODY}", header=header)
+    pd.testing.assert_frame_equal(table, read(TEXT))
+
+
+@pytest.mark.parametrize(
+    "text", ["flow level\nm3/s m\n", "# flow level\n# m3/s m\n", "# flow level\n[cfs] [ft]\n"]
+)
+def test_units_without_dates(read, text):
+    pd.testing.assert_frame_equal(read(text + UNDATED.split("\n", 1)[1].replace(",", " ")), read(UNDATED))
+
+
+@pytest.mark.parametrize(("line", "cause"), [(1, "'Flows' is one name"), (2, "empty"), (99, "past the end")])
+def test_a_header_that_cannot_be_used_is_never_ignored(read, line, cause):
+    with pytest.raises(wb.WorkbenchError, match=cause):
+        read(f"Flows\n\n{TEXT}", header=line)
+
+
+@pytest.mark.parametrize("day", ["2001-01-05", "2001-01-09", "2001-02-03"])
+def test_a_row_made_a_comment_is_counted(read, notes, day):
+    table = read(TEXT.replace(day, f"# {day}"))
+    assert len(table) == 29 and "dropped 1 row(s) marked as comments" in notes(table)
+
+
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d-%H", "%Y-%m-%dT%H", "%Y-%m-%d %H", "%Y%m%d%H", "%Y%m%d:%H%M", "%Y/%m/%d/%H"]
+)
+def test_dates_that_end_in_an_hour(read, form):
+    hours = pd.date_range("2001-01-05", periods=30, freq="h", name="time")
+    assert list(read(CLEAN.set_axis(hours).to_csv(date_format=form)).index) == list(hours)
+
+
+def test_nameless_columns_are_dates_only_if_they_run_in_order(read, notes):
+    rows = [f"{day:%Y %m %d} {i / 4}" for i, day in enumerate(DAYS)]
+    table = read("\n".join(rows))
+    assert list(table.index) == list(DAYS) and "'column 3' for the date" in notes(table)
+    assert read("\n".join(np.random.default_rng(1).permutation(rows))).shape == (30, 4)
+
+
+def test_dates_that_cannot_be_read_are_reported(read, notes):
+    assert "'date' was not read as dates" in notes(read(CLEAN.to_csv(date_format="%Y-W%U-%w")))
+
+
+def test_percentages(read):
+    assert list(read("a;b\n1,5 %;1\n-12%;2\n0;3\n")["a"]) == [1.5, -12, 0]
+    assert list(read("5%,95%\n1.5,2\n2.5,3\n")) == ["5%", "95%"]
+    with pytest.raises(wb.WorkbenchError, match=r"line 3.*mixes percentages.*'0.5'"):
+        read("a,b\n40%,1\n0.5,2\n60%,3\n")
+
+
+def test_a_quoted_cell_keeps_its_lines(read, notes):
+    sites = ["North\nWeir", 'a "b"\n\n# c\n---\n', "Ford\n12, High St"]
+    table = read(pd.DataFrame({"site": sites, "a": [1.5, 2.5, 3.5], "b": sites}).to_csv(index=False))
+    assert list(table["site"]) == list(table["b"]) == [site.strip() for site in sites]
+    assert "look like rows" in notes(read('a,b,site\n1,2,Weir\n3,4,"\n5,6,"\n7,8,Ford\n'))
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [
+        ("Brücke Größe", "cp1252"),
+        ("Расход воды", "cp1251"),
+        ("Παροχή νερού", "cp1253"),
+        ("降水量の合計", "cp932"),
+    ],
+)
+def test_a_legacy_code_page_is_guessed_aloud(read, notes, word, encoding):
+    table = read(f"site,a\n{word},1.5\n".encode(encoding))
+    assert table["site"][0] == word and f"guessed to be {encoding}" in notes(table)
+
+
+def test_a_decimal_mark_taken_from_another_column_is_reported(read, notes):
+    assert "read '1.234' in 'a' as 1234" in notes(read("a\tcodes\n1.234\t2,7\n2.345\t5\n"))

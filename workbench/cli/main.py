@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from workbench import __version__
+from workbench.tables.advice import shown_in
 
 COMMANDS = {
     "classify": "say whether a gauge gives asymptotic dependence or independence, and why",
@@ -49,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if unknown and not hasattr(args, "passed_on"):
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     args.passed_on = unknown
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), shown_in("command"):
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         try:
             return args.run(args)

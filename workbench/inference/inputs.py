@@ -10,6 +10,7 @@ from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError, DomainError, WorkbenchWarning
 from workbench.inference.trust import enough_exceedances
 from workbench.models.likelihood import SMALLEST_SHAPE
+from workbench.tables.advice import transform_first
 
 _LARGEST_SHAPE = 1000
 
@@ -39,7 +40,7 @@ def require_exceedances(data: Any, estimated: int) -> None:
     if not 0.05 < (typical := float(np.median(data.r))) < 200:
         raise DataError(
             f"these exceedances are not on exponential margins: their median radius is {typical:.4g}; "
-            "transform raw data with wb.to_exponential first"
+            + transform_first()
         )
     above = int((data.r > data.threshold).sum())
     if above <= estimated + 1:

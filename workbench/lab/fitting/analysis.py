@@ -15,6 +15,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, compare
 from workbench.plot.checks import diagnostics_sheet, ranking_sheet
 from workbench.plot.svg import drawn_sheet
+from workbench.tables.advice import shown_in
 
 T = TypeVar("T")
 DESIGNED = "designer: "  # how the name of the designer's family begins
@@ -25,7 +26,7 @@ def noting(work: Callable[[], T]) -> tuple[T, list[str]]:
     """The result of ``work``, and what it warned of. Other threads' warnings go where they would have gone."""
     notes: list[str] = []
     thread: int | None = threading.get_ident()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), shown_in("panel"):
         elsewhere = warnings.showwarning
 
         def collect(message: Any, *details: Any, **more: Any) -> None:

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -12,8 +13,10 @@ import pandas as pd
 from workbench.distributions.scenarios import PAPER_SCENARIOS, scenario
 from workbench.errors import DataError
 from workbench.lab.panel import Events
-from workbench.lab.style import field, label, menu, row, styled, visible
+from workbench.lab.style import box, field, label, menu, row, styled, visible
+from workbench.tables.marks import as_marks, typed_marks
 from workbench.tables.table import read_table
+from workbench.tables.timeline import with_dates
 
 _SIMULATED, _UPLOADED, _GIVEN = "a simulated sample", "an uploaded file", "the table given"
 
@@ -27,7 +30,7 @@ class Loaded:
 
 
 def numeric(table: pd.DataFrame, about: str) -> Loaded:
-    numbers = table.select_dtypes("number")
+    numbers = with_dates(table).select_dtypes("number")
     if numbers.shape[1] < 2:
         found = ", ".join(repr(str(name)) for name in numbers.columns) or "none"
         raise DataError(
@@ -42,19 +45,32 @@ def _simulate(name: str, n: int, seed: int) -> Loaded:
     return numeric(pd.DataFrame(model.sample(n, seed), columns=["x", "y"]), f"{name} (truly {model.truth})")
 
 
-def _read(files: tuple[tuple[str, bytes], ...], options: dict[str, Any]) -> Loaded:
+def _blanked(given: Loaded, missing: list[Any]) -> Loaded:
+    marks = as_marks(missing)
+    marks.require_columns(given.table.columns)
+    return Loaded(marks.blanked(given.table), given.about)
+
+
+def _read(files: list[Any], header: str, options: dict[str, Any]) -> Loaded:
+    if header and not header.isdecimal():
+        raise DataError(f"the Header box holds {header!r}; type the number of a line, or leave it empty")
+    table = read_table(*files, header=int(header) if header else None, **options)
+    return numeric(table, " and ".join(file.name for file in files))
+
+
+def _read_uploads(files: tuple[tuple[str, bytes], ...], header: str, options: dict[str, Any]) -> Loaded:
     if not files:
         raise DataError("no file has been chosen; press Upload")
     opened = [io.BytesIO(content) for _, content in files]
     for file, (name, _) in zip(opened, files, strict=True):
         file.name = name
-    return numeric(read_table(*opened, **options), " and ".join(name for name, _ in files))
+    return _read(opened, header, options)
 
 
 class DataChooser:
     """``loader`` reads the source that the controls name; ``offer`` then lists its columns."""
 
-    def __init__(self, events: Events, given: Loaded | None, reload: Callable[[], None]) -> None:
+    def __init__(self, events: Events, given: Loaded | Path | None, reload: Callable[[], None]) -> None:
         self._events, self._given, self._reload = events, given, reload
         self._files: tuple[tuple[str, bytes], ...] = ()
         self.kind = menu("kind", [_GIVEN] * bool(given) + [_SIMULATED, _UPLOADED], 160)
@@ -67,9 +83,22 @@ class DataChooser:
         self.dayfirst = menu("dayfirst", [("detect", None), ("day first", True), ("month first", False)], 110)
         self.columns = (menu("x", [], 160), menu("y", [], 160))
         self._sampling = row(self.scenario, field("rows", self.rows), field("seed", self.seed))
-        self._reading = row(field("Decimals", self.decimal), field("Dates", self.dayfirst))
-        self.widget = row(label("Data", "lead"), self.kind, self.upload, self._sampling, self._reading)
-        for control in (self.kind, self.scenario, self.rows, self.seed, self.decimal, self.dayfirst):
+        self.missing = box("missing", 170, placeholder="-200; wave=99")
+        self.header, self.sheet, self.encoding = (
+            box(name, 70, placeholder="detect") for name in ("header", "sheet", "encoding")
+        )
+        reading = {
+            "Decimals": self.decimal,
+            "Dates": self.dayfirst,
+            "Header": self.header,
+            "Sheet": self.sheet,
+            "Encoding": self.encoding,
+        }
+        self._marking = field("Missing", self.missing)
+        self._reading = row(label("File", "lead"), *(field(*item) for item in reading.items()))
+        source = row(label("Data", "lead"), self.kind, self.upload, self._sampling, self._marking)
+        self.widget = widgets.VBox([source, self._reading])
+        for control in (self.kind, self.scenario, self.rows, self.seed, self.missing, *reading.values()):
             events.on(control, self._changed)
         events.on(self.upload, self._uploaded)
         self._arrange()
@@ -82,9 +111,19 @@ class DataChooser:
     def loader(self) -> Callable[[], Loaded]:
         if self.is_simulated:
             return partial(_simulate, self.scenario.value, self.rows.value, self.seed.value)
-        if (given := self._given) and self.kind.value == _GIVEN:
-            return lambda: given
-        return partial(_read, self._files, {"decimal": self.decimal.value, "dayfirst": self.dayfirst.value})
+        missing, header = typed_marks(self.missing.value.split(";")), self.header.value.strip()
+        options = {
+            "decimal": self.decimal.value,
+            "dayfirst": self.dayfirst.value,
+            "missing": missing,
+            "sheet": self.sheet.value or None,
+            "encoding": self.encoding.value.strip() or None,
+        }
+        if self.kind.value == _UPLOADED:
+            return partial(_read_uploads, self._files, header, options)
+        if isinstance(self._given, Loaded):
+            return partial(_blanked, self._given, missing)
+        return partial(_read, [self._given], header, options)
 
     def offer(self, loaded: Loaded | None) -> None:
         """List the columns, keeping the choice if they are the same ones."""
@@ -97,7 +136,9 @@ class DataChooser:
 
     def _arrange(self) -> None:
         visible(self._sampling, self.is_simulated)
-        visible(self._reading, self.kind.value == _UPLOADED)
+        visible(self._marking, not self.is_simulated)
+        from_path = self.kind.value == _GIVEN and isinstance(self._given, Path)
+        visible(self._reading, from_path or self.kind.value == _UPLOADED)
 
     def _changed(self) -> None:
         if self.kind.value != _UPLOADED:

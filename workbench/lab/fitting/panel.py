@@ -2,6 +2,7 @@
 
 import os
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -32,16 +33,17 @@ from workbench.lab.style import (
     visible,
 )
 from workbench.plot.drawing import shortened
-from workbench.tables.table import read_table
 
 _PAUSE = 0.3  # so that ticking three boxes is one fit
 _MARGINS = [("Pareto tail", "pareto"), ("ranks", "ranks"), ("already exponential", "")]
 _TABS = ("Ranking", "Diagnostics", "Tail probability")
 
 
-def _given(data: Any) -> Loaded | None:
+def _given(data: Any) -> Loaded | Path | None:
     if isinstance(data, str | os.PathLike):
-        return numeric(read_table(data), os.path.basename(data))
+        if not (path := Path(data).expanduser().absolute()).is_file():
+            raise DataError(f"cannot read {os.fspath(data)!r}: there is no such file; check the path")
+        return path
     if isinstance(data, np.ndarray) and data.ndim == 2:
         data = pd.DataFrame(data, columns=["x", "y"] if data.shape[1] == 2 else None)
     if not isinstance(data, pd.DataFrame | None):
@@ -173,15 +175,14 @@ class FittingPanel(Panel):
     def _show(self, result: tuple[Analysis, list[str]]) -> None:
         analysis, notes = result
         self._error = None
-        self._present(
-            analysis, remarks([self._loaded.about if self._loaded else "", *self._read_notes, *notes])
-        )
+        about = self._loaded.about if self._loaded else ""
+        self._present(analysis, remarks(dict.fromkeys([about, *self._read_notes, *notes])))
 
     def _failed(self, error: Exception) -> None:
         self._error = error
         self._data.offer(self._loaded)
         text = f"{explain(error)} Rescale it." if isinstance(error, ScaleError) else cause(error)
-        self._present(None, problem("No fit", text))
+        self._present(None, problem("No fit", text) + remarks(self._read_notes if self._loaded else ()))
 
     def _present(self, analysis: Analysis | None, notice: str) -> None:
         self._analysis, self._notice.value = analysis, notice
