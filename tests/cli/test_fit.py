@@ -103,3 +103,31 @@ def test_bad_input_is_one_line(run, words, cause):
     status, out, err = run(*words.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+def test_a_mark_is_reported_once_with_the_flag_that_blanks_it(run):
+    table = pd.read_csv("all.csv")[["date", "x", "y"]].rename(columns={"x": "wave height"})
+    table.loc[:11, "wave height"] = 99.9
+    table.to_csv("marked.csv", index=False)
+    status, _, err = run("marked.csv", "--models", "MM", "--margins", "ranks")
+    assert (status, err.count("holds 99.9 in 12 row")) == (0, 1)
+    assert "add --missing 'wave height=99.9'" in err
+    _, out, err = run("marked.csv", "--models", "MM", "--json", "--missing", "wave height=99.9")
+    assert (json.loads(out)["dropped"], "99.9" in err) == (12, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "step"),
+    [
+        ("a;b\n987;1\n1.234;2\n", "", "add --decimal . or --decimal ,"),
+        ("date,a\n01/02/2024,1\n01/03/2024,2\n", "", "add --dayfirst or --monthfirst"),
+        ("a,b\n1,2\n<0.1,3\n2,4\n", "", "add --missing 'a=<0.1'"),
+        ("Two flows today\n1.5 2\n2.5 3\n", "", "set --header to 0"),
+        ("a,b\nlow,2\nhigh,3\n", "--columns a b", "add --missing a=low"),
+        ("a,b\n" + "-1,2\n1,3\n" * 200, "--margins exponential", "use --margins pareto"),
+    ],
+)
+def test_advice_is_worded_for_the_command(run, tmp_path, text, words, step):
+    (tmp_path / "odd.csv").write_text(text)
+    status, _, err = run("odd.csv", *words.split())
+    assert status == 2 and step in err and "wb." not in err

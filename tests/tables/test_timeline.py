@@ -81,7 +81,5 @@ def test_a_data_frame_gets_the_notes_that_a_file_does(read, notes, dates, note):
 
 @pytest.mark.parametrize("freq", ["D", "B", "W", "MS", "ME", "QS", "YS", "h", "15min"])
 def test_a_regular_calendar_is_not_uneven(freq):
-    dates = pd.date_range(
-        "1900-01-01" if freq in ("YS", "QS") else "2001-03-20", periods=300, freq=freq, tz="CET"
-    )
+    dates = pd.date_range("1900-01-01" if freq == "YS" else "2001-03-20", periods=300, freq=freq, tz="CET")
     assert transformed(pd.DataFrame(VALUES, dates[::-1]))[1] == []

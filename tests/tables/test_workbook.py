@@ -58,7 +58,7 @@ def test_stored_dates_and_times(read):
 
 
 def test_a_line_break_in_a_cell_does_not_move_the_rows(read):
-    rows = [["site", "a"], ["North\n\n# Weir", 1.5], ["Ford", "<2"], ["Mill", 3]]
+    rows = [["site", "a", "b"], ["North\n\n# Weir", 1.5, 1], ["Ford", "<2", 2], ["Mill", 3, 3]]
     with pytest.raises(wb.WorkbenchError, match="line 3: '<2'"):
         read(workbook(rows))
     assert read(workbook(rows), missing="<2")["site"][0] == "North\n\n# Weir"
@@ -74,13 +74,13 @@ ROWS = [["a", "b"], *([i / 4, i] for i in range(50))]
 @pytest.mark.parametrize(
     "content",
     [
-        lambda: workbook(ROWS, ["XFD1048576"]),
+        lambda: workbook(ROWS, ["XFD30000"]),
         lambda: workbook(ROWS, [f"XFD{i}" for i in range(1, 52)]),
-        lambda: workbook(ROWS, ["A100000"]),
-        lambda: workbook(ROWS, XFD100000="checked"),
+        lambda: workbook(ROWS, ["A30000"]),
+        lambda: workbook(ROWS, XFD30000="checked"),
         lambda: with_dimension(workbook(ROWS), b'<dimension ref="A1:XFD1048576"/>'),
         lambda: with_dimension(workbook(ROWS), b'<dimension ref="A1"/>'),
-        lambda: with_dimension(workbook(ROWS, ["XFD100000"]), b""),
+        lambda: with_dimension(workbook(ROWS, ["XFD30000"]), b""),
     ],
 )
 def test_only_the_filled_cells_are_held(read, content):

@@ -68,17 +68,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--dayfirst", action="store_true", default=None, help="01/02/2024 is 1 February")
     add("--monthfirst", action="store_false", default=None, dest="dayfirst", help="01/02/2024 is 2 January")
-    add("--missing", action="append", default=[], metavar="MARK", help="a further mark for a missing value")
-    add("--encoding", help="such as cp1251, if the file is neither Unicode nor Windows-1252")
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="[COLUMN=]MARK",
+        help="a further mark for a missing value, in one column or in all; may be repeated",
+    )
+    add("--encoding", help="such as cp1251, if the file is not Unicode and is guessed wrongly")
     add("--sheet", help="the name of the workbook's sheet")
     add("--header", type=int, metavar="LINE", help="the line that names the columns, or 0 if none does")
 
 
 def _table(args: argparse.Namespace) -> Any:
+    from workbench.tables.marks import typed_marks
+
     if args.columns and len(args.columns) != 2 and not args.all_pairs:
         raise DataError(f"--columns takes two names, not {args.columns}; for more, add --all-pairs")
-    options = ("columns", "decimal", "dayfirst", "missing", "encoding", "sheet", "header")
-    table = wb.read_table(*args.files, **{name: getattr(args, name) for name in options})
+    options = ("columns", "decimal", "dayfirst", "encoding", "sheet", "header")
+    missing = typed_marks(args.missing)
+    table = wb.read_table(*args.files, missing=missing, **{name: getattr(args, name) for name in options})
     if args.columns:
         return table
     table = table.select_dtypes("number").dropna(axis=1, how="all")

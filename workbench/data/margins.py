@@ -11,6 +11,7 @@ import pandas as pd
 from workbench.data.pareto import ParetoTail, fit_pareto
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, WorkbenchWarning
+from workbench.tables.advice import advice
 from workbench.tables.frames import complete_rows, require_level
 
 METHODS = ("pareto", "ranks")
@@ -165,7 +166,11 @@ def _fit_tail(name: str, column: np.ndarray, quantile: float) -> ParetoTail:
         cause = "too few rows" if len(column) * (1 - quantile) < _FEWEST_IN_TAIL + 1 else "too many ties"
         raise DataError(
             f"{cause} for a Pareto tail: {where}, {len(np.unique(excess))} of them distinct; "
-            "lower the quantile, or transform the margins by ranks"
+            + advice(
+                "lower the quantile, or transform the margins by ranks",
+                "lower --quantile, or use --margins ranks",
+                "choose ranks under Margins",
+            )
         )
     scale, shape = fit_pareto(excess)
     if len(excess) < _FEW_IN_TAIL:

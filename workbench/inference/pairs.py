@@ -16,6 +16,7 @@ from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.compare import Comparison, as_families, compare
 from workbench.tables.frames import as_table
+from workbench.tables.timeline import with_dates
 
 Pair = tuple[Any, Any]
 _LEGEND = "ad_weight: the total Akaike weight of the models whose fit is AD"
@@ -134,7 +135,7 @@ def compare_pairs(
     >>> list(pairs), pairs["a", "c"].best.verdict.dependence
     ([('a', 'b'), ('a', 'c'), ('b', 'c')], 'AI')
     """
-    table, families = as_table(data), as_families(models)
+    table, families = with_dates(as_table(data)), as_families(models)
     names = list(table.select_dtypes("number").columns)
     if len(names) < 2:
         raise DataError(f"pairs need two or more numeric columns, but the table has {len(names)}: {names}")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.errors import DataError, WorkbenchWarning
-from workbench.tables.advice import advice
+from workbench.tables.advice import advice, set_missing
 from workbench.tables.marks import MISSING_CODES, blanking, mark_notes
 from workbench.tables.timeline import as_dates, repeats_note, side_by_side, spacing_note
 
@@ -51,7 +51,7 @@ def _floats(column: pd.Series) -> np.ndarray:
     if len(text):
         step = advice(
             "select the numeric columns, or convert it with pandas.to_numeric",
-            "choose columns of numbers, or correct its cells in the file",
+            f"choose columns of numbers, or to blank such cells {set_missing(name, [str(text.iloc[0])])}",
         )
         raise DataError(f"column {name!r} is not numeric: row {text.index[0]} holds {text.iloc[0]!r}; {step}")
     values = numbers.to_numpy(dtype=float, na_value=np.nan)
@@ -69,7 +69,8 @@ def _doubts(table: pd.DataFrame) -> list[str]:
     dates = as_dates(table.index)
     notes = [] if dates is None else [repeats_note(table, dates), spacing_note(dates)]
     said = " ".join(map(str, table.attrs.get("notes", ())))
-    return [*mark_notes(table, reading=False), *(note for note in notes if note and note not in said)]
+    numbers = table.apply(pd.to_numeric, errors="coerce")
+    return [*mark_notes(numbers, reading=False), *(note for note in notes if note and note not in said)]
 
 
 def _refuse_code(name: Any, column: np.ndarray) -> None:

@@ -79,7 +79,8 @@ def _as_numbers(marks: Iterable[str]) -> list[float]:
 def _as_written(column: pd.Series) -> np.ndarray:
     """A column as floats, in which 99.9 is 99.9 even if it was held in single precision."""
     if column.dtype.itemsize == 4 and column.dtype.kind == "f":
-        return column.to_numpy(dtype="float32", na_value=np.nan).astype(str).astype(float)
+        values, position = np.unique(column.to_numpy(dtype="float32", na_value=np.nan), return_inverse=True)
+        return values.astype(str).astype(float)[position]
     return column.to_numpy(dtype=float, na_value=np.nan)
 
 
@@ -125,10 +126,10 @@ def _is_detached(values: np.ndarray, counts: np.ndarray, outside: int) -> bool:
     return bool(gap > (3 * max(reach, span) if first <= 0 else reach / 4))  # dry days lie just under wet ones
 
 
-def _is_spike(i: int, counts: np.ndarray) -> bool:
-    """Whether a value repeats out in a tail, where its neighbours do not."""
+def _is_spike(i: int, values: np.ndarray, counts: np.ndarray) -> bool:
+    """Whether a value repeats far out in a tail, where its neighbours do not."""
     near = np.concatenate([counts[max(0, i - 5) : i], counts[i + 1 : i + 6]])
-    in_tail = min(counts[:i].sum(), counts[i + 1 :].sum()) < (counts.sum() - counts[i]) / 10
+    in_tail = counts[values / values[i] > 0.5].sum() - counts[i] < (counts.sum() - counts[i]) / 5
     return len(near) >= 5 and in_tail and near.mean() <= 3 and counts[i] > max(4, 3 * near.max())
 
 
@@ -138,7 +139,7 @@ def suspects(column: np.ndarray) -> dict[float, int]:
     coded = np.isin(values, _CODES) | (np.abs(values) >= _FILL)
     found = np.zeros(len(values), dtype=bool)
     for i in np.flatnonzero(coded)[: 2 * _MOST_OUTSIDE]:
-        found[i] = _apart(values[i], values[~coded]) or _is_spike(i, counts)
+        found[i] = _apart(values[i], values[~coded]) or _is_spike(i, values, counts)
     for sign in (1, -1):
         for outside in range(1, min(_MOST_OUTSIDE, len(values) - _FEWEST_NEAREST) + 1):
             if _is_detached(sign * values[::sign], counts[::sign], outside):

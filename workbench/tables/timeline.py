@@ -133,10 +133,10 @@ def side_by_side(series: Sequence[pd.Series]) -> pd.DataFrame:
     distinct = len(set(names)) == len(names)
     if not distinct:
         names = ["x", "y"] if len(series) == 2 else list(range(len(series)))
-    if all(each.index.equals(series[0].index) for each in series):
+    first = series[0].index
+    if all(each.index.dtype.kind == first.dtype.kind and each.index.equals(first) for each in series):
         return pd.concat(series, axis=1, keys=names, sort=False)
-    dates = [as_dates(each.index) for each in series]
-    dated = [index for index in dates if index is not None]
+    dated = [index for each in series if (index := as_dates(each.index)) is not None]
     numbered = any(each.index.dtype.kind in "iu" for each in series)
     if 0 < len(dated) < len(series) or (numbered and not distinct):
         if len(set(map(len, series))) > 1:
@@ -149,8 +149,8 @@ def side_by_side(series: Sequence[pd.Series]) -> pd.DataFrame:
         return pd.DataFrame({name: each.to_numpy() for name, each in zip(names, series, strict=True)})
     for name, each in zip(names, series, strict=True):
         if not each.index.is_unique:
-            first = _shown(each.index[each.index.duplicated()][0])
-            raise DataError(f"series {name!r} has the duplicate date or label {first}; keep one row for each")
+            twice = _shown(each.index[each.index.duplicated()][0])
+            raise DataError(f"series {name!r} has the duplicate date or label {twice}; keep one row for each")
     if dated:
         series = [each.set_axis(index) for each, index in zip(series, dated, strict=True)]
         series = _same_step(series, [f"series {name!r}" for name in names])

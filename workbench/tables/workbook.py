@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from workbench.errors import DataError
@@ -29,8 +30,8 @@ def _too_large(what: str) -> DataError:
 def _filled(page: Any, last: int | None = None) -> Iterator[tuple[int, dict[int, Any]]]:
     """The number and the cells of each row that holds anything. Styles and the declared size count for nothing."""
     page.reset_dimensions()
-    for number, row in enumerate(page.iter_rows(max_row=last, values_only=True), 1):
-        if row and (count := len(row) - row.count(None)):
+    for number, row in filter(itemgetter(1), enumerate(page.iter_rows(max_row=last, values_only=True), 1)):
+        if count := len(row) - row.count(None):
             yield number, dict(islice(((i, v) for i, v in enumerate(row) if v is not None), count))
 
 

@@ -120,3 +120,23 @@ def test_another_threads_warning_is_not_taken_for_the_panels():
 
     with pytest.warns(wb.WorkbenchWarning, match="theirs"):
         assert noting(work) == (None, ["ours"])
+
+
+@pytest.mark.parametrize("from_file", [False, True])
+def test_a_mark_is_reported_once_and_the_missing_box_blanks_it(use, table, tmp_path, from_file):
+    marked = table.assign(down=table["down"].mask(np.arange(2000) < 12, -200))
+    marked.to_csv(path := tmp_path / "marked.csv")
+    user = use(wb.lab.FittingPanel(path if from_file else marked, models=["MM"]))
+    assert user.text("notice").count("type down=-200 in the Missing box") == 1
+    user.set("missing", "gap; down=-200")
+    assert user.panel.comparison.exceedances.total == 1988 and "-200" not in user.text("notice")
+
+
+def test_the_advice_for_an_upload_names_a_control_that_mends_it(use, table):
+    user = use(wb.lab.FittingPanel(models=["MM"]))
+    upload(user, a="Two flows today\n" + table[["down", "noise"]].to_csv(sep=" ", index=False, header=False))
+    assert "set the Header box to 0" in user.text("notice")
+    user.set("header", "none")
+    assert "type the number of a line" in user.text("notice")
+    user.set("header", "0")
+    assert user.panel.comparison.exceedances.total == 2000
