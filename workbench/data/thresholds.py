@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.data import quantiles
+from workbench.data import quantiles, splines
 from workbench.data.margins import ExponentialTable, Margin
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, WorkbenchWarning
@@ -17,6 +17,7 @@ from workbench.tables.frames import complete_rows, require_count, require_level
 METHODS: dict[str, Callable[..., quantiles.Windows | quantiles.Curve]] = {
     "rolling": quantiles.rolling,
     "kernel": quantiles.kernel,
+    "smooth": splines.smooth,
 }
 _FEWEST_EXPECTED = 5
 
@@ -211,8 +212,8 @@ def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceed
         Two columns on standard exponential margins, as from ``wb.to_exponential``.
     tau : float
         The level of the quantile.
-    method : {"rolling", "kernel"}
-        Windows of angles, or Gaussian kernels in angle and radius.
+    method : {"rolling", "kernel", "smooth"}
+        Windows of angles, Gaussian kernels in angle and radius, or additive quantile regression on a spline.
 
     Returns
     -------
@@ -229,7 +230,7 @@ def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceed
     (2000, 0.1)
     """
     if not isinstance(method, str) or method not in METHODS:
-        raise DataError(f"unknown method {method!r} for the threshold; use 'rolling' or 'kernel'")
+        raise DataError(f"unknown method {method!r} for the threshold; use 'rolling', 'kernel' or 'smooth'")
     tau = require_level("tau", tau, 0.95)
     table, _, dropped = complete_rows(data, pair=True, screen=not isinstance(data, ExponentialTable))
     if round(len(table) * (1 - tau), 9) < _FEWEST_EXPECTED:
