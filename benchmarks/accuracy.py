@@ -3,14 +3,18 @@
 python benchmarks/accuracy.py                      the reference samples, against their recorded optima
 python benchmarks/accuracy.py --fresh 30           new samples, against a slow global search
 python benchmarks/accuracy.py --fresh 10 --others  the same, for families that are not in the paper
+python benchmarks/accuracy.py --fresh 20 --asymmetric  for the asymmetric families, half on asymmetric logistic data
 
 The exit status is 1 unless 98% of fits are within 0.05 and none is more than 0.5 above.
 """
 
 import argparse
 import sys
+from typing import Any
 
 from common import pd, reference_fits, reference_samples, wb
+
+from workbench.gauges.catalogue import ASYMMETRIC_MODELS
 
 
 def other_families() -> list[wb.Gauge]:
@@ -41,7 +45,8 @@ def on_reference() -> pd.DataFrame:
     return known.assign(excess=pd.Series(nll).reindex(known.index) - known.best_nll).reset_index()
 
 
-def on_fresh(count: int, rows: int, models: list[wb.Gauge] | None, seed: int) -> pd.DataFrame:
+def on_fresh(count: int, rows: int, models: Any, seed: int) -> pd.DataFrame:
+    import asymmetric
     import numpy as np
     from slow_search import slow_search
     from tqdm import tqdm
@@ -52,6 +57,12 @@ def on_fresh(count: int, rows: int, models: list[wb.Gauge] | None, seed: int) ->
     for index in tqdm(range(count), disable=None):
         name = PAPER_SCENARIOS[index % len(PAPER_SCENARIOS)]
         data = wb.exceedances(scenario(name).sample(rows, rng))
+        if models == ASYMMETRIC_MODELS and index >= count / 2:
+            copula = asymmetric.COPULAS[index % len(asymmetric.COPULAS)]
+            name, data = (
+                f"asymmetric logistic {copula}",
+                wb.exceedances(asymmetric.sample(*copula, rng, rows)),
+            )
         for fit in wb.compare(data, models):
             results.append((f"{name} #{index}", fit.name, fit.nll - slow_search(data, fit.family, rng)))
     return pd.DataFrame(results, columns=["sample", "model", "excess"])
@@ -63,10 +74,11 @@ def main() -> int:
     )
     parser.add_argument("--fresh", type=int, metavar="SAMPLES")
     parser.add_argument("--others", action="store_true")
+    parser.add_argument("--asymmetric", action="store_true")
     parser.add_argument("--rows", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    models = other_families() if options.others else None
+    models = other_families() if options.others else ASYMMETRIC_MODELS if options.asymmetric else None
     fits = on_fresh(options.fresh, options.rows, models, options.seed) if options.fresh else on_reference()
     summary = fits.groupby("model").excess.agg(within=lambda e: (e <= 0.05).mean(), worst="max", best="min")
     print(summary.round(3))

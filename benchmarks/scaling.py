@@ -44,7 +44,9 @@ def main() -> None:
     parser.add_argument("--file")
     parser.add_argument("--columns", nargs=2)
     options = parser.parse_args()
-    cases = [(rows, method) for method in ("rolling", "kernel") for rows in (100_000, 300_000, 1_000_000)]
+    cases = [
+        (rows, method) for method in ("rolling", "kernel", "smooth") for rows in (100_000, 300_000, 1_000_000)
+    ]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:  # a fresh peak for each
         print(pd.DataFrame(pool.starmap(measure, cases, chunksize=1)).round(2).to_string(index=False))
     if options.file:

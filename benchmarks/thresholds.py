@@ -44,7 +44,10 @@ def errors(name: str, rows: int, samples: int, tau: float) -> list[dict[str, obj
             curve = wb.exceedances(sample, tau, method).threshold_at(w)
             seconds = time.process_time() - start
             above = np.array([np.interp(r, RADII, row) for r, row in zip(curve, survival, strict=True)])
-            squares = {"radius": np.mean((curve / truth - 1) ** 2), "rate": np.mean((above / (1 - tau) - 1) ** 2)}
+            squares = {
+                "radius": np.mean((curve / truth - 1) ** 2),
+                "rate": np.mean((above / (1 - tau) - 1) ** 2),
+            }
             found.append({"scenario": name, "method": method, "seconds": seconds, **squares})
     return found
 
@@ -55,7 +58,9 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=20)
     parser.add_argument("--tau", type=float, default=0.95)
     args = parser.parse_args()
-    table = pd.DataFrame([row for name in SCENARIOS for row in errors(name, args.rows, args.samples, args.tau)])
+    table = pd.DataFrame(
+        [row for name in SCENARIOS for row in errors(name, args.rows, args.samples, args.tau)]
+    )
     for column, title in (("radius", "the threshold"), ("rate", "the probability of exceeding it")):
         squares = table.pivot_table(column, "scenario", "method", margins=True, sort=False)[list(METHODS)]
         print(f"Root mean square relative error of {title}, in %\n{(100 * squares**0.5).round(1)}\n")

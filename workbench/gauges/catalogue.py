@@ -10,7 +10,14 @@ from workbench.gauges.mixtures import additive_mixture, min_mixture
 
 #: The seven models of the simulation study, in the paper's order.
 PAPER_MODELS = ("ExpGa", "ExpInv", "ExpRect", "GaLog", "InvLog", "RectLog", "MM")
+#: Families that span both classes, and need not be symmetric.
+ASYMMETRIC_MODELS = ("AsymExp", "AsymRect", "AsymMM")
 
+_TWO_WEIGHTS = (
+    "max(gamma_1, 1)*x + max(gamma_2, 1)*y"
+    " - max(gamma_1 + gamma_2 - 1, 0)*min(x/min(gamma_1, 1), y/min(gamma_2, 1))"
+)
+_TWO_SIDES = "max(x + a*(min(theta, 1)*x - y), y + b*(min(theta, 1)*y - x), (x + y)/(1 + min(theta, 1)))"
 _MAX_MIN = (
     "Piecewise((max(x, y) + (1/theta - 1)*abs(x - y), theta < 1), (max(x, y) + (theta - 1)*min(x, y), True))"
 )
@@ -62,6 +69,18 @@ _ENTRIES: dict[str, tuple[str, Callable[[], Gauge]]] = {
     "MM": (
         "the max-min gauge (5.2), with its second line corrected",
         lambda: Gauge(_MAX_MIN, {"theta": "(0, oo)"}),
+    ),
+    "AsymExp": (
+        "(gamma_1 S + V_1, gamma_2 S + V_2) for independent exponentials: AD if both weights exceed 1",
+        lambda: Gauge(_TWO_WEIGHTS, dict.fromkeys(("gamma_1", "gamma_2"), "(0, oo)")),
+    ),
+    "AsymRect": (
+        "a kite whose sides have slopes of their own, with its tip cut off if theta < 1",
+        lambda: Gauge(_TWO_SIDES, dict.fromkeys(("theta", "a", "b"), "(0, oo)")),
+    ),
+    "AsymMM": (
+        "the minimum of MM and a x + b y, which adds a spike along each axis",
+        lambda: min_mixture(catalog["MM"], Gauge("a*x + b*y", dict.fromkeys("ab", "[1, oo)"))),
     ),
 }
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
-from scipy.special import betaincinv
+from scipy.special import bdtr, betaincinv
 
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_table
 from workbench.errors import DataError
+from workbench.inference.density import AngularDensity
 from workbench.models.prediction import TailModel, log_survival
 from workbench.tables.frames import complete_rows, require_count, require_level
 
@@ -176,6 +177,15 @@ def order_band(n: int, level: float, most: int = 1500) -> tuple[np.ndarray, np.n
         ranks = np.unique(spread.round().astype(int))
     tail = (1 - require_level("level", level, 0.95)) / 2
     return ranks, betaincinv(ranks, n + 1 - ranks, tail), betaincinv(ranks, n + 1 - ranks, 1 - tail)
+
+
+def angle_histogram(density: AngularDensity, level: float) -> tuple[np.ndarray, ...]:
+    """The edges of bins, the observed density in each, and the ends of its binomial band under the fit."""
+    w, tail = density.exceedances.w, (1 - require_level("level", level, 0.95)) / 2
+    n, edges = len(w), np.linspace(0, 1, int(np.clip(np.sqrt(len(w)), 6, 60)) // 2 * 2 + 2)
+    cdfs = [bdtr(np.arange(n + 1), n, share) for share in np.diff(density.cdf(edges))]
+    lower, upper = np.transpose([np.searchsorted(cdf, [tail, 1 - tail]) for cdf in cdfs])
+    return edges, *(counts / (n * edges[1]) for counts in (np.histogram(w, edges)[0], lower, upper))
 
 
 def empirical_limit_set(exceedances: Exceedances) -> np.ndarray:

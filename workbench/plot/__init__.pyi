@@ -1,4 +1,5 @@
 from .fitted import (
+    angular as angular,
     chi as chi,
     diagnostics as diagnostics,
     empirical_gauge as empirical_gauge,

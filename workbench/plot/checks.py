@@ -1,4 +1,4 @@
-"""The pictures that check a fit against its data: PP, QQ and chi(u), and the sheets that hold several."""
+"""The pictures that check a fit against its data: PP, QQ, the angles and chi(u), and the sheets that hold several."""
 
 import warnings
 from typing import Any
@@ -6,11 +6,18 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import DataError, WorkbenchWarning
-from workbench.inference.diagnostics import BLOCK, EmpiricalChi, empirical_chi, order_band, residuals
+from workbench.inference.diagnostics import (
+    BLOCK,
+    EmpiricalChi,
+    angle_histogram,
+    empirical_chi,
+    order_band,
+    residuals,
+)
 from workbench.inference.fit import Fit
 from workbench.plot.cloud import empirical_gauge_drawing, scaled_sample_drawing, threshold_drawing
 from workbench.plot.drawing import GREY, INK, Axis, Band, Drawing, Item, Line, Sheet, curve
-from workbench.plot.subjects import model_dots, model_line, subject
+from workbench.plot.subjects import densities, model_dots, model_line, ranked_line, subject
 
 
 def _against_model(fitted: Any, level: float, exponential: bool) -> list[Item]:
@@ -35,6 +42,20 @@ def qq_drawing(fitted: Any, level: float = 0.95) -> Drawing:
     """The same on the exponential scale."""
     x, y = Axis("standard exponential quantile"), Axis("−log of fitted survival")
     return Drawing("QQ plot of the radii", x, y, _against_model(fitted, level, exponential=True))
+
+
+def angular_drawing(fitted: Any, level: float = 0.95) -> Drawing:
+    """The histogram of the angles, the fitted densities, and the first one's band for each bar."""
+    found, w = densities(fitted), np.linspace(0, 1, 801)
+    edges, *heights = angle_histogram(found[0], level)
+    steps = np.column_stack([edges.repeat(2)[1:-1], *(height.repeat(2) for height in heights)])
+    items: list[Item] = [Line(steps[:, :2], INK, 1.1, label="observed")]
+    for rank, density in enumerate(found):
+        items.append(ranked_line(rank, density.name + " (joint)" * density.joint, curve(w, density(w))))
+    items.append(Band(steps[:, [0, 2, 3]], f"{100 * level:g}% band, if independent"))
+    top = max(item.points[:, 1].max() for item in items)
+    x, y = Axis("angle w = x/(x + y)", (0, 1)), Axis("density", (0, 1.3 * top))
+    return Drawing("Angles of the exceedances", x, y, items, inches=(5.4, 4.2))
 
 
 def _model_levels(fit: Fit, levels: np.ndarray) -> np.ndarray:
@@ -76,7 +97,9 @@ def ranking_sheet(fits: list[Fit]) -> Sheet:
 
 def diagnostics_sheet(fitted: Any, block: int = BLOCK, rng: Any = 0) -> Sheet:
     """Every check of a fit or a comparison."""
-    subject(fitted, fitted=True)
+    fits = subject(fitted, fitted=True)[1]
     plane = [scaled_sample_drawing(fitted), threshold_drawing(fitted), empirical_gauge_drawing(fitted)]
     checks = [pp_drawing(fitted), qq_drawing(fitted), chi_drawing(fitted, 3, block, rng)]
+    if all(fit.angular for fit in fits):
+        return Sheet([*plane, angular_drawing(fitted), *checks], 4, (16.8, 8.2))
     return Sheet(plane + checks, 3, (12.6, 8.2))

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.inference.diagnostics import BLOCK
-from workbench.plot.checks import chi_drawing, diagnostics_sheet, pp_drawing, qq_drawing
+from workbench.plot.checks import angular_drawing, chi_drawing, diagnostics_sheet, pp_drawing, qq_drawing
 from workbench.plot.cloud import empirical_gauge_drawing, threshold_drawing
 from workbench.plot.paint import paint, paint_sheet
 
@@ -127,6 +127,37 @@ def qq(fitted: Any, *, ax: Axes | None = None, level: float = 0.95) -> Axes:
     return paint(qq_drawing(fitted, level), ax)
 
 
+def angular(fitted: Any, *, ax: Axes | None = None, level: float = 0.95) -> Axes:
+    """A histogram of the exceedances' angles, beside fitted angular densities.
+
+    The band is where each bar should end under the first density. It is pointwise, and is too narrow for
+    exceedances that cluster in time.
+
+    Parameters
+    ----------
+    fitted : AngularDensity, Fit, a list of either, or Comparison
+        The result of ``wb.fit_angular``, or fits made with ``angular=``. Of a comparison, the best two are drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    level : float
+        The coverage of the band.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> sample = wb.study.scenario("logistic-0.4").sample(2000, 1)
+    >>> ax = wb.plot.angular(wb.fit_angular(wb.exceedances(sample), "logistic"))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['observed', 'logistic', '95% band, if independent']
+    """
+    return paint(angular_drawing(fitted, level), ax)
+
+
 def chi(
     data: Any, *, ax: Axes | None = None, top: int | None = None, block: int = BLOCK, rng: Any = 0
 ) -> Axes:
@@ -165,6 +196,8 @@ def chi(
 
 def diagnostics(fitted: Any, *, figure: Figure | None = None, block: int = BLOCK, rng: Any = 0) -> Figure:
     """Six plots of a fit or a comparison: limit set, threshold, empirical gauge, PP, QQ and chi(u).
+
+    A fit with an angular density gets a seventh, of that.
 
     Parameters
     ----------

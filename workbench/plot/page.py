@@ -16,7 +16,7 @@ from workbench.inference.bootstrap import Bootstrap
 from workbench.inference.compare import Comparison
 from workbench.inference.diagnostics import BLOCK
 from workbench.inference.fit import Fit
-from workbench.plot.checks import chi_drawing, pp_drawing, qq_drawing
+from workbench.plot.checks import angular_drawing, chi_drawing, pp_drawing, qq_drawing
 from workbench.plot.cloud import empirical_gauge_drawing, scaled_sample_drawing, threshold_drawing
 from workbench.plot.drawing import Drawing
 from workbench.plot.paint import paint
@@ -67,6 +67,10 @@ def _plots(fits: Comparison, block: int, rng: Any) -> str:
         "The best model's probabilities for the radii should follow the diagonal.": pp_drawing(fits),
         "The same on the exponential scale, which shows the largest radii.": qq_drawing(fits),
     }
+    if all(fit.angular for fit in fits):
+        plots["The fitted density stands for the observed angles in every prediction."] = angular_drawing(
+            fits
+        )
     return f'<div class="plots">{"".join(_figure(drawing, text) for text, drawing in plots.items())}</div>'
 
 

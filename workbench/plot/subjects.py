@@ -5,6 +5,7 @@ from typing import Any
 from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError
 from workbench.inference.compare import Comparison
+from workbench.inference.density import AngularDensity
 from workbench.inference.fit import Fit
 from workbench.plot.drawing import Dots, Line, Points, shortened
 
@@ -26,10 +27,28 @@ def subject(given: Any, top: int | None = None, *, fitted: bool = False) -> tupl
     return fits[0].exceedances, list(fits)
 
 
-def model_line(rank: int, fit: Fit, points: Points) -> Line:
+def densities(given: Any) -> list[AngularDensity]:
+    """The distinct angular densities of fits, or the densities themselves. Of a comparison, the best two."""
+    several = list(given)[:2] if isinstance(given, Comparison) else given
+    several = several if isinstance(several, list | tuple) else [several]
+    found = [each.angular if isinstance(each, Fit) else each for each in several]
+    if not found or not all(isinstance(each, AngularDensity) for each in found):
+        raise DataError(
+            f"this {type(given).__name__} has no angular density to plot; pass the result of wb.fit_angular, or a "
+            "fit made with angular="
+        )
+    return list(dict.fromkeys(each for each in found if each))
+
+
+def ranked_line(rank: int, label: str, points: Points) -> Line:
     """The line of the model of this rank. Models differ in dashes as well as in colour."""
-    label = shortened(f"{fit.name}: {fit.dependence_label}", _LONGEST_LABEL)
+    label = shortened(label, _LONGEST_LABEL)
     return Line(points, COLOURS[rank % len(COLOURS)], 1.7, _DASHES[rank % len(_DASHES)], label)
+
+
+def model_line(rank: int, fit: Fit, points: Points) -> Line:
+    """A fit's line, labelled with its class."""
+    return ranked_line(rank, f"{fit.name}: {fit.dependence_label}", points)
 
 
 def model_dots(rank: int, fit: Fit, points: Points) -> Dots:
