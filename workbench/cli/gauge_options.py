@@ -46,32 +46,40 @@ def _named(text: str) -> "wb.Gauge | None":
 
 def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "wb.Gauge":
     """The gauge for a catalogue name or a formula, and ``--param`` options."""
-    from workbench.symbolic.text.parse import parse_expression
+    from workbench.gauges.written import read_formula, stated_domains, variables_advice
 
-    domains, values = dict[str, str](), dict[str, str]()
+    domains, values, order = dict[str, str](), dict[str, str](), []
     for option in params:
         name, equals, given = (part.strip() for part in option.partition("="))
         if not (name and equals and given):
             raise DomainError(f"--param takes NAME=VALUE or NAME=DOMAIN, as in theta=1/2, not {option!r}")
         (domains if "," in given else values)[name] = given
+        order.append(name)
     if (gauge := _named(text)) is not None:
         if domains:
             raise DomainError(
                 f"the domains of {text} are given by the catalogue; --param can only fix a value"
             )
     else:
-        points = {name: _point(name, value) for name, value in values.items()}
-        if missing := sorted(
-            {s.name for s in parse_expression(text, points | domains).free_symbols}
-            - {"x", "y", *points, *domains}
-        ):
+        declared = {name: domains.get(name) or _point(name, values[name]) for name in order}
+        declared |= stated_domains(text, order)
+        used = {symbol.name for symbol in read_formula(text, list(declared))[1].free_symbols}
+        if missing := sorted(used - {"x", "y", *declared}):
             raise DomainError(
                 f"undeclared parameter {', '.join(missing)}: give a value or a domain, as in "
-                f"--param {missing[0]}=1/2 or --param '{missing[0]}=(0, 1)'; the variables are x and y"
+                f"--param {missing[0]}=1/2 or --param '{missing[0]}=(0, 1)'; {variables_advice(missing)}"
             )
-        gauge = wb.Gauge(text, points | domains)
+        gauge = wb.Gauge(text, declared)
     gauge = gauge.at(values)
     return wb.rescale(gauge) if rescale else gauge
+
+
+def _mentioned(text: str, params: Sequence[str]) -> set[str]:
+    """The names in a formula, if those of the options are parameters."""
+    from workbench.gauges.written import read_formula, stated_domains
+
+    names = list(dict.fromkeys(option.partition("=")[0].strip() for option in params))
+    return set(read_formula(text, [*names, *stated_domains(text, names)])[0].tree.free)
 
 
 def read_models(
@@ -94,7 +102,7 @@ def read_models(
             gauges.append(as_family(getattr(saved, "family", saved)))
             continue
         named = _named(text)
-        known = named.parameters if named else re.findall(r"[^\W\d]\w*", text)
+        known = named.parameters if named else _mentioned(text, params)
         own = [p for p in params if p.partition("=")[0].strip() in known and not (named and "," in p)]
         gauges.append(read_gauge(text, own, rescale and not named))
         unused -= set(own)

@@ -77,7 +77,7 @@ UNIFORM = Explicit(1 / (1 + Q) ** 2, 1 / (1 + Q) ** 2)
 def read_density(given: Any) -> sp.Expr:
     """An angular density in w, checked to be nonnegative and integrable. It need not integrate to 1."""
     given = getattr(given, "formula", given)  # that of a fitted density
-    density = as_expression(given)
+    density = as_expression(given, variables=["w"])
     if not isinstance(density, sp.Expr) or density.free_symbols - {W}:
         raise FormulaError(f"an angular density is a formula in w alone, such as 6*w*(1 - w), not {given}")
     is_checked(density)

@@ -180,14 +180,15 @@ def watson(
     2/a
     """
     domains, q = declare(parameters), sp.Symbol("q")
+    names = [name for name in (*map(str, domains), *getattr(k, "parameters", ())) if name not in ("pi", "π")]
     if isinstance(k, Gauge):
         require_parts(k.family.obligations, k.assigned)
         domains = declare(k.parameters) | domains
         profile = substitute(k.expr, {X: _ONE, Y: Q}) if at is not None else k.halves[0]
     else:
-        profile = substitute(as_expression(k), {q: Q})
-    factor = None if b is None else substitute(as_expression(b), {q: Q})
-    point = None if at is None else as_expression(at)
+        profile = substitute(as_expression(k, names, ["q"]), {q: Q})
+    factor = None if b is None else substitute(as_expression(b, names, ["q"]), {q: Q})
+    point = None if at is None else as_expression(at, names)
     used = sp.Tuple(*(e for e in (profile, factor, point) if e is not None)).free_symbols
     if missing := sorted(s.name for s in used - {Q, *domains}):
         raise DomainError(f"undeclared parameter {', '.join(missing)}: give its domain; the variable is q")

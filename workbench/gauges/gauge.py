@@ -10,13 +10,14 @@ from typing import Any
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from workbench.errors import DomainError, FormulaError
+from workbench.errors import DomainError, FormulaError, WorkbenchError
 from workbench.gauges import describe
 from workbench.gauges.compiled import Compiled
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import Formula, Halves, X, Y, halves
 from workbench.gauges.obligations import require_parts
 from workbench.gauges.validity import validate
+from workbench.gauges.written import read_formula, stated_domains, variables_advice
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
@@ -65,7 +66,7 @@ def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Fam
     if missing := sorted(s.name for s in expr.free_symbols - {X, Y, *domains}):
         raise DomainError(
             f"undeclared parameter{'s' * (len(missing) > 1)} {', '.join(missing)}: give each a domain, "
-            f"as in {{{missing[0]!r}: '(0, 1)'}}; the variables are x and y"
+            f"as in {{{missing[0]!r}: '(0, 1)'}}; {variables_advice(missing)}"
         )
     family = Family(Formula(expr), domains)
     return replace(family, evidence=validate(family))
@@ -100,11 +101,12 @@ class Gauge:
     Parameters
     ----------
     formula : str or sympy.Expr
-        An expression in x and y. Text is never run as Python.
+        An expression in x and y, or in the radius r and angle w. Text may be typed mathematics, LaTeX, R or
+        Python, and is never run as code.
     parameters : dict, optional
         The domain of each other name in the formula, such as ``{"theta": "(0, 1]"}``.
     name : str, optional
-        The name used in tables and plots. By default it is the formula.
+        The name used in tables and plots. By default it is the formula, in plain notation.
 
     Raises
     ------
@@ -120,6 +122,8 @@ class Gauge:
     {'a': '(0, oo)'}
     >>> family.at(a=2)(1, 3)
     7.0
+    >>> wb.Gauge("g(x, y) = √(x² + y²)").name
+    'sqrt(x^2 + y^2)'
     """
 
     family: Family
@@ -131,12 +135,24 @@ class Gauge:
         self, formula: Any, parameters: Mapping[Any, Any] | None = None, name: str | None = None
     ) -> None:
         domains = declare(parameters)
-        expr = as_expression(formula, [symbol.name for symbol in domains])
-        if not isinstance(expr, sp.Expr):
+        if isinstance(formula, str):
+            domains |= declare(stated_domains(formula, [symbol.name for symbol in domains]))
+            reading, expr = read_formula(formula, [symbol.name for symbol in domains])
+            text, note = (
+                reading.plain,
+                "" if reading.is_plain else f" (the formula was read as {reading.plain})",
+            )
+        elif isinstance(expr := as_expression(formula), sp.Expr):
+            text, note = to_text(expr), ""
+        else:
             raise FormulaError(f"a gauge is an expression in x and y, not {expr}")
-        text = " ".join(formula.split()) if isinstance(formula, str) else to_text(expr)
+        try:
+            family = _typed(expr, tuple(domains.items()))
+        except WorkbenchError as error:
+            error.args = (f"{error}{note}",)
+            raise
         source = Source(Gauge, (text, {s.name: str(d) for s, d in domains.items()}))
-        self._become(_typed(expr, tuple(domains.items())), {}, text if name is None else name, source)
+        self._become(family, {}, text if name is None else name, source)
 
     def _become(self, family: Family, values: Values, name: str, source: Source) -> None:
         self.family, self.assigned, self._name, self._source = family, values, str(name), source

@@ -76,6 +76,7 @@ class Expansion(Form):
 
     def _check(self, setting: Setting) -> Check:
         v = symbol(self.variable)
+        setting.words.others.add(v.name)
         function, expansion, order = map(setting.words.value, (self.function, self.expansion, self.order))
         remainder = Value(
             function.expr - expansion.expr, sp.And(function.guard, expansion.guard, order.guard)

@@ -19,9 +19,9 @@ from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Implicit, Root
 from workbench.symbolic.numbers.logic import negate
 from workbench.symbolic.numbers.terms import KINKS, parts, sign_is
-from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expression
+from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expression, interpret
 from workbench.symbolic.text.printing import to_text
-from workbench.symbolic.text.syntax import Node, fail, syntax_tree
+from workbench.symbolic.text.syntax import Node, Reading, Scope, fail, syntax_tree
 
 _RESERVED = {*RESERVED, *EXTREMA, "Piecewise", "diff"}
 
@@ -41,6 +41,9 @@ class Vocabulary:
 
     def __init__(self, symbols: Collection[str], where: Mapping[str, Any] | None = None) -> None:
         self.symbols = symbols
+        #: Further names that are symbols, though they have no domain of their own.
+        self.others: set[str] = set()
+        self.readings: dict[str, Reading] = {}
         self.entries: dict[str, tuple[tuple[str, ...], Any]] = {}
         self.used: dict[str, Value | None] = {}
         for head, body in (where or {}).items():
@@ -60,7 +63,11 @@ class Vocabulary:
         if name not in self.used:
             self.used[name] = None
             arguments, body = self.entries[name]
-            self.used[name] = self.value(body() if _is_lazy(body) else body, arguments)
+            try:
+                self.used[name] = self.value(body() if _is_lazy(body) else body, arguments)
+            except FormulaError:
+                del self.used[name]
+                raise
         if (value := self.used[name]) is None:
             raise FormulaError(f"{name!r} is defined in terms of itself; give it a formula without it")
         return value
@@ -81,11 +88,24 @@ class Vocabulary:
                 words[head] = " ".join((text or to_text(value.expr)).split())
         return words
 
+    def scope(self, arguments: Collection[str] = ()) -> Scope:
+        """The variables are the arguments of a definition, or else x and y if both are symbols."""
+        functions = {name for name, (listed, _) in self.entries.items() if listed}
+        names = {*self.symbols, *self.others, *self.entries.keys() - functions}
+        variables = tuple(arguments) or ("x", "y") * ({"x", "y"} <= names - self.entries.keys())
+        ordered = [name for name in dict.fromkeys([*self.symbols, *sorted(names)]) if name not in variables]
+        return Scope(ordered, variables, functions, homogeneous=len(variables) == 2)
+
     def value(self, formula: Any, arguments: Collection[str] = ()) -> Value:
         """Read an expression."""
         if isinstance(formula, str):
-            reader, tree = _Reader(formula, self, arguments), syntax_tree(formula)
-            return Value(reader.value(tree), reader.guard(tree))
+
+            def built(tree: Node) -> Value:
+                reader = _Reader(formula, self, arguments)
+                return Value(reader.value(tree), reader.guard(tree))
+
+            self.readings[formula], value = interpret(formula, self.scope(arguments), built, is_value=True)
+            return value
         formula = formula if isinstance(formula, sp.Basic) else getattr(formula, "expr", formula)  # a gauge
         expr = as_expression(formula)
         if not isinstance(expr, sp.Expr):
@@ -98,7 +118,10 @@ class Vocabulary:
     def truth(self, condition: Any) -> Truth:
         """Read a condition; a list of them means all."""
         if isinstance(condition, str):
-            return _Reader(condition, self).truth(syntax_tree(condition))
+            self.readings[condition], truth = interpret(
+                condition, self.scope(), lambda tree: _Reader(condition, self).truth(tree), is_value=False
+            )
+            return truth
         if isinstance(condition, list | tuple):
             return rules.joined("and", [self.truth(part) for part in (sp.true, *condition)])
         if isinstance(condition, bool):

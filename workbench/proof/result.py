@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from workbench.display import html_fields, text_fields
+from workbench.display import html_fields, html_maths, text_fields
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import ran_out
 
@@ -29,6 +29,8 @@ class Check:
         An exact value for each symbol, by name.
     statement, domains, assuming
         What was claimed, as text.
+    read_as : dict or None
+        For each text that is not in plain notation, how it was read.
     out_of_time : bool
         Whether the search for a proof was cut short, so that more ``seconds`` might decide.
 
@@ -48,6 +50,10 @@ class Check:
     domains: Mapping[str, str] = field(default_factory=dict)
     assuming: str | None = None
     out_of_time: bool = False
+    read_as: Mapping[str, str] | None = None
+    maths: tuple[str, ...] = field(
+        default=(), compare=False
+    )  # the same readings, and the statement's, in LaTeX
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -74,6 +80,7 @@ class Check:
 
     def _fields(self) -> tuple[str, list[tuple[str, str]]]:
         rows = [
+            *(("read as", plain) for plain in (self.read_as or {}).values()),
             ("for", self.scope),
             ("counterexample", point_text(self.counterexample)),
             ("why", self.reason),
@@ -85,7 +92,7 @@ class Check:
         return text_fields(*self._fields())
 
     def _repr_html_(self) -> str:
-        return html_fields(*self._fields())
+        return html_fields(*self._fields()) + "".join(map(html_maths, self.maths))
 
 
 def point_text(point: Mapping[str, sp.Expr] | None) -> str:

@@ -16,6 +16,7 @@ from workbench.symbolic.numbers.defined import Truth
 from workbench.symbolic.numbers.terms import symbols_of
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.text.typeset import typeset
 
 Domains = Mapping[Any, Any] | None
 Where = Mapping[str, Any] | None
@@ -57,7 +58,8 @@ class Setting:
         if not (isinstance(self.seconds, int | float) and 0 < self.seconds < math.inf):
             raise WorkbenchError(f"seconds={self.seconds!r} is not a time limit; give a positive number")
         self.box, self._spare = _box(self.domains), _box(self.spare)
-        self.words = Vocabulary({v.name for v in self.box}, self.where)
+        self.words = Vocabulary([v.name for v in self.box], self.where)
+        self.words.others |= {v.name for v in self._spare}
         self.given = self.words.truth([] if self.assuming is None else self.assuming).holds
 
     def declare(self, *exprs: sp.Basic, besides: Sequence[sp.Symbol] = ()) -> None:
@@ -78,4 +80,15 @@ class Setting:
         """The result, with what was claimed."""
         domains = {v.name: str(domain) for v, domain in self.box.items()}
         assuming = shown(self.assuming) if self.assuming is not None else None
-        return replace(result, statement=statement, domains=domains, assuming=assuming or None)
+        readings = sorted(self.words.readings.items(), key=lambda item: shown(item[0]) != statement)
+        return replace(
+            result,
+            statement=statement,
+            domains=domains,
+            assuming=assuming or None,
+            read_as={shown(text): reading.plain for text, reading in readings if not reading.is_plain}
+            or None,
+            maths=tuple(
+                typeset(r.tree) for text, r in readings if not r.is_plain or shown(text) == statement
+            ),
+        )

@@ -36,12 +36,10 @@ def test_names_that_sympy_reserves_are_ordinary():
     ("text", "message"),
     [
         ("x + * y", "position 5"),
-        ("2x", r"products need \*"),
         ("(x + y", r"expected '\)'"),
         ("x.real", "position 2"),
         ("open('f')", "position 6"),
         ("foo(x)", "unknown function 'foo'"),
-        ("x²", "write powers with"),
         ("sqrt(x, y)", "one argument"),
         ("x < y", "not a condition"),
         ("x/0", "undefined"),

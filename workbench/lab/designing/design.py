@@ -11,9 +11,9 @@ from workbench.gauges.family import POSITIVE
 from workbench.gauges.gauge import Gauge, declare
 from workbench.gauges.mixtures import additive_mixture, min_mixture
 from workbench.gauges.rescale import rescale
+from workbench.gauges.written import guess_formula
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
-from workbench.symbolic.text.parse import parse_expression
 
 UNIT = Domain.parse("(0, 1)")
 
@@ -83,9 +83,9 @@ class Design:
             if isinstance(part, Gauge):
                 slots += [Slot(position, *item) for item in part.parameters.items()]
                 continue
-            names = {symbol.name for symbol in parse_expression(part).free_symbols} - {"x", "y"}
+            names = guess_formula(part)[0]
             known = [slot.name for slot in self.settings if slot.position == position and not slot.given]
-            order = dict.fromkeys([*known, *sorted(names, key=lambda name: (part.find(name), name))])
+            order = dict.fromkeys([*known, *names])
             slots += [Slot(position, name) for name in order if name in names]
         return slots + [Slot(2, *item) for item in COMBINATIONS[self.combination].adds.items()]
 

@@ -3,10 +3,11 @@
 import math
 import numbers
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -25,7 +26,9 @@ from workbench.symbolic.numbers.exact import (
     thaw,
 )
 from workbench.symbolic.numbers.implicit import Argmin, Exact, Implicit, Minimum, Root, Z
-from workbench.symbolic.text.syntax import Node, fail, syntax_tree
+from workbench.symbolic.text.syntax import Node, Reading, Scope, fail, read, read_literally, words
+
+Built = TypeVar("Built", bound=sp.Basic | tuple[sp.Basic, ...])
 
 MAX_DIGITS = 400
 MAX_EXPONENT = 10**6
@@ -93,7 +96,11 @@ class Builder:
             fail(self.source, node.position, f"only wb.check takes {name}; write its value as a formula,")
         if name not in SPELLINGS and name not in EXTREMA:
             known = "sqrt, min, max, abs, exp, log, Piecewise, trigonometric and hyperbolic functions"
-            fail(self.source, node.position, f"unknown function {name!r} (products need *; known: {known})")
+            fail(
+                self.source,
+                node.position,
+                f"unknown function {name!r} (declare it if it is a parameter; known: {known})",
+            )
         args = [self.value(arg) for arg in node.args]
         if name in EXTREMA:
             return extremum(EXTREMA[name], args)
@@ -148,14 +155,43 @@ def _power_oversized(base: sp.Expr, exponent: sp.Expr) -> bool:
     return _exceeds(exponent, MAX_EXPONENT)
 
 
-def parse_expression(text: str, names: Collection[str] = ()) -> sp.Expr:
-    """Read a formula. Every name but ``pi`` and the functions becomes a plain symbol."""
-    return Builder(text, names).value(syntax_tree(text))
+def interpret(
+    text: str, scope: Scope, build: Callable[[Node], Built], is_value: bool
+) -> tuple[Reading, Built]:
+    """How a text is read, and what is built from that.
+
+    A plain formula whose undeclared names cancel, as in ab^2 - ab*ab, has no products hidden in those names.
+    In a plain statement e stays a symbol, which may only lack its domain.
+    """
+    known = {*scope.names, *scope.variables, *(() if is_value else "e")}
+    try:
+        if words(text) - {*scope.names, *scope.variables} and (
+            literal := read_literally(text, scope, is_value)
+        ):
+            with suppress(FormulaError):
+                built = build(literal.tree)
+                parts = built if isinstance(built, tuple) else (built,)
+                if all(symbol.name in known for part in parts for symbol in part.free_symbols):
+                    return literal, built
+        reading = read(text, scope, is_value)
+        return reading, build(reading.tree)
+    except RecursionError:
+        raise FormulaError("the formula is nested too deeply; simplify it") from None
+
+
+def read_expression(text: str, scope: Scope) -> tuple[Reading, sp.Expr]:
+    """How a formula is read, and its value."""
+    return interpret(text, scope, Builder(text, scope.names).value, is_value=True)
+
+
+def parse_expression(text: str, names: Collection[str] = (), variables: Sequence[str] = ()) -> sp.Expr:
+    """Read a formula in any notation. A name that is neither declared nor understood becomes a plain symbol."""
+    return read_expression(text, Scope(tuple(names), variables))[1]
 
 
 def parse_condition(text: str, names: Collection[str] = ()) -> sp.Basic:
     """Read a comparison, a chain of them, or several joined by and, or, not."""
-    return Builder(text, names).condition(syntax_tree(text))
+    return interpret(text, Scope(tuple(names)), Builder(text, names).condition, is_value=False)[1]
 
 
 _NODES = (sp.Add, sp.Mul, sp.Pow, sp.Min, sp.Max, sp.Abs, sp.And, sp.Or, sp.Not, sp.ITE, sp.Rel, *FUNCTIONS)
@@ -191,10 +227,10 @@ def _adopt(expr: sp.Basic) -> sp.Basic:
     )
 
 
-def as_expression(formula: Any, names: Collection[str] = ()) -> sp.Basic:
+def as_expression(formula: Any, names: Collection[str] = (), variables: Sequence[str] = ()) -> sp.Basic:
     """Text, a number or a SymPy object as an expression in plain symbols."""
     if isinstance(formula, str):
-        return parse_expression(formula, names)
+        return parse_expression(formula, names, variables)
     if isinstance(formula, sp.Basic):
         return _adopt(formula)
     if isinstance(formula, numbers.Real | Decimal):

@@ -1,165 +1,150 @@
-"""Formula text to a syntax tree. The text is never evaluated as Python."""
+"""Formula text, in any notation, to a syntax tree. The text is never run as code."""
 
 import re
 import unicodedata
-from dataclasses import dataclass
-from typing import NoReturn
+from dataclasses import dataclass, field, replace
 
 from workbench.errors import FormulaError
-
-MAX_LENGTH = 5000
-MAX_NESTING = 60
-
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d]\w*)"
-    r"|(?P<mark>\*\*|<=|>=|==|!=|[-+*/^(),<>=&|~−×·≤≥≠])"
+from workbench.symbolic.text.notation.bars import paired
+from workbench.symbolic.text.notation.calls import STRUCTURAL
+from workbench.symbolic.text.notation.clauses import Clauses, Program
+from workbench.symbolic.text.notation.code import Python, R
+from workbench.symbolic.text.notation.names import Names, Scope as Scope
+from workbench.symbolic.text.notation.remarks import stated_domains
+from workbench.symbolic.text.notation.tokens import dialect, tokens
+from workbench.symbolic.text.notation.unfold import Unfolding
+from workbench.symbolic.text.notation.variables import Variables
+from workbench.symbolic.text.tree import (
+    MAX_LENGTH,
+    MAX_NESTING,
+    Node as Node,
+    ambiguous,
+    fail as fail,
+    nesting,
+    written,
 )
-#: The side of a limit, which ends its arguments: 0+, 0^+, or a further argument + or "+".
-_SIDE = re.compile(r"""(?:\^|,\s*)?(["']?)(?P<side>[-+−])\1(?=\s*\))""")
-_SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
-_SPELLINGS |= {"&": "and", "|": "or", "~": "not"}
-COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-_LEVELS = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
-_KINDS = {1: "or", 2: "and", 4: "compare", 5: "sum", 6: "product"}
-_NOT, _SIGN = 3, 7
+
+_SYNONYMS = {"**": "^", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!=", "==": "="}
+_SYNONYMS |= {"&": "and", "|": "or", "~": "not", "π": "pi"}
+_NO_SCOPE = Scope()
 
 
 @dataclass(frozen=True)
-class Node:
-    """One node of the tree.
+class Reading:
+    """How a text was read.
 
-    ``kind`` is number, name, call, tuple, negate, power, not, or one of the chains sum, product, compare,
-    and, or. A chain has the operator between each pair of ``args`` in ``marks``. A call of ``limit`` may
-    have a ``side``, + or -.
+    ``plain`` is the same formula in plain notation, which needs nothing but its names to be read again. It is the
+    text itself, on one line, if that ``is_plain``. ``domains`` are those that remarks in the text give.
     """
 
-    kind: str
-    position: int
-    text: str = ""
-    args: tuple["Node", ...] = ()
-    marks: tuple[str, ...] = ()
-    side: str = ""
+    tree: Node
+    plain: str
+    is_plain: bool
+    domains: dict[str, str] = field(default_factory=dict)
 
 
-def fail(source: str, position: int, problem: str) -> NoReturn:
-    """Raise a ``FormulaError`` that gives the position, counted from 1, and the text around it."""
-    near = source[max(0, position - 15) : position + 15].strip()
-    raise FormulaError(f"{problem} at position {position + 1}, near {near!r}")
+def _outline(text: str) -> str:
+    """What two plain spellings of one tree have in common."""
+    text = re.sub(
+        r"\w+", lambda m: unicodedata.normalize("NFKC", m[0]) if m[0].isidentifier() else m[0], text
+    )
+    text = re.sub(r"\b(?!(?:and|or|not)\b)(\w++)\s*\(", r"\1@", text)
+    text = re.sub("|".join(map(re.escape, _SYNONYMS)), lambda match: _SYNONYMS[match[0]], text)
+    return re.sub(r"[\s()+]", "", text)
 
 
-def _tokens(source: str) -> list[Node]:
-    tokens: list[Node] = []
-    position, callers = 0, [""]  # what stands before each open bracket
-    while position < len(source):
-        if source[position].isspace():
-            position += 1
-            continue
-        match = (callers[-1] == "limit" and _SIDE.match(source, position)) or _TOKEN.match(source, position)
-        if match is None:
-            fail(source, position, f"syntax error: unexpected character {source[position]!r}")
-        kind = str(match.lastgroup)
-        text = match[kind]
-        if text == "(":
-            callers.append(tokens[-1].text if tokens else "")
-        elif text == ")" and len(callers) > 1:
-            callers.pop()
-        if kind == "name":
-            if not text.isidentifier():
-                fail(source, position, f"syntax error: {text!r} is not a name (write powers with ^)")
-            text = unicodedata.normalize("NFKC", text)  # as Python does for keyword arguments
-            kind = "mark" if text in ("and", "or", "not") else kind
-        tokens.append(Node(kind, position, _SPELLINGS.get(text, text)))
-        position = match.end()
-    return [*tokens, Node("end", len(source))]
+def _program(source: str, names: Names, is_value: bool) -> Program:
+    is_function = is_value and bool(names.scope.variables)
+    found = names.resolved(tokens(source, names.language, names.declared), is_function)
+    parser = {"r": R, "python": Python}.get(names.language, Clauses)(paired(source, found), names)
+    if len(found) == 1:
+        raise FormulaError("the formula is empty; type one, such as max(x, y)")
+    program = parser.single() if isinstance(parser, Clauses) and not is_function else parser.program()
+    for token, product in names.doubts if parser.has_implied else ():
+        ambiguous(source, token.position, f"{token.text}(...)", f"{product}(...)")
+    for token in names.shadowed:
+        is_value_too = sum(t.text == token.text for t in found) > sum(
+            t.text == token.text for t in names.shadowed
+        )
+        if is_value_too == (token.text in names.known):
+            ambiguous(source, token.position, f"the function {token.text}(...)", f"{token.text}*(...)")
+    return program
 
 
-class _Parser:
-    def __init__(self, source: str) -> None:
-        self.source = source
-        self.tokens = _tokens(source)[::-1]
-        self.depth = 0
-
-    @property
-    def ahead(self) -> Node:
-        return self.tokens[-1]
-
-    def level(self) -> int:
-        return _LEVELS.get(self.ahead.text, 0) if self.ahead.kind == "mark" else 0
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        token = self.ahead
-        found = "the end" if token.kind == "end" else repr(token.text)
-        fail(self.source, token.position, f"syntax error: expected {wanted} but found {found}")
-
-    def expression(self, above: int = 0) -> Node:
-        left = self.operand()
-        while (level := self.level()) > above:
-            if self.ahead.text == "^":
-                left = Node("power", self.tokens.pop().position, args=(left, self.nested(_SIGN)))
-                continue
-            args, marks = [left], []
-            while self.level() == level:
-                marks.append(self.tokens.pop().text)
-                args.append(self.expression(level))
-            left = Node(_KINDS[level], left.position, args=tuple(args), marks=tuple(marks))
-        if self.ahead.kind in ("name", "number") or self.ahead.text == "(":
-            self.unexpected("an operator (products need *)")
-        return left
-
-    def nested(self, above: int = 0) -> Node:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            fail(self.source, self.ahead.position, f"the formula is nested more than {MAX_NESTING} deep")
-        node = self.expression(above)
-        self.depth -= 1
-        return node
-
-    def operand(self) -> Node:
-        opens = self.ahead.kind == "mark" and self.ahead.text in ("(", "-", "+", "not")
-        if self.ahead.kind not in ("name", "number") and not opens:
-            self.unexpected("a number, a name or '('")
-        token = self.tokens.pop()
-        if token.kind == "name" and self.ahead.text == "(":
-            self.tokens.pop()
-            args = self.arguments()
-            side = self.tokens.pop().text if self.ahead.kind == "side" else ""
-            self.close()
-            return Node("call", token.position, token.text, args, side=side)
-        if token.kind != "mark":
-            return token
-        if token.text == "(":
-            args = self.arguments()
-            self.close()
-            return args[0] if len(args) == 1 else Node("tuple", token.position, args=args)
-        if token.text == "not":
-            return Node("not", token.position, args=(self.nested(_NOT),))
-        inner = self.nested(_SIGN)
-        return inner if token.text == "+" else Node("negate", token.position, args=(inner,))
-
-    def arguments(self) -> tuple[Node, ...]:
-        args = [self.nested()]
-        while self.ahead.text == ",":
-            self.tokens.pop()
-            args.append(self.nested())
-        return tuple(args)
-
-    def close(self) -> None:
-        if self.ahead.text != ")":
-            self.unexpected("')'")
-        self.tokens.pop()
+def _unfolded(source: str, scope: Scope, is_value: bool) -> tuple[Node, dict[str, str]]:
+    language = dialect(source, (*scope.names, *scope.functions))
+    if language in ("r", "python") and not (is_value and scope.variables):
+        raise FormulaError(
+            f"{' '.join(source.split())[:40]!r} starts a function; write its formula alone here"
+        )
+    names = Names(source, scope, language)
+    program = _program(source, names, is_value)
+    variables = Variables(program, names)
+    unfolding = Unfolding(names, variables.origin, variables.angle)
+    meanings = {
+        name: value if value is variables.angle else unfolding.value(value, {})
+        for name, value in variables.meanings.items()
+    }
+    if (tree := unfolding.run(program.statements, meanings)) is None:
+        raise FormulaError("the function always stops with an error; let it return a value")
+    remarks = [
+        unfolding.run((*program.statements[:-1], remark), meanings) or remark for remark in program.remarks
+    ]
+    return variables.factor * tree if variables.factor else tree, stated_domains(
+        remarks, names, variables.angle
+    )
 
 
-def syntax_tree(source: str) -> Node:
-    """Parse ``source``, or raise a ``FormulaError`` with the position of the fault."""
+def read(source: str, scope: Scope = _NO_SCOPE, is_value: bool = True) -> Reading:
+    """Read a value or a condition, or raise a ``FormulaError`` with the position of the fault."""
     if len(source) > MAX_LENGTH:
         raise FormulaError(
             f"the formula is too long: {len(source)} characters, and the limit is {MAX_LENGTH}"
         )
-    if not source.strip():
-        raise FormulaError("the formula is empty; type one, such as max(x, y)")
-    parser = _Parser(source)
-    tree = parser.expression()
-    if parser.ahead.kind != "end":
-        parser.unexpected("an operator")
-    return tree
+    try:
+        tree, domains = _unfolded(source, scope, is_value)
+        plain = written(tree)
+        if _outline(plain) == _outline(source):
+            return Reading(tree, " ".join(source.split()), True)
+        if len(plain) > MAX_LENGTH:
+            raise FormulaError(
+                f"written out, the formula is too long: {len(plain)} characters, and the limit is {MAX_LENGTH}"
+            )
+        if nesting(tree) > MAX_NESTING:
+            raise RecursionError
+    except RecursionError:
+        raise FormulaError(
+            f"written out, the formula is nested more than {MAX_NESTING} deep; simplify it"
+        ) from None
+    return Reading(tree, plain, False, domains)
+
+
+def words(source: str) -> set[str]:
+    """The words that would be names in plain notation."""
+    found = re.findall(r"(?<![\w.])[^\W\d]\w*+(?!\s*\()", source[:MAX_LENGTH])
+    return {unicodedata.normalize("NFKC", word) for word in found} - {
+        "pi",
+        "π",
+        "True",
+        "False",
+        "and",
+        "or",
+        "not",
+    }
+
+
+def read_literally(source: str, scope: Scope = _NO_SCOPE, is_value: bool = True) -> Reading | None:
+    """The reading in which each word is one name, if the text is plain."""
+    names = (*scope.names, *words(source) - {*scope.variables})
+    try:
+        reading = read(source, replace(scope, names=names, guess=False), is_value)
+    except FormulaError:
+        return None
+    return reading if reading.is_plain else None
+
+
+def syntax_tree(source: str) -> Node:
+    """The tree of a text about which nothing is declared. In plain notation it is just as written."""
+    called = re.findall(r"(\w++)\s*\(", unicodedata.normalize("NFKC", source[:MAX_LENGTH]))
+    own = Scope(functions=set(called) - STRUCTURAL)
+    return (read_literally(source, own, is_value=False) or read(source, is_value=False)).tree

@@ -1,0 +1,60 @@
+"""A gauge as its author wrote it: what the text means, and which of its names are parameters."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from workbench.errors import FormulaError
+from workbench.gauges.formula import X, Y
+from workbench.gauges.homogeneity import inhomogeneity
+from workbench.symbolic.text.parse import Builder, read_expression
+from workbench.symbolic.text.syntax import Reading, Scope, read, read_literally
+
+_SCOPE = Scope(variables=("x", "y"), homogeneous=True)
+
+
+def stated_domains(text: str, declared: Sequence[str] = ()) -> dict[str, str]:
+    """The domains that remarks such as "0 < a < 1" give to parameters that are not declared."""
+    with suppress(FormulaError):
+        reading = read(text, replace(_SCOPE, names=declared, guess=True))
+        return {
+            name: reading.domains[name]
+            for name in reading.tree.free
+            if name in reading.domains and name not in declared
+        }
+    return {}
+
+
+def variables_advice(undeclared: Sequence[str]) -> str:
+    """How to write the variables, for someone who may have meant one by an undeclared name."""
+    if "w" not in undeclared:
+        return "the variables are x and y"
+    return (
+        "w has two readings, a parameter and the angle x/(x + y): for the angle write that, "
+        "or start with 'g(w) =', or use r and w"
+    )
+
+
+def read_formula(text: str, declared: Sequence[str]) -> tuple[Reading, sp.Expr]:
+    """The text as a function of x and y."""
+    return read_expression(text, replace(_SCOPE, names=declared))
+
+
+def guess_formula(text: str) -> tuple[list[str], sp.Expr]:
+    """The parameters, in order, and the formula, when nothing is declared.
+
+    In plain notation a name such as xy or w is a parameter, unless the formula is then not homogeneous.
+    """
+    if literal := read_literally(text, _SCOPE):
+        expr = Builder(text).value(literal.tree)
+        with suppress(FormulaError):
+            guessed = read(text, replace(_SCOPE, guess=True))
+            values = dict.fromkeys(expr.free_symbols - {X, Y}, sp.Rational(3, 7))
+            if guessed.plain != literal.plain and (not expr.has(X, Y) or inhomogeneity(expr, values)):
+                literal = None
+    tree = (literal or read(text, replace(_SCOPE, guess=True))).tree
+    expr = Builder(text).value(tree)
+    names = [symbol.name for symbol in expr.free_symbols - {X, Y}]
+    return sorted(names, key=lambda name: (tree.free.get(name, 0), name)), expr

@@ -1,0 +1,110 @@
+"""The operators that bind a variable: a minimum or maximum over an interval, a limit, an integral."""
+
+from workbench.symbolic.text.notation.operands import Operands
+from workbench.symbolic.text.notation.operators import PRODUCT, SIGN, SUM
+from workbench.symbolic.text.notation.tokens import OPENERS, Token
+from workbench.symbolic.text.tree import BINDING, COMPARISONS, Node, chain, group
+
+_OPERATORS = ("min", "max", "inf", "sup", "lim")
+_ENDS = (*COMPARISONS, "=", ",", ";", "and", "or", "row", "column", "∫")
+
+
+class Expressions(Operands):
+    """The whole grammar of an expression."""
+
+    def operand(self) -> Node:
+        if self.ahead.mark == "∫":
+            return self.integral(self.pop())
+        if self.binds(0):
+            token, _, _ = self.pop(), self.pop(), self.expect("{")
+            return self.limit(token) if token.text == "lim" else self.extremum(token)
+        return super().operand()
+
+    def binds(self, steps: int) -> bool:
+        token = self.peek(steps)
+        is_operator = token.text in _OPERATORS and (
+            token.kind == "function" or token.text not in self.names.known
+        )
+        return is_operator and self.peek(steps + 1).mark == "_"
+
+    def variable(self, name: str, token: Token | Node) -> Node:
+        if not name.isidentifier():
+            self.fail(token, "expected the name of a variable")
+        self.names.known.add(name)
+        return Node("name", token.position, name)
+
+    def extremum(self, token: Token) -> Node:
+        span = self.nested()
+        if span.kind == "in":
+            inner, ends = span.args[0], span.args[1].args
+        elif span.kind == "compare" and span.marks == ("<=", "<="):
+            inner, ends = span.args[1], span.args[::2]
+        else:
+            self.fail(span, "expected a variable in an interval, such as s ∈ [0, 1],")
+        self.expect("}")
+        variable = self.variable(inner.text if inner.kind == "name" else "", inner)
+        body, is_least = self.body(variable), token.text in ("min", "inf")
+        least = Node("call", token.position, "Minimum", (body if is_least else -body, variable, *ends))
+        return least if is_least else group(-least)
+
+    def limit(self, token: Token) -> Node:
+        variable, arrow = self.variable(self.decorated(self.pop()), token), self.expect("→", "↓", "↑")
+        outer, self.in_limit = self.in_limit, True
+        point, side = self.nested(), self.side() or {"↓": "+", "↑": "-"}.get(arrow, "")
+        self.in_limit = outer
+        self.expect("}")
+        args = (self.body(variable), variable, point)
+        return Node("call", token.position, "limit", args, side="" if "oo" in point.free else side)
+
+    def body(self, variable: Node) -> Node:
+        """A bracket or a product, and then further terms for as long as the variable is still to come."""
+        with self.deeper():
+            body = self.expression(SIGN)
+            if self.level() == PRODUCT and (body.kind != "group" or self.recurs(variable)):
+                body = self.chain(body, PRODUCT)
+            while self.level() == SUM and self.recurs(variable):
+                if variable.text in self.names.declared:
+                    self.fail(self.ahead, f"{variable.text} may be bound or free from here on; use brackets,")
+                body = chain(body, self.pop().text, self.expression(SUM))
+        return body
+
+    def recurs(self, variable: Node) -> bool:
+        """Whether the variable is used again in this sum, before another operator binds one."""
+        depth = 0
+        for steps, token in enumerate(reversed(self.tokens)):
+            depth += (token.mark in OPENERS) - (token.mark in OPENERS.values())
+            if depth < 0 or (not depth and token.mark in _ENDS) or self.binds(steps) or token.text in BINDING:
+                break
+            if token.text in (variable.text, variable.text.partition("_")[0]):
+                return True
+        return False
+
+    def integral(self, token: Token) -> Node:
+        ends = {}
+        while mark := self.take("_", "^"):
+            ends[mark] = self.argument()
+        if len(ends) < 2:
+            self.fail(token, "an integral needs both ends, as in \\int_0^1,")
+        variable = self.differential(token)
+        body = variable.constant(1) if self.ahead.mark == "d" else self.nested()
+        self.expect("d")
+        self.decorated(self.pop())
+        return Node("call", token.position, "integrate", (body, variable, ends["_"], ends["^"]))
+
+    def differential(self, token: Token) -> Node:
+        """Find the dx that ends an integral, and make its d a mark."""
+        found = [
+            i
+            for i in range(len(self.tokens) - 1, 0, -1)
+            if self.tokens[i].mark == "∫"
+            or (self.tokens[i][:2] == ("name", "d") and self.tokens[i - 1].kind == "name")
+        ]
+        waiting = 1
+        for i in found:
+            if not (waiting := waiting + (1 if self.tokens[i].mark == "∫" else -1)):
+                if "d" in self.names.declared and sum(self.tokens[j].text == "d" for j in found) > 1:
+                    self.fail(self.tokens[i], "d is a parameter too; write integrate(f, x, a, b),")
+                self.tokens[i] = self.tokens[i]._replace(kind="mark")
+                rest = Expressions(self.tokens[i - 1 :: -1], self.names)
+                return self.variable(rest.decorated(rest.pop()), token)
+        self.fail(token, "the integral lacks its dx")

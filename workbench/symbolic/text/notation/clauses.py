@@ -1,0 +1,135 @@
+"""A formula as a paper sets it: a left side, definitions before or after it, and remarks on where it holds."""
+
+import re
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from workbench.symbolic.functions.table import SPELLINGS
+from workbench.symbolic.text.notation.binders import Expressions
+from workbench.symbolic.text.notation.operators import starts_value
+from workbench.symbolic.text.notation.tokens import BREAK, GLUED, OPENERS
+from workbench.symbolic.text.tree import Node, bare
+
+#: In the shapes of tokens: n is a name, 0 a number, { and ( are whole brackets.
+_LEFT_SIDE = re.compile(r"[n{]+(?:[_^][n{(0*]n*)*(?P<arguments>\(?)(?P<sign>=|<-)")
+_SEPARATORS = (",", ";", ".", "where", "for", "and")
+
+
+class Program(NamedTuple):
+    """Statements that lead to a value, the arguments that they are a function of, and conditions beside them."""
+
+    statements: tuple[Node, ...]
+    arguments: tuple[Node, ...] = ()
+    remarks: tuple[Node, ...] = ()
+
+
+class Clauses(Expressions):
+    def single(self) -> Program:
+        """One expression, and nothing else."""
+        node = self.expression()
+        if node.is_condition and (self.ahead.mark in (",", "for", "where") or starts_value(self.ahead)):
+            self.unexpected("the end (join conditions by 'and', and give assumptions and domains apart)")
+        if self.ahead.kind != "end":
+            self.unexpected("an operator")
+        return Program((node,))
+
+    def program(self) -> Program:
+        """A function of the variables."""
+        formula: Node | None = None
+        arguments: tuple[Node, ...] = ()
+        definitions: dict[str, Node] = {}
+        remarks: list[Node] = []
+        while self.ahead.kind != "end":
+            start, (name, listed) = self.ahead, self.left_side(formula is None)
+            self.in_definition = name is not None
+            node = self.expression()
+            if name is not None and name not in definitions:
+                definitions[name] = Node(
+                    "assign", start.position, args=(Node("name", start.position, name), node)
+                )
+            elif formula is None and name is None and not (node.is_condition and definitions):
+                formula, arguments = node, listed
+            elif name is None and not listed and (node.is_condition or self.is_subject(node)):
+                remarks += [bare(node)] if node.is_condition else self.shared(node)
+            else:
+                self.fail(start, "expected one formula, but another starts")
+            self.end_clause()
+        order = self.ordered(definitions)
+        if formula is None:
+            unused = [name for name in order if not any(name in d.args[1].free for d in definitions.values())]
+            if len(unused) != 1 or unused[0] in self.names.declared:
+                self.fail(self.ahead, "expected one formula, such as g(x, y) = ..., among the definitions")
+            formula = definitions.pop(unused[0]).args[1]
+        return Program(
+            (*(definitions[name] for name in order if name in definitions), formula), arguments, (*remarks,)
+        )
+
+    def is_subject(self, node: Node) -> bool:
+        """Whether this is the x of "x, y >= 0"."""
+        return node.kind == "name" and self.ahead.mark == "," and self.peek(1).kind == "name"
+
+    def shared(self, subject: Node) -> list[Node]:
+        """A remark about several names, for each of them."""
+        subjects = [subject]
+        while self.take(",") and not (last := self.expression()).is_condition:
+            subjects.append(last)
+        if last.kind not in ("compare", "in") or any(
+            name.kind != "name" for name in (*subjects, last.args[0])
+        ):
+            self.fail(subject, "expected one formula, but another starts")
+        return [last, *(Node(last.kind, s.position, "", (s, *last.args[1:]), last.marks) for s in subjects)]
+
+    def end_clause(self) -> None:
+        if self.ahead.gap != BREAK and self.ahead.mark not in _SEPARATORS:
+            self.unexpected("an operator")
+        while mark := self.take(*_SEPARATORS):
+            if mark == "for" and self.ahead.text == "all":
+                self.pop()
+
+    def shape(self) -> tuple[str, list[int]]:
+        """The outline of the next few tokens, and how many come before each part of it."""
+        shape, steps, depth = "", [], 0
+        for i, token in enumerate(reversed(self.tokens[-80:])):
+            if not depth:
+                shape += {"number": "0", "mark": token.text[:1] if len(token.text) == 1 else "?"}.get(
+                    token.kind, "n"
+                )
+                steps.append(i)
+            depth += (token.mark in OPENERS) - (token.mark in OPENERS.values())
+        return shape, steps
+
+    def left_side(self, is_first: bool) -> tuple[str | None, tuple[Node, ...]]:
+        """Take any left side, and give the name that it defines or else its arguments."""
+        (shape, steps), token = self.shape(), self.ahead
+        if not (match := _LEFT_SIDE.match(shape)) or token.text in (
+            *self.names.scope.variables,
+            *SPELLINGS,
+            "max",
+            "min",
+        ):
+            return None, ()
+        sign, body = (len(self.tokens) - steps[i] for i in (match.start("sign"), match.end() - 1))
+        if match["sign"] == "<-" and not (is_first and self.tokens[body - 1].gap == GLUED):
+            return None, ()
+        name, arguments = None, list[Node]()
+        if match["arguments"]:
+            if token.text in ("r", "R"):
+                self.fail(token, "a radius is 1/g; write the function itself, as in g(w) = ...,")
+            del self.tokens[len(self.tokens) - steps[match.start("arguments")] - 1 :]
+            arguments += self.listed()
+        elif token.kind != "mark":
+            name = self.decorated(self.pop())
+            name = name if len(self.tokens) == sign else None
+        del self.tokens[body - 1 :]
+        return name, tuple(arguments)
+
+    def ordered(self, definitions: dict[str, Node]) -> list[str]:
+        """The defined names, each after those that it uses."""
+        uses = {
+            name: [used for used in d.args[1].free if used in definitions] for name, d in definitions.items()
+        }
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as cycle:
+            name = cycle.args[1][0]
+            self.fail(definitions[name], f"{name} is defined in terms of itself")

@@ -1,0 +1,188 @@
+"""What each word is: a declared name, a keyword, a function, or a product of names."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from workbench.symbolic.functions.table import SPELLINGS
+from workbench.symbolic.text.notation.calls import FUNCTIONS, unqualified
+from workbench.symbolic.text.notation.latex import GREEK, VARIANTS
+from workbench.symbolic.text.notation.tokens import GLUED, OPENERS, Dialect, Token
+from workbench.symbolic.text.tree import BINDING, ambiguous, fail
+
+RADIUS, ANGLES = "r", ("w", "omega", "ω")
+_GREEK = {*GREEK.values(), *VARIANTS}
+_KEYWORDS = {word: word for word in ("if", "else", "for", "where", "otherwise")}
+_KEYWORDS |= {"when": "if", "with": "where", "in": "∈", "elsewhere": "otherwise"}
+_CODE_KEYWORDS = {word: word for word in ("if", "elif", "else", "return", "raise", "assert", "for", "while")}
+_CONSTANTS = {"TRUE": "True", "FALSE": "False", "Inf": "oo", "inf": "oo", "π": "pi"}
+#: Functions that may be written without brackets, as in log x.
+BARE = {name for name, entry in SPELLINGS.items() if len(entry.arguments) == 1 and name not in _GREEK}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What the names in a formula may mean.
+
+    ``names`` are the declared parameters, in order, and ``functions`` those that the caller defines. With
+    ``variables`` the formula is a function of them, and may have a left side or spell them in other ways. If it
+    is ``homogeneous`` it may be in the radius and angle. To ``guess`` is to take other names for parameters.
+    """
+
+    names: Sequence[str] = ()
+    variables: Sequence[str] = ()
+    functions: Collection[str] = ()
+    homogeneous: bool = False
+    guess: bool = False
+
+    @property
+    def spellings(self) -> list[tuple[str, ...]]:
+        """The ways to write all the variables: x and y, X and Y, x1 and x2, X1 and X2."""
+        ways = [tuple(self.variables), tuple(name.upper() for name in self.variables)]
+        count = len(self.variables)
+        return ways + [tuple(f"{way[0]}{i + 1}" for i in range(count)) for way in ways if count > 1]
+
+
+def key(name: str) -> str:
+    """What all spellings of a name share: theta_1, theta1 and θ₁ are one."""
+    spelled = "".join(GREEK.get(letter, letter) for letter in name if letter != "_")
+    return re.sub("^(" + "|".join(VARIANTS) + ")", lambda match: VARIANTS[match[0]], spelled)
+
+
+class Names:
+    """The names that one text knows: those of its scope, and those that it defines."""
+
+    def __init__(self, source: str, scope: Scope, language: Dialect) -> None:
+        self.source, self.scope, self.language = source, scope, language
+        self.is_code = language in ("r", "python")
+        self.variables = {name for way in scope.spellings for name in way}
+        self.variables |= {RADIUS, *ANGLES[:2]} if scope.homogeneous else set()
+        self.declared = {*scope.names, *scope.variables}
+        self.known = self.declared | self.variables | {"pi"}
+        #: Words such as asin, when a is declared, with their reading as a product.
+        self.doubts: list[tuple[Token, str]] = []
+        #: Where the name of a function, which may also be that of a parameter, was read as a factor.
+        self.shadowed: list[Token] = []
+
+    def spelled(self, word: str) -> str:
+        """The known name or function that a word is a spelling of, or else the word itself."""
+        if word in self.declared or word in self.scope.functions or self.is_code:
+            return word
+        if word in VARIANTS and re.search(rf"\\{VARIANTS[word]}(?![a-z])", self.source):
+            return word
+        for names in (self.declared, self.scope.functions, self.known):
+            if len(same := [name for name in names if key(name) == key(word)]) == 1:
+                return same[0]
+        return word
+
+    def is_factor(self, word: str) -> bool:
+        """Whether a word is the name of a value."""
+        guessed = self.scope.guess and re.fullmatch(r"(.*?)_?[0-9]*", key(word))
+        return self.spelled(word) in self.known or bool(
+            guessed and (len(guessed[1]) == 1 or guessed[1] in _GREEK)
+        )
+
+    def resolved(self, tokens: list[Token], defines: bool) -> list[Token]:
+        """The tokens with every word replaced by what it is. ``defines`` is whether = can give a name a value."""
+        self.known |= {self.spelled(token.text) for token in _introduced(tokens, defines)}
+        found: list[Token] = []
+        for token, after in pairwise([*tokens, tokens[-1]]):
+            is_option = bool(found) and found[-1].mark in ("(", ",") and after.mark == "="
+            if token.kind in ("word", "letters"):
+                found += self._word(token, after, is_option)
+            elif token.kind == "name":
+                found.append(self._name(token, token.text))
+            else:
+                found.append(token)
+        return found
+
+    def _name(self, token: Token, word: str) -> Token:
+        name = self.spelled(word)
+        if name not in self.declared and (name not in self.known or name == "pi"):
+            name = _CONSTANTS.get(name, name)
+        return token._replace(kind="name", text=name)
+
+    def _word(self, token: Token, after: Token, is_option: bool) -> list[Token]:
+        word, opens = token.text, after.mark in OPENERS
+        keywords = _CODE_KEYWORDS if self.is_code else _KEYWORDS
+        is_called = word in self.scope.functions or (
+            after.mark == "(" and after.gap == GLUED and word in FUNCTIONS
+        )
+        if word in ("and", "or", "not") or (word in keywords and word not in self.declared and not is_called):
+            return [token._replace(kind="mark", text=keywords.get(word, word))]
+        if self.is_code or is_option or self.spelled(word) in self.known or word in self.scope.functions:
+            return [self._name(token, word)]
+        calls = opens or (after.kind not in ("mark", "end") and after.gap != GLUED)
+        ways = list(self._products(word, calls, after.mark == "^"))
+        if unqualified(word) in FUNCTIONS or word in (
+            *_GREEK,
+            *_CONSTANTS,
+            "True",
+            "False",
+            "oo",
+            "lim",
+            "all",
+        ):
+            self.doubts += [(token, "*".join(way)) for way in ways if opens and way[-1] in FUNCTIONS]
+            return [self._name(token, word)]
+        fewest = [way for way in ways if not self.scope.guess or len(way) == len(min(ways, key=len))]
+        if len(fewest) > 1:
+            ambiguous(self.source, token.position, "*".join(fewest[0]), "*".join(fewest[1]))
+        if not fewest and token.kind == "letters" and not (opens and len(word) > 3):
+            fewest = [tuple(re.findall(r"[0-9]+|.", word))]
+        pieces = fewest[0] if fewest else (word,)
+        gaps = [token.gap] + [GLUED] * len(pieces)
+        return [
+            token._replace(kind="number", text=piece)
+            if piece.isdigit()
+            else self._name(token._replace(gap=gap), piece)
+            for piece, gap in zip(pieces, gaps, strict=False)
+        ]
+
+    def _products(
+        self, word: str, calls: bool, raised: bool, before: tuple[str, ...] = ()
+    ) -> Iterator[tuple[str, ...]]:
+        """Each way to cut a word into different names, of which the last may be a function, or e with a power."""
+        if len(word) > 30 or len(before) > 5:
+            return
+        is_function = calls and (word in BARE or word in ("max", "min", "Phi", "Φ", *self.scope.functions))
+        if before and (is_function or (raised and word == "e") or self._may_follow(word, before)):
+            yield (*before, word)
+        for end in range(1, len(word)):
+            if word[end - 1] != "_" and word[end].isalpha() and self._may_follow(word[:end], before):
+                yield from self._products(word[end:], calls, raised, (*before, word[:end]))
+
+    def _may_follow(self, piece: str, before: tuple[str, ...]) -> bool:
+        """A guess allows one Latin name in a product, and only at its start: rate is not r*a*t*e."""
+        if piece in before or not self.is_factor(piece):
+            return False
+        is_sure = self.spelled(piece) in self.known or not piece.isascii()
+        if self.scope.guess and before and piece in (RADIUS, "pi"):
+            return False
+        return is_sure or not before
+
+    def require_command(self, token: Token) -> None:
+        """Refuse a LaTeX command that is not a function."""
+        if token.text not in FUNCTIONS and token.text not in self.scope.functions:
+            fail(
+                self.source,
+                token.position,
+                f"the command \\{token.text} is not known; write out what it means,",
+            )
+
+
+def _introduced(tokens: list[Token], defines: bool) -> Iterator[Token]:
+    """The words that the text itself gives a meaning: on a left side, or as the variable of a minimum."""
+    marks = [token.mark for token in tokens]
+    binds = any(token.text in BINDING for token in tokens)
+    head = marks.index("=") if defines and "=" in marks else 0
+    arguments = range(marks.index("("), head) if head and marks[head - 1] == ")" and "(" in marks else ()
+    for i, token in enumerate(tokens[:-1]):
+        before, after = marks[i - 1], "".join(marks[i + 1 : i + 3])
+        assigned = defines and (marks[i + 1] in ("=", "<-") or after == "<-") and before != "_"
+        listed = before in ("(", ",") and marks[i + 1] in (",", ";", ")") and i in arguments
+        if token.kind in ("word", "letters", "name") and (
+            assigned or listed or (binds and before == "," == marks[i + 1])
+        ):
+            yield token

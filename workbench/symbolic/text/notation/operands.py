@@ -1,0 +1,247 @@
+"""The grammar of operands: names, brackets, calls, and what LaTeX builds from its arguments."""
+
+from dataclasses import replace
+
+from workbench.symbolic.functions.table import RESERVED, SPELLINGS
+from workbench.symbolic.text.notation.calls import FUNCTIONS, STRUCTURAL, unqualified
+from workbench.symbolic.text.notation.names import BARE, key
+from workbench.symbolic.text.notation.operators import CHOICE, NOT, SIGN, Operators, starts_value
+from workbench.symbolic.text.notation.tokens import BREAK, GLUED, OPENERS, Token
+from workbench.symbolic.text.tree import LOGICAL, Node, bare, call, cases, group, written
+
+#: Before a bracket these are functions even if a parameter has the same name.
+_ALWAYS = (RESERVED | STRUCTURAL | {"max", "min", "Gamma"}) - {"sign", "sgn"}
+_BRACKETS = ("(", "[", "{")
+
+
+class Operands(Operators):
+    """The grammar of an expression, but for the operators that bind a variable."""
+
+    def operand(self) -> Node:
+        if not starts_value(self.ahead) and self.ahead.mark not in ("-", "+", "not", "if"):
+            self.unexpected("a number, a name or '('")
+        token = self.pop()
+        if token.kind == "number":
+            return Node("number", token.position, token.text)
+        if token.kind != "mark":
+            return self.indexed(self.named(token))
+        match token.text:
+            case "+":
+                return self.nested(SIGN)
+            case "-":
+                return Node("negate", token.position, args=(self.nested(SIGN),))
+            case "not":
+                return Node("not", token.position, args=(self.nested(NOT),))
+            case "if":
+                return self.conditional(token)
+            case "cases":
+                return self.rows()
+            case "𝟙":
+                self.take("_")
+                if not (test := self.argument()).is_condition:
+                    self.fail(test, "an indicator takes a condition, such as x < y,")
+                return cases((test.constant(1), test), (test.constant(0), None))
+            case "frac":
+                return group(self.argument() / self.argument())
+            case "sqrt" | "√" | "∛":
+                return self.root(token)
+        return self.indexed(self.bracket(token))
+
+    def bracket(self, opener: Token) -> Node:
+        args = self.listed()
+        self.expect(OPENERS[opener.text])
+        if len(args) > 1:
+            return Node("vector" if opener.text == "[" else "tuple", opener.position, args=args)
+        return call("abs", args[0]) if opener.text == "|(" else group(args[0])
+
+    def listed(self, options: bool = False) -> tuple[Node, ...]:
+        """Expressions between commas, of which ``options`` may be named."""
+        args: list[Node] = []
+        while not args or (self.take(",") and not self.is_side()):
+            if options and self.ahead.kind == "name" and self.peek(1).mark == "=":
+                name, _ = self.pop(), self.pop()
+                args.append(Node("option", name.position, name.text.replace(".", "_"), (self.nested(),)))
+            else:
+                args.append(self.nested())
+        return tuple(args)
+
+    def argument(self) -> Node:
+        """As LaTeX takes one: a group, or a single token."""
+        token = self.ahead
+        if token.kind == "number" and len(token.text) > 1 and token.text[:2].isdigit():
+            self.tokens[-1:] = [token._replace(text=token.text[1:]), token._replace(text=token.text[0])]
+        if token.kind in ("name", "number") and not self.is_function(token):
+            return Node(token.kind, token.position, self.pop().text)
+        with self.deeper():
+            return self.bracket(self.pop()) if token.mark in _BRACKETS else self.operand()
+
+    def conditional(self, token: Token) -> Node:
+        """R's if (c) a else b."""
+        self.expect("(")
+        args = [self.nested()]
+        self.expect(")")
+        args.append(self.branch())
+        return Node("if", token.position, args=(*args, self.branch()) if self.take("else") else tuple(args))
+
+    def branch(self) -> Node:
+        return self.nested(CHOICE)
+
+    def root(self, token: Token) -> Node:
+        degree = Node("number", token.position, "3") if token.text == "∛" else None
+        if token.text == "sqrt" and self.ahead.mark == "[":
+            degree = self.argument()
+        is_clear = token.text == "sqrt" or self.ahead.mark in _BRACKETS
+        radicand = bare(self.argument() if is_clear else self.bare_argument(token.text))
+        return group(radicand ** (degree.constant(1) / degree)) if degree else call("sqrt", radicand)
+
+    def interval(self) -> Node:
+        """(a, b] or the reals, perhaps squared. An interval's marks say how a member compares with its ends."""
+        token = self.ahead
+        if token.text == "ℝ":
+            self.pop()
+            scripts = ""
+            while self.take("^", "_"):
+                scripts += self.script()
+            if scripts.strip("2+") not in ("", ">0", ">=0"):
+                self.fail(token, "write this set as an interval, such as (0, oo),")
+            infinity = Node("name", token.position, "oo")
+            ends = (infinity.constant(0) if scripts.strip("2") else -infinity, infinity)
+            return Node("interval", token.position, args=ends, marks=("<" if ">0" in scripts else "<=", "<"))
+        first, ends, last = self.expect("(", "["), self.listed(), self.expect(")", "]")
+        if len(ends) != 2:
+            self.fail(token, "an interval has two ends")
+        if self.take("^"):
+            self.script()
+        return Node(
+            "interval",
+            token.position,
+            args=ends,
+            marks=("<" + "=" * (first == "["), "<" + "=" * (last == "]")),
+        )
+
+    def script(self) -> str:
+        """A subscript or a decoration, as text."""
+        if not self.take("{"):
+            return self.pop().text
+        text, depth = "", 1
+        while depth := depth + (self.ahead.mark == "{") - (self.ahead.mark == "}"):
+            text += self.pop().text.strip("{}")
+        self.pop()
+        return text
+
+    def decorated(self, token: Token) -> str:
+        """A name with its accent, subscript and star: theta_1, c_hat, k_star."""
+        parts = [self.script(), token.text] if token.kind == "accent" else [token.text]
+        while True:
+            marks = [self.peek(steps).mark for steps in range(4)]
+            if self.take("_"):
+                parts.append(self.script())
+            elif marks[:2] == ["^", "*"] or marks == ["^", "{", "*", "}"]:
+                parts.append(self.pop() and self.script().replace("*", "star"))
+            elif marks[0] == "^" and (after := self.after_script()) and self.peek(after).mark == "_":
+                raised = [self.pop() for _ in range(after)]  # x^2_1 is x_1^2
+                parts.append(self.pop() and self.script())
+                self.tokens += reversed(raised)
+            else:
+                break
+        if len(parts) == 1:
+            return token.text
+        if not (name := "_".join(parts)).isidentifier():
+            self.fail(token, f"{name} is not a name; a subscript is letters or digits,")
+        return self.names.spelled(name)
+
+    def after_script(self) -> int:
+        """How many tokens the ^ or _ that comes next and its script take."""
+        steps, depth = 1, 0
+        while self.peek(steps).kind != "end" and (steps == 1 or depth):
+            depth += (self.peek(steps).mark == "{") - (self.peek(steps).mark == "}")
+            steps += 1
+        return steps
+
+    def named(self, token: Token) -> Node:
+        if token.text == "log" and self.take("_"):
+            base = self.argument()
+            return self.applied(token, "log", base)
+        is_beta = token.text == "I" not in self.names.known and self.ahead.mark == "_"
+        if is_beta and self.peek(self.after_script()).mark == "(" and self.pop():
+            point, shapes = self.argument(), self.applied(token, "pbeta")
+            return replace(shapes, args=(point, *shapes.args))
+        if token.kind == "function":
+            self.names.require_command(token)
+            return self.applied(token, token.text)
+        name = self.decorated(token)
+        function = name if name in self.names.scope.functions else self.function(token, name)
+        if function and (self.ahead.mark == "(" or name not in self.names.known):
+            return self.applied(token, function)
+        if name in ("np.e", "numpy.e", "math.e"):
+            return call("exp", Node("number", token.position, "1"))
+        if name == "e" and name not in self.names.known and self.ahead.mark == "^":
+            return group(call("exp", bare(self.power(Node("name", token.position, name)).args[1])))
+        if unqualified(name) == "pi" != name:
+            return Node("pi", token.position)
+        return Node("name", token.position, "oo" if unqualified(name) == "inf" != name else name)
+
+    def function(self, token: Token, name: str) -> str | None:
+        """The function that a name is here, if it is one."""
+        names, after = self.names, self.ahead
+        spelled = key(name) if key(name) in ("Phi", "Gamma") and name not in names.known else name
+        if after.mark == "(" and not (names.is_code and after.gap == BREAK):
+            if names.is_code or name in _ALWAYS or any(inner.mark == "," for inner in self.inside()):
+                return spelled if after.gap == GLUED or name not in names.known or name in FUNCTIONS else None
+            if name in names.known and name in SPELLINGS and len(SPELLINGS[name].arguments) == 1:
+                names.shadowed.append(token)
+            if name == "gamma" and name not in names.known:
+                if self.source.startswith("\\", token.position):
+                    return None if names.scope.guess else "γ"
+                names.shadowed += [token] * names.scope.guess
+            is_factor = name in names.known or (names.is_factor(name) and spelled not in ("Phi", "Gamma"))
+            return None if is_factor else spelled
+        if name in names.known or names.is_code:
+            return None
+        if after.mark in ("[", "{"):
+            return spelled if spelled in BARE or spelled in ("max", "min", "Phi", "Gamma") else None
+        if after.mark == "^" and spelled in ("Phi", "Gamma"):
+            return spelled if self.peek(self.after_script()).mark in _BRACKETS else None
+        return name if name in BARE and (self.implies() or after.mark == "^") else None
+
+    def applied(self, token: Token, name: str, *further: Node) -> Node:
+        """A function with its arguments, and any power that stands between them."""
+        exponent = None
+        if self.take("^"):
+            exponent = -self.argument() if self.take("-") else bare(self.argument())
+        if self.ahead.mark in _BRACKETS:
+            closer, outer, self.in_limit = OPENERS[self.pop().text], self.in_limit, name == "limit"
+            args = self.listed(options=name not in LOGICAL)
+            node = Node("call", token.position, name, args + further, side=self.side())
+            self.expect(closer)
+            self.in_limit = outer
+        else:
+            node = Node("call", token.position, name, (self.bare_argument(name), *further))
+        if exponent is not None and written(exponent) == "-1":
+            if name != "Phi":
+                inverse = f"arc{name}" if f"arc{name}" in SPELLINGS else f"inverse_{name}"
+                self.ambiguous(token, replace(node, text=inverse), node.constant(1) / node)
+            return replace(node, text="qnorm")
+        return node if exponent is None else group(node**exponent)
+
+    def side(self) -> str:
+        """That of a limit."""
+        if not self.is_side():
+            return ""
+        opener = self.take("^") and self.take("{", "(")
+        side = self.pop().text
+        if opener:
+            self.expect(OPENERS[opener])
+        return side
+
+    def indexed(self, node: Node) -> Node:
+        """An element, as in vec[1], par[[1]], par["a"] or par$a."""
+        while self.ahead.mark in ("[", "$") and self.ahead.gap == GLUED:
+            brackets = (self.ahead.mark == "[") + (self.peek(1).mark == "[")
+            label = self.peek(max(brackets, 1))
+            is_label = label.kind in (("string", "number") if brackets else ("name",))
+            if not is_label or any(self.peek(brackets + 1 + i).mark != "]" for i in range(brackets)):
+                return self.unexpected("a number as the index") if self.names.is_code else node
+            del self.tokens[-max(2 * brackets + 1, 2) :]
+            node = Node("element", node.position, label.text, (node,))
+        return node

@@ -1,0 +1,73 @@
+"""A parser's place in the tokens, and how deeply it is nested."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from workbench.symbolic.text.notation.names import Names
+from workbench.symbolic.text.notation.tokens import OPENERS, Token
+from workbench.symbolic.text.tree import MAX_NESTING, Node, ambiguous, fail
+
+_SHOWN = {
+    "|(": "|",
+    ")|": "|",
+    "row": "\\\\",
+    "column": "&",
+    "cases": "cases",
+    "endcases": "the end of the cases",
+}
+
+
+class Stream:
+    def __init__(self, tokens: list[Token], names: Names) -> None:
+        self.tokens, self.names, self.source = tokens[::-1], names, names.source
+        self.depth = 0
+
+    @property
+    def ahead(self) -> Token:
+        return self.tokens[-1]
+
+    def peek(self, steps: int) -> Token:
+        """The token so many after the next one, or the end."""
+        return self.tokens[max(len(self.tokens) - 1 - steps, 0)]
+
+    def pop(self) -> Token:
+        if self.ahead.kind == "end":
+            self.unexpected("more")
+        return self.tokens.pop()
+
+    def take(self, *marks: str) -> str:
+        """The next mark if it is one of these, or else nothing."""
+        return self.tokens.pop().text if self.ahead.mark in marks else ""
+
+    def expect(self, *marks: str) -> str:
+        return self.take(*marks) or self.unexpected(" or ".join(f"'{_SHOWN.get(m, m)}'" for m in marks))
+
+    def inside(self) -> list[Token]:
+        """The tokens in the bracket that opens next, without those in further brackets."""
+        found, depth = [], 0
+        for token in reversed(self.tokens):
+            depth += (token.mark in OPENERS) - (token.mark in OPENERS.values())
+            if depth <= 0:
+                break
+            found += [token] if depth == 1 and token.mark not in (*OPENERS, *OPENERS.values()) else []
+        return found
+
+    @contextmanager
+    def deeper(self) -> Iterator[None]:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.fail(self.ahead, f"the formula is nested more than {MAX_NESTING} deep")
+        yield
+        self.depth -= 1
+
+    def fail(self, at: Token | Node, problem: str) -> NoReturn:
+        fail(self.source, at.position, problem)
+
+    def ambiguous(self, at: Token | Node, one: Node | str, other: Node | str) -> NoReturn:
+        ambiguous(self.source, at.position, one, other)
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        token = self.ahead
+        found = "the end" if token.kind == "end" else f"'{_SHOWN.get(token.mark, token.text)}'"
+        self.fail(token, f"syntax error: expected {wanted} but found {found}")

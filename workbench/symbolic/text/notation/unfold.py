@@ -1,0 +1,220 @@
+"""Writing out: local names, vectors, branches and other languages' functions become one plain expression."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NoReturn
+
+from workbench.symbolic.text.notation.calls import ELEMENTWISE, POOLING, STRUCTURAL, WHOLE, unqualified
+from workbench.symbolic.text.notation.names import Names
+from workbench.symbolic.text.notation.variables import Meanings
+from workbench.symbolic.text.tree import MAX_LENGTH, MAX_NESTING, Node, bare, call, cases, chain, fail
+
+#: No formula within the limits has a taller tree, or takes more steps to write out.
+_MAX_HEIGHT, _MAX_STEPS = 7 * MAX_NESTING, 10 * MAX_LENGTH
+
+
+def _elements(node: Node) -> tuple[Node, ...]:
+    return node.args if node.kind in ("vector", "tuple") else (node,)
+
+
+def _number(node: Node) -> Node:
+    """A condition as 1 or 0, as in (x > y)*a."""
+    return (
+        cases((node.constant(1), node), (node.constant(0), None)) if node.is_condition and node.args else node
+    )
+
+
+class Unfolding:
+    """``origin`` is the index of a vector's first element, and ``angle`` what w stands for."""
+
+    def __init__(self, names: Names, origin: int, angle: Node | None) -> None:
+        self.names, self.origin, self.angle, self.steps = names, origin, angle, 0
+
+    def fail(self, node: Node, problem: str) -> NoReturn:
+        fail(self.names.source, node.position, problem)
+
+    def checked(self, node: Node, at: Node) -> Node:
+        self.steps += 1
+        if node.size > MAX_LENGTH or self.steps > _MAX_STEPS:
+            self.fail(at, f"written out, the formula is too long: the limit is {MAX_LENGTH} characters,")
+        if node.height > _MAX_HEIGHT:
+            self.fail(at, f"written out, the formula is nested more than {MAX_NESTING} deep")
+        return node
+
+    def run(self, statements: Sequence[Node], meanings: Meanings) -> Node | None:
+        """The value that the statements give, or None if they stop with an error."""
+        waiting, meanings = list(reversed(statements)), dict(meanings)
+        while waiting:
+            node = self.checked(last := waiting.pop(), last)
+            if node.kind == "block":
+                waiting += reversed(node.args)
+            elif node.kind == "assign":
+                meanings |= self.assigned(node.args[0], self.value(node.args[1], meanings), meanings)
+            elif node.kind == "if":
+                test, rest = self.value(node.args[0], meanings), waiting[::-1]
+                branches = (node.args[1:2], node.args[2:])
+                return self.either(node, test, *(self.run([*branch, *rest], meanings) for branch in branches))
+            elif node.kind == "stop":
+                return None
+            elif node.kind == "return" or not waiting:
+                return self.value(node.args[0] if node.kind == "return" else node, meanings)
+            else:
+                self.fail(
+                    node, "this value is not used; if the formula goes on, end the line with an operator,"
+                )
+        self.fail(
+            statements[-1] if statements else Node("end", len(self.names.source)),
+            "no value is given in every case; end with the formula, or add 'else',",
+        )
+
+    def either(self, node: Node, test: Node, yes: Node | None, no: Node | None) -> Node | None:
+        if yes is None or no is None:
+            return (no and cases((no, Node("not", test.position, args=(test,))))) or (
+                yes and cases((yes, test))
+            )
+        if test.kind == "name" and test.is_condition:
+            return yes if test.text == "True" else no
+        first = cases((yes, test), (no, None))
+        return self.checked(
+            call("Piecewise", first.args[0], *no.args) if no.text == "Piecewise" and no.args else first, node
+        )
+
+    def assigned(self, target: Node, value: Node, meanings: Meanings) -> Meanings:
+        values = _elements(value) if target.args else (value,)
+        if len(values) != len(targets := _elements(target)):
+            self.fail(target, f"{len(targets)} names are given {len(values)} values")
+        for name, given in zip(targets, values, strict=True):
+            is_itself = given.kind == "name" and given.text == name.text
+            if name.text in self.names.scope.names and name.text not in meanings and not is_itself:
+                self.fail(
+                    name,
+                    f"{name.text} is a declared parameter, and cannot be given a value here; rename one,",
+                )
+        return {name.text: given for name, given in zip(targets, values, strict=True)}
+
+    def value(self, node: Node, meanings: Meanings) -> Node:
+        node = bare(node)
+        if node.kind == "name":
+            return meanings.get(node.text, node)
+        if node.variable:
+            meanings = self.without(node, meanings)
+        if node.kind in ("if", "block"):
+            if any(part.kind in ("assign", "return") for part in node.walk()):
+                self.fail(node, "inside a value, 'if' may choose only between values; make it a statement,")
+            return self.run([node], meanings) or self.fail(node, "no value is given")
+        if node.kind == "element" and not node.text.isdecimal() and node.args[0].kind == "name":
+            return self.labelled(node, meanings)
+        args = [self.value(arg, meanings) for arg in node.args]
+        return self.checked(self.built(node, args), node)
+
+    def without(self, node: Node, meanings: Meanings) -> Meanings:
+        """The meanings in a call that binds a variable, which must not catch another of the same name."""
+        used = {name for arg in node.args[2:] for name in arg.free if name == node.variable} & set(meanings)
+        if used or any(node.variable in meanings[name].free for name in node.free if name in meanings):
+            self.fail(
+                node, f"{node.variable} is both bound here and used outside; rename it, or write it out,"
+            )
+        return {name: value for name, value in meanings.items() if name != node.variable}
+
+    def labelled(self, node: Node, meanings: Meanings) -> Node:
+        """par["a"] is the parameter a."""
+        vector = meanings.get(node.args[0].text, node.args[0])
+        if not node.text.isidentifier() or any(part.kind != "name" for part in _elements(vector)):
+            self.fail(node, f"the element {node.text!r} cannot be found; use its number,")
+        return Node("name", node.position, node.text)
+
+    def built(self, node: Node, args: list[Node]) -> Node:
+        match node.kind:
+            case "call" | "lattice":
+                return self.called(replace(node, kind="call"), args)
+            case "pi":
+                return (
+                    call("acos", -node.constant(1))
+                    if "pi" in self.names.declared
+                    else Node("name", node.position, "pi")
+                )
+            case "element":
+                index, elements = (
+                    int(node.text[:9]) - self.origin if node.text.isdecimal() else -1,
+                    _elements(args[0]),
+                )
+                if not 0 <= index < len(elements):
+                    self.fail(node, f"there is no element {node.text} in a vector of {len(elements)}")
+                return elements[index]
+            case "in":
+                return self.member(*args)
+            case "product":
+                args = [_number(arg) for arg in args]
+        if node.kind in ("tuple", "vector", "interval", "option") or not args:
+            return replace(node, args=tuple(args))
+        if (
+            node.kind in ("compare", "and", "or", "not")
+            and any(arg.kind == "vector" for arg in args)
+            and not self.names.is_code
+        ):
+            self.fail(node, "a vector cannot be compared; compare each element,")
+        return self.each(node, args, lambda *row: self.tidied(replace(node, args=row)))
+
+    def tidied(self, node: Node) -> Node:
+        """1 - w is y/(x + y), which loses no digits beside an axis."""
+        if (
+            node.kind == "sum"
+            and node.args[0].text == "1"
+            and node.marks[0] == "-"
+            and node.args[1] is self.angle
+        ):
+            total = node.args[1].args[1]
+            rest = replace(node, args=(total.args[1] / total, *node.args[2:]), marks=node.marks[1:])
+            return rest if rest.marks else rest.args[0]
+        return node
+
+    def member(self, subject: Node, interval: Node) -> Node:
+        """That each element lies in an interval. An infinite end says nothing."""
+        (low, high), links = interval.args, []
+        for element in _elements(subject):
+            links += [chain(low, interval.marks[0], element)] * ("oo" not in low.free)
+            links += [chain(element, interval.marks[1], high)] * ("oo" not in high.free)
+        return chain(links[0], "and", *links[1:]) if links else Node("name", subject.position, "True")
+
+    def each(self, node: Node, args: list[Node], rule: Callable[..., Node]) -> Node:
+        """The rule, element by element if there are vectors."""
+        if not (lengths := {len(arg.args) for arg in args if arg.kind == "vector"}):
+            return rule(*args)
+        if len(lengths) > 1:
+            self.fail(node, f"vectors of {min(lengths)} and {max(lengths)} elements cannot be combined")
+        rows = ([arg.args[i] if arg.kind == "vector" else arg for arg in args] for i in range(max(lengths)))
+        return Node("vector", node.position, args=tuple(rule(*row) for row in rows))
+
+    def called(self, node: Node, given: list[Node]) -> Node:
+        name = unqualified(node.text)
+        args = [arg for arg in given if arg.kind != "option"]
+        options = {arg.text: arg.args[0] for arg in given if arg.kind == "option" and arg.text != "na_rm"}
+        if name in ("array", "asarray") and args:
+            args[0] = replace(args[0], kind="vector") if args[0].kind == "tuple" else args[0]
+        is_whole = name in WHOLE and len(args) == 1 and (name != "diff" or args[0].kind == "vector")
+        if node.text in self.names.scope.functions or not (
+            name in ELEMENTWISE or name in POOLING or is_whole
+        ):
+            if options:
+                self.fail(node, f"{name} takes no argument named {next(iter(options))}")
+            own = replace(node, text=name)
+            if name in STRUCTURAL or name in self.names.scope.functions:
+                return replace(own, args=tuple(args))
+            return self.each(node, args, lambda *row: replace(own, args=row))
+        if name in ELEMENTWISE:
+            return self.each(node, args, partial(self.applied, node, ELEMENTWISE[name], options))
+        if name != node.text and len(args) > 1 and args[0].kind in ("vector", "tuple"):
+            self.fail(node, f"the second argument of {node.text} is an axis; leave it out,")
+        if any(arg.kind == "tuple" for arg in args) and len(args) > 1:
+            self.fail(node, "expected a value, not a list,")
+        elements = [element for arg in args for element in _elements(arg)]
+        return self.applied(node, (WHOLE if is_whole else POOLING)[name], options, *elements)
+
+    def applied(self, node: Node, rule: Callable[..., Node], options: Meanings, *args: Node) -> Node:
+        try:
+            return rule(*args, **options)
+        except (TypeError, IndexError):
+            wanted = ", ".join(inspect.signature(rule).parameters).replace("_", ".")
+            self.fail(node, f"{node.text} cannot take these arguments (it takes {wanted})")

@@ -1,0 +1,181 @@
+"""Which names in a formula stand for its variables, and which parameters a vector such as par holds."""
+
+from workbench.symbolic.text.notation.calls import POOLING, WHOLE, unqualified
+from workbench.symbolic.text.notation.clauses import Program
+from workbench.symbolic.text.notation.names import ANGLES, RADIUS, Names, key
+from workbench.symbolic.text.tree import Node, ambiguous, chain, fail, written
+
+Meanings = dict[str, Node]
+
+
+class Variables:
+    """Finds the ``meanings`` of a program's names, and any ``factor`` by which a function of the angle is scaled."""
+
+    def __init__(self, program: Program, names: Names) -> None:
+        self.source, self.scope = names.source, names.scope
+        whole = Node("block", 0, args=program.statements)
+        self.nodes = list(whole.walk())
+        self.assignments = [
+            pair for node in self.nodes if node.kind == "assign" for pair in _pairs(*node.args)
+        ]
+        self.assigned = {name for target, _ in self.assignments for name in target.free}
+        self.free = {name: at for name, at in whole.free.items() if name not in self.assigned}
+        self.open = [name for name in self.free if name not in self.scope.names]
+        self.indices = [
+            (n.args[0].text, int(n.text)) for n in self.nodes if n.kind == "element" and _is_index(n.text)
+        ]
+        from_zero = names.language == "python" or (
+            names.language != "r" and any(not i for _, i in self.indices)
+        )
+        self.origin = 0 if from_zero else 1
+        self.own = [Node("name", 0, name) for name in self.scope.variables]
+        self.factor: Node | None = None
+        self.angle: Node | None = None
+        self.meanings = self.from_arguments(program.arguments) if self.own else {}
+        formal = [argument.text for argument in program.arguments]
+        for name in dict.fromkeys([*formal, *self.open]):
+            if (
+                name not in self.meanings
+                and name not in names.declared
+                and (name == "par" or self.length(name))
+            ):
+                self.meanings[name] = self.parameters(name)
+        for argument in program.arguments:
+            is_default = argument.kind == "option" and argument.text not in names.declared
+            self.meanings.setdefault(
+                argument.text,
+                argument.args[0] if is_default else Node("name", argument.position, argument.text),
+            )
+
+    def length(self, name: str) -> int:
+        """How many elements of a vector are asked for."""
+        counts = [index + 1 - self.origin for vector, index in self.indices if vector == name]
+        counts += [
+            len(target.args)
+            for target, value in self.assignments
+            if value.kind == "name" and value.text == name
+        ]
+        return max(counts, default=0)
+
+    def components(self, name: str) -> Meanings:
+        """The meaning of those of x_1 and x_2 that are used."""
+        numbered = {f"{key(name)}{i}": variable for i, variable in enumerate(self.own, 1)}
+        return {used: numbered[key(used)] for used in self.open if key(used) in numbered}
+
+    def is_vector(self, name: str) -> bool:
+        pooled = (
+            node.args[0]
+            for node in self.nodes
+            if node.kind == "call" and len(node.args) == 1 and unqualified(node.text) in (*POOLING, *WHOLE)
+        )
+        alone = (
+            arg
+            for arg in pooled
+            if not any(part.kind in ("vector", "tuple") or part.text == "c" for part in arg.walk())
+        )
+        is_used_so = self.length(name) or self.components(name) or any(name in arg.free for arg in alone)
+        return len(self.own) > 1 and bool(is_used_so or name == "vec")
+
+    def vector(self, name: str) -> Meanings:
+        return {name: Node("vector", 0, args=tuple(self.own))} | self.components(name)
+
+    def polar(self, radius: str | None, angles: list[str]) -> Meanings:
+        total = chain(self.own[0], "+", self.own[1])
+        self.factor, self.angle = None if radius else total, self.own[0] / total
+        return dict.fromkeys(angles, self.angle) | ({radius: total} if radius else {})
+
+    def from_arguments(self, arguments: tuple[Node, ...]) -> Meanings:
+        """By the left side, or the first line of a function."""
+        given = [a.text if a.kind in ("name", "option") else written(a) for a in arguments]
+        listed = [name for name in given if name not in self.scope.names]
+        if not listed or [name for name in listed if name in self.scope.variables] == [*self.scope.variables]:
+            return self.from_spelling()
+        meanings = self.from_names(listed, arguments[0].position)
+        for name in set(self.scope.variables) & set(self.free) - set(meanings):
+            fail(self.source, self.free[name], f"{name} is not among the arguments ({', '.join(given)})")
+        return meanings
+
+    def from_names(self, listed: list[str], position: int) -> Meanings:
+        first, count = listed[0], len(self.own)
+        for way in self.scope.spellings:
+            if len(found := [name for name in listed if key(name) in way]) == count:
+                if tuple(map(key, found)) != way:
+                    ambiguous(
+                        self.source, position, f"{found[0]} as the first variable", f"{way[0]} as the first"
+                    )
+                return dict(zip(found, self.own, strict=True))
+        if first.isidentifier() and self.is_vector(first):
+            return self.vector(first)
+        if (
+            self.scope.homogeneous
+            and first in ANGLES
+            and all(n.isidentifier() or n == f"1 - {first}" for n in listed)
+        ):
+            return self.polar(None, [first])
+        if self.scope.homogeneous and first == RADIUS:
+            if listed[1:2] and listed[1] in ANGLES:
+                return self.polar(first, listed[1:2])
+        elif len(listed) >= count and all(name.isidentifier() for name in listed):
+            return dict(zip(listed, self.own, strict=False))
+        angle = ", or w = x/(x + y) alone," if self.scope.homogeneous else ""
+        fail(self.source, position, f"the arguments must be {' and '.join(self.scope.variables)}{angle}")
+
+    def from_spelling(self) -> Meanings:
+        """By the names themselves: X and Y, x1 and x2, a vector, or r and w."""
+        variables = self.scope.variables
+        for name in (variables[0], variables[0].upper(), "vec", "xy", "w"):
+            if name in self.open and len(self.own) > 1 and (self.length(name) or name == "vec"):
+                return self.vector(name)
+        present = [name for name in variables if name in self.free]
+        capitals = {
+            v.text.upper(): v for v in self.own if v.text not in present and v.text.upper() in self.open
+        }
+        for name in (variables[0], variables[0].upper()) if not present and not capitals else ():
+            if len(self.own) > 1 and (components := self.components(name)):
+                return components
+        angles = [name for name in ANGLES if name in self.open]
+        if not self.scope.homogeneous or capitals or (present and self.scope.guess):
+            return capitals
+        if RADIUS in self.open and (angles or not present):
+            return self.polar(RADIUS, angles[:1])
+        return {}
+
+    def parameters(self, name: str) -> Node:
+        """Its elements are the declared par1 and par2, the names they are assigned to, or the others in order."""
+        used = {node.text for node in self.nodes}
+        declared, spare = (
+            {key(n): n for n in self.scope.names},
+            [n for n in self.scope.names if n not in used],
+        )
+        aliases: dict[int, str] = {}
+        for target, value in reversed(self.assignments):
+            if value.kind == "name" and value.text == name and (target.args or not self.length(name)):
+                aliases |= {i: part.text for i, part in enumerate(target.args or [target])}
+            elif value.kind == "element" and value.args[0].text == name and _is_index(value.text):
+                aliases[int(value.text) - self.origin] = target.text
+        count = self.length(name) or (1 if aliases.get(0) in self.scope.names else len(spare))
+        found = (
+            [f"{name}{i + self.origin}" for i in range(count)] if self.length(name) or count > 1 else [name]
+        )
+        if not all(key(element) in declared for element in found):
+            named = {
+                i: alias for i, alias in aliases.items() if self.scope.guess or alias in self.scope.names
+            }
+            rest = [i for i in range(len(found)) if i not in named]
+            named |= dict(zip(rest, spare, strict=True)) if len(rest) == len(spare) else {}
+            found = [named.get(i, aliases.get(i, f"{element}")) for i, element in enumerate(found)]
+        elements = tuple(
+            Node("name", self.free.get(name, 0), declared.get(key(element), element)) for element in found
+        )
+        return elements[0] if len(elements) == 1 else Node("vector", elements[0].position, args=elements)
+
+
+def _is_index(text: str) -> bool:
+    return text.isdecimal() and len(text) < 3
+
+
+def _pairs(target: Node, value: Node) -> list[tuple[Node, Node]]:
+    """An assignment, or each of those that a, b = p, q makes."""
+    if target.kind == value.kind == "vector" and len(target.args) == len(value.args):
+        return list(zip(target.args, value.args, strict=True))
+    return [(target, value)]
