@@ -131,3 +131,18 @@ def test_advice_is_worded_for_the_command(run, tmp_path, text, words, step):
     (tmp_path / "odd.csv").write_text(text)
     status, _, err = run("odd.csv", *words.split())
     assert status == 2 and step in err and "wb." not in err
+
+
+def test_flexible_models(run):
+    status, out, _ = run(
+        *("all.csv", "--columns", "x", "y", "--margins", "exponential", "--method", "smooth", "--json"),
+        *("--models", "piecewise_linear(5)", "piecewise_linear(0, 0.4, 1/2, 1)", "--param", "k2=1"),
+        *("--shape", "2", "--penalty", "3", "--angular", "logistic"),
+    )
+    fits = {fit["model"]: fit for fit in json.loads(out)["fits"]}
+    e = wb.exceedances(pd.read_csv("all.csv")[["x", "y"]], method="smooth")
+    direct = wb.fit(e, wb.piecewise_linear([0.4, 0.5]).at(k2=1), shape=2, penalty=3)
+    assert (status, fits[direct.name]["aic"]) == (0, pytest.approx(direct.aic))
+    assert fits["piecewise_linear(5)"]["angular"]["model"] == "logistic"
+    status, _, err = run("all.csv", "--columns", "x", "y", "--models", "piecewise_linear(0.6, 0.4)")
+    assert status and err.count("\n") == 1 and "out of order" in err

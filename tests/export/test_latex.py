@@ -28,3 +28,9 @@ def test_a_name_stays_text_and_the_domain_is_given(tmp_path):
     assert r"\theta \in \left(0, 1\right]" in code
     with pytest.raises(wb.WorkbenchError, match="cannot typeset a str"):
         wb.to_latex("x + y")
+
+
+def test_forty_angles_fit_the_page(compile_latex):
+    family = wb.piecewise_linear(40)
+    code = wb.to_latex(family.at(dict.fromkeys(family.parameters, 1.23456789)))
+    assert code.count("k_{39} = 1.23456789") == 1 and "Overfull" not in compile_latex(code)

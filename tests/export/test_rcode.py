@@ -43,6 +43,12 @@ def test_the_catalogue_has_the_same_values_in_r():
     agree(wb.catalog.values())
 
 
+def test_more_cases_than_r_can_nest():
+    family = wb.piecewise_linear(61)
+    held = {name: 1 + i % 3 for i, name in enumerate(family.parameters) if i not in (0, 12, 30)}
+    agree([family.at(held), wb.piecewise_linear([0.3, 0.5])])
+
+
 def test_implicit_roots_and_minima():
     root = wb.additive_mixture(wb.catalog["gaussian"], wb.catalog["inverted_logistic"])
     minimum = wb.exponential_mixture(wb.catalog["asymmetric_logistic"])

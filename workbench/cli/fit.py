@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tau", type=float, default=0.95, help="the level of the radial threshold (default: 0.95)")
     add(
         "--method",
-        choices=["rolling", "kernel"],
+        choices=["rolling", "kernel", "smooth"],
         default="rolling",
         help="of the threshold (default: rolling)",
     )

@@ -10,6 +10,7 @@ from scipy.special import expit
 from workbench.data.quantiles import Curve, rolling
 
 _CELLS = 1024  # the spline is evaluated on this many cells of angles, whatever the size of the sample
+_HEAVIEST = 5  # times the mean cell: the most that one may weigh, lest a tie such as two zeros drag the curve
 _ROUNDS = 30
 _SETTLED = 1e-3  # the root mean square change in log r_tau(w), over the sample
 
@@ -33,22 +34,26 @@ class _Loss:
 
     def __init__(self, y: np.ndarray, cell: np.ndarray, tau: float, width: float) -> None:
         self.y, self.cell, self.tau, self.width = y, cell, tau, width
+        rows = np.bincount(cell, minlength=_CELLS + 1)
+        self.counts = np.minimum(rows, _HEAVIEST * len(y) / np.count_nonzero(rows))
+        self.weights = self.counts / np.maximum(rows, 1)
+
+    def _sums(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.cell, values, len(self.counts)) * self.weights
 
     def value(self, levels: np.ndarray) -> float:
-        u = self.y - levels[self.cell]
-        rounding = self.width * np.log1p(np.exp(-np.abs(u) / self.width)).sum()
-        return float(self.tau * u.sum() - np.minimum(u, 0).sum() + rounding)
+        u = (self.y - levels[self.cell]) / self.width
+        return self.width * self._sums(self.tau * u - np.minimum(u, 0) + np.log1p(np.exp(-np.abs(u)))).sum()
 
     def derivatives(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first and second, in each cell's level."""
         below = expit((levels[self.cell] - self.y) / self.width)
-        first, second = below - self.tau, below * (1 - below) / self.width
-        return np.bincount(self.cell, first, len(levels)), np.bincount(self.cell, second, len(levels))
+        return self._sums(below - self.tau), self._sums(below * (1 - below)) / self.width
 
 
 def _regression(loss: _Loss, basis: np.ndarray, pilot: np.ndarray) -> np.ndarray:
     """The level in each cell. Newton steps for the coefficients alternate with steps for the penalty's weight."""
-    counts, size = np.bincount(loss.cell, minlength=len(basis)), basis.shape[1]
+    counts, size = loss.counts, basis.shape[1]
     gram = (basis.T * counts) @ basis
     rough = (second := np.diff(np.eye(size), 2, axis=0)).T @ second
     coefficients, weight = np.linalg.solve(gram + rough, (basis.T * counts) @ pilot), 30.0
@@ -76,13 +81,14 @@ def _regression(loss: _Loss, basis: np.ndarray, pilot: np.ndarray) -> np.ndarray
 
 def smooth(r: np.ndarray, w: np.ndarray, tau: float) -> Curve:
     """The tau-quantile of R given W. It is level beyond the angles of the data."""
-    y, angles, start = np.log(r), _spread(w, _CELLS + 1), rolling(r, w, tau)
-    cell, pilot = np.searchsorted((angles[1:] + angles[:-1]) / 2, w), np.log(start(angles))
-    beyond = len(r) * min(tau, 1 - tau)
-    size = int(np.clip(4 * np.cbrt(beyond), 10, 80))
+    y, distinct = np.log(r), np.unique(w)
+    angles = _spread(distinct, _CELLS + 1)
+    cell, pilot = np.searchsorted((angles[1:] + angles[:-1]) / 2, w), np.log(rolling(r, w, tau)(angles))
+    beyond = len(distinct) * min(tau, 1 - tau)
+    size = int(np.clip(4 * np.cbrt(beyond), 6, 80))
     tail = np.diff(np.quantile(y - pilot[cell], [tau, (1 + tau) / 2]))[0]
-    width = max(0.7 * tail * np.cbrt(size / beyond), 1e-3)
-    levels = _regression(_Loss(y, cell, tau, width), _splines(w, angles, size), pilot)
-    # Rounding the corner raises the curve a little, so it is moved to leave a share 1 - tau of the rows above it.
-    radii = np.exp(levels)
-    return Curve(angles, radii * np.quantile(r / np.interp(w, angles, radii), tau))
+    loss = _Loss(y, cell, tau, width=max(0.7 * tail * np.cbrt(size / beyond), 1e-3))
+    radii = np.exp(_regression(loss, _splines(distinct, angles, size), pilot))
+    # Rounding the corner raises the curve a little, so it is moved to leave a share 1 - tau of the weight above it.
+    ratios = r / np.interp(w, angles, radii)
+    return Curve(angles, radii * np.quantile(ratios, tau, weights=loss.weights[cell], method="inverted_cdf"))

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
@@ -9,8 +11,9 @@ from workbench.deriving.derive import Derivation
 from workbench.display import latex_text
 from workbench.errors import FormulaError
 from workbench.export.atomic import PathLike, write_text
-from workbench.gauges.describe import equations
+from workbench.gauges.describe import equations, value_text
 from workbench.gauges.gauge import Gauge
+from workbench.symbolic.numbers.exact import piecewise
 from workbench.symbolic.text import printing as text
 from workbench.symbolic.text.domain import Domain
 
@@ -22,6 +25,7 @@ PREAMBLE = r"""\documentclass{article}
   \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}
 \sloppy
 """
+_CASES, _IN_A_ROW = 20, 5
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True)
 )
@@ -56,14 +60,30 @@ def _interval(domain: Domain) -> str:
     return rf"\left{'[('[domain.lo_open]}{ends}\right{'])'[domain.hi_open]}"
 
 
+def _equation(left: sp.Expr, right: sp.Expr) -> list[str]:
+    """One display or, for more cases than a page holds, several."""
+    if not isinstance(right, sp.Piecewise):
+        return [f"{text.to_latex(left)} = {text.to_latex(right)}"]
+    first, *rest = (text.to_latex(piecewise(list(cases))) for cases in _batches(right.args, _CASES))
+    return [f"{text.to_latex(left)} = {first}", *(rf"\text{{otherwise}}\quad {part}" for part in rest)]
+
+
+def _batches(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def _number(value: sp.Expr) -> str:
+    """An estimate is a decimal, which reads better than its fraction."""
+    decimal = value_text(value)
+    return decimal if re.fullmatch(r"-?\d+\.\d+", decimal) else text.to_latex(value)
+
+
 def _definition(gauge: Gauge) -> str:
     name = latex_text(" ".join(gauge.name.split()))
-    lines = [f"{text.to_latex(left)} = {text.to_latex(right)}" for left, right in equations(gauge)]
+    lines = [line for left, right in equations(gauge) for line in _equation(left, right)]
     given = [rf"{text.to_latex(sp.Symbol(key))} \in {_interval(d)}" for key, d in gauge.parameters.items()]
-    given += [
-        f"{text.to_latex(sp.Symbol(key))} = {text.to_latex(value)}" for key, value in gauge.fixed.items()
-    ]
-    lines += [r",\quad ".join(given)] if given else []
+    given += [f"{text.to_latex(sp.Symbol(key))} = {_number(value)}" for key, value in gauge.fixed.items()]
+    lines += [r",\quad ".join(row) for row in _batches(given, _IN_A_ROW)]
     return "\n".join([rf"\section*{{The gauge {name}}}", *(rf"\[ {line} \]" for line in lines)])
 
 

@@ -28,7 +28,7 @@ def equations(gauge: Member) -> list[tuple[sp.Expr, sp.Expr]]:
     return [(left, substitute(right, names)) for left, right in lines]
 
 
-def _value(number: sp.Expr, plain: int = 12) -> str:
+def value_text(number: sp.Expr, plain: int = 12) -> str:
     """A decimal if that is exact, unless the denominator is at most ``plain``."""
     decimal = repr(float(number))
     return (
@@ -41,7 +41,7 @@ def _value(number: sp.Expr, plain: int = 12) -> str:
 def _rows(gauge: Member) -> list[tuple[str, object]]:
     domains, fixed = gauge.family.domains, gauge.assigned
     rows: list[tuple[str, object]] = [(s.name, f"in {domains[s]}") for s in domains if s not in fixed]
-    rows += [(s.name, f"= {_value(fixed[s])}") for s in domains if s in fixed]
+    rows += [(s.name, f"= {value_text(fixed[s])}") for s in domains if s in fixed]
     if obstacle := getattr(gauge.family.origin, "obstacle", None):
         rows.append(("note", f"this is the minimisation (4.4) itself, since {obstacle}"))
     if gauge.family.out_of_time:
@@ -72,7 +72,7 @@ def default_name(kind: str, parts: list[str]) -> str:
 def angle_arguments(angles: list[str]) -> list[str]:
     """The angles of a piecewise-linear gauge, or just their number if they are evenly spaced."""
     even = all(sp.Rational(angle) * (len(angles) - 1) == i for i, angle in enumerate(angles))
-    return [str(len(angles))] if even else [_value(sp.Rational(angle), 1) for angle in angles]
+    return [str(len(angles))] if even else [value_text(sp.Rational(angle), 1) for angle in angles]
 
 
 def code(recipe: dict[str, Any]) -> str:

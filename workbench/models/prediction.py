@@ -18,7 +18,7 @@ from workbench.tables.frames import require_count, require_level
 
 _TINY = 1e-280
 _FEW_ANGLES = 3
-_CELLS = 2048  # of angles, where they follow a density
+_CELLS = 512  # of angles, where they follow a density
 
 
 def log_survival(shape: float, z: np.ndarray) -> np.ndarray:
@@ -40,6 +40,9 @@ class Rays(NamedTuple):
     threshold: np.ndarray
     rate: np.ndarray
     log_base: np.ndarray
+
+    def take(self, rows: np.ndarray) -> "Rays":
+        return Rays(*(column[rows] for column in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,17 +68,25 @@ class TailModel:
         e = self.exceedances
         if self.density is None:
             return self._at(e.w, np.full(len(e), 1 / len(e)), e.threshold)
-        w = (np.arange(_CELLS) + 0.5) / _CELLS
-        values = self.density(w)
-        return self._at(w, values / values.sum(), e.threshold_at(w))
+        return self._spread((np.arange(_CELLS) + 0.5) / _CELLS, 1 / _CELLS)
+
+    def _spread(self, w: np.ndarray, widths: Any) -> Rays:
+        assert self.density is not None
+        return self._at(w, widths * self.density(w), self.exceedances.threshold_at(w))
+
+    def _drawn(self, i: np.ndarray, rng: np.random.Generator) -> Rays:
+        """The rays ``i``. Under a density, each is anywhere in its cell."""
+        if self.density is None:
+            return self.rays.take(i)
+        return self._spread((i + rng.uniform(size=len(i))) / _CELLS, 1 / _CELLS)
 
     def _rays_into(self, box: Rectangle) -> Rays:
         """Under a density, the nodes of a quadrature over just the angles that the rectangle spans."""
         if self.density is None:
             return self.rays
         angles = box.angles()
-        w, widths = map(np.ravel, quadrature(panels(512, [0, 0.5, 1, angles[-1]], (angles[0], angles[-2]))))
-        return self._at(w, widths * self.density(w), self.exceedances.threshold_at(w))
+        ends = panels(512, [0, 0.5, 1, angles[-1]], (angles[0], angles[-2]))
+        return self._spread(*map(np.ravel, quadrature(ends)))
 
     @cached_property
     def _body(self) -> np.ndarray | None:
@@ -134,10 +145,7 @@ class TailModel:
         log_weights = self.log_beyond(k * rays.threshold)
         weights = rays.share * np.exp(log_weights - log_weights.max())
         i = generator.choice(len(weights), size=require_count("n", n, 0), p=weights / weights.sum())
-        drawn = Rays(*(column[i] for column in rays))
-        if self.density is not None:
-            w = drawn.w + generator.uniform(-0.5, 0.5, len(i)) / _CELLS
-            drawn = self._at(w, drawn.share, self.exceedances.threshold_at(w))
+        drawn = self._drawn(i, generator)
         start, drop = k * drawn.threshold * drawn.rate, generator.exponential(size=len(i))
         target = np.exp(log_survival(self.shape, start) - drop)
         z = gammainccinv(self.shape, target)
@@ -162,7 +170,7 @@ class TailModel:
         low, high = box.radii(rays.w)
         low = np.maximum(low, rays.threshold)
         met = np.flatnonzero(low < high)
-        rays = Rays(*(column[met] for column in rays))
+        rays = rays.take(met)
         above = rays.share @ np.exp(self.log_beyond(low[met], rays))
         if np.isfinite(high[met]).any():
             above -= rays.share @ np.exp(self.log_beyond(high[met], rays))
@@ -180,12 +188,11 @@ class TailModel:
         self, region: Region, margins: tuple[Margin, ...] | None, n: int, rng: np.random.Generator
     ) -> Estimate:
         """Importance sampling along the rays. It covers all radii, so no k has to be chosen."""
-        e, rate, rays = self.exceedances, self.exceedances.rate, self.rays
-        start = rays.rate * rays.threshold
+        e, rate = self.exceedances, self.exceedances.rate
 
-        def holds(i: np.ndarray, step: np.ndarray) -> np.ndarray:
-            r = (start[i] + step) / rays.rate[i]
-            return members(region, *_in_units(r * rays.w[i], r * (1 - rays.w[i]), margins))
+        def holds(rays: Rays, step: np.ndarray) -> np.ndarray:
+            r = rays.threshold + step / rays.rate
+            return members(region, *_in_units(r * rays.w, r * (1 - rays.w), margins))
 
         if self._body is not None:
             below = int(members(region, *_in_units(self._body[:, 0], self._body[:, 1], margins)).sum())
@@ -193,12 +200,15 @@ class TailModel:
             below, w = 0, rng.uniform(size=n)
             r = e.threshold_at(w) * np.sqrt(rng.uniform(size=n))
             _refuse_below(w[members(region, *_in_units(r * w, r * (1 - w), margins))], e)
-        i, step, proposal = draw_towards(holds, len(start), n, rng)
-        z, inside = start[i] + step, holds(i, step)
-        density = (
-            np.exp((self.shape - 1) * np.log(z) - z - gammaln(self.shape) - rays.log_base[i]) * rays.share[i]
+        i, step, proposal = draw_towards(
+            lambda i, step: holds(self.rays.take(i), step), len(self.rays.w), n, rng
         )
-        if (support := len(np.unique(i[inside])) + below) < _FEW_ANGLES:
+        drawn = self._drawn(i, rng)
+        z, inside = drawn.rate * drawn.threshold + step, holds(drawn, step)
+        density = (
+            np.exp((self.shape - 1) * np.log(z) - z - gammaln(self.shape) - drawn.log_base) * drawn.share
+        )
+        if (support := len(np.unique(drawn.w[inside])) + below) < _FEW_ANGLES:
             self._warn_sparse(support)
         terms = rate * inside * density / proposal
         return Estimate(min(1, terms.mean() + rate * below / len(e)), terms.std(ddof=1) / np.sqrt(n))

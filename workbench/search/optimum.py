@@ -23,6 +23,7 @@ from workbench.search.surface import Surface
 TOLERANCE = 2e-4  # in the nll
 _ACROSS = np.linspace(-6, 6, 24)
 _WIDE = 32
+_UNFOLDED_KNOTS = 320  # a bend on one side alone is placed by few angles, which coarser bins would blur
 _DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
 
 
@@ -105,7 +106,7 @@ def _search_alike(
     if atlases[0].symmetric:
         likelihood = likelihood.folded()
     else:
-        knots *= 2
+        knots = _UNFOLDED_KNOTS
     points = _starts(likelihood, atlases, charts.origin.shape[1], shape, effort.guarded)
 
     # The error of binning grows with n, and so does the margin within which a rival is kept.

@@ -9,6 +9,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
+from workbench.data.thresholds import METHODS
 from workbench.errors import DataError, ScaleError
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, as_families
@@ -103,7 +104,7 @@ class FittingPanel(Panel):
         events = self._events
         self._margins = menu("margins", _MARGINS, 160)
         self._tau = widgets.BoundedFloatText(0.95, min=0.5, max=0.9999, step=0.01, layout={"width": "70px"})
-        self._method = menu("method", ["rolling", "kernel"], 160)
+        self._method = menu("method", list(METHODS), 160)
         self._designed = tick("designed", "the designer's", self._designer is not None)
         self._again = widgets.Button(description="Fit again", layout={"width": "84px"})
         self._again.tooltip = "Read the designer's family again"
