@@ -71,6 +71,7 @@ def test_it_says_how_much_rests_on_the_angles(data, fit):
     even = wb.fit(data, wb.piecewise_linear(10), shape=2, penalty=1)
     assert (even.verdict.dependence, even.separation.gap) == ("AI", None)
     assert any("AI by construction" in note for note in even.trust.notes)
+    assert "1/2 is not among them" in even.verdict.reason and "11 angles" in fit.verdict.reason
 
 
 def test_values_can_be_held(data, fit):

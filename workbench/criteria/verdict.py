@@ -17,6 +17,7 @@ from workbench.display import html_fields, text_fields
 from workbench.errors import Undecided
 from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge
+from workbench.gauges.piecewise import Vertices
 from workbench.symbolic.numbers.balls import to_float
 from workbench.symbolic.numbers.exact import bits, substitute
 from workbench.symbolic.numbers.implicit import Exact, Implicit
@@ -259,7 +260,8 @@ class Verdict:
             text += (
                 " The angular density could not be proved nonnegative and integrable, and is assumed to be."
             )
-        return text
+        origin = self._gauge.family.origin
+        return f"{text} {origin.caveat}" if isinstance(origin, Vertices) else text
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON: the numbers as floats, and under "exact" as text."""

@@ -30,6 +30,16 @@ class Vertices:
 
     angles: tuple[sp.Rational, ...]
 
+    @property
+    def caveat(self) -> str:
+        """What a verdict on a member owes to the angles."""
+        if sp.S.Half not in self.angles:
+            return f"No gauge on these {len(self.angles)} angles can be AD, as 1/2 is not among them."
+        return (
+            f"A gauge on these {len(self.angles)} angles can bend nowhere else, so a curved set may touch the "
+            "boundary differently."
+        )
+
 
 class _Source(Source):
     def as_dict(self) -> dict[str, Any]:
