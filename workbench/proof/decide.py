@@ -13,7 +13,7 @@ from workbench.proof.engine.prover import Prover
 from workbench.proof.engine.region import Effort, Point, Region
 from workbench.proof.engine.search import Search
 from workbench.proof.result import Check
-from workbench.symbolic.numbers.balls import balls_at, precision
+from workbench.symbolic.numbers.balls import Enclosures, balls_at, precision
 from workbench.symbolic.numbers.defined import Truth
 from workbench.symbolic.numbers.logic import negate
 from workbench.symbolic.signs.points import truth_at
@@ -21,7 +21,7 @@ from workbench.symbolic.timelimit import attempt, clock, shortfall
 
 T = TypeVar("T")
 _ROUNDS = ((1, 2), (3, 4), (10, 6), (30, 8))  # the effort, and the depth of differentiation
-_ORDER = ("algebra", "z3", "monotonicity", "interval arithmetic")
+_ORDER = {"algebra": 1, "z3": 2, "monotonicity": 3, "interval arithmetic": 4}
 _ENOUGH_POINTS = 8
 
 
@@ -40,8 +40,12 @@ def decide(
     seconds: float,
     hints: Sequence[tuple[sp.Symbol, sp.Expr]] = (),
     prove: bool = True,
+    may_be_empty: bool = False,
 ) -> Check:
-    """The status of ``claim`` on the points of ``box`` at which ``given`` holds."""
+    """The status of ``claim`` on the points of ``box`` at which ``given`` holds.
+
+    If there are none, nothing is claimed; but one case among several ``may_be_empty``.
+    """
     search, effort, end = Search(claim.holds, given, box), Effort(), clock() + seconds
     rounds = list(_ROUNDS) if prove else []
 
@@ -60,9 +64,8 @@ def decide(
         within(0.1 * seconds, lambda: search.asks_z3(seconds / 10, exception=False) or search.scours())
     if not search.is_inhabited:
         if within(0.3 * seconds, lambda: _is_empty(search.given, box, Effort(3, end))):
-            return Check(
-                "undecided", "no point of the domains satisfies the assumptions, so nothing is claimed"
-            )
+            reason = "no point of the domains satisfies the assumptions, so nothing is claimed"
+            return proved(frozenset({"z3"})) if may_be_empty else Check("undecided", reason)
         within(0.3 * seconds, search.scours)
     methods, late = None, False
     stages: list[tuple[float, Callable[[], object]]] = [
@@ -84,12 +87,12 @@ def decide(
     if search.counterexample is not None:
         within(0.05 * seconds, search.simplifies)
         return _refuted(claim, search.counterexample)
+    if methods is not None and (search.is_inhabited or may_be_empty):
+        return proved(methods)
     if not search.is_inhabited:
         return Check(
             "undecided", "found no point of the domains that satisfies the assumptions", out_of_time=late
         )
-    if methods is not None:
-        return proved(methods)
     if search.held >= _ENOUGH_POINTS or (search.held and not search.unsettled and not box):
         return Check(
             "numeric",
@@ -105,7 +108,7 @@ def decide(
 
 def proved(methods: frozenset[str]) -> Check:
     """The answer for a proof by these methods."""
-    *others, last = sorted(methods, key=lambda name: (*_ORDER, name).index(name)) or ["algebra"]
+    *others, last = sorted(methods, key=lambda name: (_ORDER.get(name, 0), name)) or ["algebra"]
     method = f"{', '.join(others)} and {last}" if others else last
     return Check("proved", f"by {method}", method)
 
@@ -133,21 +136,23 @@ def _sides(goal: sp.Basic, point: Point) -> str | None:
     for atom in sp.And.make_args(goal):
         if atom.is_Relational and truth_at(atom, point) is False:
             with precision(4096):
-                balls = balls_at(point)
-                left, right = balls(atom.lhs), balls(atom.rhs)
-                gap = abs(left - right)
-            if not gap.is_finite():
-                return None
-            if not gap > 0:
-                return None if isinstance(atom, sp.Eq | sp.Le | sp.Ge) else "the two sides are equal"
-            one, other = (_digits(side) for side in (left, right))
-            return (
-                f"the sides are {one} and {other}" if one != other else f"the sides differ by {_digits(gap)}"
-            )
+                return in_numbers(atom, balls_at(point))
     return None
 
 
-def _digits(ball: arb) -> str:
+def in_numbers(atom: sp.Rel, balls: Enclosures) -> str | None:
+    """Why a comparison fails, if its sides can be evaluated."""
+    left, right = balls(atom.lhs), balls(atom.rhs)
+    if not (gap := abs(left - right)).is_finite():
+        return None
+    if not gap > 0:
+        return None if isinstance(atom, sp.Eq | sp.Le | sp.Ge) else "the two sides are equal"
+    one, other = (digits(side) for side in (left, right))
+    return f"the sides are {one} and {other}" if one != other else f"the sides differ by {digits(gap)}"
+
+
+def digits(ball: arb) -> str:
+    """A number for a sentence."""
     return (
         "0"
         if ball.contains(0)

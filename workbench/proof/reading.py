@@ -11,6 +11,16 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from workbench.errors import FormulaError
+from workbench.proof.calculus.terms import (
+    INFINITY,
+    Binder,
+    Integral,
+    Limit,
+    compared_fully,
+    is_finite,
+    loosened,
+    misplaces_infinity,
+)
 from workbench.symbolic.functions.table import RESERVED, SPELLINGS
 from workbench.symbolic.numbers import defined as rules
 from workbench.symbolic.numbers.defined import Truth
@@ -19,11 +29,13 @@ from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Implicit, Root
 from workbench.symbolic.numbers.logic import negate
 from workbench.symbolic.numbers.terms import KINKS, parts, sign_is
-from workbench.symbolic.text.parse import EXTREMA, RELATIONS, Builder, as_expression, interpret
+from workbench.symbolic.text.parse import BINDERS, EXTREMA, RELATIONS, Builder, as_expression, interpret
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.text.syntax import Node, Reading, Scope, fail, syntax_tree
 
 _RESERVED = {*RESERVED, *EXTREMA, "Piecewise", "diff"}
+_INFINITIES = ("oo", "inf", "Inf", "infinity", "Infinity", "infty")
+_MISPLACED = "oo can be an end, or a whole side of a comparison; for anything else write a limit"
 
 
 class Value(NamedTuple):
@@ -133,7 +145,7 @@ class Vocabulary:
             return Truth(condition, ~condition)
         if isinstance(condition, sp.Rel):
             left, right = map(self.value, condition.args)
-            return rules.compared(condition.func, left.expr, right.expr, sp.And(left.guard, right.guard))
+            return compared_fully(condition.func, left.expr, right.expr, sp.And(left.guard, right.guard))
         if isinstance(condition, sp.And | sp.Or | sp.Not):
             return rules.joined(type(condition).__name__.lower(), [self.truth(arg) for arg in condition.args])
         if isinstance(condition, sp.logic.boolalg.BooleanFunction):
@@ -173,6 +185,14 @@ def _may_cross(root: Root) -> sp.Basic:
     return negate(sign_is(sp.Gt, lo) | sign_is(sp.Lt, hi))
 
 
+def _quotient(value: Value, v: sp.Symbol) -> Value:
+    """The derivative of a formula that holds a limit or an integral, as the limit that defines it."""
+    h = sp.Dummy("h")
+    moved = value.at({v: v + h})
+    term = Limit.of((moved.expr - value.expr) / h, moved.guard & value.guard, h, sp.S.Zero, sp.S.Zero)
+    return Value(term, is_finite(term))
+
+
 class _Reader(Builder):
     def __init__(self, source: str, vocabulary: Vocabulary, arguments: Collection[str] = ()) -> None:
         super().__init__(source, {*vocabulary.symbols, *arguments})
@@ -186,10 +206,13 @@ class _Reader(Builder):
                 self.values[id(node)] = super().value(node)
             else:
                 self.values[id(node)], self.extra[id(node)] = special
+            operands = map(self.value, node.args) if node.kind in ("sum", "product", "power") else ()
+            if misplaces_infinity(self.values[id(node)]) or {INFINITY, -INFINITY}.intersection(operands):
+                fail(self.source, node.position, f"{_MISPLACED},")
         return self.values[id(node)]
 
     def _special(self, node: Node) -> Value | None:
-        """An abbreviation or a derivative."""
+        """An abbreviation, infinity, a limit, an integral or a derivative."""
         if node.kind == "name" and self.vocabulary.abbreviates(node.text, self.arguments):
             return self.vocabulary.meaning(node.text)
         if node.kind == "call" and node.text in self.vocabulary.entries:
@@ -198,19 +221,53 @@ class _Reader(Builder):
                 fail(self.source, node.position, f"{node.text} takes {len(names)} arguments")
             values = zip(map(sp.Symbol, names), map(self.value, node.args), strict=True)
             return self.vocabulary.meaning(node.text).at(dict(values))
+        if node.kind == "name" and node.text in _INFINITIES and node.text not in self.names:
+            return Value(INFINITY, sp.true)
+        if self._binds(node):
+            return self._binder(node)
         if node.kind != "call" or node.text != "diff":
             return None
         expr, *variables = map(self.value, node.args)
         if not variables or not all(v.is_Symbol for v in variables):
             fail(self.source, node.position, "diff takes an expression and symbols, as in diff(x^2, x),")
+        if expr.has(Binder):
+            return reduce(_quotient, variables, Value(expr, self.guard(node.args[0])))
         if any(isinstance(part, KINKS) and part.has(*variables) for part in parts(expr)):
             fail(self.source, node.position, "diff cannot cross min, max, abs or Piecewise; take one piece")
         slope = reduce(derivative, variables, expr)
         return Value(slope, rules.defined(slope))
 
+    def _binds(self, node: Node) -> bool:
+        return node.kind == "call" and node.text in BINDERS and node.text not in self.vocabulary.entries
+
+    def _binder(self, node: Node) -> Value:
+        """The variable hides any symbol or abbreviation of its name, and is bound in those that the body uses."""
+        is_limit = node.text == "limit"
+        args = [part for arg in node.args for part in (arg.args if arg.kind == "tuple" else (arg,))]
+        if len(args) != 4 - is_limit or args[1].kind != "name":
+            usage = (
+                "and a point, as in limit(x^x, x, 0+)"
+                if is_limit
+                else "and two ends, as in integrate(x, x, 0, 1)"
+            )
+            fail(self.source, node.position, f"{node.text} takes a formula, its variable {usage},")
+        body, name, *ends = args
+        inner = _Reader(self.source, self.vocabulary, (*self.arguments, name.text))
+        rest = [*map(self.value, ends), *[sp.Integer({"+": 1, "-": -1, "": 0}[node.side])] * is_limit]
+        term = (Limit if is_limit else Integral).of(
+            inner.value(body), inner.guard(body), sp.Symbol(name.text), *rest
+        )
+        return Value(term, sp.And(is_finite(term), *(loosened(self.guard(e), self.value(e)) for e in ends)))
+
+    def condition(self, node: Node) -> sp.Basic:
+        plain = super().condition(node)
+        return self.truth(node).holds if plain.has(Binder, INFINITY) else plain
+
     def guard(self, node: Node) -> sp.Basic:
         """Where the expression at ``node`` is defined."""
         self.value(node)
+        if self._binds(node):
+            return self.extra[id(node)]
         if node.kind == "call" and node.text == "Piecewise":
             return rules.chosen([(self.guard(case.args[0]), self.truth(case.args[1])) for case in node.args])
         needs = [self.guard(arg) for arg in node.args]
@@ -239,7 +296,7 @@ class _Reader(Builder):
         if node.kind in ("compare", "call") and marks and len(node.args) == len(marks) + 1:
             sides, guards = [*map(self.value, node.args)], [*map(self.guard, node.args)]
             links = [
-                rules.compared(RELATIONS[mark], sides[i], sides[i + 1], sp.And(*guards[i : i + 2]))
+                compared_fully(RELATIONS[mark], sides[i], sides[i + 1], sp.And(*guards[i : i + 2]))
                 for i, mark in enumerate(marks)
             ]
             return rules.joined("and", links)

@@ -1,58 +1,25 @@
 """The leading term of a remainder beside a limit, at fixed parameters or over a whole region of them."""
 
-import math
 from dataclasses import dataclass
 
 import sympy as sp
 from flint import arb
 
 from workbench.errors import Undecided
-from workbench.proof.engine.prover import Prover
 from workbench.proof.engine.region import Point, Region
+from workbench.proof.engine.signs import Signs
 from workbench.proof.reading import Value
+from workbench.symbolic.limits.scale import Split
 from workbench.symbolic.local.series import Flat, Term, leading
 from workbench.symbolic.numbers.balls import enclose, precision
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.logic import SIGNS_OF, judged
-from workbench.symbolic.numbers.normal import factorise
-from workbench.symbolic.numbers.standard import Standardiser, vanishes
 from workbench.symbolic.numbers.terms import branches, kinks, sign_is
 from workbench.symbolic.signs.context import Context
 from workbench.symbolic.signs.points import truth_at
 
 _MAX_SPLITS = 5
-
-
-class _Split(Undecided):
-    """A sign that varies over the region."""
-
-
-class _Signs(Context):
-    """Signs that are proved for a whole region of the parameters."""
-
-    def __init__(self, region: Region) -> None:
-        self.region, self.standard = region, Standardiser(region.sign)
-        self.signs: dict[sp.Expr, int] = {}
-
-    def sign(self, expr: sp.Expr) -> int:
-        if expr not in self.signs:
-            self.signs[expr] = int(sp.sign(expr)) if expr.is_Rational else self._sign(expr)
-        return self.signs[expr]
-
-    def _sign(self, expr: sp.Expr) -> int:
-        scale, factors = factorise(form := self.standard(expr))
-        if vanishes(form):
-            return 0
-        return int(sp.sign(scale)) * math.prod(
-            self._factor(self.standard.restore(f)) ** abs(n) for f, n in factors
-        )
-
-    def _factor(self, expr: sp.Expr) -> int:
-        for sign, kind in ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq)):
-            if Prover(depth=1, cut=False)(self.region, sign_is(kind, expr)) is not None:
-                return sign
-        raise _Split(expr)
 
 
 @dataclass(frozen=True)
@@ -124,10 +91,10 @@ def proves(germ: Remainder, region: Region, failing: list[Region], splits: int =
             failing.append(whole)
         return answer
     try:
-        if germ.excess(_Signs(region)) is None:
+        if germ.excess(Signs(region)) is None:
             return True
-    except _Split as split:
-        cases = (region.given(sign_is(kind, split.args[0])) for kind in (sp.Gt, sp.Lt, sp.Eq))
+    except Split as split:
+        cases = (region.given(sign_is(kind, split.expr)) for kind in (sp.Gt, sp.Lt, sp.Eq))
         return splits < _MAX_SPLITS and all(proves(germ, c, failing, splits + 1) for c in cases)
     except Undecided:
         pass

@@ -9,6 +9,8 @@ from typing import Any
 import sympy as sp
 
 from workbench.errors import DomainError, WorkbenchError
+from workbench.proof.calculus.settle import settle
+from workbench.proof.calculus.terms import INFINITY, has_calculus
 from workbench.proof.decide import decide
 from workbench.proof.reading import Vocabulary
 from workbench.proof.result import Check
@@ -64,7 +66,7 @@ class Setting:
 
     def declare(self, *exprs: sp.Basic, besides: Sequence[sp.Symbol] = ()) -> None:
         """Make sure that every symbol has a domain."""
-        used = symbols_of(self.given, *exprs)
+        used = [v for v in symbols_of(self.given, *exprs) if v != INFINITY]
         self.box |= {v: domain for v, domain in self._spare.items() if v in used and v not in self.box}
         if unknown := [v for v in used if v not in self.box and v not in besides]:
             hint = "; Euler's number is exp(1)" if unknown[0].name in ("e", "E") else ""
@@ -74,7 +76,8 @@ class Setting:
 
     def decide(self, claim: Truth, hints: Sequence[tuple[sp.Symbol, sp.Expr]] = ()) -> Check:
         self.declare(claim.holds, claim.fails)
-        return decide(claim, self.given, self.box, self.seconds, hints, self.prove)
+        rule = settle if has_calculus(*claim, self.given) else decide
+        return rule(claim, self.given, self.box, self.seconds, hints, self.prove)
 
     def label(self, result: Check, statement: str) -> Check:
         """The result, with what was claimed."""

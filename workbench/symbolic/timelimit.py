@@ -94,12 +94,15 @@ class _Watchdog:
 
 
 def _interruptible(thread: int) -> bool:
-    """Whether the thread is in the work itself, not in an import, a finaliser, or the taking or freeing of a lock."""
+    """Whether the thread is in the work itself.
+
+    It is not in an import, a finaliser, the taking or freeing of a lock, or a library's call back into Python.
+    """
     frame = sys._current_frames().get(thread)
     if frame is None or frame.f_code.co_filename in (__file__, contextmanager.__code__.co_filename):
         return False
     while frame is not None and frame.f_code is not attempt.__code__:
-        if frame.f_code.co_name in ("__del__", "_find_and_load", "precision"):
+        if frame.f_code.co_name in ("__del__", "_find_and_load", "precision", "calling_back"):
             return False
         if frame.f_code is _Watchdog.set.__code__:
             return False

@@ -6,15 +6,15 @@ from itertools import combinations, islice, pairwise, product
 
 import sympy as sp
 
+from workbench.proof.engine.inverse import LARGEST, preimages
 from workbench.proof.engine.region import Point, spread
-from workbench.symbolic.functions.entry import Entry, U, V
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import Enclosures, enclose, precision
 from workbench.symbolic.numbers.defined import defined
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import is_undefined, power, substitute, thaw
+from workbench.symbolic.numbers.exact import is_undefined, substitute
 from workbench.symbolic.numbers.implicit import Implicit, Root
-from workbench.symbolic.numbers.terms import KINKS, linear, parts, symbols_of
+from workbench.symbolic.numbers.terms import KINKS, parts, symbols_of
 from workbench.symbolic.text.domain import Domain
 
 Box = Mapping[sp.Symbol, Domain]
@@ -108,55 +108,14 @@ def zeros(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> list[sp.Expr]:
     if expr.free_symbols != {v} or expr.has(Implicit) or is_undefined(expr):
         return []
     with precision(128):
-        found = [root for root in _preimages(expr, sp.S.Zero, v, domain) if _within(root, domain)]
+        found = [root for root in preimages(expr, sp.S.Zero, v, domain.typical) if _within(root, domain)]
         return found or list(islice(_crossings(expr, v, domain), 3))
 
 
 def _within(value: sp.Expr, domain: Domain) -> bool:
-    if is_undefined(value) or not abs(enclose(value)) < _LARGEST:
+    if is_undefined(value) or not abs(enclose(value)) < LARGEST:
         return False
     return Enclosures({}).truth(sp.And(defined(value), domain.condition(value))) is not False
-
-
-_LARGEST = 10**400
-
-
-def _preimages(expr: sp.Expr, value: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[sp.Expr]:
-    """Undo one operation after another, while ``v`` is in a single argument. Some answers may be spurious."""
-    if is_undefined(value) or not abs(enclose(value)) < _LARGEST:
-        return
-    if (line := linear(expr, v)) and line[0] != 0:
-        yield (value - line[1]) / line[0]
-        return
-    inner = [arg for arg in expr.args if v in arg.free_symbols]
-    if len(inner) != 1:
-        return
-    if expr.is_Add or expr.is_Mul:
-        rest = expr.func(*(arg for arg in expr.args if arg != inner[0]))
-        values = [value - rest if expr.is_Add else value / rest]
-    elif expr.is_Pow and inner[0] == expr.base:
-        values = [sign * power(abs(value), 1 / thaw(expr.exp)) for sign in ((1, -1) if value != 0 else (1,))]
-    elif expr.is_Pow:
-        values = [sp.log(value) / sp.log(expr.base)]
-    elif (entry := FUNCTIONS.get(expr.func)) and entry.at(expr)[U] == inner[0]:
-        values = _arguments(entry, entry.at(expr) | {V: value}, substitute(inner[0], {v: domain.typical}))
-    else:
-        values = [value, -value] if isinstance(expr, sp.Abs) else []
-    for target in dict.fromkeys(values):
-        yield from _preimages(inner[0], target, v, domain)
-
-
-def _arguments(entry: Entry, places: Point, near: sp.Expr) -> list[sp.Expr]:
-    """Arguments at which a function takes a value: for a periodic one, some near 0 and some ``near`` another."""
-    if entry.inverse is None:
-        return []
-    first = substitute(entry.inverse, places)
-    found = [first, *(substitute(twin, places | {U: first}) for twin in entry.twins)]
-    if entry.period is None:
-        return found
-    middle = enclose(near) / enclose(entry.period)
-    turn = int(middle.mid().floor().fmpz()) if abs(middle) < 10**30 else 0
-    return [u + entry.period * k for u in found for k in (0, turn, turn + 1, turn - 1)]
 
 
 def _crossings(expr: sp.Expr, v: sp.Symbol, domain: Domain) -> Iterator[Root]:

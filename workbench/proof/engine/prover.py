@@ -4,6 +4,7 @@ A goal is proved for the points at which its terms are defined. That they are de
 statement, as further goals.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
@@ -14,6 +15,7 @@ from workbench.proof.engine.monotone import Proof, by_monotonicity
 from workbench.proof.engine.region import Region
 from workbench.symbolic.functions.entry import V
 from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.numbers.balls import enclose
 from workbench.symbolic.numbers.exact import is_undefined, substitute
 from workbench.symbolic.numbers.implicit import Implicit
 from workbench.symbolic.numbers.logic import negate
@@ -67,7 +69,14 @@ class Prover:
         elif kinks(goal):
             rules = [] if isinstance(goal, sp.Eq) else [self.by_pieces, self.by_cells]
         else:
-            rules = [self.by_algebra, self.by_sign, self.by_slope, self.by_factors, self.by_logarithms]
+            rules = [
+                self.by_turns,
+                self.by_algebra,
+                self.by_sign,
+                self.by_slope,
+                self.by_factors,
+                self.by_logarithms,
+            ]
             rules += [self.by_cells, self.from_infinity]
         for rule in rules:
             try:
@@ -169,6 +178,18 @@ class Prover:
             if (proof := self(region, sign_is(kind, goal.lhs - goal.rhs))) is not None:
                 return proof
         return None
+
+    def by_turns(self, region: Region, goal: sp.Rel) -> Proof:
+        """The sign of a sine or a cosine, whose angle stays between two of its zeros."""
+        scale, wave = gap_of(goal)[0].as_coeff_Mul()
+        if isinstance(goal, sp.Eq | sp.Ne) or not isinstance(wave, sp.sin | sp.cos):
+            return None
+        turns = wave.args[0] / sp.pi + (sp.S.Half if isinstance(wave, sp.cos) else 0)
+        sample = enclose(turns, {v: enclose(region.range(v).typical) for v in turns.free_symbols})
+        if not abs(sample) < 10**6 or scale * (-1) ** (n := math.floor(float(sample))) < 0:
+            return None
+        gaps = (sp.expand_mul(sp.pi * gap) for gap in (turns - n, n + 1 - turns))
+        return self.all((region, sign_is(gap_of(goal)[1], gap)) for gap in gaps)
 
     def by_logarithms(self, region: Region, goal: sp.Rel) -> Proof:
         """Compare the logarithms of two positive products of powers."""

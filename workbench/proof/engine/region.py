@@ -94,10 +94,11 @@ class Region:
         if not goal.is_Relational:
             return False
         gap, _ = gap_of(goal)
-        sign = self._evident_sign(gap)
+        sign = self.evident_sign(gap)
         return sign != 0 if isinstance(goal, sp.Ne) else sign > 0 and not isinstance(goal, sp.Eq)
 
-    def _evident_sign(self, expr: sp.Expr) -> int:
+    def evident_sign(self, expr: sp.Expr) -> int:
+        """1 or -1 if the ranges of the symbols and the rules of signs show it, or else 0."""
         if expr.is_Rational:
             return (expr.p > 0) - (expr.p < 0)
         if len(symbols := expr.free_symbols) == 1 and (line := linear(expr, *symbols)):
@@ -106,14 +107,14 @@ class Region:
                 root = -offset / slope
                 above = domain.lo.is_Rational and (domain.lo > root or (domain.lo == root and domain.lo_open))
                 below = domain.hi.is_Rational and (domain.hi < root or (domain.hi == root and domain.hi_open))
-                return self._evident_sign(slope) * (1 if above else -1 if below else 0)
+                return self.evident_sign(slope) * (1 if above else -1 if below else 0)
         if expr.is_Mul:
-            return math.prod(map(self._evident_sign, expr.args))
+            return math.prod(map(self.evident_sign, expr.args))
         if expr.is_Add:
-            signs = set(map(self._evident_sign, expr.args))
+            signs = set(map(self.evident_sign, expr.args))
             return signs.pop() if len(signs) == 1 else 0
         if expr.is_Pow:
-            sign = self._evident_sign(expr.base)
+            sign = self.evident_sign(expr.base)
             return 1 if sign > 0 else sign ** (int(expr.exp) % 2) if sign and expr.exp.is_Integer else 0
         return int(expr.func in FUNCTIONS and FUNCTIONS[expr.func].positive)
 
@@ -151,7 +152,8 @@ class Region:
                 return {v: domain.lo}
         for fact in self.facts:
             for v in symbols_of(fact) if isinstance(fact, sp.Eq) else ():
-                line = linear(fact.lhs - fact.rhs, v)
+                gap = fact.lhs - fact.rhs
+                line = linear(gap, v) or linear(sp.numer(sp.together(gap)), v)
                 if line and line[0] != 0 and self.entails(sign_is(sp.Ne, line[0])):
                     return {v: -line[1] / line[0]}
         return {}

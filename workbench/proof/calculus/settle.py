@@ -1,0 +1,237 @@
+"""The status of a statement with limits or integrals: case by case, and then at points where that is not enough."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import sympy as sp
+
+from workbench.proof.calculus.cases import Case, case, cases, work
+from workbench.proof.calculus.comparing import balls_with, prove
+from workbench.proof.calculus.terms import Area, Binder, Extent, has_calculus
+from workbench.proof.calculus.values import NoValue, Over
+from workbench.proof.decide import decide, digits, in_numbers, proved, within
+from workbench.proof.engine import candidates
+from workbench.proof.engine.candidates import Box
+from workbench.proof.engine.monotone import Proof
+from workbench.proof.engine.region import Effort, Point, Region
+from workbench.proof.engine.search import Search
+from workbench.proof.engine.solver import ask
+from workbench.proof.result import Check
+from workbench.symbolic.limits.germs import INFINITE
+from workbench.symbolic.numbers.balls import Enclosures, precision
+from workbench.symbolic.numbers.defined import Truth
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.logic import SIGNS_OF, judged
+from workbench.symbolic.numbers.terms import parts
+from workbench.symbolic.signs.points import truth_at
+from workbench.symbolic.timelimit import clock, shortfall
+
+_DIGITS = 12  # to which two sides must agree at a point, for that to count as evidence
+_ENOUGH_POINTS = 6
+
+
+def settle(
+    claim: Truth,
+    given: sp.Basic,
+    box: Box,
+    seconds: float,
+    hints: Sequence[tuple[sp.Symbol, sp.Expr]] = (),
+    seek_proof: bool = True,
+) -> Check:
+    """As `decide`, to which it passes each case that has a closed form."""
+    inquiry, end = _Inquiry(claim, given, box, seconds, hints), clock() + seconds
+    stages = [
+        (0.6, inquiry.takes_cases),
+        (0.1, lambda: inquiry.tries_points(3)),
+        (0.4, inquiry.compares),
+        (0.4, inquiry.asks_sympy),
+        (0.3, lambda: inquiry.tries_points(40)),
+        (1.0, lambda: inquiry.persists(end)),
+    ]
+    with shortfall() as short:
+        for share, stage in stages if seek_proof else [(1.0, lambda: inquiry.tries_points(20))]:
+            within(min(share * seconds, max(end - clock(), seconds / 10)), stage)
+            if inquiry.refutation is not None:
+                return inquiry.refutation
+            if inquiry.is_covered and not inquiry.open and inquiry.is_inhabited:
+                return inquiry.proof()
+    if inquiry.is_covered and not inquiry.open:
+        return Check("undecided", "found no point of the domains that satisfies the assumptions")
+    if inquiry.held >= _ENOUGH_POINTS or (inquiry.held and not box):
+        reason = f"held at every point tried, to {_DIGITS} digits or more; this is evidence, not a proof"
+        return Check("numeric", reason, out_of_time=seek_proof and bool(short))
+    reason = f"found neither a proof nor a counterexample, with a limit of {seconds:g} s"
+    return Check(
+        "undecided", f"{reason}: {inquiry.doubt}" if inquiry.doubt else reason, out_of_time=bool(short)
+    )
+
+
+class _Inquiry:
+    def __init__(
+        self,
+        claim: Truth,
+        given: sp.Basic,
+        box: Box,
+        seconds: float,
+        hints: Sequence[tuple[sp.Symbol, sp.Expr]],
+    ) -> None:
+        self.claim, self.box, self.seconds, self.hints = claim, box, seconds, hints
+        facts = sp.And.make_args(given)
+        self.plain = sp.And(*(fact for fact in facts if not has_calculus(fact)))
+        self.given = sp.And(*(fact for fact in facts if has_calculus(fact)))
+        self.search, self.effort, self.work = Search(sp.true, self.plain, box), Effort(2), work()
+        self.open: list[tuple[sp.Basic, Case | None]] = []
+        self.methods: set[str] = set()
+        self.count = self.held = 0
+        self.is_covered = self.is_inhabited = False
+        self.refutation: Check | None = None
+        self.doubt: str | None = None
+        self._seen: set[tuple[sp.Expr, ...]] = set()
+
+    def proof(self) -> Check:
+        result = proved(frozenset(self.methods | self.work.methods))
+        return replace(result, reason=f"{result.reason}, in {self.count} cases") if self.count > 1 else result
+
+    def takes_cases(self) -> None:
+        for facts, found in cases(
+            self.claim, self.given, Over(Region([self.search.given], self.effort), self.work)
+        ):
+            self.count += 1
+            self.open.append((facts, found))
+            self.doubt = self.doubt or (found.doubt if found else "there are too many cases")
+            if found and found.is_closed:
+                self._decides(facts, found, self.seconds / 8)
+            if self.refutation is not None:
+                return
+        self.is_covered = True
+
+    def asks_sympy(self) -> None:
+        """Take the cases again, with SymPy to propose the antiderivatives that were not found."""
+        if any(found and not found.is_closed for _, found in self.open):
+            again = _Inquiry(self.claim, self.plain & self.given, self.box, self.seconds, self.hints)
+            again.work.patience, again.effort = self.seconds / 6, self.effort
+            again.takes_cases()
+            if again.refutation is not None or not again.open:
+                vars(self).update(vars(again))
+
+    def _decides(self, facts: sp.Basic, found: Case, seconds: float) -> None:
+        given = sp.And(
+            self.plain, facts, found.given, *(sp.Eq(*pair, evaluate=False) for pair in found.values.items())
+        )
+        result = decide(found.claim, given, self.box, seconds, self.hints, may_be_empty=True)
+        if result.counterexample is not None:
+            point = {v: result.counterexample[v.name] for v in self.box}
+            afresh = within(self.seconds / 5, lambda: self._fails_at(point))
+            self.refutation = _explained(result, found) if afresh is None else afresh
+        elif result:
+            self._closes(facts, found, frozenset(re.split(", | and ", result.method or "")))
+        elif result.status == "numeric" and not self.box:
+            self.held += 1
+
+    def _closes(self, facts: sp.Basic, found: Case, proof: Proof) -> None:
+        if proof is None:
+            return
+        self.open.remove((facts, found))
+        self.methods |= proof
+        if not self.is_inhabited and not found.given.has(Area) and found.given.free_symbols <= set(self.box):
+            given = sp.And(self.plain, facts, found.given)
+            self.is_inhabited = bool(decide(Truth(sp.true, sp.false), given, self.box, self.seconds / 10))
+
+    def compares(self) -> None:
+        for facts, found in list(self.open):
+            if found is None:
+                return
+            over = found.over if found.given.has(Area) else found.over.given(found.given)
+            goals = [found.claim.holds] * (not found.is_closed) + [found.compared] * found.compared.has(Area)
+            proofs = (prove(over, goal) for goal in dict.fromkeys(goals))
+            self._closes(facts, found, next((proof for proof in proofs if proof is not None), None))
+
+    def persists(self, end: float) -> None:
+        closed = [(facts, found) for facts, found in self.open if found and found.is_closed]
+        for n, (facts, found) in enumerate(closed):
+            if self.refutation is None:
+                self._decides(facts, found, 0.9 * max(end - clock(), 0.1) / (len(closed) - n))
+
+    def _points(self) -> Iterator[Point]:
+        """Points of the cases that are open, then ordinary ones, with the ends of the domains among them."""
+        for facts, _ in self.open[:8]:
+            point = ask([self.search.given, facts], 0.3, list(self.box)).point
+            if point is not None and all(value.is_Rational for value in point.values()):
+                yield point
+        ordinary = self.search.onto_equations(candidates.ordinary(self.box, 200))
+        yield from islice(ordinary, 2 * _ENOUGH_POINTS)
+        plain = (p for p in candidates.extreme(self.box) if all(len(str(x)) < 9 for x in p.values()))
+        yield from chain(islice(plain, 20), ordinary)
+
+    def tries_points(self, most: int) -> None:
+        for point in self._points():
+            key = tuple(point.values())
+            if key in self._seen or not truth_at(self.search.given, point):
+                continue
+            self._seen.add(key)
+            self.refutation = within(
+                self.seconds / (10 if self.box else 1), lambda p=point: self._fails_at(p)
+            )
+            if self.refutation is not None or len(self._seen) >= most:
+                return
+
+    def _fails_at(self, point: Point) -> Check | None:
+        """The refutation, if the claim fails at a point. It is evaluated afresh there."""
+        found = case(self.claim, self.given, Over(Region([], self.effort), work()), point)
+        if found.doubt is not None:
+            self.doubt = found.doubt
+            return None
+        with precision(160):
+            balls = balls_with(sp.Tuple(found.claim.holds, found.given), {})
+            if not _truth(found.given, balls, lenient=False):
+                return None
+            self.is_inhabited, holds = True, _truth(found.claim.holds, balls, lenient=True)
+        self.held += bool(holds)
+        if holds is not False:
+            return None
+        method = "a rigorous enclosure" if found.claim.holds.has(Area) else "exact evaluation"
+        terms = [substitute(part, point) for part in parts(self.claim.holds) if isinstance(part, Binder)]
+        notes = case(Truth(sp.Tuple(*terms), sp.false), sp.true, found.over, {}).notes
+        reason = "; ".join(notes) or f"{self._values(found, point)} (by {method})"
+        return Check("refuted", reason, method, {v.name: point[v] for v in self.box})
+
+    def _values(self, found: Case, point: Point) -> str:
+        """The sides of the comparison that fails, each of which is finite or oo itself."""
+        for atom in (part for part in parts(self.claim.holds) if part.is_Relational and _is_stated(part)):
+            try:
+                sides = [found.over.extended(substitute(side, point)) for side in atom.args]
+            except NoValue:
+                break
+            with precision(160):
+                if len(finite := [side for side in sides if side not in INFINITE]) == 1:
+                    return f"one side is infinite, and the other is {digits(balls_with(finite[0], {})(finite[0]))}"
+                stated = atom.func(*sides, evaluate=False)
+                balls = balls_with(stated, {})
+                if _truth(stated, balls, lenient=False) is False and (text := in_numbers(stated, balls)):
+                    return text
+        return "false or undefined there"
+
+
+def _is_stated(atom: sp.Rel) -> bool:
+    return atom.has(Binder) and not any(isinstance(side, Extent) for side in atom.args)
+
+
+def _truth(condition: sp.Basic, balls: Enclosures, lenient: bool) -> bool | None:
+    """False is certain. So is True, unless ``lenient`` lets two sides that agree closely be equal."""
+
+    def compare(atom: sp.Rel) -> bool | None:
+        if not atom.has(Area):
+            return truth_at(atom, {}, lenient)
+        if (truth := balls.truth(atom)) is not None:
+            return truth
+        left, right = balls(atom.lhs), balls(atom.rhs)
+        is_close = (left - right).rad() < 10.0**-_DIGITS * (abs(left) + abs(right) + 1e-3)
+        return (lenient and is_close and 0 in SIGNS_OF[atom.rel_op]) or None
+
+    return judged(condition, compare)
+
+
+def _explained(result: Check, found: Case) -> Check:
+    return replace(result, reason="; ".join(found.notes)) if found.notes else result

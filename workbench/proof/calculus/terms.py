@@ -1,0 +1,116 @@
+"""The terms that stand for limits, integrals and infinity, and the meaning of a comparison that holds them."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from workbench.symbolic.nodes import Bound, Z
+from workbench.symbolic.numbers.defined import Truth, compared
+from workbench.symbolic.numbers.exact import piecewise, relation, substitute
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.numbers.terms import parts
+
+#: What ``oo`` is read as. SymPy's own marks a value as undefined.
+INFINITY = sp.Dummy("oo", dummy_index=20)
+NO_VALUE = sp.Integer(2)
+
+
+class Extent(sp.Function):
+    """0 if its argument is finite, 1 or -1 if that is oo or -oo, and ``NO_VALUE`` otherwise."""
+
+
+class Binder(Bound):
+    """A term that binds a variable. Its body has no value wherever the formula that was typed has none."""
+
+    sought: ClassVar[Any] = None
+
+    @classmethod
+    def of(cls, body: sp.Expr, guard: sp.Basic, variable: sp.Symbol, *rest: sp.Expr) -> "Binder":
+        bound = sp.Dummy(variable.name)
+        guarded = piecewise([(body, loosened(guard, body))])
+        return cls(sp.Lambda(bound, substitute(guarded, {variable: bound})), *rest)
+
+    def at(self, point: sp.Expr) -> sp.Expr:
+        """The body at ``point``."""
+        return substitute(self.body, {self.variable: point})
+
+
+class Integral(Binder):
+    """``Integral(Lambda(x, f), lo, hi)``, improper at its ends and at isolated points between them."""
+
+
+class Limit(Binder):
+    """``Limit(Lambda(x, f), point, side)``. The side is 1 from above, -1 from below, and 0 from both."""
+
+
+class Area(Binder):
+    """An integral with no closed form, which is proved to converge. Its ends are in order."""
+
+    @classmethod
+    def under(cls, body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> "Area":
+        ends = (end.xreplace({sp.oo: INFINITY, -sp.oo: -INFINITY}) for end in (lo, hi))
+        return cls(sp.Lambda(Z, substitute(body, {variable: Z})), *ends)
+
+    @property
+    def ends(self) -> tuple[sp.Expr, ...]:
+        return tuple({INFINITY: sp.oo, -INFINITY: -sp.oo}.get(end, end) for end in self.bracket)
+
+
+def parameters(expr: sp.Basic) -> set[sp.Symbol]:
+    return expr.free_symbols - {INFINITY}
+
+
+def has_calculus(*exprs: sp.Basic) -> bool:
+    return any(expr.has(Binder, Extent) for expr in exprs)
+
+
+def is_finite(term: sp.Expr) -> sp.Basic:
+    return sp.Eq(Extent(term), 0, evaluate=False)
+
+
+def _operands(expr: sp.Expr, through_arithmetic: bool = True) -> Iterator[sp.Expr]:
+    """What a sum, a product or a Piecewise is made of, at any depth. Only these may be infinite."""
+    if isinstance(expr, sp.Piecewise):
+        for value, _ in expr.args:
+            yield from _operands(value, through_arithmetic)
+    elif through_arithmetic and (expr.is_Add or expr.is_Mul):
+        for arg in expr.args:
+            yield from _operands(arg)
+    else:
+        yield expr
+
+
+def misplaces_infinity(expr: sp.Expr) -> bool:
+    """Whether ``oo`` is anything but the whole value, a case of it, or an end of a limit or an integral."""
+    inside = (term for term in _operands(expr, False) if term not in (INFINITY, -INFINITY))
+    return any(
+        part == INFINITY
+        or (isinstance(part, Binder) and any(map(misplaces_infinity, (part.body, *part.bracket))))
+        for term in inside
+        for part in parts(term.replace(sp.Piecewise, lambda *cases: sp.Tuple(*(c[0] for c in cases))))
+    )
+
+
+def loosened(guard: sp.Basic, expr: sp.Expr) -> sp.Basic:
+    """The condition for ``expr`` to have a value, where that value may be infinite."""
+    return guard.xreplace({is_finite(term): sp.true for term in _operands(expr) if isinstance(term, Binder)})
+
+
+def compared_fully(kind: type, left: sp.Expr, right: sp.Expr, guard: sp.Basic) -> Truth:
+    """A comparison whose sides may be infinite. A divergent integral equals nothing but ``oo`` itself."""
+    sides = (left, right)
+    if not any(isinstance(t, Binder) or t == INFINITY for side in sides for t in _operands(side)):
+        return compared(kind, left, right, guard)
+    finite = compared(kind, left, right, sp.And(guard, *map(is_finite, sides)))
+    one, other = map(Extent, sides)
+    valued = sp.And(
+        loosened(loosened(guard, left), right),
+        negate(sp.And(*map(is_finite, sides))),
+        *(relation(sp.Ne, extent, NO_VALUE) for extent in (one, other)),
+    )
+    integrals = [any(isinstance(term, Integral) for term in _operands(side)) for side in sides]
+    if kind in (sp.Eq, sp.Ne) and any(integrals) and INFINITY not in (*_operands(left), *_operands(right)):
+        valued &= relation(sp.Ne, one, other)
+    infinite = compared(kind, one, other, valued)
+    return Truth(finite.holds | infinite.holds, finite.fails | infinite.fails)

@@ -1,0 +1,290 @@
+"""The value of a formula where every sign that it depends on is known: on a region, or close to a point.
+
+A value is a formula with no min, max, abs, Piecewise, limit or integral left, but for an `Area`. It is defined
+throughout. A sign that varies raises `Split`, and the caller takes cases.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from workbench.errors import Undecided
+from workbench.proof.calculus.terms import INFINITY, NO_VALUE, Area, Binder, Extent
+from workbench.proof.engine.region import Point, Region
+from workbench.proof.engine.signs import KINDS, Signs
+from workbench.symbolic.limits.germs import INFINITE, Germs
+from workbench.symbolic.limits.scale import Split
+from workbench.symbolic.nodes import Bound, Exact
+from workbench.symbolic.numbers.defined import own_needs
+from workbench.symbolic.numbers.exact import is_undefined, power, rebuild, substitute, thaw
+from workbench.symbolic.numbers.logic import SIGNS_OF
+from workbench.symbolic.numbers.terms import sign_is
+
+T = TypeVar("T")
+_MAX_SPLITS = 8
+
+
+class NoValue(Exception):
+    """A formula is neither a real number nor infinite. The message, if any, says why."""
+
+
+@dataclass
+class Work:
+    """What all the evaluations for one statement share."""
+
+    #: For each kind of term that binds a variable, the function of it and an `Over` that gives its value.
+    rules: Mapping[type, Callable[[Any, "Over"], sp.Expr]]
+    #: The seconds that SymPy may take to propose one antiderivative.
+    patience: float = 0
+    methods: set[str] = field(default_factory=set)
+
+
+class Evaluator(ABC):
+    def __init__(self) -> None:
+        self._values: dict[sp.Expr, sp.Expr | Exception] = {}
+
+    @abstractmethod
+    def sign(self, value: sp.Expr) -> int:
+        """-1, 0 or 1."""
+
+    @abstractmethod
+    def bound(self, term: Binder) -> sp.Expr:
+        """The value of a limit or an integral."""
+
+    def compare(self, gap: sp.Expr, kind: type) -> bool:
+        """Whether a value stands in this relation to zero."""
+        return self.sign(gap) in SIGNS_OF[kind.rel_op]
+
+    def order(self, left: sp.Expr, right: sp.Expr) -> int:
+        """The sign of the difference of two values, which may be infinite."""
+        if left in INFINITE or right in INFINITE:
+            return 0 if left == right else 1 if left == sp.oo or right == -sp.oo else -1
+        return self.sign(left - right)
+
+    def holds(self, condition: sp.Basic) -> bool:
+        """Whether a condition is true. A comparison with an undefined side is not."""
+        if condition is sp.true or condition is sp.false:
+            return bool(condition)
+        if condition.is_Relational:
+            try:
+                return self.compare(self.value(condition.lhs) - self.value(condition.rhs), condition.func)
+            except NoValue:
+                return False
+        if not isinstance(condition, sp.And | sp.Or):
+            return self.holds(condition.to_nnf(simplify=False))
+        decisive, doubts = isinstance(condition, sp.Or), []
+        for part in sorted(condition.args, key=sp.count_ops):
+            try:
+                if self.holds(part) == decisive:
+                    return decisive
+            except Undecided as doubt:
+                doubts.append(doubt)
+        if doubts:
+            raise next((doubt for doubt in doubts if isinstance(doubt, Split)), doubts[0])
+        return not decisive
+
+    def value(self, expr: sp.Expr) -> sp.Expr:
+        """A finite value."""
+        if (value := self.extended(expr)) in INFINITE:
+            raise NoValue
+        return value
+
+    def extended(self, expr: sp.Expr) -> sp.Expr:
+        """A value, which may be oo or -oo."""
+        if expr not in self._values:
+            try:
+                self._values[expr] = self._extended(expr)
+            except (NoValue, Undecided) as failure:
+                self._values[expr] = failure
+        if isinstance(value := self._values[expr], Exception):
+            raise value
+        return value
+
+    def _extended(self, expr: sp.Expr) -> sp.Expr:
+        if isinstance(expr, Binder) and not isinstance(expr, Area):
+            return self.bound(expr)
+        if not expr.args and is_undefined(expr):
+            raise NoValue
+        if not expr.args or isinstance(expr, Bound | Exact):
+            return sp.oo if expr == INFINITY else expr
+        if isinstance(expr, Extent):
+            try:
+                return sp.sign(inner) if (inner := self.extended(expr.args[0])) in INFINITE else sp.S.Zero
+            except NoValue:
+                return NO_VALUE
+        if isinstance(expr, sp.Piecewise):
+            for value, condition in expr.args:
+                if self.holds(condition):
+                    return self.extended(value)
+            raise NoValue
+        if expr.is_Add or expr.is_Mul:
+            return self._arithmetic(expr.func, [self.extended(arg) for arg in expr.args])
+        args = [self.value(arg) for arg in expr.args]
+        if isinstance(expr, sp.Min | sp.Max):
+            better = -1 if isinstance(expr, sp.Min) else 1
+            return reduce(lambda a, b: b if self.sign(b - a) == better else a, args)
+        if isinstance(expr, sp.Abs):
+            return self.absolute(args[0])
+        if not self.holds(own_needs(expr.func(*args, evaluate=False))):
+            raise NoValue
+        return self._power(args[0], thaw(args[1])) if expr.is_Pow else rebuild(expr, args)
+
+    def absolute(self, value: sp.Expr) -> sp.Expr:
+        return self.sign(value) * value
+
+    def _arithmetic(self, operation: type, args: list[sp.Expr]) -> sp.Expr:
+        if not (infinite := [arg for arg in args if arg in INFINITE]):
+            return operation(*args)
+        signs = [self.sign(arg) for arg in args if arg not in INFINITE] if operation is sp.Mul else []
+        if (total := operation(*infinite, *signs)) is sp.nan:
+            raise NoValue
+        return total
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        """Where a bound variable is involved, the base of a power that is not whole is made positive."""
+        if exponent.is_Integer or not any(s.is_Dummy for s in base.free_symbols | exponent.free_symbols):
+            return power(base, exponent)
+        if (sign := self.sign(base)) == 0:
+            return sp.Integer(self.sign(exponent) == 0)
+        return (
+            power(base, exponent)
+            if sign > 0
+            else self.sign(sp.cos(sp.pi * exponent)) * power(-base, exponent)
+        )
+
+
+class Over(Evaluator):
+    """Values that hold throughout a region. ``notes`` says why a limit or an integral is infinite."""
+
+    def __init__(self, region: Region, work: Work) -> None:
+        super().__init__()
+        self.region, self.work, self.signs = region, work, Signs(region)
+        self.notes: list[str] = []
+
+    def given(self, *facts: sp.Basic) -> "Over":
+        return Over(self.region.given(*facts), self.work)
+
+    def between(self, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> "Over":
+        """With a further variable, strictly between two ends that are in order."""
+        gaps = [variable - lo] * (lo not in INFINITE) + [hi - variable] * (hi not in INFINITE)
+        return self.given(*(sign_is(sp.Gt, gap) for gap in gaps))
+
+    def sign(self, value: sp.Expr) -> int:
+        if not value.has(Area):
+            return self.signs.sign(value)
+        if isinstance(value, Area):
+            variable = sp.Dummy("z")
+            try:
+                return self.between(variable, *value.ends).sign(value.at(variable))
+            except Split as split:
+                if variable not in split.expr.free_symbols:
+                    raise
+        elif value.is_Mul:
+            return math.prod(map(self.sign, value.args))
+        elif value.is_Pow and (self.sign(value.base) > 0 or value.exp.is_Integer):
+            return self.sign(value.base) ** (abs(int(value.exp)) if value.exp.is_Integer else 1)
+        raise Undecided("the sign of an integral is not known")
+
+    def compare(self, gap: sp.Expr, kind: type) -> bool:
+        return (not gap.has(Area) and self.region.entails(sign_is(kind, gap))) or super().compare(gap, kind)
+
+    def bound(self, term: Binder) -> sp.Expr:
+        if any(term.variable in fact.free_symbols for fact in self.region.facts):
+            variable = sp.Dummy(term.variable.name)
+            term = term.func(sp.Lambda(variable, term.at(variable)), *term.bracket)
+        return self.work.rules[type(term)](term, self)
+
+
+def in_cases(
+    over: Over,
+    compute: Callable[[Over, Point], T],
+    facts: tuple[sp.Basic, ...] = (),
+    values: Point | None = None,
+) -> Iterator[tuple[sp.Basic, T | None]]:
+    """Conditions that cover a region, each with what a computation gives there, or None if that is not known.
+
+    The computation is told the values of any symbols that the region fixes, and must put them in.
+    """
+    values = values or {}
+    while solved := over.region.solved():
+        values = {v: substitute(value, solved) for v, value in values.items()} | solved
+        over = Over(over.region.at(solved), over.work)
+    try:
+        outcome = compute(over, values)
+    except Undecided as doubt:
+        outcome = None
+        if isinstance(doubt, Split) and len(facts) < _MAX_SPLITS:
+            for fact in (sign_is(kind, doubt.expr) for kind in (sp.Eq, sp.Gt, sp.Lt)):
+                if not (part := over.given(fact)).region.is_empty():
+                    yield from in_cases(part, compute, (*facts, fact), values)
+            return
+    yield sp.And(*facts), outcome
+
+
+class Beside(Evaluator):
+    """Values that hold once a variable is close enough to a point, on one side. See `Germs` for the ``phase``."""
+
+    def __init__(
+        self, outer: Over, variable: sp.Symbol, point: sp.Expr, side: int, phase: sp.Expr | None = None
+    ) -> None:
+        super().__init__()
+        self.outer, self.variable, self.point, self.side = outer, variable, point, side
+        self.germs = Germs(outer.sign, variable, point, side, phase)
+        #: A positive quantity that tends to zero.
+        self.distance = -side / variable if point in INFINITE else side * (variable - point)
+        self.near = outer.given(sign_is(sp.Gt, -side * variable if point in INFINITE else self.distance))
+
+    def germ(self, value: sp.Expr) -> sp.Expr:
+        return self.germs(value)
+
+    def sign(self, value: sp.Expr) -> int:
+        if self.variable not in value.free_symbols:
+            return self.outer.sign(value)
+        return self.near.region.evident_sign(value) or self.germs.sign(self.germ(value))
+
+    def compare(self, gap: sp.Expr, kind: type) -> bool:
+        if self.variable not in gap.free_symbols:
+            return self.outer.compare(gap, kind)
+        wave = gap.as_independent(self.variable, as_Add=False)[1]
+        if kind is sp.Eq and isinstance(wave, sp.sin) and self.limit(wave.args[0]) in INFINITE:
+            return False  # but for isolated points, as where a negative base has a whole exponent
+        return super().compare(gap, kind)
+
+    def absolute(self, value: sp.Expr) -> sp.Expr:
+        try:
+            return super().absolute(value)
+        except Split:
+            raise
+        except Undecided:
+            return sp.Abs(value, evaluate=False)
+
+    def bound(self, term: Binder) -> sp.Expr:
+        return self.eventually(lambda over: over.extended(term))
+
+    def eventually(self, compute: Callable[[Over], T]) -> T:
+        """What a computation gives on a region that holds all the points close enough."""
+        while True:
+            try:
+                return compute(self.near)
+            except Split as split:
+                if self.variable not in split.expr.free_symbols:
+                    raise
+                fact = sign_is(KINDS[self.sign(split.expr)], split.expr)
+                if fact in self.near.region.facts:
+                    raise Undecided("a sign could not be settled") from None
+                self.near = self.near.given(fact)
+
+    def limit(self, value: sp.Expr) -> sp.Expr:
+        """What a value tends to, if that is proved."""
+        found = value if value in INFINITE else self.germs.limit(self.germ(value))
+        if self.germs.is_exact(found):
+            return found
+        plain = substitute(found, dict.fromkeys(self.germs.bounded, sp.S.Zero))
+        if is_undefined(plain) or self.germs.sign(found - plain):
+            raise Undecided("no limit was found")
+        return plain

@@ -1,0 +1,1 @@
+"""Limits in the scale of powers, logarithms and exponentials, with parameters."""
