@@ -1,7 +1,7 @@
 """That an expansion holds to a stated order, decided from the leading term of its remainder."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -9,18 +9,21 @@ from typing import Any
 import sympy as sp
 
 from workbench.errors import DomainError, FormulaError, Undecided
+from workbench.proof.calculus.settle import settle
+from workbench.proof.calculus.terms import INFINITY, Value, bound, compared_fully, has_calculus
 from workbench.proof.decide import within
 from workbench.proof.engine import candidates
 from workbench.proof.engine.region import EVERYWHERE, Effort, Point, Region
 from workbench.proof.engine.solver import ask
 from workbench.proof.forms import Form
-from workbench.proof.reading import Value
 from workbench.proof.remainder import Remainder, proves
 from workbench.proof.result import Check
 from workbench.proof.setting import Setting, shown, symbol
 from workbench.symbolic.local.series import Term
+from workbench.symbolic.numbers.defined import Truth, joined
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.logic import negate
 from workbench.symbolic.signs.context import PointContext
 from workbench.symbolic.signs.points import truth_at
 from workbench.symbolic.text.domain import Domain
@@ -85,6 +88,8 @@ class Expansion(Form):
         if setting.given.has(v) or order.expr.has(v):
             raise FormulaError(f"the order and the assumptions cannot hold {v}; its domain gives the side")
         limit, paths = self._approaches(setting, v)
+        if has_calculus(*remainder, order.expr, setting.given):
+            return self._as_limits(setting, v, remainder, order.expr, paths)
         germs = [Remainder(remainder.at({v: path}), order.expr, self.little_o, paths[path]) for path in paths]
         box = {s: domain for s, domain in setting.box.items() if s != v}
         effort = Effort(3, clock() + setting.seconds / 2)
@@ -121,6 +126,25 @@ class Expansion(Form):
             "found no leading term of the remainder, or no parameters that are allowed",
             out_of_time=bool(short),
         )
+
+    def _as_limits(
+        self, setting: Setting, v: sp.Symbol, remainder: Value, order: sp.Expr, paths: dict[sp.Expr, sp.Basic]
+    ) -> Check:
+        """With a limit or an integral in it, the claim is that |remainder|/t^order tends to 0, or to a number."""
+        ratio, sides = Value(sp.Abs(remainder.expr, evaluate=False) / Q**order, remainder.guard), []
+        for path, scope in paths.items():
+            size = bound(ratio.at({v: path}), Q, [Value(sp.S.Zero, sp.true)], "+")
+            kind, most = (sp.Eq, sp.S.Zero) if self.little_o else (sp.Lt, INFINITY)
+            sides.append(
+                joined("or", [Truth(negate(scope), scope), compared_fully(kind, size.expr, most, size.guard)])
+            )
+        claim, box = joined("and", sides), {s: domain for s, domain in setting.box.items() if s != v}
+        result = settle(claim, setting.given, box, setting.seconds, (), setting.prove)
+        if result.status != "refuted":
+            return result
+        if "oscillates" in result.reason and not self.little_o:
+            return Check("undecided", "the remainder oscillates, and could not be bounded")
+        return replace(result, reason=f"of the remainder over its bound, {result.reason}")
 
     def _approaches(self, setting: Setting, v: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.Basic]]:
         """The limit; and for each side, the variable in terms of Q, with the parameters that have that side."""

@@ -6,7 +6,7 @@ tree, before anything is simplified.
 
 from collections.abc import Collection, Mapping
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
@@ -14,18 +14,16 @@ from workbench.errors import FormulaError
 from workbench.proof.calculus.terms import (
     INFINITY,
     Binder,
-    Integral,
-    Limit,
+    Value,
+    bound,
     compared_fully,
-    is_finite,
-    loosened,
+    difference_quotient,
     misplaces_infinity,
 )
 from workbench.symbolic.functions.table import RESERVED, SPELLINGS
 from workbench.symbolic.numbers import defined as rules
 from workbench.symbolic.numbers.defined import Truth
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Implicit, Root
 from workbench.symbolic.numbers.logic import negate
 from workbench.symbolic.numbers.terms import KINKS, parts, sign_is
@@ -36,16 +34,6 @@ from workbench.symbolic.text.syntax import Node, Reading, Scope, fail, syntax_tr
 _RESERVED = {*RESERVED, *EXTREMA, "Piecewise", "diff"}
 _INFINITIES = ("oo", "inf", "Inf", "infinity", "Infinity", "infty")
 _MISPLACED = "oo can be an end, or a whole side of a comparison; for anything else write a limit"
-
-
-class Value(NamedTuple):
-    """An expression, and the condition for it to be defined."""
-
-    expr: sp.Expr
-    guard: sp.Basic
-
-    def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Value":
-        return Value(substitute(self.expr, values), substitute(self.guard, values))
 
 
 class Vocabulary:
@@ -119,6 +107,8 @@ class Vocabulary:
             self.readings[formula], value = interpret(formula, self.scope(arguments), built, is_value=True)
             return value
         formula = formula if isinstance(formula, sp.Basic) else getattr(formula, "expr", formula)  # a gauge
+        if isinstance(formula, sp.Expr) and formula.has(sp.Integral, sp.Limit, sp.oo, -sp.oo):
+            return self._with_calculus(formula, arguments)
         expr = as_expression(formula)
         if not isinstance(expr, sp.Expr):
             raise FormulaError(f"expected a value, but {to_text(expr)} is a condition")
@@ -126,6 +116,27 @@ class Vocabulary:
         meanings = self._abbreviated(expr.free_symbols | guard.free_symbols, arguments)
         value = Value(expr, guard).at({symbol: meaning.expr for symbol, meaning in meanings.items()})
         return Value(value.expr, sp.And(value.guard, *(meaning.guard for meaning in meanings.values())))
+
+    def _with_calculus(self, formula: sp.Expr, arguments: Collection[str]) -> Value:
+        """A SymPy expression that holds oo, a ``Limit`` or an ``Integral``."""
+        if formula.is_infinite and formula.is_Number:
+            return Value(sp.sign(formula) * INFINITY, sp.true)
+        if isinstance(formula, sp.Limit):
+            body, v, *ends, side = *formula.args[:3], {"+-": ""}.get(way := str(formula.args[3]), way)
+        elif isinstance(formula, sp.Integral) and len(formula.limits[-1]) == 3:
+            *inner, (v, *ends) = formula.limits
+            body, side = sp.Integral(formula.function, *inner) if inner else formula.function, None
+        else:
+            names = {
+                term: sp.Symbol(f"{{{n}}}") for n, term in enumerate(formula.atoms(sp.Integral, sp.Limit))
+            }
+            if formula in names or (plain := formula.xreplace(names)).has(sp.oo, -sp.oo):
+                raise FormulaError(f"cannot read {formula}: an integral needs two ends, and {_MISPLACED}")
+            terms = {name: self.value(term, arguments) for term, name in names.items() if plain.has(name)}
+            value = self.value(plain, arguments).at({name: term.expr for name, term in terms.items()})
+            return Value(value.expr, sp.And(value.guard, *(term.guard for term in terms.values())))
+        places = [self.value(end, arguments) for end in ends]
+        return bound(self.value(body, (*arguments, v.name)), as_expression(v), places, side)
 
     def truth(self, condition: Any) -> Truth:
         """Read a condition; a list of them means all."""
@@ -185,14 +196,6 @@ def _may_cross(root: Root) -> sp.Basic:
     return negate(sign_is(sp.Gt, lo) | sign_is(sp.Lt, hi))
 
 
-def _quotient(value: Value, v: sp.Symbol) -> Value:
-    """The derivative of a formula that holds a limit or an integral, as the limit that defines it."""
-    h = sp.Dummy("h")
-    moved = value.at({v: v + h})
-    term = Limit.of((moved.expr - value.expr) / h, moved.guard & value.guard, h, sp.S.Zero, sp.S.Zero)
-    return Value(term, is_finite(term))
-
-
 class _Reader(Builder):
     def __init__(self, source: str, vocabulary: Vocabulary, arguments: Collection[str] = ()) -> None:
         super().__init__(source, {*vocabulary.symbols, *arguments})
@@ -231,7 +234,7 @@ class _Reader(Builder):
         if not variables or not all(v.is_Symbol for v in variables):
             fail(self.source, node.position, "diff takes an expression and symbols, as in diff(x^2, x),")
         if expr.has(Binder):
-            return reduce(_quotient, variables, Value(expr, self.guard(node.args[0])))
+            return reduce(difference_quotient, variables, Value(expr, self.guard(node.args[0])))
         if any(isinstance(part, KINKS) and part.has(*variables) for part in parts(expr)):
             fail(self.source, node.position, "diff cannot cross min, max, abs or Piecewise; take one piece")
         slope = reduce(derivative, variables, expr)
@@ -253,11 +256,9 @@ class _Reader(Builder):
             fail(self.source, node.position, f"{node.text} takes a formula, its variable {usage},")
         body, name, *ends = args
         inner = _Reader(self.source, self.vocabulary, (*self.arguments, name.text))
-        rest = [*map(self.value, ends), *[sp.Integer({"+": 1, "-": -1, "": 0}[node.side])] * is_limit]
-        term = (Limit if is_limit else Integral).of(
-            inner.value(body), inner.guard(body), sp.Symbol(name.text), *rest
-        )
-        return Value(term, sp.And(is_finite(term), *(loosened(self.guard(e), self.value(e)) for e in ends)))
+        places = [Value(self.value(end), self.guard(end)) for end in ends]
+        formula = Value(inner.value(body), inner.guard(body))
+        return bound(formula, sp.Symbol(name.text), places, node.side if is_limit else None)
 
     def condition(self, node: Node) -> sp.Basic:
         plain = super().condition(node)
@@ -283,11 +284,11 @@ class _Reader(Builder):
             needs.append(rules.call_needs(SPELLINGS[node.text], args))
         elif (
             node.kind == "call"
-            and isinstance(bound := self.value(node), Implicit)
-            and node.text == type(bound).__name__
+            and isinstance(term := self.value(node), Implicit)
+            and node.text == type(term).__name__
         ):
             needs[0] = sp.And(*(need for need in sp.And.make_args(needs[0]) if not need.has(args[1])))
-            needs.append(_may_cross(bound) if isinstance(bound, Root) else sp.true)
+            needs.append(_may_cross(term) if isinstance(term, Root) else sp.true)
         return sp.And(*needs)
 
     def truth(self, node: Node) -> Truth:

@@ -6,9 +6,9 @@ import sympy as sp
 from flint import arb
 
 from workbench.errors import Undecided
+from workbench.proof.calculus.terms import Value
 from workbench.proof.engine.region import Point, Region
 from workbench.proof.engine.signs import Signs
-from workbench.proof.reading import Value
 from workbench.symbolic.limits.scale import Split
 from workbench.symbolic.local.series import Flat, Term, leading
 from workbench.symbolic.numbers.balls import enclose, precision

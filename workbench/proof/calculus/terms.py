@@ -1,7 +1,7 @@
 """The terms that stand for limits, integrals and infinity, and the meaning of a comparison that holds them."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
 
@@ -14,6 +14,17 @@ from workbench.symbolic.numbers.terms import parts
 #: What ``oo`` is read as. SymPy's own marks a value as undefined.
 INFINITY = sp.Dummy("oo", dummy_index=20)
 NO_VALUE = sp.Integer(2)
+_SIDES = {"+": 1, "-": -1, "": 0}
+
+
+class Value(NamedTuple):
+    """An expression, and the condition for it to be defined."""
+
+    expr: sp.Expr
+    guard: sp.Basic
+
+    def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Value":
+        return Value(substitute(self.expr, values), substitute(self.guard, values))
 
 
 class Extent(sp.Function):
@@ -24,12 +35,6 @@ class Binder(Bound):
     """A term that binds a variable. Its body has no value wherever the formula that was typed has none."""
 
     sought: ClassVar[Any] = None
-
-    @classmethod
-    def of(cls, body: sp.Expr, guard: sp.Basic, variable: sp.Symbol, *rest: sp.Expr) -> "Binder":
-        bound = sp.Dummy(variable.name)
-        guarded = piecewise([(body, loosened(guard, body))])
-        return cls(sp.Lambda(bound, substitute(guarded, {variable: bound})), *rest)
 
     def at(self, point: sp.Expr) -> sp.Expr:
         """The body at ``point``."""
@@ -55,6 +60,23 @@ class Area(Binder):
     @property
     def ends(self) -> tuple[sp.Expr, ...]:
         return tuple({INFINITY: sp.oo, -INFINITY: -sp.oo}.get(end, end) for end in self.bracket)
+
+
+def bound(body: Value, variable: sp.Symbol, ends: Sequence[Value], side: str | None) -> Value:
+    """A limit from ``side``, which is "+", "-" or ""; or an integral, if that is None."""
+    own = sp.Dummy(variable.name)
+    function = sp.Lambda(own, substitute(piecewise([(body.expr, loosened(*body))]), {variable: own}))
+    places = [end.expr for end in ends]
+    term = Integral(function, *places) if side is None else Limit(function, *places, _SIDES[side])
+    return Value(term, sp.And(is_finite(term), *(loosened(*end) for end in ends)))
+
+
+def difference_quotient(value: Value, v: sp.Symbol) -> Value:
+    """The derivative of a formula that holds a limit or an integral, as the limit that defines it."""
+    h = sp.Dummy("h")
+    moved = value.at({v: v + h})
+    quotient = piecewise([((moved.expr - value.expr) / h, moved.guard & value.guard)])
+    return bound(Value(quotient, sp.true), h, [Value(sp.S.Zero, sp.true)], "")
 
 
 def parameters(expr: sp.Basic) -> set[sp.Symbol]:
@@ -83,6 +105,8 @@ def _operands(expr: sp.Expr, through_arithmetic: bool = True) -> Iterator[sp.Exp
 
 def misplaces_infinity(expr: sp.Expr) -> bool:
     """Whether ``oo`` is anything but the whole value, a case of it, or an end of a limit or an integral."""
+    if not expr.has(INFINITY):
+        return False
     inside = (term for term in _operands(expr, False) if term not in (INFINITY, -INFINITY))
     return any(
         part == INFINITY
@@ -92,7 +116,7 @@ def misplaces_infinity(expr: sp.Expr) -> bool:
     )
 
 
-def loosened(guard: sp.Basic, expr: sp.Expr) -> sp.Basic:
+def loosened(expr: sp.Expr, guard: sp.Basic) -> sp.Basic:
     """The condition for ``expr`` to have a value, where that value may be infinite."""
     return guard.xreplace({is_finite(term): sp.true for term in _operands(expr) if isinstance(term, Binder)})
 
@@ -105,7 +129,7 @@ def compared_fully(kind: type, left: sp.Expr, right: sp.Expr, guard: sp.Basic) -
     finite = compared(kind, left, right, sp.And(guard, *map(is_finite, sides)))
     one, other = map(Extent, sides)
     valued = sp.And(
-        loosened(loosened(guard, left), right),
+        loosened(right, loosened(left, guard)),
         negate(sp.And(*map(is_finite, sides))),
         *(relation(sp.Ne, extent, NO_VALUE) for extent in (one, other)),
     )
