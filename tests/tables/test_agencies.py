@@ -157,9 +157,9 @@ FILES = {
         "BRON: EEN INSTITUUT\nOpmerking: door verplaatsingen zijn deze reeksen, mogelijk, inhomogeen\n\n"
         "YYYYMMDD  = Datum (YYYY=jaar, MM=maand, DD=dag)\nRH        = Uursom (in 0.1 mm), -1 voor <0.05 mm\n\n"
         "# STN,YYYYMMDD,   HH,   DD,   FH,   RH\n\n"
-        "  990,19900102,   23,  200,   30,    5\n  990,19900102,   24,  210,     ,    0\n",
+        "  990,19900102,   23,  200,   30,   -1\n  990,19900102,   24,  210,     ,    0\n",
         ("1990-01-02 23:00", "1990-01-03 00:00"),
-        {"FH": [30, NAN], "RH": [5, 0]},
+        {"FH": [30, NAN], "RH": [0, 0]},
     ),
     "UCI air quality": (
         "Date;Time;CO(GT);NOx(GT);AH;;\n13/03/2004;18.00.00;2,6;166;0,7578;;\n13/03/2004;19.00.00;2;103;0,7255;;\n;;;;;;\n",
@@ -200,6 +200,13 @@ FILES = {
         "1990,1,2,22,1510\n1990,1,2,23,-32767\n1990,1,3,0,1320\n1990,1,3,1,1290\n",
         ("1990-01-02 22:00", "1990-01-02 23:00"),
         {"column 5": [1510, NAN, 1320, 1290]},
+    ),
+    "SMHI": (
+        "Stationsnamn;Klimatnummer;Mäthöjd\nEn ort;99001;2.0\n\nFrån;Till;Höjd (meter över havet);Latitud\n"
+        "2008-01-01 00:00:00;2020-01-01 00:00:00;392.2;68.35\n\nDatum;Tid (UTC);Lufttemperatur;Kvalitet;;Utsnitt:\n"
+        "2008-01-01;00:00:00;-5.1;G;;Kontrollerade data\n2008-01-01;01:00:00;-5.3;G\n2008-01-01;02:00:00;-5.4;G\n",
+        ("2008-01-01 00:00", "2008-01-01 01:00"),
+        {"Lufttemperatur": [-5.1, -5.3, -5.4]},
     ),
     "CAMELS forcing": (
         " 41.10\n 210.00\n 123456789\nYear Mnth Day Hr\tDayl(s)\tPRCP(mm/day)\n"

@@ -287,3 +287,41 @@ def test_a_legacy_code_page_is_guessed_aloud(read, notes, word, encoding):
 
 def test_a_decimal_mark_taken_from_another_column_is_reported(read, notes):
     assert "read '1.234' in 'a' as 1234" in notes(read("a\tcodes\n1.234\t2,7\n2.345\t5\n"))
+
+
+@pytest.mark.parametrize("form", ["({})", "{}-", "<{}", "{} m3/s", "${}"])
+def test_a_column_that_stays_text_is_reported(read, notes, form):
+    text = CLEAN.assign(flow=CLEAN["flow"].map(form.format)).to_csv()
+    assert f"'flow' stays text, as cells such as '{form.format(0.5)}'" in notes(read(text))
+    assert notes(read(text, columns=["level"])) == ""
+
+
+def test_text_is_the_same_however_it_was_saved(read):
+    stray = "site,a\nBru\u0308cke\xa0Süd,1\nÉté à Genève,2\n".encode() + "Zoë,3\n".encode("cp1252")
+    assert list(read(stray)["site"]) == ["Brücke Süd", "Été à Genève", "Zoë"]
+
+
+def test_serial_numbers_under_a_doubtful_name_are_reported(read, notes):
+    assert "name the column date" in notes(read("time,a\n44269.02,1\n44269.06,2\n"))
+
+
+def test_a_first_row_with_a_word_never_becomes_the_header_unseen(read, notes):
+    body = "1.5,gap\n2.5,3\n3.5,4\n"
+    assert "took line 1 for the header" in notes(read(body))
+    for table in (read(body, header=0), read(f"# a,b\n{body}")):
+        np.testing.assert_array_equal(table, [[1.5, np.nan], [2.5, 3], [3.5, 4]])
+
+
+@pytest.mark.parametrize(
+    ("head", "rows", "times", "columns"),
+    [
+        ("Hour,Min,a", ("0,0,1", "0,30,2"), ["00:00", "00:30"], ["a"]),
+        ("Hour,Min,Max", ("0,3,5", "1,4,6"), ["00:00", "01:00"], ["Min", "Max"]),
+        ("Hour,mm", ("0,3", "1,4"), ["00:00", "01:00"], ["mm"]),
+        ("Hour,a", ("30,1", "1430,2"), ["00:30", "14:30"], ["a"]),
+        ("HR,a", ("55,1", "45,2"), ["00:00", "00:00"], ["HR", "a"]),
+    ],
+)
+def test_a_measurement_is_not_taken_for_the_time(read, head, rows, times, columns):
+    table = read(f"Year,Month,Day,{head}\n" + "".join(f"2020,1,2,{row}\n" for row in rows))
+    assert (list(table.index.strftime("%H:%M")), list(table)) == (times, columns)

@@ -1,7 +1,10 @@
 """One file's columns of text, as a DataFrame with its dates as the index."""
 
+import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -16,6 +19,8 @@ from workbench.tables.source import Source
 from workbench.tables.stamps import take_index
 from workbench.tables.stations import apply_format, declared_missing
 from workbench.tables.workbook import STORED
+
+_NEARLY_A_NUMBER = re.compile(r"[(<>≤≥~$€£]?=? ?[+-]?\d[\d.,]* ?(?:[-)*#$€£]|°?[^\W\d]{0,3}[²³23]?(?:/\w+)?)")
 
 
 @dataclass(frozen=True)
@@ -46,13 +51,31 @@ def _note_encoding(cells: Cells, text: list[str], source: Source) -> None:
         )
 
 
-def _needed(numeric: list[str], names: Collection[str], wanted: Sequence[str] | None) -> list[str]:
-    """The columns to convert, since a flaw in another does not matter. A join may put a file's name first."""
+def _as_text(column: list[str]) -> list[str | None]:
+    words = {
+        cell: unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().removesuffix(STORED) or None
+        for cell in dict.fromkeys(column)
+    }
+    return [words[cell] for cell in column]
+
+
+def _note_near_numbers(name: str, column: list[str], source: Source) -> None:
+    """Say why a column such as (1.5), <0.1 or 12 m stays text."""
+    distinct = map(numbers.tidy, islice(dict.fromkeys(column), 300))
+    sample = [cell for cell in distinct if cell and not numbers.is_number(cell)]
+    if 2 * len(near := list(filter(_NEARLY_A_NUMBER.fullmatch, sample))) > len(sample) > 1:
+        source.note(
+            f"{name!r} stays text, as cells such as {near[0]!r} are not plain numbers; to use it, correct them"
+        )
+
+
+def _needed(among: list[str], names: Collection[str], wanted: Sequence[str] | None) -> list[str]:
+    """The columns that are wanted, since a flaw in another does not matter. A join may put a file's name first."""
     if wanted is None or len(names) == 1:
-        return numeric
+        return among
     keys = [name_key(spelled(name, names)) for name in wanted]
     joined = tuple(key for key in keys if key not in map(name_key, names))
-    return [n for n in numeric if name_key(n) in keys or any(key.endswith(name_key(n)) for key in joined)]
+    return [n for n in among if name_key(n) in keys or any(key.endswith(name_key(n)) for key in joined)]
 
 
 def _convert(
@@ -89,6 +112,10 @@ def build_table(layout: Layout, options: Options, source: Source) -> pd.DataFram
 
     kinds = {name: _kind(column, missing(name)) for name, column in cells.columns.items()}
     station = apply_format(cells, kinds, layout.preamble, source)
+    if layout.found_no_header and not station:
+        source.note(
+            f"found no header, so the columns are numbered; if it has one, set {option('header')} to its line"
+        )
     index = take_index(cells, kinds, options.dayfirst, source)
     if station:
         cells.columns = {new: cells.columns[old] for old, new in station.items()}
@@ -102,11 +129,10 @@ def build_table(layout: Layout, options: Options, source: Source) -> pd.DataFram
         raise source.error(f"no column holds plain numbers (the first row is {first}); remove units and text")
     marks = {name: missing(name) for name in _needed(numeric, columns, options.wanted)}
     values = _convert(cells, marks, options.decimal, "." if station else None, layout.separator, source)
-    text = {
-        name: [cell.strip().removesuffix(STORED) or None for cell in column]
-        for name, column in columns.items()
-        if name not in values
-    }
+    others = [name for name in columns if name not in values]
+    text = {name: _as_text(columns[name]) for name in others}
+    for name in _needed([name for name in others if name not in numeric], columns, options.wanted):
+        _note_near_numbers(name, columns[name], source)
     table = pd.DataFrame(values | text, index=index, columns=list(columns))
     if index is None and ends_in_totals(list(values.values())):
         source.note(f"dropped line {cells.lines[-1]}, which is the total of the rows above it")

@@ -12,9 +12,9 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|(?!.*[a-z]{4}|\w+ ?[(\[]).*[/%°^].*|\d+[sdn]|-*|units?|none|unitless|dimensionless|"
     r"(?:[kcmμu]?(?:m|g|l|s|pa|w|j|v)[23]?)(?:[ .*]?(?:k?m|s|l|kg|hr?|d|day)\^?-\d)*|ft3?|cfs|cms|cusecs?|cumecs?|"
     r"hpa|mb|m?bar|in|inch(es)?|kn|kts?|knots|mph|n?mi|m ?a[os][dl]|m ?ahd|pp[mbt]v?|psu|ntu|percent|pct|volts?|"
-    r"deg(rees?)?[ _]?([cftk]|true|north|east|celsius)?|[cfk]|celsius|kelvin|fahrenheit|"
+    r"deg(rees?)?[ _]?([cftk]|true|north|east|celsius)?|(?-i:[CFK])|celsius|kelvin|fahrenheit|"
     r"(cubic |milli|centi|kilo)?(met(er|re)s?|feet)(( per |/)\w+)?|\w+/(day|hour|sec(ond)?)|"
-    r"sec(ond)?s?|h|hours|days|yr|mo|dy|hr|mn|y+.?m+.?d+|d+.?m+.?y+|hh:?mm.*|utc|gmt|eur|usd|gbp",
+    r"sec(ond)?s?|hours|days|yr|mo|dy|hr|mn|y+.?m+.?d+|d+.?m+.?y+|hh:?mm.*|utc|gmt|eur|usd|gbp",
     re.I,
 )
 _STACKED = 4  # the rows that a header may fill, with its units and the like
@@ -48,18 +48,29 @@ def is_units(row: list[str], kinds: list[str]) -> bool:
     labels = [cell for cell in (_labels(row, kinds) if len(row) >= len(kinds) else row) if cell]
     if is_data(row, kinds) or any(is_number(cell) and cell != "1" for cell in labels):
         return False
-    units = sum(map(bool, map(_UNIT.fullmatch, labels)))
-    return units == len(labels) or (2 * units >= len(labels) and not _names_dates(row))
+    units = list(filter(_UNIT.fullmatch, labels))
+    plain = sum(len(unit) > 1 or unit == "m" for unit in units)  # a single letter may as well be a name
+    return units == labels or (2 * plain >= len(labels) and not _names_dates(row))
+
+
+def is_flawed(row: list[str], kinds: list[str]) -> bool:
+    """Whether a row that is not plainly data may be data with a flaw, which must not pass unseen."""
+    labels = _labels(row, kinds)
+    numbers = any(map(is_number, labels)) and not _names_dates(row)
+    return (numbers or all(map(is_missing, labels))) and not is_units(row, kinds)
 
 
 def _first_data(rows: list[list[str]], kinds: list[str]) -> int:
     data = [i for i, row in enumerate(rows) if is_data(row, kinds)] or [len(rows)]
     start = data[0]
-    if not any(is_names(row, kinds) for row in rows[:start]):
-        # A title can pass for data, as "Exported,2024-01-31" does; the real header then follows shortly.
-        later = [i for i in range(start, min(data[-1], start + 30)) if is_names(rows[i], kinds)]
-        if later and sum(i < later[0] and len(rows[i]) >= len(kinds) for i in data) <= 3:
-            start = next(i for i in data if i > later[0])
+    named = [row for row in rows[:start] if is_names(row, kinds)]
+    # Details of an export can pass for data, as "Exported,2024-01-31" does; the real header then follows shortly.
+    for i in range(start, min(data[-1], start + 30)):
+        if is_names(rows[i], kinds) and (
+            not named or (_names_dates(rows[i]) and not any(map(_names_dates, named)))
+        ):
+            few = sum(j < i and len(rows[j]) >= len(kinds) for j in data) <= 3
+            return next(j for j in data if j > i) if few else start
     return start
 
 
@@ -83,9 +94,7 @@ def find_header(rows: list[list[str]], kinds: list[str]) -> tuple[int | None, in
         row = rows[above + 1]
         labels = _labels(row, kinds)[: len(row)]
         units = is_units(row, kinds) or len(set(labels)) < len(labels)
-        spoilt = not is_units(row, kinds) and (  # a row of data with a flaw, to be reported
-            all(map(is_missing, labels)) or (any(map(is_number, labels)) and not _names_dates(row))
-        )
+        spoilt = is_flawed(row, kinds)
         dated = [
             r for r in rows[top : above + 1] if len(r) == len(row) and _names_dates(r) and is_names(r, kinds)
         ]

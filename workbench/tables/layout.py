@@ -13,6 +13,7 @@ from workbench.tables.header import (
     find_header,
     header_names,
     is_data,
+    is_flawed,
     is_names,
     is_units,
     uncommented,
@@ -40,6 +41,7 @@ class Layout:
     lines: list[str]
     numbers: list[int]
     preamble: str
+    found_no_header: bool
 
 
 def _separator(sample: list[str]) -> str:
@@ -50,7 +52,8 @@ def _separator(sample: list[str]) -> str:
         cells = [(len(cell), kind(cell)) for row in rows for cell in row]
         freed[separator] = sum(size for size, what in cells if what in ("number", "date", "clock"))
         stuck[separator] = sum(size for size, what in cells if what == "text")
-    alone = sum(len(line) for line in sample if kind(tidy(line.strip('"'))) in ("number", "date"))
+    whole = [line for line in sample if not line.startswith(",")]
+    alone = sum(len(line) for line in whole if kind(tidy(line.strip('"'))) in ("number", "date"))
     if 2 * max(freed.values()) <= alone:
         return "\t"
     chosen = next(separator for separator in freed if 2 * freed[separator] >= max(freed.values()))
@@ -110,6 +113,10 @@ def _given_header(line: int, source: Source) -> int:
     return at
 
 
+def _is_observation(row: list[str], kinds: list[str]) -> bool:
+    return is_data(row, kinds) or (len(row) >= len(kinds) and is_flawed(row, kinds))
+
+
 def _agency_columns(
     rows: list[list[str]], kept: list[int], source: Source
 ) -> tuple[list[str], list[str], int] | None:
@@ -133,20 +140,21 @@ def _found_columns(
     if start >= len(kept):
         raise source.error(NO_ROWS)
     below = -1 if header is None else kept[header]
-    if header is not None and is_units(rows[header], kinds):
-        above = source.lines[kept[header - 1] + 1 if header else 0 : below]
-        if (names := commented_header(above, separator, kinds)) and not is_units(names, kinds):
-            return names, start
     commented = commented_header(source.lines[below + 1 : kept[start]], separator, kinds)
     if header is None or (commented and not is_names(rows[header], kinds)):
         return commented, start
-    if unread := [i for i in range(header + 1, start) if not is_units(rows[i], kinds)]:
-        line, step = (
-            source.numbers[kept[unread[0]]],
-            f"set {option('header')} to {source.numbers[kept[unread[0]]]}",
+    line, units, flawed = source.numbers[below], is_units(rows[header], kinds), is_flawed(rows[header], kinds)
+    if units or flawed:
+        above = source.lines[kept[header - 1] + 1 if header else 0 : below]
+        if (names := commented_header(above, separator, kinds)) and not is_units(names, kinds):
+            return names, start if units else header
+    if flawed and len(rows[header]) == len(kinds) and "text" in map(kind, rows[header]):
+        source.note(
+            f"took line {line} for the header; if it is data, set {option('header')} to the right line, or to 0"
         )
-        source.note(f"took line {line} for units or remarks under the header; if it holds the names, {step}")
-    line = source.numbers[below]
+    if unread := [source.numbers[kept[i]] for i in range(header + 1, start) if not is_units(rows[i], kinds)]:
+        step = f"if it holds the names, set {option('header')} to {unread[0]}"
+        source.note(f"took line {unread[0]} for units or remarks under the header; {step}")
     return header_names(source.lines[below], separator, rows[start : start + 20], kinds, line, source), start
 
 
@@ -181,16 +189,15 @@ def find_layout(source: Source, header_line: int | None) -> Layout:
     elif known := _agency_columns(rows, kept, source):
         names, kinds, start = known
     elif header_line == 0:
-        names, start = None, 0 if is_data(rows[0], kinds) else find_header(rows, kinds)[1]
+        names = None
+        start = next((i for i, row in enumerate(rows) if _is_observation(row, kinds)), len(rows))
     else:
         names, start = _found_columns(rows, kept, kinds, separator, source)
-        if names is None:
-            step = f"if it has one, set {option('header')} to its line"
-            source.note(f"found no header, so the columns are numbered; {step}")
     if start >= len(kept):
         raise source.error(NO_ROWS)
     numbers = [source.numbers[i] for i in kept[start:]]
     preamble = "\n".join(every[: kept[start]])
-    layout = Layout(separator, names or [""] * len(kinds), kinds, lines[start:], numbers, preamble)
+    unnamed = names is None and header_line is None
+    layout = Layout(separator, names or [""] * len(kinds), kinds, lines[start:], numbers, preamble, unnamed)
     _count_comments(skipped, kept[start - 1] if start else at, kept[start], layout, source)
     return layout

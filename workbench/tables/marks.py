@@ -137,9 +137,10 @@ def suspects(column: np.ndarray) -> dict[float, int]:
     """The values that look like marks for a missing value, and how often each occurs."""
     values, counts = np.unique(column[np.isfinite(column)], return_counts=True)
     coded = np.isin(values, _CODES) | (np.abs(values) >= _FILL)
-    found = np.zeros(len(values), dtype=bool)
+    others, found = values[~coded], np.zeros(len(values), dtype=bool)
     for i in np.flatnonzero(coded)[: 2 * _MOST_OUTSIDE]:
-        found[i] = _apart(values[i], values[~coded]) or _is_spike(i, values, counts)
+        telling = counts[i] > 1 or len(others) >= (_NEAREST if values[i] == 99 else 1)
+        found[i] = (telling and _apart(values[i], others)) or _is_spike(i, values, counts)
     for sign in (1, -1):
         for outside in range(1, min(_MOST_OUTSIDE, len(values) - _FEWEST_NEAREST) + 1):
             if _is_detached(sign * values[::sign], counts[::sign], outside):

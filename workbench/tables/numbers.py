@@ -17,7 +17,7 @@ _NUMBER = re.compile(
     re.I,
 )
 _MISSING = re.compile(
-    r"[-–—.?*_/ :]*|#[a-z/0 ]+[!?]?|#+|<na>|[+-]?nan|n[./]?[ad]\.?|nat|null|none|nil|missing|no ?data|m|"
+    r"[-–—.?*_/ :]*|#[a-z/0 ]+[!?]?|#+|<na>|[+-]?nan|n[./]?[ad]\.?|nat|null|none|nil|missing|no ?data|m|(?-i:MM)|"
     r"eqp|ice|ssn|bkw|dis|rat|mnt|fld|pr|tst",  # the last line holds the USGS codes for no value
     re.I,
 )

@@ -33,7 +33,9 @@ _OTHER_FORMATS = {
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _WELL_QUOTED = re.compile(r'(?:[^"]*+(?<![^,;\t| ])"(?:[^"]|"")*+"(?![^,;\t| ]))*+[^"]*+')
+_STRAY = re.compile("[\udc80-\udcff]")  # as surrogateescape decodes a byte
 _LINES_IN_A_CELL = 200
+_SAMPLED = 1_000_000
 
 
 @dataclass
@@ -90,7 +92,7 @@ def _bytes(given: Any, source: Source) -> bytes | str:
 
 def _code_page(content: bytes) -> str:
     """Windows-1252, where accents stand among plain letters, unless whole words are in another script."""
-    words = re.findall(rb"[A-Za-z]*+[\x80-\xff][\x40-\x7e\x80-\xff]*", content[:100_000])
+    words = re.findall(rb"[A-Za-z]*+[\x80-\xff][\x40-\x7e\x80-\xff]*", content[:_SAMPLED])
     foreign = sum(len(word) for word in words if re.search(rb"[\x80-\xff]{3}", word))
     if 2 * foreign <= sum(map(len, words)):
         return "cp1252"
@@ -98,6 +100,16 @@ def _code_page(content: bytes) -> str:
 
     best = from_bytes(b" ".join(dict.fromkeys(words)), cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else "cp1252"
+
+
+def _guess(content: bytes, source: Source) -> str:
+    """The text of a file that is not valid UTF-8, though it may be so but for a stray byte or two."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    if 4 * len(_STRAY.findall(text[:_SAMPLED])) < len(re.findall(r"[^\0-\x7f]", text[:_SAMPLED])):
+        source.guessed_encoding = "UTF-8 with stray bytes of cp1252"
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), text)
+    source.guessed_encoding = _code_page(content)
+    return content.decode(source.guessed_encoding, errors="replace")
 
 
 def _decode(content: bytes, encoding: str | None, source: Source) -> str:
@@ -115,8 +127,7 @@ def _decode(content: bytes, encoding: str | None, source: Source) -> str:
         if encoding:
             step = f"set {option('encoding')} to the right one"
             raise source.error(f"byte {error.start} is not in the encoding {encoding}; {step}") from None
-    source.guessed_encoding = _code_page(content)
-    return content.removeprefix(codecs.BOM_UTF8).decode(source.guessed_encoding, errors="replace")
+    return _guess(content.removeprefix(codecs.BOM_UTF8), source)
 
 
 def _join_quoted(lines: list[str]) -> None:
@@ -131,8 +142,9 @@ def _join_quoted(lines: list[str]) -> None:
 
 def _split(text: str, source: Source) -> None:
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise source.error("this is binary, not a table; use CSV, TSV, text or xlsx")
+    if (nul := text.find("\x00")) >= 0:
+        cause = "this holds a NUL byte, so it is binary or damaged; remove it, or use CSV, TSV, text or xlsx"
+        raise source.error(cause, text.count("\n", 0, nul) + 1)
     if text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml")):
         raise source.error("this is a web page or XML, not a table; download the data again as CSV")
     source.lines = text.split("\n")

@@ -20,6 +20,7 @@ _CALENDAR = (
 _HOUR = ("hour", "hr", "hh", "hhmm", "hrmn", "stunde", "heure", "hora")
 _TIME_NAME = re.compile(r"(time|zeit|uhrzeit|heure|hora)\b.*", re.I)
 _DOTTED = re.compile(r"[0-2]?\d(\.[0-5]\d){2}")
+_SERIAL = re.compile(r"[1-5]\d{4}([.,]\d+)?")
 _EVENT_NAME = re.compile(r"max|min\b|minimum|gust|sun", re.I)  # a time of day that is itself a measurement
 _ZONE_NAME = re.compile(r"tz|time[ _]?zone", re.I)
 
@@ -39,50 +40,65 @@ def _within(column: list[str], low: int, high: int) -> bool:
 def _in_order(rows: list[tuple[int, ...]]) -> bool:
     """Whether the rows nearly always move one way, as dates do and measurements do not."""
     steps = [later > earlier for earlier, later in pairwise(rows) if later != earlier]
-    return len(steps) > 1 and abs(2 * sum(steps) - len(steps)) >= 0.9 * len(steps)
+    return bool(steps) and abs(2 * sum(steps) - len(steps)) >= 0.9 * len(steps)
+
+
+def _stamp_width(run: list[list[str]]) -> int:
+    """How many of these columns, from the first, could make up a date and its time."""
+    if all(dates.is_run_together(cell) and cell.isdecimal() for cell in map(tidy, run[0])):
+        return 1
+    if len(run) < 3 or not all(map(_within, run, (1600, 1, 1), (2299, 12, 31))):
+        return 0
+
+    def distinct(width: int) -> bool:
+        return len(set(zip(*run[:width], strict=True))) == len(run[0])
+
+    if distinct(2) and len(set(run[2])) > 1:
+        return 0  # one row a month, with a small count
+    width = 3
+    while width < len(run) and not distinct(width) and _within(run[width], 0, 24 if width == 3 else 59):
+        width += 1
+    return width
 
 
 def _nameless_dates(cells: Cells) -> list[str]:
     """In a file with no header, the columns of year, month, day, hour and minute, or the one of YYYYMMDD."""
     names = [name for name in cells.columns if re.fullmatch(r"column \d+", name)]
-    for i, name in enumerate(names):
+    for i in range(len(names)):
         run = [cells.columns[name] for name in names[i : i + 5]]
-        if all(dates.is_run_together(cell) and cell.isdecimal() for cell in map(tidy, run[0])):
-            size = 1
-        elif len(run) > 2 and all(map(_within, run, (1600, 1, 1), (2299, 12, 31))):
-            size = 3
-            for highest in (24, 59)[: len(run) - 3]:
-                if len(set(zip(*run[:size], strict=True))) == len(cells.lines) or not _within(
-                    run[size], 0, highest
-                ):
-                    break
-                size += 1
-        else:
-            continue
-        if _in_order([tuple(map(int, row)) for row in zip(*map(_whole, run[:size]), strict=True)]):
-            return names[i : i + size] if size > 1 else [name]
+        width = _stamp_width(run)
+        if _in_order([tuple(map(int, row)) for row in zip(*map(_whole, run[:width]), strict=True)]):
+            return names[i : i + width]
     return []
+
+
+def _is_hhmm(name: str, column: list[str]) -> bool:
+    """Whether a column of hours has minutes too, as 1430 does. Under the name HR, 55 is a humidity."""
+    if not _within(column, 0, 2400):
+        return False
+    times = set(map(int, _whole(column)))
+    return name.lower() in ("hhmm", "hrmn") or (max(times) > 100 and all(t % 100 < 60 for t in times))
 
 
 def _clock_columns(cells: Cells) -> list[str]:
     """The columns of hours, minutes and seconds."""
-    hour = _find(_HOUR, cells.columns)
-    if hour is None or not _within(cells.columns[hour], 0, 2400):
+    hour, names = _find(_HOUR, cells.columns), list(cells.columns)
+    if hour and _is_hhmm(hour, cells.columns[hour]):
+        return [hour]
+    if hour is None or not _within(cells.columns[hour], 0, 24):
         return []
-    if not _within(cells.columns[hour], 0, 24):
-        return [hour] if all(int(cell) % 100 < 60 for cell in _whole(cells.columns[hour])) else []
-    names = list(cells.columns)
     after = names[names.index(hour) + 1 :]
-    short = after[:1] if hour.lower() == "hh" else []  # elsewhere mm is rain, and min a minimum
-    minute = _find(("minute", "minutes", "mn", "mi"), names) or _find(("mm", "min"), short)
-    second = _find(("ss", "second"), after[1:2])
-    return [hour, *filter(None, (minute, minute and second))]
+    short = ["mm"] * (hour.lower() == "hh") + ["min"] * (not _find(["max"], names))  # or rain, and a minimum
+    minute = _find(("minute", "minutes", "mn", "mi"), names) or _find(short, after[:1])
+    if minute is None or not _within(cells.columns[minute], 0, 59):
+        return [hour]
+    return [hour, minute, *filter(None, [_find(("ss", "second"), after[1:2])])]
 
 
 def _clocks(cells: Cells, names: list[str]) -> list[str]:
     """Remove columns of hours (or of hhmm), minutes and seconds, and return their times."""
     parts = [_whole(cells.columns.pop(name)) for name in names]
-    if len(parts) == 1 and (names[0].lower() in ("hhmm", "hrmn") or not _within(parts[0], 0, 24)):
+    if len(parts) == 1 and _is_hhmm(names[0], parts[0]):
         return [f"{int(cell) // 100}:{int(cell) % 100:02}" for cell in parts[0]]
     return [":".join(f"{part:0>2}" for part in [*row, "0"][:3]) for row in zip(*parts, strict=True)]
 
@@ -122,6 +138,10 @@ def _take_dates(
     for name in filter(dates.DATE_NAME.fullmatch, columns):
         if kinds[name] == "text" and re.search(r"\d.*\d", first := columns[name][0]):
             source.note(f"{name!r} was not read as dates ({first[:30]!r}); write them as YYYY-MM-DD hh:mm")
+        elif all(_SERIAL.fullmatch(tidy(cell)) for cell in columns[name]):
+            source.note(
+                f"{name!r} was read as numbers; if they are a spreadsheet's dates, name the column date"
+            )
     return None
 
 
@@ -160,7 +180,7 @@ def take_index(
         index += dates.parse_clocks(times, cells.lines, source)
     if "tz_cd" in cells.columns:
         index -= usgs.utc_offsets(cells.take("tz_cd"), cells.lines, source)
-    for name in filter(_ZONE_NAME.fullmatch, cells.columns):
+    for name in (name for name in cells.columns if kinds[name] == "text" and _ZONE_NAME.fullmatch(name)):
         if zones := sorted(set(map(tidy, cells.columns[name])) - {"", "UTC", "GMT", "Z"}):
             source.note(f"times were left as written, in {', '.join(zones[:4])}; join only files in one zone")
     return index.rename("date")

@@ -4,7 +4,6 @@ import re
 
 from workbench.tables import usgs
 from workbench.tables.cells import Cells
-from workbench.tables.fields import column_kind
 from workbench.tables.numbers import tidy, to_float
 from workbench.tables.source import Source
 
@@ -25,6 +24,7 @@ _DECLARED = re.compile(
     r"(-\d+(?:\.\d+)?(?:e[+-]?\d+)?|9{3,}(?:\.\d+)?|99\.\d+)",
     re.I,
 )
+_TRACE = re.compile(r"^#? *(\w+) *[=:].*-1 (?:voor|for) <0\.05", re.M)
 
 
 def declared_missing(preamble: str) -> list[str]:
@@ -32,8 +32,8 @@ def declared_missing(preamble: str) -> list[str]:
     return _DECLARED.findall(preamble)
 
 
-def _blank_buoy_gaps(cells: Cells, kinds: dict[str, str], source: Source) -> None:
-    """In a file of the National Data Buoy Center, blank MM, and each column's own mark."""
+def _blank_buoy_gaps(cells: Cells, source: Source) -> None:
+    """In a file of the National Data Buoy Center, blank each column's own mark."""
     names = list(cells.columns)
     if not re.match(r"#?YY(YY)? MM DD hh", " ".join(names)):
         return
@@ -46,8 +46,7 @@ def _blank_buoy_gaps(cells: Cells, kinds: dict[str, str], source: Source) -> Non
         coded = {cell for cell in set(column) if to_float(tidy(cell), ".") in marks}
         if coded:
             blanked.append(f"{sum(map(coded.__contains__, column)):,} of {tidy(min(coded))} in {name}")
-        cells.columns[name] = ["" if cell in coded or cell == "MM" else cell for cell in column]
-        kinds[name] = column_kind(list(dict.fromkeys(cells.columns[name]))[:300])
+            cells.columns[name] = ["" if cell in coded else cell for cell in column]
     if blanked:
         source.note(f"took the NDBC marks for a gap as missing: {', '.join(blanked)}")
 
@@ -63,6 +62,15 @@ def _blank_flagged(cells: Cells, names: list[str], flag: str, source: Source) ->
             f"took {len(flagged):,} row(s) with GRDC's flag 99 (not to be used) as missing, first on line "
             f"{cells.lines[flagged[0]]}"
         )
+
+
+def _zero_traces(cells: Cells, preamble: str, source: Source) -> None:
+    """KNMI writes -1 for a trace of rain or sunshine, in the columns of which its preamble says so."""
+    for name in dict.fromkeys(_TRACE.findall(preamble)):
+        column = cells.columns.get(name, [])
+        if traces := sum(cell.strip() == "-1" for cell in column):
+            cells.columns[name] = ["0" if cell.strip() == "-1" else cell for cell in column]
+            source.note(f"took {traces:,} value(s) of -1 in {name!r}, which stands for less than 0.05, as 0")
 
 
 def _camels_flow(cells: Cells, kinds: dict[str, str]) -> dict[str, str] | None:
@@ -86,7 +94,8 @@ def apply_format(cells: Cells, kinds: dict[str, str], preamble: str, source: Sou
 
     For a station's download, return its columns of measurements with the names to give them.
     """
-    _blank_buoy_gaps(cells, kinds, source)
+    _blank_buoy_gaps(cells, source)
+    _zero_traces(cells, preamble, source)
     usgs.peaks(cells, kinds, source)
     if list(cells.columns)[:4] == ["Year", "Mnth", "Day", "Hr"] and set(cells.columns["Hr"]) == {"12"}:
         del cells.columns["Hr"]  # CAMELS gives each day's weather a nominal noon
