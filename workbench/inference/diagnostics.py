@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import bdtr, betaincinv
 
+from workbench.data.margins import ExponentialTable
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_table
 from workbench.errors import DataError
@@ -133,11 +134,12 @@ def empirical_chi(
     [0.5, 0.3]
     """
     data = getattr(data, "exceedances", data)
+    raw = not isinstance(data, Exceedances | ExponentialTable)
     if isinstance(data, Exceedances):
         if data.sample is None:
             raise DataError("empirical chi needs every row, not only the exceedances; pass the data itself")
         data = data.sample
-    values = complete_rows(data, pair=True)[0].to_numpy()
+    values = complete_rows(data, pair=True, screen=raw)[0].to_numpy()
     n, tail = len(values), (1 - require_level("level", level, 0.95)) / 2
     block, replicates = require_block(block, n), require_count("replicates", replicates, 2)
     if u is None:

@@ -69,7 +69,7 @@ def _doubts(table: pd.DataFrame) -> list[str]:
     dates = as_dates(table.index)
     notes = [] if dates is None else [repeats_note(table, dates), spacing_note(dates)]
     said = " ".join(map(str, table.attrs.get("notes", ())))
-    numbers = table.apply(pd.to_numeric, errors="coerce")
+    numbers = {name: pd.to_numeric(column, errors="coerce") for name, column in table.items()}
     return [*mark_notes(numbers, reading=False), *(note for note in notes if note and note not in said)]
 
 

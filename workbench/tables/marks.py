@@ -157,7 +157,7 @@ def blanking(name: Any, values: Iterable[float], *, reading: bool) -> str:
     return set_missing(name, marks, f"use table.replace({{{name!r}: [{listed}]}}, float('nan'))")
 
 
-def mark_notes(table: pd.DataFrame, *, reading: bool) -> list[str]:
+def mark_notes(table: pd.DataFrame | Mapping[Any, pd.Series], *, reading: bool) -> list[str]:
     """A warning for each column that holds a suspect value."""
     notes = []
     for name, column in table.items():

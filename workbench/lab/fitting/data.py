@@ -79,8 +79,8 @@ class DataChooser:
         self.scenario = menu("scenario", PAPER_SCENARIOS, 170, value="logistic-0.4")
         self.rows = widgets.BoundedIntText(5000, min=200, max=1_000_000, step=1000, layout={"width": "80px"})
         self.seed = widgets.BoundedIntText(1, min=0, max=2**31, layout={"width": "60px"})
-        self.decimal = menu("decimal", [("detect", None), ("1.5", "."), ("1,5", ",")], 80)
-        self.dayfirst = menu("dayfirst", [("detect", None), ("day first", True), ("month first", False)], 110)
+        self.decimal = menu("decimal", [("detect", ""), ("1.5", "."), ("1,5", ",")], 80)
+        self.dayfirst = menu("dayfirst", [("detect", ""), ("day first", True), ("month first", False)], 110)
         self.columns = (menu("x", [], 160), menu("y", [], 160))
         self._sampling = row(self.scenario, field("rows", self.rows), field("seed", self.seed))
         self.missing = box("missing", 170, placeholder="-200; wave=99")
@@ -113,8 +113,8 @@ class DataChooser:
             return partial(_simulate, self.scenario.value, self.rows.value, self.seed.value)
         missing, header = typed_marks(self.missing.value.split(";")), self.header.value.strip()
         options = {
-            "decimal": self.decimal.value,
-            "dayfirst": self.dayfirst.value,
+            "decimal": self.decimal.value or None,
+            "dayfirst": None if self.dayfirst.value == "" else self.dayfirst.value,
             "missing": missing,
             "sheet": self.sheet.value or None,
             "encoding": self.encoding.value.strip() or None,
