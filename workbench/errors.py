@@ -37,6 +37,10 @@ class ScaleError(GaugeError):
         self.supremum = supremum
 
 
+class DistributionError(WorkbenchError):
+    """A copula, survival function or density with wrong margins, a negative density or a singular part."""
+
+
 class DataError(WorkbenchError):
     """Data or a file that cannot be used as given."""
 

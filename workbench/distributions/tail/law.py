@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Literal
 
 import sympy as sp
@@ -10,15 +10,29 @@ import sympy as sp
 from workbench.errors import DomainError, FormulaError
 from workbench.gauges.formula import X, Y
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.numbers.exact import is_undefined, piecewise, substitute
+from workbench.symbolic.numbers.terms import branches, kinks
 from workbench.symbolic.signs.cases import Domains
-from workbench.symbolic.text.parse import as_expression
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.parse import as_expression, read_expression
 from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.text.syntax import Scope
 
 Kind = Literal["copula", "survival", "density"]
+Declared = tuple[tuple[sp.Symbol, Domain], ...]
 U, V = sp.symbols("u v")
+NOUNS = {"copula": "copula", "survival": "survival function", "density": "density"}
 UNIFORM = (X, Y)
 EXPONENTIAL = (1 - sp.exp(-X), 1 - sp.exp(-Y))
+
+
+def partial(expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
+    """A partial derivative, away from the kinks."""
+    for kink in kinks(expr):
+        if kink.has(X, Y):
+            ways = [(substitute(expr, {kink: value}), sp.And(*when)) for value, when in branches(kink)]
+            return piecewise([(partial(way, *variables), when) for way, when in ways])
+    return reduce(derivative, variables, expr)
 
 
 @dataclass(frozen=True)
@@ -47,22 +61,44 @@ class Law:
     @cached_property
     def density(self) -> sp.Expr:
         """The joint density."""
-        return self.formula if self.kind == "density" else derivative(derivative(self.formula, X), Y)
+        return self.formula if self.kind == "density" else partial(self.formula, X, Y)
+
+    @cached_property
+    def marginal_densities(self) -> tuple[sp.Expr, sp.Expr]:
+        return partial(self.margins[0], X), partial(self.margins[1], Y)
+
+    @cached_property
+    def standard_density(self) -> sp.Expr:
+        """The density on standard exponential margins, at the levels that x and y have on their own."""
+        (first, second), (f, g) = self.margins, self.marginal_densities
+        return self.density * ((1 - first) / f) * ((1 - second) / g)
+
+    def divides_by_zero(self, values: Mapping[sp.Symbol, sp.Expr]) -> bool:
+        """Whether values of the parameters leave the formulas without a value anywhere."""
+        whole = sp.Tuple(self.formula, *self.margins)
+        inner = [] if whole.has(sp.Piecewise) else [p for p in whole.atoms(sp.Pow) if p.exp.is_negative]
+        return any(is_undefined(substitute(part, values)) for part in (*whole, *inner))
+
+    @property
+    def noun(self) -> str:
+        return NOUNS[self.kind]
 
     def shown(self, expr: sp.Expr) -> sp.Expr:
         """``expr`` in the letters of the user's formula."""
         return substitute(expr, {X: U, Y: V}) if self.kind == "copula" else expr
 
 
-def as_text(given: Any, expr: sp.Expr) -> str:
-    """A formula as it was typed, on one line."""
-    return " ".join(given.split()) if isinstance(given, str) else to_text(expr)
-
-
-def _expression(given: Any, what: str, variables: tuple[sp.Symbol, ...], domains: Domains) -> sp.Expr:
+def _expression(
+    given: Any, what: str, variables: tuple[sp.Symbol, ...], domains: Domains
+) -> tuple[sp.Expr, str]:
+    """A formula in any notation, and its plain text."""
     letters = " and ".join(map(str, variables))
-    expr = as_expression(given, [symbol.name for symbol in domains])
-    if not isinstance(expr, sp.Expr):
+    if isinstance(given, str):
+        reading, expr = read_expression(given, Scope(tuple(map(str, domains)), tuple(map(str, variables))))
+        text = reading.plain
+    elif isinstance(expr := as_expression(given), sp.Expr):
+        text = to_text(expr)
+    else:
         raise FormulaError(f"{what} is an expression in {letters}, not {expr}")
     missing = sorted(symbol.name for symbol in expr.free_symbols - {*variables, *domains})
     if strays := [name for name in missing if name in "uvxy" and not expr.has(*variables)]:
@@ -72,20 +108,26 @@ def _expression(given: Any, what: str, variables: tuple[sp.Symbol, ...], domains
             f"undeclared parameter{'s' * (len(missing) > 1)} {', '.join(missing)}: give each a domain, "
             f"as in {{{missing[0]!r}: '(0, 1)'}}; {what} is written in {letters}"
         )
-    return expr
+    return expr, text
 
 
-def _margin(given: Any, variable: sp.Symbol, domains: Domains) -> sp.Expr:
-    expr = _expression(given, "a margin", (X, Y), domains)
+def _margin(given: Any, domains: Domains) -> tuple[sp.Expr, str]:
+    advice = f"a margin is a distribution function of one variable, such as 'Phi(x)', not {given!r}"
+    if isinstance(given, str) and given.isalpha() and given not in "xy":
+        raise FormulaError(advice)
+    expr, text = _expression(given, "a margin", (X, Y), domains)
     if expr.has(X) == expr.has(Y):
-        raise FormulaError(
-            f"a margin is a distribution function of one variable, such as 'Phi(x)', not {to_text(expr)}"
-        )
-    return substitute(expr, {X: variable, Y: variable})
+        raise FormulaError(advice)
+    return expr, text
 
 
-def read(kind: Kind, given: Any, margins: Any, domains: Domains) -> Law:
-    """The law that a user describes. ``margins`` is None, one distribution function for both, or a pair."""
+def read(
+    kind: Kind, given: Any, margins: Any, domains: Domains
+) -> tuple[Law, str, str | tuple[str, ...] | None]:
+    """The law that a user describes, with the plain text of its formula and of its margins.
+
+    ``margins`` is None, one distribution function for both, or a pair.
+    """
     if kind == "copula":
         if margins is not None:
             raise FormulaError("a copula has uniform margins; give margins= with survival= or density=")
@@ -93,11 +135,16 @@ def read(kind: Kind, given: Any, margins: Any, domains: Domains) -> Law:
             raise DomainError(
                 f"{clash[0]!r} cannot name a parameter of a copula, whose variables are u and v"
             )
-        return Law(kind, substitute(_expression(given, "a copula", (U, V), domains), {U: X, V: Y}), UNIFORM)
-    formula = _expression(given, "a density" if kind == "density" else "a survival function", (X, Y), domains)
+        formula, text = _expression(given, "a copula", (U, V), domains)
+        return Law(kind, substitute(formula, {U: X, V: Y}), UNIFORM), text, None
+    formula, text = _expression(given, f"a {NOUNS[kind]}", (X, Y), domains)
     if margins is None:
-        return Law(kind, formula, EXPONENTIAL)
-    pair = margins if isinstance(margins, tuple | list) else (margins, margins)
-    if len(pair) != 2:
+        return Law(kind, formula, EXPONENTIAL), text, None
+    is_pair = isinstance(margins, tuple | list)
+    if is_pair and len(margins) != 2:
         raise FormulaError(f"margins is one distribution function, or a pair of them, not {margins!r}")
-    return Law(kind, formula, (_margin(pair[0], X, domains), _margin(pair[1], Y, domains)))
+    (first, one), (second, other) = (
+        _margin(margin, domains) for margin in (margins if is_pair else [margins] * 2)
+    )
+    law = Law(kind, formula, (substitute(first, {Y: X}), substitute(second, {X: Y})))
+    return law, text, (one, other) if is_pair else one

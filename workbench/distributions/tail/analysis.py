@@ -1,0 +1,124 @@
+"""The limit, chi and eta of a whole family: derived case by case, merged, and confirmed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+import sympy as sp
+
+from workbench.deriving.confirm import Confirmation
+from workbench.distributions.tail import confirm, forms
+from workbench.distributions.tail.corner import Corner, corner
+from workbench.distributions.tail.law import Declared, Law
+from workbench.distributions.tail.limits import Rays, rays
+from workbench.distributions.tail.validity import refusal
+from workbench.errors import Undecided
+from workbench.symbolic.rays.members import members
+from workbench.symbolic.rays.sectors import over_cases
+from workbench.symbolic.remember import remembered
+from workbench.symbolic.signs.cases import Case, CaseContext, Empty
+from workbench.symbolic.signs.context import Evidence, Undefined, weakest
+from workbench.symbolic.signs.merge import condition
+from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import attempt
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome(Generic[R]):
+    """The merged ``forms`` by name, and the cases behind them; or else the ``obstacle`` that was met.
+
+    The formula has no value where ``excluded`` holds, which is only at isolated values of the parameters.
+    """
+
+    cases: tuple[Case[R], ...] = ()
+    forms: dict[str, sp.Basic] = field(default_factory=dict)
+    evidence: Evidence = "numeric"
+    checks: tuple[Confirmation, ...] = ()
+    excluded: sp.Basic = sp.false
+    obstacle: str = ""
+
+    def where(self, test: Callable[[Case[R]], bool]) -> sp.Basic:
+        """The condition on the parameters for the cases that pass a test."""
+        on = [case for case in self.cases if test(case)]
+        return condition(on, [case for case in self.cases if case not in on])
+
+
+def _cases(work: Callable[[Law, CaseContext], R], law: Law, declared: Declared) -> Outcome[R]:
+    """The cases of a family. One that fails is dropped if no member of it can be found, which is no proof."""
+
+    def guarded(case: CaseContext) -> R | Undecided:
+        try:
+            return work(law, case)
+        except Empty:
+            raise
+        except Undecided as obstacle:
+            return obstacle
+
+    every: list[Case] = over_cases(guarded, dict(declared))
+    kept = [case for case in every if not isinstance(case.result, Undecided)]
+    gaps = [case for case in every if isinstance(case.result, Undefined) and case.is_boundary]
+    failed = [case for case in every if case not in kept and case not in gaps]
+    for case in failed if kept else every:
+        if not kept or members(case.context, 1):
+            when = condition([case], [other for other in every if other is not case])
+            raise Undecided(f"{case.result}" + f" when {to_text(when)}" * (when is not sp.true))
+    evidence = weakest(*(case.context.evidence for case in kept), "numeric" if failed else "exact")
+    return Outcome(tuple(kept), evidence=evidence, excluded=condition(gaps, kept))
+
+
+def _finished(found: Outcome[R], merged: dict[str, sp.Basic], checks: list[Confirmation]) -> Outcome[R]:
+    for check in checks:
+        if not check.passed:
+            raise Undecided(f"the derived form was not confirmed ({check})")
+    return Outcome(found.cases, merged, found.evidence, tuple(checks), found.excluded)
+
+
+def _within(seconds: float, work: Callable[[], Outcome[R]]) -> Outcome[R]:
+    def guarded() -> Outcome[R]:
+        try:
+            return work()
+        except Undecided as obstacle:
+            return Outcome(obstacle=str(obstacle))
+
+    return attempt(seconds, guarded, Outcome(obstacle="time ran out; try a larger time_limit"))
+
+
+def _require_positive(law: Law, case: Case[Rays]) -> None:
+    if found := confirm.negative_point(law, case):
+        member, x, y = found
+        raise refusal(
+            f"the density is negative at (x, y) = ({x}, {y}) on standard exponential margins", member
+        )
+    if any(decay.sign < 0 or -sp.oo in decay.rates for _, decay in case.result.sectors):
+        raise Undecided("the density could not be shown to be positive and to decay")
+
+
+@remembered(maxsize=64)
+def limit_of(law: Law, declared: Declared, seconds: float) -> Outcome[Rays]:
+    """The limit (2.1), under the name "limit". It is infinite for the members that have no gauge."""
+
+    def work() -> Outcome[Rays]:
+        found = _cases(rays, law, declared)
+        for case in found.cases:
+            _require_positive(law, case)
+        limit = forms.merged(found.cases, [forms.formula(case) for case in found.cases])
+        return _finished(found, {"limit": limit}, confirm.of_limit(law, found.cases, limit))
+
+    return _within(seconds, work)
+
+
+@remembered(maxsize=64)
+def corner_of(law: Law, declared: Declared, seconds: float) -> Outcome[Corner]:
+    """The distribution's own "chi" and "eta"."""
+
+    def work() -> Outcome[Corner]:
+        found = _cases(corner, law, declared)
+        chi = forms.merged(found.cases, [forms.short(case.context, case.result.chi) for case in found.cases])
+        eta = forms.merged(
+            found.cases, [forms.reciprocal(case.context, case.result.rate) for case in found.cases]
+        )
+        return _finished(found, {"chi": chi, "eta": eta}, confirm.of_corner(law, found.cases, chi, eta))
+
+    return _within(seconds, work)

@@ -1,0 +1,111 @@
+"""The distribution's own class beside the one that the truncated gamma model gives its gauge."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from workbench.criteria.classify import classify
+from workbench.criteria.verdict import Verdict
+from workbench.deriving.derive import derive
+from workbench.deriving.pointwise import Pointwise
+from workbench.distributions.tail.analysis import Outcome
+from workbench.distributions.tail.confirm import number
+from workbench.distributions.tail.corner import Corner
+from workbench.errors import GaugeError
+from workbench.gauges.family import Values
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.rays.members import members
+from workbench.symbolic.signs.cases import explore
+from workbench.symbolic.signs.context import Context
+from workbench.symbolic.signs.merge import condition
+from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import attempt
+
+_CLASSES = {True: "asymptotically dependent", False: "asymptotically independent"}
+
+
+@dataclass(frozen=True)
+class Model:
+    """What the truncated gamma model, with a uniform angular density, gives a gauge; or the ``obstacle``."""
+
+    chi: sp.Expr | None = None
+    eta: sp.Expr | None = None
+    ad_condition: sp.Basic | None = None
+    obstacle: str = ""
+
+
+def model_of(gauge: Gauge) -> Model:
+    """The closed forms of a family, or the verdict on a member."""
+    try:
+        if gauge.parameters:
+            found = derive(gauge, 1)
+            forms = (found.chi, found.eta, found.ad_condition)
+            model = Model(*(None if form.has(Pointwise) else form for form in forms))
+            return (
+                model
+                if found.scope == "global"
+                else Model(obstacle="it has no closed form for the whole family")
+            )
+        verdict = classify(gauge)
+    except GaugeError as error:
+        return Model(obstacle=str(error))
+    if verdict.dependence is None:
+        return Model(eta=verdict.eta, obstacle=verdict.reason)
+    return Model(verdict.chi, verdict.eta, sp.S(verdict.dependence == "AD"))
+
+
+def ad_condition(own: Outcome[Corner]) -> sp.Basic | None:
+    """Where the distribution itself is AD, if that is known throughout."""
+    if not own.cases or any(case.result.chi is sp.nan for case in own.cases):
+        return None
+    return own.where(lambda case: case.result.chi != 0)
+
+
+def _suspects(own: Outcome[Corner], model: Model, is_ad: bool) -> tuple[sp.Basic | None, list[Values]]:
+    """Where the distribution has one class and the model may have the other: a condition if known, and members."""
+    mine, theirs = ad_condition(own), model.ad_condition
+
+    def differs(context: Context) -> bool:
+        return context.holds(mine) == is_ad and context.holds(theirs) != is_ad
+
+    def region() -> tuple[sp.Basic, list[Values]]:
+        cases = explore(differs, own.cases[0].context.domains)
+        on = [case for case in cases if case.result]
+        points = [member for case in on for member in members(case.context, 1)]
+        return condition(on, [case for case in cases if case not in on]), points
+
+    if mine is not None and theirs is not None and (found := attempt(2, region, None)):
+        return found
+    cases = [case for case in own.cases if case.result.chi is not sp.nan and (case.result.chi != 0) == is_ad]
+    return None, [member for case in cases for member in members(case.context, 3)]
+
+
+def findings(gauge: Gauge, own: Outcome[Corner], model: Model) -> Iterator[str]:
+    """A sentence for each way in which the two disagree on the class. ``classify`` confirms each at one member."""
+    for is_ad in (True, False):
+        region, points = _suspects(own, model, is_ad)
+        for point in points:
+            try:
+                verdict = classify(gauge.at({symbol.name: value for symbol, value in point.items()}))
+            except GaugeError:
+                continue
+            if verdict.dependence == ("AI" if is_ad else "AD"):
+                yield _finding(is_ad, region, point, number(own.forms["chi"], point), verdict)
+                break
+
+
+def _finding(is_ad: bool, region: sp.Basic | None, point: Values, chi: float, verdict: Verdict) -> str:
+    given = ", ".join(f"{symbol} = {to_text(value)}" for symbol, value in point.items())
+    where = (
+        " for some members"
+        if region is None
+        else " for every member"
+        if region is sp.true
+        else f" when {to_text(region)}"
+    )
+    return (
+        f"The geometric criterion and the distribution disagree on the class{where if point else ''}. "
+        f"{f'At {given} the' if point else 'The'} distribution is {_CLASSES[is_ad]}, with chi = {chi:.4g}, "
+        f"but the truncated gamma model with its gauge is {_CLASSES[not is_ad]} (geometry: {verdict.geometry})."
+    )

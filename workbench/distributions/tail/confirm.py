@@ -1,0 +1,149 @@
+"""Checks of each derived limit against the formula itself, far out in the tail, made before it is shown."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from workbench.deriving.confirm import Confirmation
+from workbench.distributions.tail.corner import Corner
+from workbench.distributions.tail.far import Far
+from workbench.distributions.tail.law import Law
+from workbench.distributions.tail.limits import Decay, Rays
+from workbench.gauges.family import Values
+from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.nodes import Bound, Q
+from workbench.symbolic.numbers.balls import to_float
+from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.rays.members import members
+from workbench.symbolic.rays.sectors import Sector, X, Y
+from workbench.symbolic.signs.cases import Case
+from workbench.symbolic.timelimit import attempt
+
+TOLERANCE = 5e-3  # a term such as sqrt(t) in the exponent leaves about this much at the last level
+_SETTLED = 1e-4
+_LEVELS = (15.0, 60.0, 240.0, 960.0, 3840.0)
+_CELLS = (0, 1 / 64, 1 / 16, 0.25, 0.5, 1, 2, 4, 8, 16)
+
+
+def number(expr: sp.Expr, values: Values) -> float:
+    """A derived form at exact values."""
+    fixed = substitute(expr, values)
+    return float(fixed) if fixed.has(sp.Integral, Bound, sp.oo) else to_float(fixed, {})
+
+
+def _error(estimate: Callable[[float], float], claimed: float) -> float:
+    """How far an estimate is from its claimed limit, at the first level where it has settled or else the last.
+
+    An infinite limit asks that the estimate grow by half from one level to the next.
+    """
+    error, before = math.nan, math.inf
+    for level in _LEVELS:
+        if (value := attempt(2, partial(estimate, level), None)) is None:
+            if math.isnan(error):  # the first levels may not be in the tail yet
+                continue
+            break
+        if math.isinf(claimed):
+            error, before = float(not (value == math.inf or value > 1.5 * before > 0)), value
+        else:
+            error = abs(value - claimed) / max(1.0, claimed)
+        if error < _SETTLED:
+            break
+    return error
+
+
+def _telling(sector: Sector, decay: Decay, member: Values) -> Iterator[Values]:
+    """Points of a sector: for each leading term, the middle of the stretch on which it is the largest."""
+    stretches: dict[int, list[Values]] = {}
+    rates = decay.finite_rates
+    for point in sector.points(member):
+        least = int(np.argmin([number(rate, point) for rate in rates])) if len(rates) > 1 else 0
+        stretches.setdefault(least, []).append(point)
+    for points in stretches.values():
+        yield from (
+            points[len(points) // 4 :: len(points) // 2 + 1]
+            if len(stretches) == 1
+            else [points[len(points) // 2]]
+        )
+
+
+def negative_point(law: Law, case: Case[Rays]) -> tuple[Values, float, float] | None:
+    """A member, and levels on the exponential scale, at which a negative leading term makes the density negative."""
+    for sector, decay in case.result.sectors:
+        for member in members(case.context, 1) if decay.sign < 0 else ():
+            far = Far(law, member, case.result.quantiles)
+            for point in _telling(sector, decay, member):
+                for x, y in ((round(t * float(point[X])), round(t * float(point[Y]))) for t in _LEVELS):
+                    if min(x, y) > 0 and far.value(far.law.density, x, y) < 0:
+                        return member, x, y
+    return None
+
+
+def _summary(what: str, errors: Sequence[float]) -> Confirmation:
+    """A point that could not be evaluated counts as a failure."""
+    return Confirmation(
+        what, len(errors), float(np.max(np.nan_to_num(errors, nan=math.inf), initial=0)), TOLERANCE
+    )
+
+
+def of_limit(law: Law, cases: Sequence[Case[Rays]], formula: sp.Expr) -> list[Confirmation]:
+    """The merged formula against -log f(tx, ty)/t, in each sector of each case; and the limit on the diagonal."""
+    errors = []
+    for case in cases:
+        for member in members(case.context, 2 if len(cases) < 5 else 1):
+            far = Far(law, member, case.result.quantiles)
+            density, whole = far.law.standard_density, substitute(formula, member)
+            for sector, decay in case.result.sectors:
+                claimed = decay.least_rate if whole == sp.oo else whole
+                for point in _telling(sector, decay, member):
+                    estimate = partial(far.rate, density, float(point[X]), float(point[Y]))
+                    errors.append(_error(estimate, number(claimed, point)))
+            if case.result.diagonal:
+                errors.append(
+                    _error(partial(far.rate, density, 1, 1), number(case.result.diagonal.least_rate, member))
+                )
+    return [_summary("the limit against -log f(tx, ty)/t in ball arithmetic", errors)]
+
+
+def _chi_at(far: Far, level: float) -> float:
+    """P(Y > t | X > t); or, from a density, P(Y > t | X = t) + P(X > t | Y = t), which has the same limit."""
+    if far.law.survival is not None:
+        return float(far.value(far.law.survival, level, level) * arb(level).exp())
+    (nodes, weights), density, total = np.polynomial.legendre.leggauss(6), far.law.standard_density, arb(0)
+    for lo, hi in pairwise(_CELLS):
+        for gap, weight in zip(lo + (hi - lo) * (nodes + 1) / 2, weights * (hi - lo) / 2, strict=True):
+            above = level + float(gap)
+            total += (far.value(density, above, level) + far.value(density, level, above)) * float(weight)
+    return float(total * arb(level).exp())
+
+
+def _least_on_grid(profiles: sp.Tuple, member: Values) -> float:
+    grid = np.linspace(0, 1, 4001)[1:]
+    return min(float(np.nanmin(lambdify(substitute(k, member), [Q])(grid) / grid)) for k in profiles)
+
+
+def of_corner(law: Law, cases: Sequence[Case[Corner]], chi: sp.Expr, eta: sp.Expr) -> list[Confirmation]:
+    """The merged chi and eta against the joint tail on the diagonal, in each case."""
+    errors: dict[str, list[float]] = {}
+    for case in cases:
+        found = case.result
+        for member in members(case.context, 2 if found.method == "survival" else 1):
+            far = Far(law, member, found.quantiles)
+            rate = 1 / value if (value := number(eta, member)) else math.inf
+            if found.method != "gauge" and found.chi is not sp.nan:
+                what = "P(Y > t | X > t)" if found.method == "survival" else "quadrature of the density"
+                error = _error(partial(_chi_at, far), number(chi, member))
+                errors.setdefault(f"chi against {what} in ball arithmetic", []).append(error)
+            if found.method == "survival":
+                error = _error(partial(far.rate, far.law.survival, 1, 1), rate)
+                errors.setdefault("eta against -log P(X > t, Y > t)/t in ball arithmetic", []).append(error)
+            elif found.method == "gauge" and found.source:
+                ridge = partial(far.rate, far.law.standard_density, 1, 1)
+                least = _least_on_grid(found.source, member)
+                error = min(abs(least / rate - 1), _error(ridge, rate) if rate < least else math.inf)
+                errors.setdefault("eta against direct minimisation", []).append(error)
+    return [_summary(what, found) for what, found in errors.items()]

@@ -1,0 +1,78 @@
+"""A distribution's answers at a glance, beside those of the truncated gamma model."""
+
+from html import escape
+
+import sympy as sp
+
+from workbench.criteria.verdict import EVIDENCE
+from workbench.display import html_fields, html_maths, text_fields, text_paragraph
+from workbench.distributions.tail.summary import Summary
+from workbench.symbolic.text.printing import brief, to_latex, to_text
+
+Rows = list[tuple[str, object]]
+_BOX = "border-left:4px solid #d95f02;padding:4px 10px;margin:6px 0"
+
+
+def _value(form: sp.Expr | None) -> str:
+    if form is None or form is sp.nan:
+        return "undecided"
+    if isinstance(form, sp.Piecewise):
+        cases = (f"{_value(v)} {'otherwise' if c is sp.true else f'if {to_text(c)}'}" for v, c in form.args)
+        return "; ".join(cases)
+    return brief(form)
+
+
+def _class(condition: sp.Basic | None) -> str:
+    if condition is None:
+        return "undecided"
+    return (
+        "AD"
+        if condition is sp.true
+        else "AI"
+        if condition is sp.false
+        else f"AD if {to_text(condition)}; AI otherwise"
+    )
+
+
+def _answers(summary: Summary) -> Rows:
+    gauge, model = summary.gauge, summary.model
+    rows: Rows = [("gauge", gauge if isinstance(gauge, str) else _value(gauge.expr))]
+    pairs = {
+        "class": (_class(summary.ad_condition), _class(model.ad_condition)),
+        "chi": (_value(summary.own_form("chi")), _value(model.chi)),
+        "eta": (_value(summary.own_form("eta")), _value(model.eta)),
+    }
+    for name, (own, modelled) in pairs.items():
+        rows += [(f"own {name}", own), (f"model's {name}", modelled)][: 1 if isinstance(gauge, str) else 2]
+    if not isinstance(gauge, str):
+        rows.append(
+            ("the model", "the truncated gamma model (2.2) with this gauge and a uniform angular density")
+        )
+    levels = {"the limit": summary.limit, "chi and eta": summary.own}
+    told = {what: EVIDENCE[outcome.evidence] for what, outcome in levels.items() if outcome.cases}
+    if len(set(told.values())) == 2:
+        rows.append(("evidence", "; ".join(f"{what}: {level}" for what, level in told.items())))
+    elif told:
+        rows.append(("evidence", EVIDENCE[summary.evidence]))
+    return rows + [("note", note) for note in summary.notes()]
+
+
+def text(summary: Summary, title: str, given: Rows) -> str:
+    """A finding comes before all else."""
+    heading = "\n".join([title, *(text_paragraph(f"FINDING. {finding}") for finding in summary.findings)])
+    return text_fields(heading, given + _answers(summary))
+
+
+def html(summary: Summary, title: str, given: Rows) -> str:
+    boxes = "".join(
+        f'<div style="{_BOX}"><b>Finding.</b> {escape(finding)}</div>' for finding in summary.findings
+    )
+    forms = {
+        "g(x, y)": None if isinstance(summary.gauge, str) else summary.gauge.expr,
+        r"\chi": summary.own_form("chi"),
+        r"\eta": summary.own_form("eta"),
+    }
+    maths = "".join(
+        html_maths(f"{name} = {to_latex(form)}") for name, form in forms.items() if form is not None
+    )
+    return boxes + html_fields(title, given + _answers(summary)) + maths

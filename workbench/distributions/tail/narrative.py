@@ -1,0 +1,216 @@
+"""The steps from a distribution to its gauge, chi and eta, in the order in which a referee would check them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+
+from workbench.criteria.verdict import EVIDENCE
+from workbench.deriving.present import presented
+from workbench.deriving.steps import Line, Step
+from workbench.distributions.tail import forms
+from workbench.distributions.tail.analysis import Outcome
+from workbench.distributions.tail.law import EXPONENTIAL
+from workbench.distributions.tail.margins import LEVEL
+from workbench.distributions.tail.summary import Summary
+from workbench.gauges.family import POSITIVE
+from workbench.symbolic.nodes import Q
+from workbench.symbolic.numbers.exact import power, relation, substitute
+from workbench.symbolic.rays.sectors import X, Y
+from workbench.symbolic.rays.sums import T
+from workbench.symbolic.signs.cases import Case, CaseContext
+from workbench.symbolic.text.compact import size
+from workbench.symbolic.timelimit import attempt
+
+_NAMES = {"copula": "C(u, v)", "survival": "S(x, y)", "density": "h(x, y)"}
+
+
+class Steps(tuple[Step, ...]):
+    """The steps of a derivation, which a notebook shows typeset."""
+
+    def latex(self) -> str:
+        """The steps as LaTeX, for a document that loads amsmath."""
+        return "\n\n".join(step.latex() for step in self)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{i}. {step}" for i, step in enumerate(self, start=1))
+
+    def _repr_html_(self) -> str:
+        return "".join(step._repr_html_() for step in self)
+
+
+def _line(name: str, value: sp.Basic, where: sp.Basic | None = None, joint: str = "=") -> Line:
+    return Line(name, name, value, where, joint)
+
+
+def _tidy(case: CaseContext, term: sp.Expr) -> sp.Expr:
+    """A leading term with its constant, its powers and its exponent each in a short form."""
+    constant, varying = term.as_independent(T, as_Add=False)
+    factors, exponent = [sp.powsimp(forms.short(case, constant), combine="exp")], sp.S.Zero
+    for base, e in (factor.as_base_exp() for factor in sp.Mul.make_args(varying)):
+        if base is sp.E:
+            exponent += e
+        else:
+            factors.append(power(base, forms.short(case, e)))
+    rates: dict[sp.Expr, sp.Expr] = {}
+    for rate, scale in (part.as_independent(T, as_Add=False) for part in sp.Add.make_args(exponent)):
+        rates[scale] = rates.get(scale, sp.S.Zero) - rate
+    return sp.Mul(
+        *factors, sp.exp(-sp.Add(*(scale * forms.neat(case, rate) for scale, rate in rates.items())))
+    )
+
+
+def _by_case(outcome: Outcome, lines: Callable[[Case], Sequence[Line]]) -> Iterator[Line]:
+    """The lines of each case, under its condition. Cases with the same lines are told once."""
+    told = {case: tuple(lines(case)) for case in outcome.cases}
+    for same in dict.fromkeys(told.values()):
+        if (condition := outcome.where(lambda case: told[case] == same)) is not sp.true:  # noqa: B023
+            yield Line("when", r"\text{When}", condition, joint=":")
+        yield from same
+
+
+class _Narrator:
+    def __init__(self, summary: Summary) -> None:
+        self.summary, self.law = summary, summary.law
+        taken = {symbol.name for symbol, _ in summary.declared}
+        self.t, self.s = [name for name in "tsrnmkjil" + "ABEFGHIJ" if name not in taken][:2]
+        self.own_scale = self.law.kind != "copula" and self.law.margins != EXPONENTIAL
+
+    def named(self, expr: sp.Expr) -> sp.Expr:
+        return substitute(expr, {T: sp.Symbol(self.t), LEVEL: sp.Symbol(self.s)})
+
+    def density(self) -> Step:
+        law = self.law
+        lines = [
+            _line(
+                _NAMES[law.kind] if self.own_scale or law.kind != "density" else "f(x, y)",
+                law.shown(law.formula),
+            )
+        ]
+        if law.kind != "density":
+            found = attempt(
+                1, lambda: min(law.density, sp.factor_terms(sp.powsimp(law.density)), key=size), law.density
+            )
+            name = "c(u, v)" if law.kind == "copula" else "h(x, y)" if self.own_scale else "f(x, y)"
+            lines.append(_line(name, law.shown(found)))
+        text = {
+            "copula": "The copula's density `c` is its mixed derivative. On standard exponential margins the density "
+            "is `f(x, y) = e^{-x-y} c(1 - e^{-x}, 1 - e^{-y})`.",
+            "survival": "The density is the mixed derivative of the joint survival function `S`.",
+            "density": "The density is given.",
+        }[law.kind]
+        if self.own_scale:
+            lines += [
+                _line(name, margin) for name, margin in zip(("F_1(x)", "F_2(y)"), law.margins, strict=True)
+            ]
+            text += (
+                " On standard exponential margins it is `f = h (1 - F_1)(1 - F_2)/(F_1' F_2')`, at the quantiles "
+                "of the two margins."
+            )
+        return Step("The density", text, tuple(lines))
+
+    def leading_terms(self) -> Step:
+        t, s = self.t, self.s
+
+        def lines(case: Case) -> Iterator[Line]:
+            for i, z in enumerate(case.result.quantiles if self.own_scale else (), start=1):
+                yield _line(f"z_{i}({s})", self.named(z))
+            sectors = [
+                (d, relation(sp.Gt, *(X, Y)[:: sector.side]) & sector.condition)
+                for sector, d in case.result.sectors
+            ]
+            if case.result.diagonal and forms.has_ridge(case):
+                sectors.append((case.result.diagonal, None))
+            for decay, where in sectors:
+                value = self.named(sp.Add(*(_tidy(case.context, term) for term in decay.terms)))
+                left = f"f({t}, {t})" if where is None else f"f({t}x, {t}y)"
+                yield Line(f"{left} ~", rf"{left} \sim", value, where, "")
+
+        text = (
+            f"As `{t}` grows, the density is expanded in each region until a term survives the cancellations."
+        )
+        if self.own_scale:
+            text += (
+                f" The quantile at level `{s}` is replaced by `z_i({s})`, whose own level is asymptotic to `{s}`. "
+                "That can change the factors in front of the exponential, but not the limit."
+            )
+        return Step("Leading terms", text, tuple(_by_case(self.summary.limit, lines)))
+
+    def limit(self) -> Step:
+        gauge, found = self.summary.gauge, self.summary.limit.forms
+        text = (
+            "By (2.1), the gauge is the least rate of decay among the leading terms. It is extended to the axes, "
+            "and to the rays between regions, by continuity."
+        )
+        if isinstance(gauge, str):
+            return Step("The limit", "There is no gauge to show.", notes=(gauge,))
+        return Step("The limit", text, (_line("g(x, y)", found.get("limit", gauge.expr)),))
+
+    def corner(self) -> Step:
+        own, t = self.summary.own, self.t
+
+        def lines(case: Case) -> Iterator[Line]:
+            found = case.result
+            if found.method == "survival":
+                left = f"P(Y > {t} | X > {t})" if not self.own_scale else f"P(Y > z_2({t}) | X > z_1({t}))"
+                for i, z in enumerate(found.quantiles if self.own_scale else (), start=1):
+                    yield _line(f"z_{i}({self.s})", self.named(z))
+                value = self.named(_tidy(case.context, found.source))
+                yield Line(f"{left} ~", rf"{left} \sim".replace("|", r"\mid"), value, joint="")
+            elif found.method == "integral" and found.source is not sp.nan:
+                yield _line(
+                    "m(1, q) + m(q, 1)",
+                    forms.short(case.context, substitute(found.source, {Q: sp.Symbol("q")})),
+                )
+
+        methods = {case.result.method for case in own.cases}
+        text = "These are read from the joint survival function on the diagonal." * ("survival" in methods)
+        if "survival" not in methods:
+            text = (
+                "With no survival function, `eta` is 1 over the least rate of decay on `x, y >= 1`, "
+                "and `chi = 0` if `eta < 1`."
+            )
+        if "integral" in methods:
+            text += (
+                f" Otherwise let `m(a, b)` be the limit of `e^{t} f({t} + log a, {t} + log b)`. Then `chi` is the "
+                "integral of `m(1, q) + m(q, 1)` over `0 < q < 1`. Taking the limit under the integral sign is "
+                "confirmed by quadrature, and is not proved."
+            )
+        results = (Line(name, "\\" + name, own.forms[name]) for name in ("chi", "eta"))
+        return Step("The distribution's own chi and eta", text, (*_by_case(own, lines), *results))
+
+    def comparison(self) -> Step:
+        model, mine = self.summary.model, self.summary.ad_condition
+        rows: list[tuple[str, str, Any, str]] = [
+            ("model's chi", r"\chi_{\mathrm{model}}", model.chi, "="),
+            ("model's eta", r"\eta_{\mathrm{model}}", model.eta, "="),
+            ("the model is AD", r"\text{The model is AD}", model.ad_condition, ":"),
+            ("the distribution is AD", r"\text{The distribution is AD}", mine, ":"),
+        ]
+        lines = tuple(
+            Line(text, latex, value, joint=joint) for text, latex, value, joint in rows if value is not None
+        )
+        text = (
+            "The truncated gamma model (2.2) with this gauge and a uniform angular density is another distribution, "
+            "so its `chi` may differ. Its class is the one that the geometric criterion gives."
+        )
+        title = "Finding: the classes disagree" if self.summary.findings else "The truncated gamma model"
+        return Step(title, text, lines, self.summary.findings)
+
+    def evidence(self) -> Step:
+        found = {"The limit": self.summary.limit, "Chi and eta": self.summary.own}
+        text = " ".join(
+            f"{what}: {EVIDENCE[outcome.evidence]}." for what, outcome in found.items() if outcome.cases
+        )
+        checks = (str(check) for outcome in found.values() for check in outcome.checks)
+        return Step("Evidence", text or "Nothing was decided.", notes=(*checks, *self.summary.notes()))
+
+
+def narrate(summary: Summary) -> Steps:
+    """The steps of whatever was found."""
+    tell = _Narrator(summary)
+    steps = [tell.density(), *[tell.leading_terms()][: bool(summary.limit.cases)], tell.limit()]
+    steps += [tell.corner()] if summary.own.cases else []
+    steps += [] if isinstance(summary.gauge, str) else [tell.comparison()]
+    taken = {sp.Symbol("C"): POSITIVE} | dict(summary.declared)  # no part may be given the copula's letter
+    return Steps(presented([*steps, tell.evidence()], taken))

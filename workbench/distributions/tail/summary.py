@@ -1,0 +1,141 @@
+"""Everything that is known of a distribution's tail, each part worked out when it is first asked for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from workbench.distributions.tail import comparison, forms
+from workbench.distributions.tail.analysis import Outcome, corner_of, limit_of
+from workbench.distributions.tail.corner import Corner
+from workbench.distributions.tail.law import Declared, Law
+from workbench.distributions.tail.limits import Rays
+from workbench.errors import GaugeError
+from workbench.gauges.family import Values
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.signs.context import Evidence, weakest
+from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.printing import to_text
+
+
+def when(condition: sp.Basic) -> str:
+    """A condition as the end of a sentence."""
+    return "" if condition is sp.true else f" when {to_text(condition)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """The tail of ``family`` with the ``assigned`` values put in."""
+
+    family: Law
+    declared: Declared
+    assigned: Values
+    seconds: float
+
+    @cached_property
+    def law(self) -> Law:
+        return self.family.at(self.assigned)
+
+    @cached_property
+    def free(self) -> Declared:
+        return tuple((symbol, domain) for symbol, domain in self.declared if symbol not in self.assigned)
+
+    @cached_property
+    def limit(self) -> Outcome[Rays]:
+        return limit_of(self.law, self.free, self.seconds)
+
+    @cached_property
+    def own(self) -> Outcome[Corner]:
+        return corner_of(self.law, self.free, self.seconds)
+
+    @cached_property
+    def gauge(self) -> Gauge | str:
+        """The gauge, or why there is none. It is the whole family's if that is proved, so that it can be refitted."""
+        values = {symbol.name: value for symbol, value in self.assigned.items()}
+        if self.assigned:
+            whole = Summary(self.family, self.declared, {}, self.seconds)
+            if whole.limit.evidence != "numeric" and isinstance(whole.gauge, Gauge):
+                return whole.gauge.at(values)
+        if self.limit.obstacle:
+            return (
+                f"the limit (2.1) is undecided: {self.limit.obstacle}"
+                + ". One member, from .at, may be easier" * bool(self.free)
+            )
+        if (steep := self.limit.where(lambda case: forms.formula(case) == sp.oo)) is not sp.false:
+            return self._infinite(steep)
+        domains = {
+            s: Domain(*[self.assigned[s]] * 2, False, False) if s in self.assigned else d
+            for s, d in self.declared
+        }
+        try:
+            return Gauge(self.limit.forms["limit"], domains).at(values)
+        except GaugeError as error:
+            return f"the limit (2.1) is {to_text(self.limit.forms['limit'])}, which is not a gauge: {error}"
+
+    def _infinite(self, steep: sp.Basic) -> str:
+        found = [(s, d) for case in self.limit.cases for s, d in case.result.sectors]
+        infinite = [(s, d) for s, d in found if not d.finite_rates]
+        sides = {sector.side for sector, _ in infinite}
+        place = "off the diagonal" if len(sides) == 2 else "where x > y" if 1 in sides else "where y > x"
+        place = f"on a part of the plane {place}" if any(sector.cuts for sector, _ in infinite) else place
+        cause = "falls faster than any exponential" if any(d.terms for _, d in infinite) else "is zero"
+        step = (
+            "use .chi and .eta, which need none"
+            if steep is sp.true
+            else "narrow the domains, or fix them with .at"
+        )
+        return (
+            f"-log f(tx, ty)/t has no finite limit {place}{when(steep)}, since the density {cause} there, "
+            f"so there is no gauge; {step}"
+        )
+
+    def own_form(self, name: str) -> sp.Expr | None:
+        """The distribution's own "chi" or "eta", unless it is undecided."""
+        form = self.own.forms.get(name, sp.nan)
+        return None if form is sp.nan else form
+
+    @cached_property
+    def ad_condition(self) -> sp.Basic | None:
+        return comparison.ad_condition(self.own)
+
+    @cached_property
+    def model(self) -> comparison.Model:
+        if isinstance(self.gauge, str):
+            return comparison.Model(obstacle="there is no gauge")
+        return comparison.model_of(self.gauge)
+
+    @cached_property
+    def findings(self) -> tuple[str, ...]:
+        return (
+            ()
+            if isinstance(self.gauge, str)
+            else tuple(comparison.findings(self.gauge, self.own, self.model))
+        )
+
+    @property
+    def evidence(self) -> Evidence:
+        """The weakest kind of argument behind any of the answers that were found."""
+        found = [outcome.evidence for outcome in (self.limit, self.own) if outcome.cases]
+        return weakest(*found) if found else "numeric"
+
+    @cached_property
+    def ridge(self) -> sp.Basic:
+        """Where the limit on the diagonal itself is finite, and is not that of the gauge."""
+        return self.limit.where(forms.has_ridge)
+
+    def notes(self) -> Iterator[str]:
+        """What a reader must know before quoting the answers."""
+        if self.limit.excluded is not sp.false:
+            yield f"The formula has no value{when(self.limit.excluded)}, and nothing is claimed there."
+        if self.ridge is not sp.false and not isinstance(self.gauge, str):
+            yield (
+                f"On the diagonal itself the density decays at another rate{when(self.ridge)}. "
+                "The gauge is the limit off the diagonal, extended by continuity."
+            )
+        if self.own.obstacle:
+            yield f"Its own chi and eta are undecided: {self.own.obstacle}."
+        elif self.ad_condition is None:
+            yield "Its own chi is undecided, since the density has no limit of the right order beside the diagonal."
+        if self.model.obstacle and not isinstance(self.gauge, str):
+            yield f"The truncated gamma model gives this gauge no class: {self.model.obstacle}"

@@ -1,0 +1,143 @@
+"""Is a formula a distribution with a density? Each refusal names a point, at which balls leave no doubt.
+
+The checks are made at a spread of points and members, so passing them is no proof.
+"""
+
+import random
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+import sympy as sp
+from scipy.special import expit
+
+from workbench.distributions.tail import mass
+from workbench.distributions.tail.law import Declared, Law
+from workbench.distributions.tail.probe import Probe
+from workbench.errors import DistributionError
+from workbench.gauges.family import Values, sample_points
+from workbench.symbolic.signs.cases import Domains
+from workbench.symbolic.text.printing import to_text
+
+_CENTRAL = np.array([0.5, 0.2, 0.9, 0.02, 0.995])
+_EDGES = (1e-9, 1e-12)
+_LOGITS = np.array(
+    sorted({sign * step for sign in (1, -1) for step in (*np.arange(0, 4, 0.25), 4, 5, 6, 8, 11, 15)})
+)
+_MEMBERS = 16
+_NEAR_END = sp.Rational(1, 10**4)
+
+
+def refusal(fault: str, member: Values, remedy: str = "change the formula") -> DistributionError:
+    """The error for a fault of one member."""
+    given = ", ".join(f"{symbol} = {to_text(value)}" for symbol, value in member.items())
+    return DistributionError(
+        f"{fault}, when {given}; {remedy}, or narrow the domains" if member else f"{fault}; {remedy}"
+    )
+
+
+def _margin_faults(probe: Probe, settled: bool) -> Iterator[str]:
+    """Beside an edge of its support a distribution is within that edge's probability of its margin, or of 0.
+
+    A breach that is not ``settled`` as the edge is approached may come from a negative density instead.
+    """
+    law, is_copula = probe.law, probe.law.kind == "copula"
+    margins = law.margins if is_copula else [1 - margin for margin in law.margins]
+    for full, i, p in product((True, False), (0, 1), _CENTRAL):
+        upper, gaps = is_copula == full, []
+        for edge in _EDGES:
+            point = probe.point(*(p, 1 - edge if upper else edge)[:: 1 - 2 * i])
+            value, own, other = probe.balls(point, law.formula, margins[i], margins[1 - i])
+            gaps.append(float(value - own * full))
+            if not abs(value - own * full) > (1 - other if full else other) + edge:
+                break
+        else:
+            at = probe.place(*(point[i], probe.supports[1 - i][upper])[:: 1 - 2 * i])
+            if abs(gaps[0] / gaps[1] - 1) < 0.01:
+                yield (
+                    f"the margins are not {probe.expected}: the {law.noun} tends to {round(float(value), 9):.6g} "
+                    f"at {at}, where it should be {float(own) * full:.6g}"
+                )
+            elif not settled:
+                yield f"the {law.noun} is outside the Fréchet bounds of its margins near {at}"
+
+
+def _negative(probe: Probe) -> Iterator[str]:
+    """Floats suggest a point in each of several rings, since rounding swamps the outer ones."""
+    xs, ys = probe.quantiles(0, expit(_LOGITS)), probe.quantiles(1, expit(_LOGITS + 0.01))
+    grid = xs[:, None], ys[None, :]
+    ratio = probe.floats(probe.family.density / sp.Mul(*probe.family.marginal_densities), *grid)
+    ring = np.maximum.outer(abs(_LOGITS), abs(_LOGITS))
+    for radius in (1, 2.5, 4, 6, 11, 15):
+        suspects = np.where((ring <= radius) & (ratio < 0) & np.isfinite(ratio), ratio, 0)
+        i, j = np.unravel_index(suspects.argmin(), suspects.shape)
+        if suspects[i, j] < 0 and (value := probe.balls((xs[i], ys[j]), probe.law.density)[0]) < 0:
+            yield f"the density is negative at {probe.place(xs[i], ys[j])}, where it is {float(value):.3g}"
+
+
+def _faults(probe: Probe, usual: bool) -> Iterator[tuple[str, str]]:
+    """Faults with their remedies. Quadrature is trusted only for a ``usual`` member."""
+    law, change = probe.law, "change the formula"
+    if probe.family.divides_by_zero(probe.member):
+        yield f"the {law.noun} divides by zero at every point", change
+    for i, margin in enumerate(law.margins):
+        if fault := probe.margin_fault(i):
+            yield f"the margin {to_text(margin)} is not a distribution function: {fault}", "change margins="
+    for p, q in (
+        (0.5, 0.4),
+        (0.1, 0.2),
+        (0.9, 0.8),
+        (0.1, 0.95),
+        (0.95, 0.1),
+        (0.001, 0.002),
+        (0.999, 0.998),
+    ):
+        if probe.is_undefined_at(point := probe.point(p, q)):
+            yield f"the {law.noun} is not a real number at {probe.place(*point)}", change
+    remedy = change if law.kind == "copula" else f"{change} or margins="
+    if law.kind != "density":
+        yield from ((fault, remedy) for fault in _margin_faults(probe, True))
+        yield from ((fault, f"equation (2.1) needs a density, so {change}") for fault in mass.singular(probe))
+    yield from ((fault, change) for fault in _negative(probe))
+    if law.kind != "density":
+        yield from ((fault, remedy) for fault in _margin_faults(probe, False))
+    elif usual:
+        yield from ((fault, remedy) for fault in mass.misplaced(probe))
+
+
+def check_member(law: Law, member: Values, usual: bool = False) -> None:
+    """Refuse a member that is no distribution with a density."""
+    for fault, remedy in _faults(Probe(law, member), usual):
+        raise refusal(fault, member, remedy)
+
+
+def _spread(domains: Domains) -> Iterator[tuple[Values, bool, bool]]:
+    """Members, each with whether it is a usual one and whether it is at a closed end."""
+    rng = random.Random(0)
+    typical = {symbol: domain.typical for symbol, domain in domains.items()}
+    yield typical, True, not domains
+    for _ in range(2 * bool(domains)):
+        yield {s: d.quantile(sp.Rational(rng.randint(3, 17), 20)) for s, d in domains.items()}, True, False
+    corners = product(*([typical[s], *d.closed_ends] for s, d in domains.items()))
+    for values in list(corners)[1 : 2 * _MEMBERS]:
+        yield dict(zip(domains, values, strict=True)), True, True
+    for member in sample_points(domains, _MEMBERS)[1:]:
+        yield member, False, False
+    for symbol, domain in domains.items():
+        for end, share in ((domain.lo, _NEAR_END), (domain.hi, 1 - _NEAR_END)):
+            if end.is_finite:
+                yield typical | {symbol: domain.quantile(share)}, False, False
+
+
+@lru_cache(maxsize=64)
+def check_family(law: Law, declared: Declared) -> None:
+    """Refuse a family if any of a spread of members is bad.
+
+    A division by zero at a value inside a domain, as in Frank's copula at 0, only excludes that member.
+    """
+    seen = []
+    for member, usual, at_end in _spread(dict(declared)):
+        if member not in seen and (at_end or not law.divides_by_zero(member)):
+            seen.append(member)
+            check_member(law, member, usual)

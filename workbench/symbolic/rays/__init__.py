@@ -1,0 +1,1 @@
+"""A function of (x, y) far out along a ray: its leading terms, sector by sector and case by case."""
