@@ -7,8 +7,9 @@ from typing import Any, Literal
 import sympy as sp
 
 from workbench.errors import Undecided
-from workbench.symbolic.local.pieces import Low, Run
-from workbench.symbolic.local.series import Flat, Term, leading
+from workbench.symbolic.local.orders import Decay
+from workbench.symbolic.local.pieces import Low, Run, compare
+from workbench.symbolic.local.series import Flat, Term, asymptote
 from workbench.symbolic.signs.context import Context
 from workbench.symbolic.text.printing import brief, to_text
 
@@ -24,7 +25,9 @@ class Side:
     """One side of a contact, on which k - 1 ~ coefficient * t**order * log(1/t)**logs, t being the distance.
 
     The order of a cusp like 1/log(1/t) is 0. For a tangent whose order was not found,
-    ``coefficient`` is None and the true order exceeds ``order``.
+    ``coefficient`` is None and the true order exceeds ``order``. A tangent that is flatter than any power has
+    an infinite order, no coefficient, and its ``decay`` if that is known. A factor such as exp(sqrt(log(1/t)))
+    makes ``logs`` infinite, and leaves no coefficient either.
     """
 
     direction: int
@@ -32,12 +35,14 @@ class Side:
     coefficient: sp.Expr | None
     order: sp.Expr
     logs: sp.Expr = sp.S.Zero
+    decay: Decay | None = None
 
     @classmethod
     def of(cls, context: Context, direction: int, term: Term) -> "Side":
-        flatter = context.sign(term.order - 1) or -context.sign(term.logs)
+        flatter = compare(context, term.order, _ONE) or -compare(context, term.logs, sp.S.Zero)
         kind: Kind = "tangent" if flatter > 0 else "cusp" if flatter < 0 else "sharp"
-        return cls(direction, kind, term.coefficient, term.order if flatter else _ONE, term.logs)
+        coefficient = None if term.order == sp.oo or term.logs.is_infinite else term.coefficient
+        return cls(direction, kind, coefficient, term.order if flatter else _ONE, term.logs, term.decay)
 
     @property
     def slope(self) -> sp.Expr:
@@ -46,14 +51,20 @@ class Side:
 
     def map(self, function: Callable[[sp.Expr], sp.Expr]) -> "Side":
         coefficient = None if self.coefficient is None else function(self.coefficient)
-        return replace(self, coefficient=coefficient, order=function(self.order), logs=function(self.logs))
+        decay = self.decay and Decay(*map(function, self.decay))
+        return Side(self.direction, self.kind, coefficient, function(self.order), function(self.logs), decay)
 
     def __str__(self) -> str:
         if self.kind == "sharp":
             return f"slope {brief(self.slope)}"
+        t, log = sp.Symbol("t"), sp.Symbol("log(1/t)")
+        if self.order == sp.oo:
+            like = self.decay and to_text(-self.decay.rate * log**self.decay.logs / t**self.decay.power)
+            return "tangent flatter than any power" + f", with log(k - 1) ~ {like}" * bool(like)
+        if self.logs.is_infinite:
+            return f"{self.kind} of order {brief(self.order)}, up to a slowly varying factor"
         if self.logs:
-            like = sp.Symbol("t") ** self.order * sp.Symbol("log(1/t)") ** self.logs
-            return f"{self.kind} like {to_text(like)}"
+            return f"{self.kind} like {to_text(t**self.order * log**self.logs)}"
         return f"{self.kind} of order {'above ' * (self.coefficient is None)}{brief(self.order)}"
 
 
@@ -120,8 +131,10 @@ def _side(context: Context, run: Run | None, direction: int, scale: sp.Expr, det
     if stationary and detail == "slopes":
         return Side(direction, "tangent", None, _ONE)
     try:
-        term = leading(context, run.expr, run.hi if direction < 0 else run.lo, direction, 1 + stationary)
+        term = asymptote(context, run.expr, run.hi if direction < 0 else run.lo, direction, 1 + stationary)
     except Flat as flat:
+        if flat.orders == (sp.oo,):
+            return Side(direction, "tangent", None, sp.oo)
         if not stationary and not (flat.orders and all(context.sign(r - 1) > 0 for r in flat.orders)):
             raise
         beyond = [r - 1 for r in flat.orders if r.is_Rational]

@@ -13,8 +13,8 @@ import sympy as sp
 from workbench.errors import FormulaError
 from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.germ import germ
-from workbench.symbolic.local.pieces import split
-from workbench.symbolic.local.series import Flat, Term, leading
+from workbench.symbolic.local.pieces import compare, split
+from workbench.symbolic.local.series import Flat, Term, asymptote
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.remember import remembered
@@ -48,7 +48,7 @@ class Explicit:
         if point == 1 and side > 0:  # the same angles as the side 1- of the other profile
             return self.near(context, "k~" if profile == "k" else "k", point, -1)
         b = self.b if profile == "k" else self.mirrored
-        return leading(context, germ(context, b, point, side), point, side)
+        return asymptote(context, germ(context, b, point, side), point, side)
 
     def mass(self, context: Context, profile: str, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
         b = self.b if profile == "k" else self.mirrored
@@ -89,6 +89,11 @@ def weighting(density: sp.Expr) -> Explicit:
     return Explicit(*(substitute(density, {W: angle(Q)}) / (1 + Q) ** 2 for angle in _ANGLES))
 
 
+def is_integrable(context: Context, term: Term) -> bool:
+    """Whether a function with this leading term can be integrated up to its point."""
+    return (compare(context, term.order, -_ONE) or -compare(context, term.logs, -_ONE)) > 0
+
+
 @remembered(maxsize=64)
 def is_checked(density: sp.Expr) -> bool:
     """Whether a density is proved to be nonnegative and integrable. One that is proved not to be is refused."""
@@ -115,12 +120,12 @@ def is_checked(density: sp.Expr) -> bool:
         for piece in pieces:
             for point, side in ((piece.lo, 1), (piece.hi, -1)):
                 try:
-                    term = leading(context, piece.expr, point, side)
+                    term = asymptote(context, piece.expr, point, side)
                 except Flat as flat:
-                    if flat.orders and all(context.sign(r + 1) > 0 for r in flat.orders):
+                    if flat.orders and all(compare(context, r, -_ONE) > 0 for r in flat.orders):
                         continue
                     raise
-                if (context.sign(term.order + 1) or -context.sign(term.logs + 1)) <= 0:
+                if not is_integrable(context, term):
                     refuse("is not integrable", point)
         return context.evidence != "numeric"
 

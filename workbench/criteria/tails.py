@@ -15,6 +15,8 @@ from sympy.core.function import AppliedUndef
 from workbench.criteria.contacts import PROFILES, Contact, Side
 from workbench.criteria.density import Weighting
 from workbench.errors import Undecided
+from workbench.symbolic.local.orders import faster
+from workbench.symbolic.local.pieces import compare
 from workbench.symbolic.local.series import Term
 from workbench.symbolic.numbers.exact import extremum, piecewise, power
 from workbench.symbolic.numbers.normal import factored, is_zero
@@ -31,8 +33,9 @@ class NoMass(Undecided):
 class Weight:
     """The term ``coefficient * log(x)**logs / x**nu`` of one side of a contact, or of a segment (``side`` None).
 
-    If the side's order is only bounded, ``coefficient`` is None and the true term is larger than this order.
-    A side of order 0 has ``nu`` infinite: its term is smaller than every power of x.
+    A side of order 0, or a b that is flatter than any power, makes ``nu`` infinite: the term is smaller than every
+    power of x. ``coefficient`` is None in two cases. If the side's order is only bounded, ``logs`` is infinite and
+    the true term is larger than this order. If ``logs`` is NaN, the term is x**(-nu) up to a slowly varying factor.
     """
 
     contact: Contact
@@ -62,8 +65,37 @@ class Tail:
     sums: tuple[sp.Expr, ...] = ()  # the joint tail, and the margins A and B
 
 
+def _beyond_powers(context: Context, contact: Contact, side: Side, b: Term) -> Weight:
+    """The term where k - 1 or b is not like a power times a power of a logarithm.
+
+    A side that is flatter than any power acts as a segment that ends where k - 1 = 1/x. If b is as flat, and
+    log b ~ nu log(k - 1), the mass of that segment is about x**(-nu).
+    """
+    if compare(context, b.order, -_ONE) <= 0:
+        raise Undecided("the angular density is barely integrable at a contact that has no power law")
+    if b.order != sp.oo and side.order != sp.oo:
+        nu = factored((1 + b.order) / side.order) if context.sign(side.order) else sp.oo
+    elif b.order != sp.oo:
+        nu = _ZERO
+        if side.decay and side.decay.logs == 0 and b.logs == 0:
+            reach = (1 + b.order) / side.decay.power
+            return Weight(
+                contact, side, b, b.coefficient * power(side.decay.rate, reach) / (1 + b.order), nu, -reach
+            )
+    elif side.decay and b.decay:
+        nu = {1: _ZERO, 0: factored(b.decay.rate / side.decay.rate), -1: sp.oo}[
+            faster(context, side.decay, b.decay)
+        ]
+    else:
+        nu = sp.oo
+    is_bound = side.coefficient is None and not side.decay and not side.logs.is_infinite and nu != 0
+    return Weight(contact, side, b, None, nu, sp.oo if is_bound else sp.nan)
+
+
 def weigh(context: Context, contact: Contact, side: Side, b: Term) -> Weight:
     """Watson's lemma on one side of a contact."""
+    if any(number.is_infinite for number in (side.order, side.logs, b.order, b.logs)):
+        return _beyond_powers(context, contact, side, b)
     gentle, steep = context.sign(1 + b.order) > 0, context.sign(side.order) == 0
     if not gentle and (steep or side.coefficient is None):
         raise Undecided("the angular density is barely integrable at a contact that has no power law")
@@ -109,6 +141,8 @@ def _outweighs_faintly(context: Context, a: Weight, b: Weight) -> int:
     By Laplace's method the logarithm is -C(p) (a (1 + beta)**p x)**(1/(1 + p)).
     """
     assert a.side and b.side
+    if a.coefficient is None or b.coefficient is None:
+        raise Undecided("two terms that are smaller than every power of x could not be compared")
     rates = [side.coefficient * power(1 + term.b.order, -side.logs) for term in (a, b) if (side := term.side)]
     return context.sign(b.side.logs - a.side.logs) or context.sign(rates[1] - rates[0])
 
@@ -117,6 +151,12 @@ def _outweighs(context: Context, a: Weight, b: Weight) -> int:
     if sp.oo in (a.nu, b.nu):
         return (b.nu == sp.oo) - (a.nu == sp.oo) or _outweighs_faintly(context, a, b)
     order = context.sign(b.nu - a.nu)
+    if not order and sp.nan in (a.logs, b.logs):
+        if a.side and b.side:
+            raise Undecided(
+                "two terms have the same power of x, and their slowly varying factors are not known"
+            )
+        return (a.side is None) - (b.side is None)  # the term of a side tends to 0
     if order or sp.oo in (a.logs, b.logs):
         return order or (a.logs == sp.oo) - (b.logs == sp.oo)
     return context.sign(a.logs - b.logs)
@@ -145,7 +185,7 @@ def tail(context: Context, contacts: Sequence[Contact], weighting: Weighting) ->
         heavier += next(([t] for t in by_kind if not joint or _outweighs(context, t, joint[0]) > 0), [])
     if heavier:
         return Tail(_ZERO, _ZERO, _ZERO, heavier=tuple(heavier))
-    if any(term.coefficient is None for term in terms):
+    if any(term.logs == sp.oo for term in terms):
         raise Undecided("the order of a tangent is needed, and was not found")
     equal = [[term for term in margin if _outweighs(context, term, joint[0]) == 0] for margin in margins]
     if joint[0].nu != sp.oo:

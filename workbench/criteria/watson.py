@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.criteria.contacts import Contact, Side
-from workbench.criteria.density import B, Explicit
+from workbench.criteria.density import B, Explicit, is_integrable
 from workbench.criteria.tails import Weight, dominant, weigh
 from workbench.display import html_maths, text_fields
 from workbench.errors import DomainError, WorkbenchError
@@ -17,7 +17,7 @@ from workbench.gauges.gauge import Gauge, declare
 from workbench.gauges.obligations import require_parts
 from workbench.symbolic.local.germ import germ
 from workbench.symbolic.local.pieces import local_minima, runs, split
-from workbench.symbolic.local.series import Term, leading, limit
+from workbench.symbolic.local.series import Term, asymptote, limit
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.numbers.normal import is_zero
@@ -45,7 +45,7 @@ class WatsonTerm:
     point : sympy.Expr
         The dominant contact, or the first of several.
     a, rho : sympy.Expr
-        The coefficient and order of k - 1. On a segment they are 0 and infinity.
+        The coefficient and order of k - 1. They are 0 and infinity on a segment, or a side flatter than any power.
     c, beta : sympy.Expr
         The coefficient and order of b.
     nu : sympy.Expr
@@ -90,15 +90,15 @@ class WatsonTerm:
 
 
 def _weight(context: Context, k: sp.Expr, b: sp.Expr | None, point: sp.Expr, side: int, skip: int) -> Weight:
-    change = leading(context, k, point, side, skip)
+    change = asymptote(context, k, point, side, skip)
     if context.sign(change.coefficient) <= 0:
         raise WorkbenchError(f"k must rise above 1 beside q = {to_text(point)}; for a segment, leave out at=")
     near = (
-        Term(B(point), _ZERO) if b is None else leading(context, germ(context, b, point, side), point, side)
+        Term(B(point), _ZERO) if b is None else asymptote(context, germ(context, b, point, side), point, side)
     )
-    if (context.sign(near.order + 1) or -context.sign(near.logs + 1)) <= 0:
+    if not is_integrable(context, near):
         raise WorkbenchError(f"b is not integrable at q = {to_text(point)}: its order there must exceed -1")
-    rising = Side(side, "sharp", change.coefficient, change.order, change.logs)
+    rising = Side(side, "sharp", change.coefficient, change.order, change.logs, change.decay)
     return weigh(context, Contact("k", point, point, None, None), rising, near)
 
 
@@ -130,12 +130,24 @@ def _on_unit_interval(context: Context, k: sp.Expr, b: sp.Expr | None) -> list[W
 
 def _summary(context: Context, weights: list[Weight]) -> WatsonTerm:
     first, *_ = best = dominant(context, [w for w in weights if w.b.coefficient != 0] or weights)
+    if first.coefficient is None:
+        size = (
+            "smaller than every power of x"
+            if first.nu == sp.oo
+            else f"x^(-nu), nu = {to_text(first.nu)}, times a slowly varying factor"
+        )
+        raise WorkbenchError(
+            f"k - 1 or b is like no power of t beside q = {to_text(first.contact.lo)}: the integral is {size}, "
+            "and Watson's lemma gives no term; wb.classify can still judge a gauge"
+        )
     if first.nu == sp.oo:
         raise WorkbenchError(
             f"k - 1 is like a power of 1/log(1/t) beside q = {to_text(first.contact.lo)}, so the integral is "
             "smaller than every power of x and Watson's lemma gives no term; wb.classify can still judge a gauge"
         )
-    a, rho = (first.side.coefficient, first.side.order) if first.side else (_ZERO, sp.oo)
+    a, rho = (
+        (first.side.coefficient, first.side.order) if first.side and not first.side.decay else (_ZERO, sp.oo)
+    )
     total = sp.Add(*(weight.coefficient for weight in best))
     if first.b.coefficient != 0 and is_zero(total):
         raise WorkbenchError(

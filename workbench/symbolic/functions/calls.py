@@ -7,6 +7,7 @@ import mpmath
 import sympy as sp
 
 _HALF = sp.S.Half
+_ON_THE_LINE = {sp.S.Zero: _HALF, sp.oo: sp.S.One, -sp.oo: sp.S.Zero, sp.nan: sp.nan, sp.zoo: sp.nan}
 _SUMMED = 200  # the largest whole shape for which a value is written out as a fraction
 
 
@@ -31,6 +32,12 @@ def exact_pbeta(u: Any, a: Any, b: Any) -> Any:
 def exact_pgamma(u: Any, a: Any) -> Any:
     """The regularised incomplete gamma function in mpmath."""
     return mpmath.gammainc(a, 0, u, regularized=True) if u >= 0 and a > 0 else mpmath.nan
+
+
+def exact_pt(u: Any, n: Any) -> Any:
+    """Student's distribution function in mpmath."""
+    tail = exact_pbeta(n / (n + mpmath.mpf(u) ** 2), n / mpmath.mpf(2), 0.5) / 2
+    return tail if u < 0 else 1 - tail
 
 
 class _Call(sp.Function):
@@ -85,9 +92,7 @@ class Phi(_Call):
 
     @classmethod
     def eval(cls, u: sp.Expr) -> sp.Expr | None:
-        if isinstance(u, qnorm):
-            return u.args[0]
-        return {sp.S.Zero: _HALF, sp.oo: sp.S.One, -sp.oo: sp.S.Zero, sp.nan: sp.nan, sp.zoo: sp.nan}.get(u)
+        return u.args[0] if isinstance(u, qnorm) else _ON_THE_LINE.get(u)
 
     def slope(self) -> sp.Expr:
         return sp.exp(-(self.args[0] ** 2) / 2) / sp.sqrt(2 * sp.pi)
@@ -153,3 +158,22 @@ class pgamma(_Call):
     def slope(self) -> sp.Expr:
         u, a = self.args
         return u ** (a - 1) * sp.exp(-u) / sp.gamma(a)
+
+
+class pt(_Call):
+    """T_n(u), the distribution function of Student's t with n degrees of freedom."""
+
+    precise, typeset = exact_pt, ("T_{{{1}}}", "{0}")
+    in_mpmath, in_numpy = f"{__name__}.exact_pt", "workbench.symbolic.functions.floats.pt"
+
+    @classmethod
+    def eval(cls, u: sp.Expr, n: sp.Expr) -> sp.Expr | None:
+        return sp.nan if _outside(_HALF, sp.oo, n) else _ON_THE_LINE.get(u)
+
+    def slope(self) -> sp.Expr:
+        u, n = self.args
+        return (
+            (1 + u**2 / n) ** (-(n + 1) / 2)
+            * sp.gamma((n + 1) / 2)
+            / (sp.gamma(n / 2) * sp.sqrt(n) * sp.sqrt(sp.pi))
+        )

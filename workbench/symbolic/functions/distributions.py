@@ -1,4 +1,4 @@
-"""The normal, beta and gamma distribution functions, and their kin."""
+"""The normal, beta, gamma and Student distribution functions, and their kin."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import sympy as sp
 from flint import arb
 
 from workbench.symbolic.functions import enclosures
-from workbench.symbolic.functions.calls import Phi, pbeta, pgamma, qnorm
+from workbench.symbolic.functions.calls import Phi, pbeta, pgamma, pt, qnorm
 from workbench.symbolic.functions.entry import (
     HUGE,
     UNKNOWN,
@@ -26,6 +26,7 @@ _ZERO, _HALF, _ONE, _ROOT_TWO = sp.S.Zero, sp.S.Half, sp.S.One, sp.sqrt(2)
 _INSIDE, _SHAPES = less(0, U) & less(U, 1), less(0, A) & less(0, B)
 _BETA = sp.gamma(A) * sp.gamma(B) / sp.gamma(A + B)
 _DNORM = Phi(U).slope()
+_STUDENT_TAIL = (A / (A + U**2)) ** (A / 2) / (2 * _BETA.subs({A: A / 2, B: _HALF}))
 _ERFC = "scipy.special.erfc({0})", "(2*pnorm(-sqrt(2)*({0})))"
 _MIRRORED_ERFC = "scipy.special.erfc(-{0})", "(2*pnorm(sqrt(2)*({0})))"
 _MAX_SHIFT = 12
@@ -33,8 +34,13 @@ _MAX_SHIFT = 12
 Positive = Callable[[sp.Expr], bool]
 
 
-def _mills(n: int) -> sp.Expr:
-    return (-1) ** n * sp.factorial2(2 * n - 1)
+def _normal_edges(first: sp.Expr, last: sp.Expr, z: sp.Expr) -> tuple[Edge, ...]:
+    """Those of ``first + (last - first)*Phi(z)``, by the series of Mills's ratio."""
+    front = (first - last) / (z * sp.sqrt(2 * sp.pi))
+    return tuple(
+        Edge(end, value, front, z**-2, lambda n: (-1) ** n * sp.factorial2(2 * n - 1), decay=z**2 / 2)
+        for end, value in ((-sp.oo, first), (sp.oo, last))
+    )
 
 
 def _beta_terms(a: sp.Expr, b: sp.Expr) -> Callable[[int], sp.Expr]:
@@ -78,10 +84,7 @@ ENTRIES = (
         increasing=True,
         positive=True,
         inverse=qnorm(V),
-        edges=tuple(
-            Edge(end, value, -1 / (U * sp.sqrt(2 * sp.pi)), U**-2, _mills, decay=U**2 / 2)
-            for end, value in ((-sp.oo, _ZERO), (sp.oo, _ONE))
-        ),
+        edges=_normal_edges(_ZERO, _ONE, U),
         standard=lambda _, u: 1 - Phi(-U) if u.could_extract_minus_sign() else None,
         facts=(less(V, 1), same_sign(2 * V - 1, U), same_sign(4 * U - 10 * V + 5, U)),
         largest=HUGE,
@@ -113,7 +116,7 @@ ENTRIES = (
         increasing=True,
         zero=_ZERO,
         inverse=qnorm((1 + V) / 2) / _ROOT_TWO,
-        expansion=2 * Phi(_ROOT_TWO * U) - 1,
+        edges=_normal_edges(-_ONE, _ONE, _ROOT_TWO * U),
         standard=lambda *_: 2 * Phi(_ROOT_TWO * U) - 1,
         facts=(less(V**2, 1),),
         largest=HUGE,
@@ -128,7 +131,7 @@ ENTRIES = (
         tails={2 - V: _MIRRORED_ERFC},
         positive=True,
         inverse=-qnorm(V / 2) / _ROOT_TWO,
-        expansion=2 * Phi(-_ROOT_TWO * U),
+        edges=_normal_edges(2 * _ONE, _ZERO, _ROOT_TWO * U),
         standard=lambda *_: 2 * Phi(-_ROOT_TWO * U),
         facts=(less(V, 2), same_sign(1 - V, U)),
         largest=HUGE,
@@ -183,17 +186,44 @@ ENTRIES = (
         facts=(less(V, 1),),
         largest=HUGE,
     ),
+    Entry(
+        pt,
+        ("pt",),
+        (pt(U, A).slope(), UNKNOWN),
+        "floats.pt({0}, {1})",
+        "pt({0}, {1})",
+        enclosures.pt,
+        enclosures.pt_series,
+        arguments=(U, A),
+        tails={1 - V: ("floats.pt(-{0}, {1})", "pt({0}, {1}, lower.tail = FALSE)")},
+        numpy_slopes=("floats.dt({0}, {1})", "floats.in_shape(lambda a: floats.pt({0}, a), {1})"),
+        defined=less(0, A),
+        analytic=less(0, A),
+        increasing=True,
+        positive=True,
+        edges=tuple(
+            Edge(
+                end * sp.oo,
+                (1 + end) * _HALF,
+                -end * _STUDENT_TAIL,
+                A / (A + U**2),
+                _beta_terms(A / 2, _HALF),
+            )
+            for end in (-1, 1)
+        ),
+        standard=lambda _, u, a: 1 - pt(-U, A) if u.could_extract_minus_sign() else None,
+        facts=(less(V, 1), same_sign(2 * V - 1, U)),
+        largest=HUGE,
+    ),
 )
-
-_STUDENT = pbeta(A / (A + U**2), A / 2, _HALF) / 2
 
 SHORTHANDS = (
     Shorthand(("dnorm",), _DNORM),
     Shorthand(("erfinv",), qnorm((1 + U) / 2) / _ROOT_TWO),
     Shorthand(("dbeta",), pbeta(U, A, B).slope(), (U, A, B)),
     Shorthand(("dgamma",), pgamma(U, A).slope(), (U, A)),
+    Shorthand(("dt",), pt(U, A).slope(), (U, A)),
     Shorthand(("beta", "Beta"), _BETA, (A, B)),
     Shorthand(("logit", "qlogis"), sp.log(U / (1 - U))),
     Shorthand(("expit", "plogis"), 1 / (1 + sp.exp(-U))),
-    Shorthand(("pt",), sp.Piecewise((_STUDENT, less(U, 0)), (1 - _STUDENT, True)), (U, A)),
 )

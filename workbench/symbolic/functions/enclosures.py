@@ -1,6 +1,6 @@
 """Balls and Taylor coefficients of the distribution functions.
 
-Each function is monotone in every argument, so a wide ball is enclosed from its ends.
+A wide ball is enclosed from its ends, since the functions are monotone.
 """
 
 from collections.abc import Callable
@@ -65,6 +65,18 @@ def pgamma(u: arb, a: arb) -> arb:
     return low.union(high) if low.union(high).rad() < 0.5 else _UNIT
 
 
+def pt(u: arb, n: arb) -> arb:
+    """T_n(u), from the probability of lying within |u| of zero, or beyond it."""
+
+    def at(z: arb) -> arb:
+        if z * z < n:
+            return (1 + z.sgn() * pbeta(z * z / (n + z * z), arb(0.5), n / 2)) / 2
+        tail = pbeta(n / (n + z * z), n / 2, arb(0.5)) / 2
+        return tail if z < 0 else 1 - tail
+
+    return monotone(at)(u)
+
+
 def _integrated(value: arb, density: Any, u: Any) -> Any:
     return value + (density * u.derivative()).integral()
 
@@ -99,3 +111,10 @@ def pgamma_series(u: Any, shape: Any) -> Any:
     """P(a, u) for a series u."""
     a = _constant(shape)
     return _integrated(pgamma(u[0], a), ((a - 1) * u.log() - u - a.lgamma()).exp(), u)
+
+
+def pt_series(u: Any, shape: Any) -> Any:
+    """T_n(u) for a series u."""
+    n = _constant(shape)
+    exponent = ((n + 1) / 2).lgamma() - (n / 2).lgamma() - (n + 1) / 2 * (1 + u * u / n).log()
+    return _integrated(pt(u[0], n), exponent.exp() / (n * arb.pi()).sqrt(), u)

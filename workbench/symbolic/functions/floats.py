@@ -1,4 +1,4 @@
-"""The incomplete beta and gamma functions on arrays, with the slopes that fits need."""
+"""The beta, gamma and Student distribution functions on arrays, with the slopes that fits need."""
 
 from collections.abc import Callable
 from typing import Any
@@ -45,6 +45,16 @@ def pgamma(u: Array, a: Array) -> Array:
 def dgamma(u: Array, a: Array) -> Array:
     """The slope of P(a, u) in u."""
     return np.exp(scipy.special.xlogy(a - 1, u) - u - scipy.special.gammaln(a))
+
+
+def pt(u: Array, n: Array) -> Array:
+    """T_n(u)."""
+    return scipy.special.stdtr(n, u)
+
+
+def dt(u: Array, n: Array) -> Array:
+    """The slope of T_n(u) in u."""
+    return np.exp(-(n + 1) / 2 * np.log1p(u * u / n) - scipy.special.betaln(n / 2, 0.5)) / np.sqrt(n)
 
 
 def in_shape(function: Callable[[Array], Array], shape: Array) -> Array:

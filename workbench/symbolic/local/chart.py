@@ -8,7 +8,7 @@ parameters are fixed, interval arithmetic finds the monotone stretches instead.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import pairwise
 
 import sympy as sp
@@ -16,8 +16,9 @@ import sympy as sp
 from workbench.errors import Undecided
 from workbench.symbolic.functions.entry import U
 from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.local.identities import plainest
 from workbench.symbolic.local.isolate import steady_derivatives
-from workbench.symbolic.local.series import Flat, leading, limit
+from workbench.symbolic.local.series import Flat, asymptote, limit
 from workbench.symbolic.local.solve import (
     PERIODIC,
     closed_form,
@@ -92,6 +93,7 @@ class _Charter:
     def chart(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, depth: int, rising: bool = False) -> Chart:
         if not expr.has(Q):
             return Chart((lo, hi), (self.context.sign(expr),))
+        expr = plainest(expr, partial(self.steady, lo, hi))
         constant, factors = with_squares(expr)
         if rising and constant:
             return self.between(expr, Chart((lo, hi), (1,)), strict=False)
@@ -109,6 +111,15 @@ class _Charter:
                 part = self.factor(f, lo, hi, depth, f)
             result = self.multiply(result, Chart(part.points, tuple(s ** abs(n) for s in part.signs)))
         return result if any(result.signs) else Chart((lo, hi), (0,))
+
+    def steady(self, lo: sp.Expr, hi: sp.Expr, expr: sp.Expr) -> int:
+        """The sign that a function has throughout (lo, hi), or else 0."""
+        if not expr.has(Q):
+            return self.context.known(expr) or 0
+        with suppress(Undecided):
+            if len(signs := self.chart(expr, lo, hi, 1).signs) == 1:
+                return signs[0]
+        return 0
 
     def multiply(self, a: Chart, b: Chart) -> Chart:
         points, signs, i, j = [a.points[0]], [], 0, 0
@@ -201,7 +212,7 @@ class _Charter:
         return recognise(context, root, sums) if isinstance(context, PointContext) else root
 
     def end_sign(self, expr: sp.Expr, point: sp.Expr, side: int) -> int:
-        return self.context.sign(leading(self.context, expr, point, side).coefficient)
+        return self.context.sign(asymptote(self.context, expr, point, side).coefficient)
 
     def by_intervals(self, context: PointContext, factor: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Chart:
         context.note("certified")

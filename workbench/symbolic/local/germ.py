@@ -6,7 +6,7 @@ import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.symbolic.local.pieces import settle
-from workbench.symbolic.local.series import leading
+from workbench.symbolic.local.series import asymptote
 from workbench.symbolic.numbers.exact import rebuild
 from workbench.symbolic.numbers.implicit import Implicit, Q
 from workbench.symbolic.numbers.normal import is_zero
@@ -17,7 +17,7 @@ def germ(context: Context, expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr:
     """Resolve every min, max, abs and Piecewise by leading terms, looking nowhere but at ``point``."""
 
     def sign(smooth: sp.Expr) -> int:
-        return 0 if is_zero(smooth) else context.sign(leading(context, smooth, point, side).coefficient)
+        return 0 if is_zero(smooth) else context.sign(asymptote(context, smooth, point, side).coefficient)
 
     def walk(e: sp.Basic) -> sp.Basic:
         if not e.has(Q):

@@ -1,6 +1,6 @@
 """Arithmetic on sums ``c1*t**e1 + c2*t**e2 + ... + O(t**r1) + O(t**r2)``, whose exponents may be symbols.
 
-Each O allows any power of log(1/t) as well. A term is dropped only if it is at a known distance beyond one.
+Each O allows a factor such as a power of log(1/t). A term is dropped only if it is at a known distance beyond one.
 """
 
 from collections import defaultdict
@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import sympy as sp
+
+from workbench.symbolic.local.orders import Scale
 
 
 class Series:
@@ -41,4 +43,7 @@ def monomial(c: sp.Expr, e: sp.Expr = sp.S.Zero) -> Series:
 @lru_cache(maxsize=50_000)
 def _beyond(e: sp.Expr, r: sp.Expr) -> bool:
     gap = e - r
+    if gap.has(Scale):
+        rates = (term.as_independent(Scale)[0] for term in sp.Add.make_args(gap) if term.has(Scale))
+        return all(rate.is_Rational and rate.p > 0 for rate in rates)
     return gap.is_Rational and gap.p >= 0

@@ -22,10 +22,11 @@ class Standardiser:
     """Rewrites expressions that are defined on a set. ``links`` tie the new terms to the old.
 
     ``sign`` gives 1 or -1 for an expression that is proved to have that sign throughout the set, or else 0.
+    Unless ``relate``, no distribution function is written in terms of another.
     """
 
-    def __init__(self, sign: Callable[[sp.Expr], int]) -> None:
-        self.sign = sign
+    def __init__(self, sign: Callable[[sp.Expr], int], relate: bool = True) -> None:
+        self.sign, self.relate = sign, relate
         self.links: list[sp.Basic] = []
         self.doubtful: list[sp.Expr] = []  # factors of bases whose sign could not be proved
         self._symbols: dict[tuple[object, ...], sp.Symbol] = {}
@@ -67,7 +68,7 @@ class Standardiser:
             return self._raised(sp.E, u)
         if expr.func is sp.log:
             return sp.Add(*(n * self._log(base) for base, n in self._factors(u)))
-        if entry.standard is not None:
+        if entry.standard is not None and self.relate:
             given = {place: self.restore(form) for place, form in forms.items()}
             other = entry.standard(lambda value: self.sign(value) > 0, *given.values())
             if other is not None:
