@@ -112,7 +112,7 @@ def test_bad_angular_densities(density, message):
 
 
 def test_a_density_that_could_not_be_checked_proves_nothing():
-    v = wb.classify(wb.Gauge(UNEVEN), "exp(1/w)")
+    v = wb.classify(wb.Gauge(UNEVEN), "2 + sin(1/w)")
     assert v.evidence == "numeric"
     assert "could not be proved nonnegative and integrable" in v.reason
 

@@ -34,6 +34,10 @@ def _on_unit_interval(expr: sp.Basic) -> sp.Basic:
     if isinstance(expr, sp.Piecewise):
         return piecewise([(_on_unit_interval(value), _on_unit_interval(test)) for value, test in expr.args])
     args = [_on_unit_interval(arg) for arg in expr.args]
+    if (
+        isinstance(expr, sp.log) and args[0] == 1 / Q
+    ):  # so that the two profiles of log(x/y)**2 are seen to agree
+        return -sp.log(Q)
     if isinstance(expr, sp.Abs) and (sign := _linear_sign(args[0])):
         return sign * args[0]
     is_pair = len(args) == 2 and (expr.is_Relational or isinstance(expr, sp.Min | sp.Max))

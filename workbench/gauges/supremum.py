@@ -12,7 +12,6 @@ from workbench.gauges.validity import both_minima
 from workbench.symbolic.local.pieces import Low, compare, local_minima, lowest, minimise, runs, split
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
-from workbench.symbolic.numbers.normal import is_zero
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, PointContext
 from workbench.symbolic.text.printing import decimal, short, to_text
@@ -23,17 +22,6 @@ Minima = tuple[list[Low], list[Low]]
 
 class Unscaled(Exception):
     """The least value of a profile is proved not to be 1."""
-
-
-def _cancels(value: sp.Expr) -> bool:
-    """Whether a product is 1 because the bases of each exponent cancel, as in (1/(1 - c^2))^m (1 - c)^m (1 + c)^m."""
-    bases: dict[sp.Expr, sp.Expr] = {}
-    for factor in sp.Mul.make_args(value):
-        base, exponent = factor.args if factor.is_Pow and factor.exp.free_symbols else (factor, sp.S.One)
-        if exponent.could_extract_minus_sign():
-            base, exponent = 1 / base, -exponent
-        bases[exponent] = bases.get(exponent, sp.S.One) * base
-    return len(bases) > (1 in bases) and all(is_zero(base - 1) for base in bases.values())
 
 
 def profile_minima(context: Context, family: Family, values: Values, fixed: Values) -> Minima:
@@ -62,7 +50,7 @@ def at_one(context: Context, family: Family, minima: Minima) -> Minima:
         return lowest(context, minima[0]), lowest(context, minima[1])
     contacts = []
     for lows in minima:
-        signs = [0 if _cancels(low.value) else context.sign(low.value - 1) for low in lows]
+        signs = [compare(context, low.value, sp.S.One) for low in lows]
         if min(signs) > 0 and context.evidence == "numeric":
             raise Undecided("a contact may have been missed")
         if min(signs) != 0:

@@ -111,7 +111,7 @@ def test_slopes_in_the_other_arguments(entry):
 def test_expansions_at_the_edges(entry):
     with mpmath.workdps(250):
         for edge in entry.edges:
-            u = 25 * sp.sign(edge.point) if edge.point.is_infinite else abs(edge.point - sp.Rational(1, 50))
+            u = 18 * sp.sign(edge.point) if edge.point.is_infinite else abs(edge.point - sp.Rational(1, 50))
             point = [mpmath.mpf(u if a == U else 1.5 + i) for i, a in enumerate(entry.arguments)]
             total = sp.Add(*(edge.coefficient(n) * edge.small**n for n in range(7)))
             expected = by_mpmath(entry, sp.exp(-edge.decay) * edge.front * total)(*point)

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.symbolic.functions.entry import U
 from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.local.algebraic import in_power, order_of, raised, without_outer_power
 from workbench.symbolic.local.identities import plainest
 from workbench.symbolic.local.isolate import steady_derivatives
 from workbench.symbolic.local.series import Flat, asymptote, limit
@@ -131,7 +132,7 @@ class _Charter:
                 i + 1 == len(a.signs),
                 j + 1 == len(b.signs),
             )
-            order = a_ends - b_ends if a_ends or b_ends else self.context.sign(p - q)
+            order = a_ends - b_ends if a_ends or b_ends else order_of(self.context, p, q)
             points.append(q if order > 0 or (order == 0 and p.has(Root)) else p)
             i, j = i + (order <= 0), j + (order >= 0)
         return Chart(tuple(points), tuple(signs))
@@ -148,6 +149,8 @@ class _Charter:
                 turns = half_turns(self.context, angle + sp.pi / 2, lo, hi)
                 return Chart((lo, *(b for _, b, _ in turns)), tuple(1 - 2 * (n % 2) for _, _, n in turns))
         terms = collect(factor)
+        if (found := self.by_substitution(factor, lo, hi, depth)) is not None:
+            return found
         if len(terms) > 2 and (sign := self.context.steady_sign(factor, lo, hi)):
             return Chart((lo, hi), (sign,))
         try:
@@ -162,6 +165,20 @@ class _Charter:
             if depth or not isinstance(self.context, PointContext):
                 raise
         return self.by_intervals(self.context, factor, lo, hi)
+
+    def by_substitution(self, factor: sp.Expr, lo: sp.Expr, hi: sp.Expr, depth: int) -> Chart | None:
+        """The chart of a difference of two powers from that of their bases, or of a function of s = q**p in s."""
+        context, terms = self.context, sp.Add.make_args(factor)
+        for a, b in permutations(terms) if len(terms) == 2 else ():
+            if (gap := without_outer_power(a, -b, partial(self.steady, lo, hi))) is not None:
+                return self.chart(gap, lo, hi, depth)
+        if (found := in_power(factor, context.known)) is None or (
+            len(terms) == 2 and found[0].is_polynomial(Q)
+        ):
+            return None
+        algebraic, p = found
+        inner = self.chart(algebraic, *(raised(context, end, p) for end in (lo, hi)), depth)
+        return Chart((lo, *(raised(context, s, 1 / p) for s in inner.points[1:-1]), hi), inner.signs)
 
     def versions(self, factor: sp.Expr, whole: sp.Expr) -> Iterator[sp.Expr]:
         """Positive multiples of a factor. Dividing by some of its terms removes them from the derivative."""

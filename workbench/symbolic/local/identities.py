@@ -11,16 +11,17 @@ import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.symbolic.functions.table import FUNCTIONS
-from workbench.symbolic.nodes import Bound, Q
+from workbench.symbolic.local.algebraic import gathered
+from workbench.symbolic.nodes import Q
 from workbench.symbolic.numbers.normal import factored, factorise
 from workbench.symbolic.numbers.standard import Standardiser
 from workbench.symbolic.numbers.terms import parts
 
-_SPECIAL = tuple(node for node, entry in FUNCTIONS.items() if entry.standard is not None)
-
 
 def _calls(expr: sp.Expr) -> int:
-    return sum(isinstance(part, _SPECIAL) and part.has(Q) for part in parts(expr))
+    """The number of calls that an identity may remove: distribution functions, and such as cosh(log(q))."""
+    calls = ((part, FUNCTIONS[part.func]) for part in parts(expr) if part.func in FUNCTIONS and part.has(Q))
+    return sum(bool(entry.standard or (entry.exponential and call.has(sp.log))) for call, entry in calls)
 
 
 def _length(expr: sp.Expr) -> int:
@@ -30,10 +31,7 @@ def _length(expr: sp.Expr) -> int:
 
 
 def _may_cancel(expr: sp.Expr) -> bool:
-    def is_suspect(part: sp.Basic) -> bool:
-        return isinstance(part, _SPECIAL) or (isinstance(part, sp.exp) and part.has(sp.log))
-
-    return not expr.has(Bound) and any(is_suspect(part) and part.has(Q) for part in parts(expr))
+    return bool(_calls(expr)) or any(call.has(sp.log) and call.has(Q) for call in expr.atoms(sp.exp))
 
 
 def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
@@ -48,5 +46,5 @@ def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
         with suppress(Undecided):
             if not relate or _calls(forms[-1]) > 1:
                 standard = Standardiser(sign, relate)
-                forms.append(standard.restore(factored(standard(forms[-1]))))
+                forms.append(standard.restore(factored(standard(gathered(forms[-1], sign)))))
     return min(forms, key=lambda form: (_calls(form), _length(form))) if len(forms) > 1 else expr

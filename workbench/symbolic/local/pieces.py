@@ -10,6 +10,7 @@ import sympy as sp
 from workbench.errors import Undecided
 from workbench.symbolic.functions.entry import Entry
 from workbench.symbolic.functions.table import FUNCTIONS
+from workbench.symbolic.local.algebraic import gathered, order_of
 from workbench.symbolic.local.branches import grazes, powers, unwound
 from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.series import limit
@@ -176,8 +177,8 @@ def _value(context: Context, run: Run, point: sp.Expr, side: int, following: Seq
     if following and not following[0].expr.has(Q):
         return following[0].expr
     if run.stationary[side < 0]:
-        return context.tidy(substitute(run.expr, {Q: point}))
-    return limit(context, run.expr, point, side)
+        return gathered(context.tidy(substitute(run.expr, {Q: point})), context.known)
+    return gathered(limit(context, run.expr, point, side), context.known)
 
 
 def compare(context: Context, a: sp.Expr, b: sp.Expr) -> int:
@@ -185,7 +186,7 @@ def compare(context: Context, a: sp.Expr, b: sp.Expr) -> int:
     rank = {sp.oo: 1, -sp.oo: -1}
     if a in rank or b in rank:
         return int(sp.sign(rank.get(a, 0) - rank.get(b, 0)))
-    return context.sign(a - b)
+    return order_of(context, a, b)
 
 
 def lowest(context: Context, lows: Sequence[Low]) -> list[Low]:

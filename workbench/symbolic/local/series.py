@@ -4,13 +4,14 @@ SymPy's ``series`` is wrong for symbolic exponents, so the arithmetic is that of
 the functions of the table, and reads off leading terms and limits.
 """
 
+from contextlib import suppress
 from functools import lru_cache, reduce
 
 import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.symbolic.functions.calls import qnorm
-from workbench.symbolic.functions.entry import Edge, Entry, U
+from workbench.symbolic.functions.entry import Edge, Entry, U, V
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.local.expander import INFINITE, LOG, Expander, Flat as Flat, Term as Term
 from workbench.symbolic.local.orders import decays
@@ -21,6 +22,7 @@ from workbench.symbolic.signs.context import Context
 
 _FLAT = sp.Integer(10**6 + 1)  # exp(-1/t) is O(t**r) for every r, so for this one
 _ZERO, _ONE = sp.S.Zero, sp.S.One
+_DISTRIBUTIONS = tuple(node for node, entry in FUNCTIONS.items() if entry.edges and entry.standard)
 
 Given = dict[sp.Symbol, sp.Expr]
 
@@ -28,6 +30,10 @@ Given = dict[sp.Symbol, sp.Expr]
 @lru_cache(maxsize=1000)
 def _taylor(function: sp.Expr, n: int) -> sp.Expr:
     return function.diff(Z, n) / sp.factorial(n)
+
+
+def _is(context: Context, centre: sp.Expr, point: sp.Expr) -> bool:
+    return centre == point if centre in INFINITE or point in INFINITE else not context.sign(centre - point)
 
 
 class _Expander(Expander):
@@ -58,10 +64,12 @@ class _Expander(Expander):
             return self._about(function, c, small)
         if (
             entry.node is qnorm
-            and (end := next((e for e in (_ZERO, _ONE) if self._is(centre, e)), None)) is not None
+            and (end := next((e for e in (_ZERO, _ONE) if _is(self.context, centre, e)), None)) is not None
         ):
             return self._quantile(self(end + (1 - 2 * end) * given[U])) * monomial(1 - 2 * end)
-        edge = next((edge for edge in entry.edges if self._is(centre, edge.point)), None)
+        if entry.exponential is not None:
+            return self(substitute(entry.exponential, given))
+        edge = next((edge for edge in entry.edges if _is(self.context, centre, edge.point)), None)
         if edge is None:
             place = "at infinity" if centre in INFINITE else "where it may be singular"
             raise Undecided(f"cannot expand {entry.node.__name__} {place}")
@@ -70,13 +78,6 @@ class _Expander(Expander):
         front, small_part, decay = (self(substitute(f, given)) for f in (edge.front, edge.small, -edge.decay))
         total = self.compose(lambda n: substitute(edge.coefficient(n), given), self.split(small_part)[2])
         return monomial(edge.value) + self.exponential(decay) * front * total
-
-    def _is(self, centre: sp.Expr, point: sp.Expr) -> bool:
-        return (
-            centre == point
-            if centre in INFINITE or point in INFINITE
-            else not self.context.sign(centre - point)
-        )
 
     def _about(self, function: sp.Expr, c: sp.Expr, small: Series, factor: sp.Expr = _ONE) -> Series:
         """Taylor's series of a function of ``Z``, times a factor."""
@@ -147,4 +148,21 @@ def limit(context: Context, expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr
         direction, constant, _ = expand.split(expand(context.reduce(expr)))
         return direction * sp.oo if direction else expand.settled(constant)
 
+    with suppress(Undecided):
+        if (value := _by_continuity(context, context.reduce(expr), point, side)) is not None:
+            return value
     return _Expander.refine(context, context.reduce(point), side, read)
+
+
+def _by_continuity(context: Context, expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:
+    """The limit of a formula in distribution functions from those of its parts: their series can be long."""
+    entry = FUNCTIONS.get(expr.func)
+    if not expr.has(*_DISTRIBUTIONS) or not (expr.is_Add or expr.is_Mul or expr.func in _DISTRIBUTIONS):
+        return None
+    args = [limit(context, arg, point, side) if arg.has(Q) else arg for arg in expr.args]
+    if entry is None:
+        return None if set(args) & set(INFINITE) else expr.func(*args)
+    given = dict(zip(entry.arguments, args, strict=True))
+    if any(a.has(Q) for place, a in entry.at(expr).items() if place not in (U, V)):
+        return None
+    return next((e.value for e in entry.edges if _is(context, given[U], e.point)), expr.func(*args))
