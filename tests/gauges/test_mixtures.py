@@ -68,6 +68,8 @@ def test_the_papers_additive_mixtures(base):
 def test_values_and_gradients_stay_finite_near_the_ends_of_the_domain(name):
     family, w = wb.catalog[name], np.array([0, 1e-12, 0.3, 0.5, 1])
     ends = [(d.bounds[0] + 1e-9, min(d.bounds[1] - 1e-9, 1e9)) for d in family.parameters.values()]
+    if name == "generalised_gaussian":  # g(1, 1) is up to 2^(nu/2), which really does overflow
+        ends[1] = (1e-9, 30)
     values, slopes = family.compiled.on(w).gradients(np.array(list(itertools.product(*ends))))
     assert np.isfinite(slopes).all()
     assert (values >= np.maximum(w, 1 - w) * (1 - 1e-6)).all() and np.isfinite(values).all()

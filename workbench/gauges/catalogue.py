@@ -18,6 +18,9 @@ _TWO_WEIGHTS = (
     " - max(gamma_1 + gamma_2 - 1, 0)*min(x/min(gamma_1, 1), y/min(gamma_2, 1))"
 )
 _TWO_SIDES = "max(x + a*(min(theta, 1)*x - y), y + b*(min(theta, 1)*y - x), (x + y)/(1 + min(theta, 1)))"
+_GENERALISED = "((x^(2/nu) + y^(2/nu) - 2*rho*(x*y)^(1/nu))/(1 - rho^2))^(nu/2)"
+_DIRICHLET = "x*pbeta(b*x/(a*y + b*x), b, a + 1) + y*pbeta(a*y/(a*y + b*x), a, b + 1)"
+_SHARES = "(1 - a)*x + (1 - b)*y + ((a*x)^(1/theta) + (b*y)^(1/theta))^theta"
 _MAX_MIN = (
     "Piecewise((max(x, y) + (1/theta - 1)*abs(x - y), theta < 1), (max(x, y) + (theta - 1)*min(x, y), True))"
 )
@@ -47,6 +50,26 @@ _ENTRIES: dict[str, tuple[str, Callable[[], Gauge]]] = {
     "asymmetric_logistic": (
         "Example 2: the minimum of independence and logistic",
         lambda: min_mixture(catalog["independence"], catalog["logistic"]),
+    ),
+    "student_t": (
+        "Student's t with nu degrees of freedom, whatever its correlation",
+        lambda: Gauge("max(x, y) + abs(x - y)/nu", {"nu": "(0, oo)"}),
+    ),
+    "generalised_gaussian": (
+        "an elliptical density whose logarithm falls like the radius to the power nu; gaussian at nu = 2",
+        lambda: Gauge(_GENERALISED, {"rho": "[0, 1)", "nu": "(0, oo)"}),
+    ),
+    "inverted_husler_reiss": (
+        "the inverted Hüsler-Reiss distribution, which tends to independence as l grows",
+        lambda: Gauge("x*Phi(l/2 + log(x/y)/l) + y*Phi(l/2 + log(y/x)/l)", {"l": "(0, oo)"}),
+    ),
+    "inverted_dirichlet": (
+        "the inverted Dirichlet distribution, which is symmetric if a = b",
+        lambda: Gauge(_DIRICHLET, dict.fromkeys("ab", "(0, oo)")),
+    ),
+    "inverted_asymmetric_logistic": (
+        "inverted_logistic on the shares a of x and b of y, and independence on the rest",
+        lambda: Gauge(_SHARES, {"theta": "(0, 1]", "a": "[0, 1]", "b": "[0, 1]"}),
     ),
     "ExpGa": ("exponential mixture of gaussian", lambda: exponential_mixture(catalog["gaussian"])),
     "ExpInv": (

@@ -4,7 +4,6 @@ It is evaluated as max(x, y) * k(min/max), which cannot overflow where x**(1/the
 passed as arguments, so one compilation serves every member of a family.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -90,7 +89,7 @@ class OnPoints:
         """As ``_evaluate``, stepping aside where the formula is 0/0 or 0*log(0) as written."""
         out = self._evaluate(theta, self.q, wrt)
         for nudge in _NUDGES:
-            if math.isfinite(out.sum()):
+            if np.isfinite(out).all():
                 break
             moved = np.where(self.q < nudge, nudge, self.q * (1 - nudge))
             out = np.where(np.isfinite(out), out, self._evaluate(theta, moved, wrt))
