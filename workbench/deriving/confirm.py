@@ -46,25 +46,31 @@ class Confirmation:
     def passed(self) -> bool:
         return self.error <= self.tolerance
 
+    @property
+    def note(self) -> str:
+        """The comparison in words, with its formulas in backticks."""
+        outcome = f"{'largest difference' if self.passed else 'FAILED with a difference of'} {self.error:.0e}"
+        points = f"{self.points} point{'s' * (self.points != 1)}"
+        return f"{self.what}, at {points}: {outcome if self.error else 'no difference'}"
+
     def __repr__(self) -> str:
-        outcome = "largest difference" if self.passed else "FAILED with a difference of"
-        return f"{self.what}, at {self.points} point{'s' * (self.points != 1)}: {outcome} {self.error:.0e}"
+        return self.note.replace("`", "")
 
 
 def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
     """Kappa, the scale and eta against direct minimisation, across the domain."""
     family = subject.family
     count, halves = len(sample_points(family.domains, _GRID_POINTS)), family.formula.halves
-    yield Confirmation("k, k~ >= 1 by direct minimisation", count, scale_error(family, count))
+    yield Confirmation("`k, k~ >= 1` by direct minimisation", count, scale_error(family, count))
     if forms.cases and not sp.Tuple(forms.kappa, forms.eta).has(Pointwise):
         inside = _NUDGE + (1 - 2 * _NUDGE) * forms.kappa
         gap = largest_gap(family, substitute(halves[0], {Q: forms.kappa}), count)
         if gap == np.inf:  # as written, the formula may be 0/0 at an end
             gap = largest_gap(family, substitute(halves[0], {Q: inside}), count)
-        yield Confirmation("k(kappa) = 1", count, gap)
+        yield Confirmation("`k(kappa) = 1`", count, gap)
         least = extremum(sp.Min, [Minimum.of(k / Q, 0, 1) for k in halves])
         yield Confirmation(
-            "eta against direct minimisation", count, largest_gap(family, forms.eta * least, count)
+            "`eta` against direct minimisation", count, largest_gap(family, forms.eta * least, count)
         )
 
 
@@ -81,14 +87,16 @@ def of_tangent(subject: Subject, found: Tangent | None) -> Iterator[Confirmation
         return largest_gap(both, substitute(ratio, {GAMMA: subject.gamma}), count)
 
     direct = direct_minimum(base)
-    yield Confirmation("g against direct minimisation of (4.4)", count, gap(direct / family.formula.body))
+    yield Confirmation("`g` against direct minimisation of (4.4)", count, gap(direct / family.formula.body))
     if found:
-        yield Confirmation("s-hat attains that minimum", count, gap(objective(base, found.s_hat) / direct))
+        yield Confirmation(
+            "the minimiser attains that minimum", count, gap(objective(base, found.s_hat) / direct)
+        )
         height = substitute(base.formula.body, dict(zip((X, Y), found.point, strict=True)))
-        yield Confirmation("g_V(x0, y0) = 1", count, gap(height), 1e-6)
+        yield Confirmation("`g_V(x_0, y_0) = 1`", count, gap(height), 1e-6)
 
 
-def _exact_points(subject: Subject, forms: Forms) -> list[Values]:
+def exact_points(subject: Subject, forms: Forms, more: int = _EXACT_POINTS) -> list[Values]:
     """A point of each case, however thin, and of each boundary that a parameter can be solved for; then a spread."""
     domains = subject.family.domains
     spread = sample_points(domains, 60)
@@ -101,10 +109,10 @@ def _exact_points(subject: Subject, forms: Forms) -> list[Values]:
             moved = (p | {s: substitute(v, p) for s, v in pinned.items()} for p in spread)
             inside = (p for p in moved if all(p[s].is_real and p[s] in domains[s] for s in pinned))
             points += [point for point in [next(inside, None)] if point]
-    return list({tuple(point.values()): point for point in points + spread[:_EXACT_POINTS]}.values())
+    return list({tuple(point.values()): point for point in points + spread[:more]}.values())
 
 
-def _value(expr: sp.Basic, point: Values) -> float:
+def value_at(expr: sp.Basic, point: Values) -> float:
     """A derived form at exact values, with the b of a uniform angular density."""
     expr = (
         substitute(expr, point).replace(B, lambda q: (1 + q) ** -2).replace(B_TILDE, lambda q: (1 + q) ** -2)
@@ -130,7 +138,7 @@ def at_points(
         try:
             verdict = classify(member, density)
         except GaugeError:
-            if not any(region.fault and _value(region.condition, point) for region in forms.regions):
+            if not any(region.fault and value_at(region.condition, point) for region in forms.regions):
                 raise
             return
         if verdict.dependence is None:
@@ -140,14 +148,14 @@ def at_points(
             (forms.kappa, verdict.floats["alpha"]),
         ]
         pairs += [(getattr(forms, name), verdict.floats[name]) for name in (*CHIS, "eta")]
-        against_verdicts.append(np.max([abs(_value(form, point) - value) for form, value in pairs]))
+        against_verdicts.append(np.max([abs(value_at(form, point) - value) for form, value in pairs]))
         if verdict.dependence == "AD":
             levels = [chi_at_level(member, f_w, level) for level in (1e5, 1e7, 1e9)]
             if np.ptp(levels) < 3e-4:  # otherwise the limit is approached too slowly to judge
-                against_model.append(abs(levels[1] - _value(forms.chi, point)))
+                against_model.append(abs(levels[1] - value_at(forms.chi, point)))
 
     def compare_all() -> None:
-        for point in _exact_points(subject, forms):
+        for point in exact_points(subject, forms):
             attempt(1, partial(compare, point), None)
 
     if forms.cases:
@@ -158,5 +166,5 @@ def at_points(
         )
     if against_model:
         yield Confirmation(
-            "chi against quadrature of the model", len(against_model), float(np.max(against_model)), 2e-3
+            "`chi` against quadrature of the model", len(against_model), float(np.max(against_model)), 2e-3
         )

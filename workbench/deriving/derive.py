@@ -1,17 +1,19 @@
 """``wb.derive``: the closed forms of a family, with its parameters left as symbols."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from html import escape
-from typing import Any
+from typing import Any, SupportsIndex
 
 import sympy as sp
 
+from workbench.criteria.arguments import side_of
 from workbench.criteria.density import read_density
 from workbench.deriving import confirm
-from workbench.deriving.forms import Forms, Point, derived_forms, derived_tangent, implicit_forms
-from workbench.deriving.narrative import narrate
+from workbench.deriving.curves import DELTA, OMEGA
+from workbench.deriving.forms import SECONDS, Forms, Point, derived_forms, derived_tangent, implicit_forms
+from workbench.deriving.narrative import Account
 from workbench.deriving.pointwise import Pointwise
-from workbench.deriving.present import presented
 from workbench.deriving.regions import Region
 from workbench.deriving.steps import Step
 from workbench.deriving.subject import Subject
@@ -20,9 +22,9 @@ from workbench.gauges.supremum import require_scaled
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Evidence, weakest
 from workbench.symbolic.text.printing import to_text
-from workbench.symbolic.timelimit import allowing, attempt, ran_out, shortfall
+from workbench.symbolic.timelimit import allowing, attempt, shortfall
 
-_SECONDS = 10.0
+_LONGEST_NAME = 60
 _FORMS = ("kappa", "alpha", "tangent_point", "s_hat", "eta", "chi", "chi_lower", "chi_upper", "ad_condition")
 
 
@@ -36,6 +38,8 @@ class Derivation:
     ----------
     kappa, eta, chi, chi_lower, chi_upper : sympy.Expr
         The last contact of k, the coefficient (4.5), and chi with the bounds of Proposition 1.
+    beta : sympy.Expr
+        The conditional-extremes exponent. It is derived on request, like ``angular_dependence`` and ``tau``.
     tangent_point, s_hat : sympy.Tuple, sympy.Expr or None
         (x0, y0) of Lemma 1 and the minimiser of (4.4), for an explicit exponential mixture.
     ad_condition : sympy.Basic
@@ -72,13 +76,80 @@ class Derivation:
     scope: str
     evidence: Evidence
     checks: tuple[confirm.Confirmation, ...]
-    steps: tuple[Step, ...]
     out_of_time: bool = False
+    _account: Account | None = None
+
+    @property
+    def _found(self) -> Account:
+        """A pickle of the first release has no account, but the other summaries follow from its gauge."""
+        return self._account or vars(derive(self.gauge))["_account"]
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The steps from the formula to its closed forms, ending with the evidence for them."""
+        return self._found.steps
 
     @property
     def alpha(self) -> sp.Expr:
         """The conditional-extremes slope, which is kappa."""
         return self.kappa
+
+    @property
+    def beta(self) -> sp.Expr:
+        """The conditional-extremes exponent of Y given a large X."""
+        return self._found.summaries.conditional.forms[0]
+
+    def conditional(self, given: str = "x") -> tuple[sp.Expr, sp.Expr]:
+        """The conditional-extremes pair (alpha, beta) of one variable, when the ``given`` one, "x" or "y", is large."""
+        side = side_of(given)
+        beta, *mirrored = self._found.summaries.conditional.forms
+        return (mirrored[0], mirrored[1]) if side else (self.alpha, beta)
+
+    def angular_dependence(self, omega: Any = None) -> Any:
+        """The angular dependence function lambda: the least g on {x >= omega, y >= 1 - omega}.
+
+        Parameters
+        ----------
+        omega : number, symbol, name or array_like, optional
+            In [0, 1]. By default it is the symbol omega.
+
+        Returns
+        -------
+        sympy.Expr or numpy.ndarray
+            A formula in the parameters, or an array of them.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> wb.derive(wb.catalog["inverted_logistic"]).angular_dependence()
+        (omega**(1/theta) + (1 - omega)**(1/theta))**theta
+        """
+        summaries = self._found.summaries
+        return summaries.at(summaries.angular_dependence.forms[0], OMEGA, omega)
+
+    def tau(self, delta: Any = None, given: str = "x") -> Any:
+        """The coefficient tau for a large X with Y <= delta X: the reciprocal of the least k on [0, delta].
+
+        Parameters
+        ----------
+        delta : number, symbol, name or array_like, optional
+            In [0, 1]. By default it is the symbol delta.
+        given : {"x", "y"}
+            The variable that is large.
+
+        Returns
+        -------
+        sympy.Expr or numpy.ndarray
+            A formula in the parameters, or an array of them.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> wb.derive(wb.catalog["logistic"]).tau(0)
+        gamma
+        """
+        side, summaries = side_of(given), self._found.summaries
+        return summaries.at(summaries.tau.forms[side], DELTA, delta)
 
     def latex(self) -> str:
         """The steps as LaTeX, for a document that loads amsmath."""
@@ -87,6 +158,8 @@ class Derivation:
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with each form as text."""
         forms = {name: None if (form := getattr(self, name)) is None else to_text(form) for name in _FORMS}
+        forms |= {"beta": to_text(self.beta), "angular_dependence": to_text(self.angular_dependence())}
+        mirrored = zip(("alpha", "beta", "tau"), (*self.conditional("y"), self.tau(given="y")), strict=True)
         regions = [
             {"condition": to_text(r.condition), "geometry": r.geometry, "dependence": r.dependence}
             for r in self.regions
@@ -100,6 +173,8 @@ class Derivation:
         return {
             "gauge": self.gauge.name,
             **forms,
+            "tau": to_text(self.tau()),
+            "given_y": {name: to_text(form) for name, form in mirrored},
             "regions": regions,
             **about,
             "steps": list(map(str, self.steps)),
@@ -107,8 +182,9 @@ class Derivation:
 
     @property
     def _title(self) -> str:
-        domains = ", ".join(f"{name} in {domain}" for name, domain in self.gauge.parameters.items())
-        return f"Derivation for {self.gauge.name}" + f", with {domains}" * bool(domains)
+        given = [f"{name} in {domain}" for name, domain in self.gauge.parameters.items()]
+        given += [f"{name} = {to_text(value)}" for name, value in self.gauge.fixed.items()]
+        return f"Derivation for {short_name(self.gauge) or 'g'}" + f", with {', '.join(given)}" * bool(given)
 
     def __repr__(self) -> str:
         return "\n\n".join([self._title, *(f"{i}. {step}" for i, step in enumerate(self.steps, start=1))])
@@ -116,6 +192,18 @@ class Derivation:
     def _repr_html_(self) -> str:
         title = f'<p class="tex2jax_ignore mathjax_ignore"><b>{escape(self._title)}</b></p>'
         return title + "".join(step._repr_html_() for step in self.steps)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A pickle holds the call that gave the derivation, and so none of the classes inside it."""
+        if (account := self._account) is None:
+            return super().__reduce_ex__(protocol)
+        return partial(derive, time_limit=account.time_limit), (self.gauge, account.density)
+
+
+def short_name(gauge: Gauge) -> str:
+    """A gauge's name for a heading, or nothing if it is a formula that is better read as it is typeset below."""
+    name, given = gauge.name, ".named(" in gauge.code
+    return name if given or (len(name) <= _LONGEST_NAME and "Piecewise" not in name) else ""
 
 
 def _is_complete(forms: Forms | None) -> bool:
@@ -125,7 +213,9 @@ def _is_complete(forms: Forms | None) -> bool:
 
 
 @remembered(maxsize=64)
-def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) -> Derivation:
+def _derive(
+    gauge: Gauge, name: str, density: sp.Expr | None, seconds: float, time_limit: float
+) -> Derivation:
     subject = Subject.of(gauge, seconds / 4)
     with shortfall() as short:
         tangent = attempt(seconds / 2, lambda: derived_tangent(subject), None)
@@ -149,10 +239,6 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
         forms = replace(forms, evidence=weakest(forms.evidence, tangent.evidence))
     if not all(check.passed for check in checks):  # a grid may be at fault, so this is no ground to refuse
         forms = replace(forms, evidence="numeric")
-    told = list(narrate(gauge, subject, forms, tangent, density, checks))
-    if late:
-        told.append(Step("Time limit", ran_out("`time_limit`").capitalize() + "."))
-    steps = presented(told, subject.family.domains)
     point, s_hat = (tangent.point, tangent.s_hat) if tangent else (None, None)
     numbers = (forms.eta, forms.chi, forms.chi_lower, forms.chi_upper, forms.ad_condition)
     return Derivation(
@@ -165,12 +251,12 @@ def _derive(gauge: Gauge, name: str, density: sp.Expr | None, seconds: float) ->
         forms.scope,
         forms.evidence,
         tuple(checks),
-        steps,
-        out_of_time=late,
+        late,
+        Account(gauge, subject, forms, tangent, density, tuple(checks), time_limit, late),
     )
 
 
-def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SECONDS) -> Derivation:
+def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = SECONDS) -> Derivation:
     """Derive kappa, the tangent point, eta, chi and the AD region of a family, and check them by brute force.
 
     This does for any family what sections 3 and 4 of the paper do by hand: Propositions 1 and 2 give the regions
@@ -205,5 +291,5 @@ def derive(gauge: Gauge, angular_density: Any = None, *, time_limit: float = _SE
     """
     require_scaled(require_gauge(gauge))
     density = None if angular_density is None else read_density(angular_density)
-    with allowing(time_limit, _SECONDS) as seconds:
-        return _derive(gauge, gauge.name, density, seconds)
+    with allowing(time_limit, SECONDS) as seconds:
+        return _derive(gauge, gauge.name, density, seconds, time_limit)

@@ -24,6 +24,7 @@ from workbench.symbolic.signs.merge import condition, merge
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.timelimit import attempt
 
+SECONDS = 10.0
 _READABLE = 200  # the size beyond which a local condition tells nobody anything
 _MERGE_SECONDS = 2.0
 CHIS = ("chi", "chi_lower", "chi_upper")

@@ -1,5 +1,7 @@
 """A quantity with no derived formula, as a SymPy function that classifies the gauge wherever it is evaluated."""
 
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,18 +17,26 @@ class Pointwise(sp.Function):
     is_real = True
 
 
-def pointwise(gauge: Gauge, quantity: str, density: sp.Expr | None) -> sp.Expr:
-    """``quantity(parameters)``, which becomes the verdict's number once all parameters are numbers."""
+def pointwise(
+    gauge: Gauge,
+    quantity: str,
+    density: sp.Expr | None,
+    read: Callable[..., Any] | None = None,
+    variables: Sequence[sp.Symbol] = (),
+) -> sp.Expr:
+    """``quantity(parameters, variables)``, which becomes the verdict's number once all of these are numbers.
+
+    That number is ``read(verdict, *variables)``, or else the verdict's attribute.
+    """
 
     def value(*numbers: Any) -> sp.Expr:
-        found = getattr(
-            classify(gauge.at(dict(zip(gauge.parameters, numbers, strict=True))), density), quantity
-        )
+        verdict = classify(gauge.at(dict(zip(gauge.parameters, numbers, strict=False))), density)
+        found = (read or attrgetter(quantity))(verdict, *numbers[len(gauge.parameters) :])
         return sp.nan if found is None else found
 
     members = {
         "eval": classmethod(lambda _, *args: value(*args) if all(a.is_number for a in args) else None),
         "_imp_": staticmethod(np.vectorize(lambda *args: float(value(*args)), otypes=[float])),
     }
-    symbols = [sp.Symbol(name) for name in gauge.parameters]
+    symbols = [*map(sp.Symbol, gauge.parameters), *variables]
     return type(f"classified_{quantity}", (Pointwise,), members)(*symbols) if symbols else value()

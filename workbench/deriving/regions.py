@@ -1,6 +1,8 @@
 """The analysis of a family, case by case over its parameters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import sympy as sp
 
@@ -19,6 +21,7 @@ from workbench.symbolic.signs.context import Context
 from workbench.symbolic.signs.merge import condition
 from workbench.symbolic.text.printing import to_text
 
+T = TypeVar("T")
 _ONE = sp.S.One
 
 
@@ -47,23 +50,32 @@ def _faulty(cause: str) -> Analysis:
     return Analysis((), None, None, sp.nan, sp.nan, cause)
 
 
-def family_cases(subject: Subject, b: Weighting) -> list[Case[Analysis]]:
-    """The analysis on each of a set of cases that cover the domain."""
+def member_cases(subject: Subject, work: Callable[[Context], T], faulty: Callable[[str], T]) -> list[Case[T]]:
+    """``work`` on each of a set of cases that cover the domain, or ``faulty`` of why its members are no gauges."""
 
-    def analysis(context: Context) -> Analysis:
+    def analysis(context: Context) -> T:
         for owed in subject.doubts:
             if cause := fault(owed, context):
-                return _faulty(cause)
+                return faulty(cause)
         try:
-            if subject.base:
-                return analyse_mixture(context, subject, subject.base, b)
-            return analyse(context, subject.family.opened, b, {}, {})
+            return work(context)
         except Unscaled:
-            return _faulty(NOT_SCALED)
+            return faulty(NOT_SCALED)
         except GaugeError:  # the family is proved to be a gauge on this case, so there is no such case
             raise Empty from None
 
     return explore(analysis, subject.domains)
+
+
+def family_cases(subject: Subject, b: Weighting) -> list[Case[Analysis]]:
+    """The analysis on each case."""
+
+    def analysis(context: Context) -> Analysis:
+        if subject.base:
+            return analyse_mixture(context, subject, subject.base, b)
+        return analyse(context, subject.family.opened, b, {}, {})
+
+    return member_cases(subject, analysis, _faulty)
 
 
 def regions(subject: Subject, cases: list[Case[Analysis]]) -> tuple[Region, ...]:

@@ -1,6 +1,6 @@
 """What a derivation works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -25,6 +25,7 @@ class Subject:
     base: Family | None = None
     gamma: sp.Expr = GAMMA
     explicit: bool = False
+    _folded: dict[sp.Basic, sp.Basic] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(cls, gauge: Gauge, seconds: float = SECONDS) -> "Subject":
@@ -41,4 +42,11 @@ class Subject:
         return {**(self.base or self.family).open_domains, **self.family.domains}
 
     def unfold(self, expr: sp.Basic) -> sp.Basic:
-        return (self.base or self.family).formula.unfold(expr)
+        """An expression in the parameters alone, with the constants of a construction written out."""
+        written = (self.base or self.family).formula.unfold(expr)
+        self._folded[written] = expr
+        return written
+
+    def folded(self, expr: sp.Basic) -> sp.Basic:
+        """What ``unfold`` made an expression from, which is shorter to show."""
+        return self._folded.get(expr, expr)

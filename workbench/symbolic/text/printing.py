@@ -107,14 +107,14 @@ class _Latex(_PlusFirst, LatexPrinter):
         return self._print(expr.to_nnf(simplify=False))
 
 
-def to_text(expr: Any) -> str:
-    """The expression in the notation that users type."""
-    return _Text().doprint(expr).replace("**", "^")
+def to_text(expr: Any, order: str | None = None) -> str:
+    """The expression in the notation that users type. With ``order="none"`` its terms stay in their order."""
+    return _Text({"order": order}).doprint(expr).replace("**", "^")
 
 
-def to_latex(expr: Any) -> str:
+def to_latex(expr: Any, order: str | None = None) -> str:
     """The expression as LaTeX mathematics, for amsmath and MathJax."""
-    return _Latex().doprint(expr)
+    return _Latex({"order": order}).doprint(expr)
 
 
 def decimal(number: sp.Expr) -> str:

@@ -1,0 +1,108 @@
+"""The last steps of a derivation: the other summaries, and the evidence."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from workbench.deriving.confirm import Confirmation
+from workbench.deriving.curves import DELTA, OMEGA, G
+from workbench.deriving.forms import Forms
+from workbench.deriving.joined import NO_FORMULA
+from workbench.deriving.pointwise import Pointwise
+from workbench.deriving.steps import Line, Step, Words
+from workbench.deriving.subject import Subject
+from workbench.deriving.summaries import Summaries, Summary
+from workbench.gauges.formula import X, Y
+from workbench.symbolic.numbers.exact import is_undefined, substitute
+from workbench.symbolic.text.compact import size
+
+_SHORT = 40  # the size of a gauge that is written out in lambda and tau
+
+
+def result(title: str, text: str, lines: Sequence[Line]) -> Step:
+    """A step that says so if some of its lines have no formula, or have one only in some cases."""
+    missing = {NO_FORMULA, *(part for line in lines for part in line.value.atoms(Pointwise))}
+    if any(line.value.has(*missing) for line in lines):
+        text += " Where no closed form was found, wb.classify gives the value for each member."
+    words = dict.fromkeys(missing, Words("no closed form"))
+    shown = (line.map(lambda e: substitute(e, words)) for line in lines if line.value not in missing)
+    return Step(title, text, tuple(shown))
+
+
+def _explicit(subject: Subject, form: sp.Expr) -> sp.Expr:
+    """A form with the gauge written out, if that is short and has a value at the ends."""
+    formula = subject.family.formula
+    ends = (substitute(formula.body, {X: x, Y: y}) for x, y in sp.Tuple((1, 0), (0, 1), (1, 1)))
+    if subject.base or formula.definitions or size(formula.body) > _SHORT or any(map(is_undefined, ends)):
+        return form
+    calls = {call: dict(zip((X, Y), call.args, strict=True)) for call in form.atoms(G)}
+    return substitute(form, {call: substitute(formula.body, at) for call, at in calls.items()})
+
+
+def _shown(summary: Summary) -> Sequence[sp.Expr]:
+    return summary.shown or summary.forms
+
+
+def _beta(subject: Subject, forms: Forms, summary: Summary) -> Step:
+    text = (
+        "If just to the right of `alpha` the profile `k` exceeds 1 by a multiple of a power of `q - alpha`, the "
+        "conditional-extremes exponent `beta` is 1 minus the reciprocal of that power (Nolde and Wadsworth 2022). "
+    )
+    beta, *mirrored = _shown(summary)
+    lines = [Line("beta", r"\beta", beta)]
+    if len(set((subject.base or subject.family).open_halves)) == 1 or mirrored == [
+        subject.folded(forms.kappa),
+        beta,
+    ]:
+        return result("Beta", text + "The pair is the same whichever variable is large.", lines)
+    for name, value in zip(("alpha", "beta"), mirrored, strict=True):
+        lines.append(Line(f"{name}_Y", rf"\{name}_Y", value))
+    return result(
+        "Beta", text + "That is for a large `X`; for a large `Y`, `k~` takes the place of `k`.", lines
+    )
+
+
+def summary_steps(subject: Subject, forms: Forms, summaries: Summaries) -> Iterator[Step]:
+    """Beta, lambda and tau."""
+    yield _beta(subject, forms, summaries.conditional)
+    text = (
+        "For `0 <= omega <= 1`, `lambda(omega)` is the least value of `g` where `x >= omega` and `y >= 1 - omega`. "
+        "It is taken at the corner of that set, or along an edge at a local minimum of `k`, `k~`, `k(q)/q` or "
+        "`k~(q)/q`. In particular `eta = 1/(2 lambda(1/2))`."
+    )
+    form, given = _explicit(subject, _shown(summaries.angular_dependence)[0]), (OMEGA >= 0) & (OMEGA <= 1)
+    yield result(
+        "The angular dependence function",
+        text,
+        [Line("lambda(omega)", r"\lambda(\omega)", form, given=given)],
+    )
+    text = "For a large `X` with `Y <= delta X`, where `0 <= delta <= 1`, `tau(delta)` is the reciprocal of the least "
+    text += "value of `k` on `[0, delta]`. "
+    own, mirrored = (_explicit(subject, form) for form in _shown(summaries.tau))
+    given = (DELTA >= 0) & (DELTA <= 1)
+    lines = [Line("tau(delta)", r"\tau(\delta)", own, given=given)]
+    if len(set((subject.base or subject.family).open_halves)) == 1 or own == mirrored:
+        yield result("Tau", text + "It is the same with the variables exchanged.", lines)
+    else:
+        lines.append(Line("tau_Y(delta)", r"\tau_Y(\delta)", mirrored, given=given))
+        yield result("Tau", text + "For a large `Y`, `k~` takes the place of `k`.", lines)
+
+
+def evidence_step(forms: Forms, checks: Sequence[Confirmation], others: Sequence[Summary]) -> Step:
+    """What the forms rest on, and what they were checked against."""
+    if forms.scope != "global":
+        text = "The cases could not be worked out and confirmed, so each quantity is found point by point."
+    elif forms.evidence == "numeric":
+        text = "Some step rests on numerical evidence, not on a proof."
+    elif any(summary.shown and summary.evidence == "numeric" for summary in others):
+        text = "The forms up to `eta` are proved. In those after it, some step rests on numerical evidence."
+    else:
+        text = "Every sign was decided for all parameters of its case, so the forms are proved."
+    if not all(check.passed for check in checks):
+        text += (
+            " Brute force in floating point disagrees with the gauge itself, so take care with its values."
+        )
+    made = [*checks, *(check for summary in others for check in summary.checks)]
+    return Step(
+        "Evidence", f"{text} These checks were made besides:", notes=tuple(check.note for check in made)
+    )

@@ -1,0 +1,174 @@
+"""The first steps of a derivation: the gauge, its smooth pieces and, for an exponential mixture, its tangent."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import sympy as sp
+
+from workbench.deriving.curves import KAPPA
+from workbench.deriving.forms import Forms, Tangent, minimiser
+from workbench.deriving.steps import Between, Line, Step
+from workbench.deriving.subject import Subject
+from workbench.errors import Undecided
+from workbench.gauges.exponential import phi
+from workbench.gauges.family import Family, Values
+from workbench.gauges.formula import HIGH, LOW, X, Y, unmarked
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.local.pieces import Piece, split
+from workbench.symbolic.numbers.derivative import derivative
+from workbench.symbolic.numbers.exact import extremum, piecewise
+from workbench.symbolic.numbers.implicit import Minimum, Q
+from workbench.symbolic.numbers.normal import is_zero
+from workbench.symbolic.signs.cases import Case, explore
+from workbench.symbolic.signs.merge import condition, simplest
+from workbench.symbolic.text.printing import to_latex, to_text
+from workbench.symbolic.timelimit import attempt
+
+QUADRANT = sp.And(X > 0, Y > 0)
+_INSIDE = Between(Q, 0, 1)
+_Z0, _SLOPE = sp.symbols("z_0 m", real=True)
+_BASE = sp.Function("g_V")
+
+
+def defining(name: sp.Symbol, value: sp.Basic) -> Line:
+    return Line(to_text(name), to_latex(name), value, name=name)
+
+
+def constant_names(subject: Subject) -> Values:
+    """A symbol for each constant that a construction derived. The last one to be derived keeps the plain name."""
+    formula = (subject.base or subject.family).formula
+    names, scale = Values(), dict(formula.definitions).get(formula.scale, sp.S.One)
+    used = {*map(str, subject.family.domains), "kappa", *(["z_0", "m"] if subject.base else [])}
+    for symbol, _ in reversed(formula.definitions):
+        others = (f"{symbol.name.partition('_')[0]}_{i}" for i in count(1))
+        name = symbol.name if symbol.name not in used else next(n for n in others if n not in used)
+        is_kappa = symbol.name == "kappa" and not subject.base and scale.has(symbol)
+        names[symbol] = KAPPA if is_kappa else sp.Symbol(name, real=True)
+        used.add(names[symbol].name)
+    return names
+
+
+def _formula(left: str, family: Family, names: Values, with_kappa: bool) -> Iterator[Line]:
+    yield Line(left, left, family.formula.body, given=QUADRANT)
+    for symbol, value in reversed(family.formula.definitions):
+        if with_kappa or names[symbol] != KAPPA:
+            yield defining(names[symbol], unmarked(value))
+
+
+def _fits(case: Case[list[Piece]], layout: Sequence[Piece]) -> bool:
+    """Whether the pieces of another case are right on this one, some of them perhaps being empty there."""
+    reduce = case.context.reduce
+    try:
+        proper = [piece for piece in layout if not is_zero(reduce(piece.hi - piece.lo))]
+        return len(proper) == len(case.result) and all(
+            is_zero(reduce(a.hi - b.hi)) and is_zero(reduce(a.expr - b.expr))
+            for a, b in zip(proper, case.result, strict=True)
+        )
+    except Undecided:
+        return False
+
+
+def _pieces(family: Family, k: sp.Expr, text: str, latex: str, tangent: bool = False) -> tuple[Line, ...]:
+    """The smooth pieces of a profile, each with its derivative or, for a ``tangent``, with phi."""
+
+    def of_layout(pieces: Sequence[Piece], case: Case, holds: sp.Basic) -> Iterator[Line]:
+        for piece in pieces:
+            where = Between(Q, simplest(case.context, piece.lo), simplest(case.context, piece.hi))
+            terms = [phi(piece.expr)] if tangent else sp.Add.make_args(derivative(piece.expr))
+            second = sp.Add(*(simplest(case.context, term) for term in terms))
+            lefts = ("phi(q)", r"\phi(q)") if tangent else (f"{text}'(q)", f"{latex}'(q)")
+            for left, value in (((f"{text}(q)", f"{latex}(q)"), piece.expr), (lefts, second)):
+                yield Line(*left, value, None if where == _INSIDE else where, given=holds)
+
+    def lines() -> Iterator[Line]:
+        cases = explore(lambda context: split(context, k), family.open_domains)
+        layouts: dict[tuple[Piece, ...], list[Case]] = {}
+        for case in sorted(cases, key=lambda case: case.is_boundary):
+            layout = next((layout for layout in layouts if _fits(case, layout)), tuple(case.result))
+            layouts.setdefault(layout, []).append(case)
+        for pieces, own in layouts.items():
+            holds = condition(own, [case for case in cases if case not in own])
+            if len(layouts) > 1:
+                yield Line("when", r"\text{When}", holds, joint="", is_condition=True)
+            yield from of_layout(pieces, own[0], holds)
+
+    whole = Line(f"{text}(q)", f"{latex}(q)", k, given=sp.And(Q > 0, Q < 1))
+    return attempt(1, lambda: tuple(lines()), (whole,))
+
+
+def _tangent(subject: Subject, base: Family, found: Tangent) -> Iterator[Step]:
+    gamma = subject.gamma
+    text = (
+        "For `x <= y` the objective has derivative `1 - gamma phi(q)` at `q = (x - gamma s)/(y - gamma s)`, where "
+        "`phi = k~_V + (1 - q) k~_V'` sums the partial derivatives of `g_V`, and `k~_V(q) = g_V(q, 1)`. On each "
+        "side of the diagonal `g_V` is convex, so `phi` never decreases on `(0, 1)`, and the tangent passes "
+        "through `(gamma, gamma)` where `gamma phi(q) = 1`."
+    )
+    yield Step("The tangent equation", text, _pieces(base, base.open_halves[1], "k~_V", r"\tilde{k}_V", True))
+    text = (
+        "The ratio `z_0 = x_0/y_0` is the last `q` at which `gamma phi(q) <= 1`: a root, or a kink at which `phi` "
+        "jumps. It is 1 where `g = g_V`, and 0 where no tangent exists. Then `(x_0, y_0) = (z_0, 1)/g_V(z_0, 1)`."
+    )
+    point = (Line(name, name, subject.folded(v)) for name, v in zip(("x_0", "y_0"), found.point, strict=True))
+    yield Step("The tangent point", text, (defining(_Z0, subject.folded(found.ratio)), *point))
+    stretch, outside = extremum(sp.Max, [gamma, sp.S.One]), sp.Le(LOW, _Z0 * HIGH, evaluate=False)
+    g = piecewise(
+        [(stretch * _BASE(X, Y), outside), (stretch * (LOW / gamma + _SLOPE * (HIGH - LOW)), sp.true)]
+    )
+    lines = (
+        Line("s-hat", r"\hat{s}", minimiser(_Z0, gamma), given=QUADRANT),
+        Line("g(x, y)", "g(x, y)", g, given=QUADRANT),
+        Line("m", "m", (_BASE(_Z0, 1) - _Z0 / gamma) / (1 - _Z0), name=_SLOPE, given=_Z0 < 1),
+    )
+    text = (
+        "Outside the cone of the tangent points the minimiser is 0; inside it, the boundary of the limit set is "
+        "the tangent line (Proposition 3)."
+    )
+    yield Step("The minimiser and the explicit gauge", text, lines)
+
+
+def mixture_steps(gauge: Gauge, subject: Subject, base: Family, found: Tangent | None) -> Iterator[Step]:
+    """From g_V to the gauge of its exponential mixture."""
+    text = (
+        "By (4.4), `g(x, y)` is the least `s + g_V(x - gamma s, y - gamma s)` over `0 <= s <= min(x, y)/gamma`. "
+        "For `gamma > 1` it is taken at `(gamma x, gamma y)`."
+    )
+    lines = tuple(_formula("g_V(x, y)", base, constant_names(subject), True))
+    fixed = (Line("gamma", r"\gamma", subject.gamma),) * subject.gamma.is_number
+    yield Step("The exponential mixture", text, lines + fixed)
+    if found is not None:
+        yield from _tangent(subject, base, found)
+        return
+    obstacle = gauge.family.origin.obstacle or "the tangent point was not confirmed"
+    text = (
+        f"Proposition 3 is not used, since {obstacle.replace('g_V', '`g_V`')}. The gauge is the minimisation (4.4) "
+        "itself, written in `z = (x - gamma s)/(y - gamma s)` for `x <= y` and evaluated numerically. For `x > y` "
+        "the two coordinates change places."
+    )
+    psi = Minimum.of((_BASE(Q, 1) - Q / subject.gamma) / (1 - Q), 0, X / Y)
+    g = extremum(sp.Max, [subject.gamma, sp.S.One]) * (X / subject.gamma + (Y - X) * psi)
+    yield Step("Direct minimisation", text, (Line("g(x, y)", "g(x, y)", g, X < Y),))
+
+
+def gauge_steps(subject: Subject, forms: Forms) -> Iterator[Step]:
+    """The formula, and the smooth pieces of its profiles."""
+    family, names = subject.family, constant_names(subject)
+    text = "Its profiles are `k(q) = g(1, q)` and `k~(q) = g(q, 1)`, as in (3.1)."
+    stars, about = ("", ""), "The profiles are"
+    if family.formula.scale != 1:
+        c = to_text(names[family.formula.scale])
+        text += f" As in (4.2), it is divided by `{c}`, the least value of its numerator on `max(x, y) = 1`."
+        text += " That is taken at `(kappa, 1)`, with `kappa` as found below." * (KAPPA in names.values())
+        stars, about = (
+            ("*", r"^{\star}{}"),
+            f"The profiles before rescaling, `k* = {c} k` and `k~* = {c} k~`, are",
+        )
+    yield Step("The gauge", text, tuple(_formula("g(x, y)", family, names, not forms.cases)))
+    k, mirrored = family.opened.formula.shape
+    lines = _pieces(family.opened, k, f"k{stars[0]}", f"k{stars[1]}")
+    if mirrored != k:
+        lines += _pieces(family.opened, mirrored, f"k~{stars[0]}", rf"\tilde{{k}}{stars[1]}")
+    text = (
+        f"{about} {'equal, and ' * (mirrored == k)}taken on `0 < q < 1`, split wherever they are not smooth."
+    )
+    yield Step("The smooth pieces", text, lines)

@@ -1,0 +1,149 @@
+"""Cases that cannot occur and conditions that say nothing, left out on a proof and never on a guess."""
+
+import random
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from workbench.errors import Undecided, WorkbenchError
+from workbench.proof.check import check
+from workbench.symbolic.nodes import Bound, Exact
+from workbench.symbolic.numbers.balls import Enclosures, enclose
+from workbench.symbolic.numbers.exact import extremum, piecewise, rebuild, substitute
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.signs.cases import Domains
+from workbench.symbolic.signs.smt import Translation, impossible
+from workbench.symbolic.text.compact import size
+from workbench.symbolic.text.domain import Domain
+
+Given = Sequence[sp.Basic]
+_SAMPLES = 48
+_SECONDS = 0.25  # for one proof
+_UNIT = Domain(sp.S.Zero, sp.S.One)
+_SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
+
+
+def _solved(test: sp.Basic) -> sp.Basic:
+    """A comparison that is linear in its one symbol, solved for it."""
+    gap = test.lhs - test.rhs
+    if len(gap.free_symbols) != 1 or gap.has(Bound, *_SWITCHES):
+        return test
+    (symbol,) = gap.free_symbols
+    slope = sp.expand(gap).diff(symbol)
+    if not slope.is_Rational or slope == 0:
+        return test
+    kind = test.func if slope > 0 else test.reversed.func
+    return kind(symbol, -substitute(gap, {symbol: sp.S.Zero}) / slope, evaluate=False)
+
+
+class Pruner:
+    """Shortens formulas for parameters in ``domains``, where each of ``names`` stands for an expression."""
+
+    def __init__(self, domains: Domains, names: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+        self._domains, self._names = domains, dict(names or {})
+        self._samples = [Enclosures({}) for _ in range(_SAMPLES)]
+        self._answers: dict[tuple[sp.Basic, ...], bool] = {}
+
+    def _written_out(self, test: sp.Basic) -> sp.Basic:
+        for _ in self._names:
+            test = substitute(test, self._names)
+        return test
+
+    def _is_seen(self, tests: Given, symbols: set[sp.Symbol]) -> bool:
+        """Whether the conditions hold at a sample point, which spares the search for a proof."""
+        for i, balls in enumerate(self._samples):
+            for symbol in symbols - balls.known.keys():
+                domain, rng = self._domains.get(symbol, _UNIT), random.Random(f"{symbol} {i}")
+                inside = [domain.quantile(sp.Rational(rng.randint(1, 96), 97))] * 5
+                balls.known[symbol] = enclose(rng.choice(inside + domain.closed_ends))
+            if all(map(balls.truth, tests)):
+                return True
+        return False
+
+    def _is_refuted(self, tests: Given) -> bool:
+        together = sp.Tuple(*tests)
+        symbols = together.free_symbols
+        with suppress(Undecided):
+            if self._is_seen(tests, symbols):
+                return False
+        domains = {s: domain for s, domain in self._domains.items() if s in symbols}
+        with suppress(Undecided, WorkbenchError):
+            if impossible([*(domain.condition(s) for s, domain in domains.items()), *tests], _SECONDS):
+                return True
+            translation = Translation()
+            translation(both := sp.And(*tests))
+            if (
+                not translation.is_exact
+                and symbols <= domains.keys()
+                and not together.has(Bound, AppliedUndef)
+            ):
+                return check(negate(both), domains, seconds=_SECONDS).status == "proved"
+        return False
+
+    def never(self, *tests: sp.Basic) -> bool:
+        """Whether it is proved that the conditions cannot hold together."""
+        if tests not in self._answers:
+            written = [self._written_out(test) for test in tests if test is not sp.true]
+            self._answers[tests] = sp.false in written or (bool(written) and self._is_refuted(written))
+        return self._answers[tests]
+
+    def condition(self, test: sp.Basic, given: Given = ()) -> sp.Basic:
+        """A condition that is equivalent to ``test`` wherever those ``given`` hold."""
+        if isinstance(test, sp.ITE | sp.Not):
+            test = test.to_nnf(simplify=False)
+        if test in (sp.true, sp.false):
+            return test
+        if self.never(*given, negate(test)):
+            return sp.true
+        if self.never(*given, test):
+            return sp.false
+        if test.is_Relational:
+            pinned = {
+                g.lhs: g.rhs for g in given if isinstance(g, sp.Eq) and g.lhs.is_Symbol and g.rhs.is_Rational
+            }
+            test = substitute(rebuild(test, [self.value(side, given) for side in test.args]), pinned)
+            return _solved(test) if test.is_Relational else test
+        parts = sorted(test.args, key=size, reverse=True)
+        for i, part in enumerate(parts):
+            others = parts[:i] + parts[i + 1 :]
+            parts[i] = self.condition(
+                part, [*given, *(others if test.func is sp.And else map(negate, others))]
+            )
+        return test.func(*parts)
+
+    def _cases(self, expr: sp.Piecewise, given: Given) -> sp.Expr:
+        """Cases that exclude each other, so that each can be read alone."""
+        rows: dict[sp.Expr, sp.Basic] = {}
+        passed: list[sp.Basic] = []
+        for value, test in expr.args:
+            if not self.never(*given, *passed, test):
+                own = self.condition(sp.And(*passed, test), given) if test is not sp.true else test
+                value = self.value(value, [*given, *passed, test])
+                if self.never(*given, *passed, negate(test)):
+                    rows.pop(value, None)
+                    return piecewise([*rows.items(), (value, sp.true)])
+                rows[value] = self.condition(rows[value] | own, given) if value in rows else own
+                passed.append(negate(test))
+        return piecewise(list(rows.items()))
+
+    def value(self, expr: sp.Basic, given: Given = ()) -> sp.Basic:
+        """An expression that equals ``expr`` wherever the conditions ``given`` hold."""
+        if isinstance(expr, Bound | Exact) or not expr.has(*_SWITCHES):
+            return expr
+        if isinstance(expr, sp.Piecewise):
+            return self._cases(expr, given)
+        args = [self.value(arg, given) for arg in expr.args]
+        if isinstance(expr, sp.Abs):
+            for sign, kind in ((1, sp.Lt), (-1, sp.Gt)):
+                if self.never(*given, kind(args[0], 0, evaluate=False)):
+                    return sign * args[0]
+        if isinstance(expr, sp.Min | sp.Max):
+            beats = sp.Lt if isinstance(expr, sp.Min) else sp.Gt
+            for arg in sorted(dict.fromkeys(args), key=size, reverse=True):
+                others = [other for other in args if other != arg]
+                if others and self.never(*given, *(beats(arg, other, evaluate=False) for other in others)):
+                    args = others
+            return extremum(expr.func, args)
+        return expr if tuple(args) == expr.args else rebuild(expr, args)

@@ -1,0 +1,180 @@
+"""The other summaries of a family, each derived and checked when it is first asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from workbench.criteria.arguments import is_array, unit_number
+from workbench.criteria.classify import classify
+from workbench.criteria.verdict import Verdict
+from workbench.deriving import confirm, curves
+from workbench.deriving.curves import DELTA, KAPPA, OMEGA, Found, G
+from workbench.deriving.forms import SECONDS, Forms
+from workbench.deriving.joined import NO_FORMULA
+from workbench.deriving.pointwise import Pointwise, pointwise
+from workbench.deriving.subject import Subject
+from workbench.errors import DomainError, GaugeError
+from workbench.gauges.brute import largest_gap
+from workbench.gauges.family import sample_points
+from workbench.gauges.formula import X, Y
+from workbench.gauges.gauge import Gauge
+from workbench.symbolic.numbers.exact import extremum, is_undefined, piecewise, substitute
+from workbench.symbolic.numbers.implicit import Minimum, Q
+from workbench.symbolic.signs.context import Evidence
+from workbench.symbolic.timelimit import allowing, attempt, shortfall
+
+_TRIED = [sp.Rational(n, 100) for n in (7, 31, 47, 58, 84)]  # the arguments at which a function is checked
+_GRID_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A summary: its name, how a verdict gives it, and for a function its variable and its definition."""
+
+    name: str
+    read: Callable[..., Any]
+    variable: sp.Symbol | None = None
+    defined: Callable[[sp.Expr, sp.Expr], sp.Expr] | None = None
+
+
+def _least_on_corner(g: sp.Expr, omega: sp.Expr) -> sp.Expr:
+    """Lambda as a minimum over every angle, each ray being followed to where it enters the set."""
+    entry = extremum(sp.Max, [omega / Q, (1 - omega) / (1 - Q)])
+    return Minimum.of(substitute(g, {X: Q, Y: 1 - Q}) * entry, 0, 1)
+
+
+def _tau_defined(large: sp.Symbol, small: sp.Symbol, g: sp.Expr, delta: sp.Expr) -> sp.Expr:
+    return 1 / Minimum.of(substitute(g, {large: sp.S.One, small: Q}), 0, delta)
+
+
+_CONDITIONAL = (
+    Quantity("beta", lambda v: v.beta),
+    Quantity("alpha_given_y", lambda v: v.conditional("y")[0]),
+    Quantity("beta_given_y", lambda v: v.conditional("y")[1]),
+)
+_TAU = (
+    Quantity("tau", Verdict.tau, DELTA, partial(_tau_defined, X, Y)),
+    Quantity("tau_given_y", partial(Verdict.tau, given="y"), DELTA, partial(_tau_defined, Y, X)),
+)
+_LAMBDA = (Quantity("angular_dependence", Verdict.angular_dependence, OMEGA, _least_on_corner),)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """``forms`` that can be evaluated, and the same as they are ``shown``, which is None if there is no formula."""
+
+    forms: tuple[sp.Expr, ...]
+    shown: tuple[sp.Expr, ...] | None = None
+    evidence: Evidence = "numeric"
+    checks: tuple[confirm.Confirmation, ...] = ()
+    out_of_time: bool = False
+
+
+class Summaries:
+    """Beta, lambda and tau of a family whose ``forms`` have been derived."""
+
+    def __init__(self, gauge: Gauge, subject: Subject, forms: Forms, time_limit: float) -> None:
+        self._gauge, self._subject, self._forms, self._time_limit = gauge, subject, forms, time_limit
+
+    @cached_property
+    def conditional(self) -> Summary:
+        return self._summary("`beta`", curves.derived_conditional, _CONDITIONAL)
+
+    @cached_property
+    def angular_dependence(self) -> Summary:
+        return self._summary("`lambda`", curves.derived_angular_dependence, _LAMBDA)
+
+    @cached_property
+    def tau(self) -> Summary:
+        return self._summary("`tau`", curves.derived_tau, _TAU)
+
+    def _pointwise(self, quantity: Quantity) -> sp.Expr:
+        variables = [quantity.variable] if quantity.variable else []
+        return pointwise(self._gauge, quantity.name, None, quantity.read, variables)
+
+    def _written_out(self, shown: sp.Expr, quantity: Quantity) -> sp.Expr:
+        """A form in the parameters alone. Where the gauge's formula is 0/0, the verdict gives the limit."""
+        g, calls = self._gauge.expr, shown.atoms(G)
+        values = {call: substitute(g, dict(zip((X, Y), call.args, strict=True))) for call in calls}
+        names = {KAPPA: self._forms.kappa} | (
+            {NO_FORMULA: self._pointwise(quantity)} if shown.has(NO_FORMULA) else {}
+        )
+        form = substitute(self._subject.unfold(shown), values | names)
+        if not calls:
+            return form
+        ends = [sp.S.Zero, sp.S.One] + [sp.S.Half] * (quantity.variable == OMEGA)
+        holes = [
+            sp.Eq(quantity.variable, end, evaluate=False)
+            for end in ends
+            if any(is_undefined(substitute(value, {quantity.variable: end})) for value in values.values())
+        ]
+        return piecewise([(self._pointwise(quantity), sp.Or(*holes)), (form, sp.true)])
+
+    def _summary(
+        self, what: str, derived: Callable[[Subject], Found], quantities: Sequence[Quantity]
+    ) -> Summary:
+        def work() -> Summary | None:
+            found = derived(self._subject)
+            forms = tuple(map(self._written_out, found.forms, quantities))
+            checks = tuple(self._checks(what, list(zip(quantities, forms, strict=True))))
+            return (
+                Summary(forms, found.forms, found.evidence, checks) if all(c.passed for c in checks) else None
+            )
+
+        with allowing(self._time_limit, SECONDS) as seconds, shortfall() as short:
+            summary = attempt(seconds / 2, work, None) if self._forms.cases else None
+        return summary or Summary(tuple(map(self._pointwise, quantities)), out_of_time=bool(short))
+
+    def _checks(self, what: str, forms: list[tuple[Quantity, sp.Expr]]) -> Iterator[confirm.Confirmation]:
+        """A function against its definition, and any form against ``classify`` in each case."""
+        family, gaps = self._subject.family, []
+        ratios = [
+            substitute(form, {quantity.variable: at}) / quantity.defined(family.formula.body, at)
+            for quantity, form in dict(zip((f for _, f in forms), forms, strict=True)).values()
+            for at in _TRIED * bool(quantity.defined)
+        ]
+        if ratios:
+            count = len(sample_points(family.domains, _GRID_POINTS))
+            gap = max(largest_gap(family, ratio, count) for ratio in ratios)
+            yield confirm.Confirmation(f"{what} against direct minimisation", count * len(ratios), gap, 1e-4)
+
+        def compare(point: Any, at: sp.Expr) -> None:
+            with suppress(GaugeError):
+                verdict = classify(self._gauge.at({symbol.name: value for symbol, value in point.items()}))
+                for quantity, form in forms:
+                    value = quantity.read(verdict, [at])[0] if quantity.variable else quantity.read(verdict)
+                    if verdict.evidence != "numeric" and value is not None and np.isfinite(float(value)):
+                        own = confirm.value_at(form, point | {OMEGA: at, DELTA: at})
+                        gaps.append(abs(own - float(value)))
+
+        def compare_all() -> None:
+            for i, point in enumerate(confirm.exact_points(self._subject, self._forms, 4)):
+                attempt(0.5, partial(compare, point, _TRIED[i % len(_TRIED)]), None)
+
+        attempt(1, compare_all, None)
+        if gaps and not any(isinstance(form, Pointwise) for _, form in forms):
+            yield confirm.Confirmation(
+                f"{what} against classify", -(-len(gaps) // len(forms)), np.max(gaps), 1e-2
+            )
+
+    def at(self, form: sp.Expr, variable: sp.Symbol, given: Any) -> Any:
+        """A function at a number, a symbol, or each of an array. With no argument, at a symbol of its own name."""
+        name, taken = variable.name, self._gauge.parameters
+        if is_array(given):
+            items = np.asarray(given, dtype=object)
+            values = [self.at(form, variable, unit_number(item, name)) for item in items.ravel()]
+            return np.array(values, dtype=object if taken else float).reshape(items.shape)
+        if given is None:
+            given = next(n for n in (name + "_" * i for i in range(len(taken) + 1)) if n not in taken)
+        if isinstance(given, str) and given.isidentifier():
+            given = sp.Symbol(given)
+        if isinstance(given, sp.Symbol) and given.name in taken:
+            raise DomainError(f"{given} is a parameter of {self._gauge.name}; give {name} another symbol")
+        return substitute(
+            form, {variable: given if isinstance(given, sp.Symbol) else unit_number(given, name)}
+        )

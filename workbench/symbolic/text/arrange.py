@@ -1,0 +1,151 @@
+"""An expression in the order and with the signs that one would write by hand: 1 - rho^2, not -(rho - 1)*(rho + 1).
+
+The result is equal to what was given, but is left unevaluated: it is only for printing, with ``order="none"``.
+"""
+
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from workbench.symbolic.nodes import Bound, Exact
+from workbench.symbolic.numbers.exact import power
+from workbench.symbolic.text.compact import size
+
+_SIGNS = {"<": ("<", "<"), "<=": ("<=", r"\leq")}
+
+
+class _Chain(sp.Basic):
+    """Two comparisons that share their middle: a < w <= b."""
+
+    def _written(self, printer: Any, latex: bool) -> str:
+        lower, upper = self.args
+        return f"{printer._print(lower)} {_SIGNS[upper.rel_op][latex]} {printer._print(upper.rhs)}"
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._written(printer, False)
+
+    def _latex(self, printer: Any) -> str:
+        return self._written(printer, True)
+
+
+class _All(sp.Basic):
+    """Conditions joined by a word, in a fixed order."""
+
+    word = "and"
+
+    def _parts(self, printer: Any, brackets: str) -> list[str]:
+        return [(brackets if isinstance(a, _All) else "%s") % printer._print(a) for a in self.args]
+
+    def _sympystr(self, printer: Any) -> str:
+        return f" {self.word} ".join(self._parts(printer, "(%s)"))
+
+    def _latex(self, printer: Any) -> str:
+        return rf" \text{{ {self.word} }} ".join(self._parts(printer, r"\left(%s\right)"))
+
+
+class _Any(_All):
+    word = "or"
+
+
+class _Least(sp.Expr):
+    """A minimum over an interval: the variable, the objective and the two ends."""
+
+    is_commutative = True
+
+    def _sympystr(self, printer: Any) -> str:
+        z, body, lo, hi = map(printer._print, self.args)
+        return f"min{{{body} : {lo} <= {z} <= {hi}}}"
+
+    def _latex(self, printer: Any) -> str:
+        z, body, lo, hi = map(printer._print, self.args)
+        return rf"\min_{{{lo} \leq {z} \leq {hi}}} \left\{{{body}\right\}}"
+
+
+def _varies(expr: sp.Basic) -> bool:
+    return any(symbol.is_Dummy or symbol.name in ("x", "y") for symbol in expr.free_symbols)
+
+
+def _is_minus(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def _sum(expr: sp.Expr) -> sp.Expr:
+    """Short terms first, and those with a minus sign last. A sum that is only subtracted loses its brackets."""
+    opened = []
+    for term in expr.args:
+        c, rest = term.as_coeff_Mul()
+        opened += [c * inner for inner in rest.args] if rest.is_Add and abs(c) == 1 else [term]
+    terms = sp.Add(*opened).as_ordered_terms()
+    terms.sort(key=lambda term: (_is_minus(term), term.is_Number == _is_minus(term), size(term)))
+    return sp.Add(
+        *(_product(term, False) if term.is_Mul else arranged(term) for term in terms), evaluate=False
+    )
+
+
+def _conjugates(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """(1 - a)(1 + a) as 1 - a^2."""
+    for f, g in combinations(factors, 2):
+        (a, m), (b, n) = f.as_base_exp(), g.as_base_exp()
+        if m == n and m.is_Integer and a.is_Add and b.is_Add and len(a.args) == len(b.args) == 2:
+            product = sp.Add(*(s * t for s in a.args for t in b.args))
+            if len(sp.Add.make_args(product)) == 2 and size(product) < size(a) + size(b):
+                return _conjugates([power(product, m), *(h for h in factors if h not in (f, g))])
+    return factors
+
+
+def _product(expr: sp.Expr, alone: bool) -> sp.Expr:
+    """Numbers, then constants, then what varies. A product that stands ``alone`` moves its sign into a difference."""
+    c, rest = expr.as_coeff_Mul()
+    factors = _conjugates(rest.as_ordered_factors())
+    differences = [f for f in factors if f.is_Add and any(map(_is_minus, f.args))]
+    if alone and c.is_negative and differences:
+        flipped = max(differences, key=size)
+        c, factors = -c, [-f if f == flipped else f for f in factors]
+
+    def place(factor: sp.Expr) -> tuple[bool, ...]:
+        base, exponent = factor.as_base_exp()
+        return not base.is_Number, exponent == sp.S.Half, not base.is_Atom, _varies(factor)
+
+    return sp.Mul(*[c] * (c != 1), *map(arranged, sorted(factors, key=place)), evaluate=False)
+
+
+def _comparison(test: sp.Basic) -> sp.Basic:
+    """A lone symbol goes on the left."""
+    turned = test.rhs.is_Symbol and (not test.lhs.is_Symbol or _varies(test.rhs) > _varies(test.lhs))
+    test = test.reversed if turned else test
+    return test.func(arranged(test.lhs), arranged(test.rhs), evaluate=False)
+
+
+def _conjunction(expr: sp.Basic) -> sp.Basic:
+    parts = [arranged(part) for part in sorted(expr.args, key=size)]
+    for low in [part for part in parts if isinstance(part, sp.Gt | sp.Ge)]:
+        high = next((part for part in parts if isinstance(part, sp.Lt | sp.Le) and part.lhs == low.lhs), None)
+        if high is not None:
+            parts[parts.index(low)] = _Chain(low.reversed, high)
+            parts.remove(high)
+    return _All(*parts) if len(parts) > 1 else parts[0]
+
+
+def arranged(expr: sp.Basic) -> sp.Basic:
+    """The expression as one would write it."""
+    if isinstance(expr, Bound) and expr.sought == "minimum":
+        return _Least(expr.variable, *map(arranged, (expr.body, *expr.bracket)))
+    if not expr.args or isinstance(expr, Bound | Exact):
+        return expr
+    if expr.is_Add:
+        return _sum(expr)
+    if expr.is_Mul:
+        return _product(expr, True)
+    if expr.is_Relational:
+        return _comparison(expr)
+    if isinstance(expr, sp.And):
+        return _conjunction(expr)
+    if isinstance(expr, sp.Or):
+        return _Any(*map(arranged, sorted(expr.args, key=size)))
+    if isinstance(expr, sp.Piecewise | ExprCondPair | sp.Min | sp.Max):
+        return sp.Basic.__new__(expr.func, *map(arranged, expr.args))
+    if expr.is_Pow or isinstance(expr, sp.Function):
+        return expr.func(*map(arranged, expr.args), evaluate=False)
+    return expr
