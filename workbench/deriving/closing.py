@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from workbench.deriving.confirm import Confirmation
-from workbench.deriving.curves import DELTA, OMEGA, G
+from workbench.deriving.curves import DELTA, ETA, OMEGA, G
 from workbench.deriving.forms import Forms
 from workbench.deriving.joined import NO_FORMULA
+from workbench.deriving.opening import defining
 from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.steps import Line, Step, Words
 from workbench.deriving.subject import Subject
@@ -33,7 +34,8 @@ def _explicit(subject: Subject, form: sp.Expr) -> sp.Expr:
     """A form with the gauge written out, if that is short and has a value at the ends."""
     formula = subject.family.formula
     ends = (substitute(formula.body, {X: x, Y: y}) for x, y in sp.Tuple((1, 0), (0, 1), (1, 1)))
-    if subject.base or formula.definitions or size(formula.body) > _SHORT or any(map(is_undefined, ends)):
+    long = formula.definitions or formula.body.has(sp.Piecewise) or size(formula.body) > _SHORT
+    if subject.base or long or any(map(is_undefined, ends)):
         return form
     calls = {call: dict(zip((X, Y), call.args, strict=True)) for call in form.atoms(G)}
     return substitute(form, {call: substitute(formula.body, at) for call, at in calls.items()})
@@ -55,8 +57,7 @@ def _beta(subject: Subject, forms: Forms, summary: Summary) -> Step:
         beta,
     ]:
         return result("Beta", text + "The pair is the same whichever variable is large.", lines)
-    for name, value in zip(("alpha", "beta"), mirrored, strict=True):
-        lines.append(Line(f"{name}_Y", rf"\{name}_Y", value))
+    lines += map(defining, sp.symbols("alpha_Y beta_Y", real=True), mirrored)
     return result(
         "Beta", text + "That is for a large `X`; for a large `Y`, `k~` takes the place of `k`.", lines
     )
@@ -71,6 +72,7 @@ def summary_steps(subject: Subject, forms: Forms, summaries: Summaries) -> Itera
         "`k~(q)/q`. In particular `eta = 1/(2 lambda(1/2))`."
     )
     form, given = _explicit(subject, _shown(summaries.angular_dependence)[0]), (OMEGA >= 0) & (OMEGA <= 1)
+    form = substitute(form, {ETA: forms.eta}) if forms.eta.is_Rational else form
     yield result(
         "The angular dependence function",
         text,

@@ -1,6 +1,7 @@
 """Checks of derived forms, made before they are shown."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,6 +10,7 @@ import sympy as sp
 
 from workbench.criteria.classify import classify
 from workbench.criteria.density import B_TILDE, B, W
+from workbench.criteria.verdict import Verdict
 from workbench.deriving.forms import CHIS, Forms, Tangent
 from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.quadrature import chi_at_level
@@ -16,7 +18,7 @@ from workbench.deriving.subject import Subject
 from workbench.errors import GaugeError, Undecided
 from workbench.gauges.brute import TOLERANCE, largest_gap, scale_error
 from workbench.gauges.exponential import GAMMA, direct_minimum, objective
-from workbench.gauges.family import Values, sample_points
+from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.symbolic.codegen.lambdify import lambdify
@@ -74,6 +76,22 @@ def on_grids(subject: Subject, forms: Forms) -> Iterator[Confirmation]:
         )
 
 
+def of_minima(what: str, family: Family, ratios: Sequence[sp.Expr]) -> Confirmation:
+    """Derived minima against direct minimisation, to which they have the ``ratios``.
+
+    Floating point misses the bottom of a cusp. If they differ, the check is that no derived minimum is the higher.
+    """
+    count = len(sample_points(family.domains, _EXACT_POINTS))
+
+    def check(text: str, own: Iterable[sp.Expr]) -> Confirmation:
+        gap = max(largest_gap(family, ratio, count) for ratio in own)
+        return Confirmation(f"{what} {text}", count * len(ratios), gap, 1e-6)
+
+    both = check("against direct minimisation", ratios)
+    excess = (extremum(sp.Max, [ratio, sp.S.One]) for ratio in ratios)
+    return both if both.passed else check("against any lower value that direct minimisation finds", excess)
+
+
 def of_tangent(subject: Subject, found: Tangent | None) -> Iterator[Confirmation]:
     """An exponential mixture, its minimiser and its tangent point against (4.4) itself."""
     family, base = subject.family, subject.base
@@ -96,7 +114,7 @@ def of_tangent(subject: Subject, found: Tangent | None) -> Iterator[Confirmation
         yield Confirmation("`g_V(x_0, y_0) = 1`", count, gap(height), 1e-6)
 
 
-def exact_points(subject: Subject, forms: Forms, more: int = _EXACT_POINTS) -> list[Values]:
+def _exact_points(subject: Subject, forms: Forms, more: int = _EXACT_POINTS) -> list[Values]:
     """A point of each case, however thin, and of each boundary that a parameter can be solved for; then a spread."""
     domains = subject.family.domains
     spread = sample_points(domains, 60)
@@ -155,7 +173,7 @@ def at_points(
                 against_model.append(abs(levels[1] - value_at(forms.chi, point)))
 
     def compare_all() -> None:
-        for point in exact_points(subject, forms):
+        for point in _exact_points(subject, forms):
             attempt(1, partial(compare, point), None)
 
     if forms.cases:
@@ -168,3 +186,28 @@ def at_points(
         yield Confirmation(
             "`chi` against quadrature of the model", len(against_model), float(np.max(against_model)), 2e-3
         )
+
+
+def of_verdicts(
+    what: str,
+    gauge: Gauge,
+    subject: Subject,
+    forms: Forms,
+    gaps: Callable[[Verdict, Values, int], Iterable[float]],
+) -> Iterator[Confirmation]:
+    """Further forms against ``classify`` in each case. ``gaps(verdict, point, index)`` are the differences there."""
+    found: list[float] = []
+
+    def compare(point: Values, index: int) -> None:
+        with suppress(GaugeError):
+            verdict = classify(gauge.at({symbol.name: value for symbol, value in point.items()}))
+            if verdict.evidence != "numeric" and (own := list(gaps(verdict, point, index))):
+                found.append(float(np.max(own)))
+
+    def compare_all() -> None:
+        for index, point in enumerate(_exact_points(subject, forms, 4)):
+            attempt(0.5, partial(compare, point, index), None)
+
+    attempt(1, compare_all, None)
+    if found:
+        yield Confirmation(f"{what} against classify", len(found), float(np.max(found)))

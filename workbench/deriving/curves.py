@@ -19,7 +19,8 @@ from workbench.symbolic.signs.context import Context, Evidence, weakest
 from workbench.symbolic.signs.merge import condition, merge, typical
 from workbench.symbolic.text.compact import compact, size
 
-OMEGA, DELTA, KAPPA = sp.Dummy("omega"), sp.Dummy("delta"), sp.Symbol("kappa", real=True)
+OMEGA, DELTA = sp.Dummy("omega"), sp.Dummy("delta")
+KAPPA, ETA = sp.symbols("kappa eta", real=True)  # not the plain symbols, which may be parameters
 G = sp.Function("g")
 _ONE, _HALF = sp.S.One, sp.S.Half
 _TIP = (Mark(_ONE, _ONE),)
@@ -31,7 +32,7 @@ Row = tuple[sp.Expr, sp.Expr]  # a formula, and where its interval ends
 
 @dataclass(frozen=True)
 class Found:
-    """Formulas in which ``G`` is the gauge, ``KAPPA`` the last contact of k, and a constant may be folded."""
+    """Formulas in which ``G``, ``KAPPA``, ``ETA`` and the constants of a construction are not yet written out."""
 
     forms: tuple[sp.Expr, ...]
     evidence: Evidence
@@ -83,10 +84,11 @@ def _beyond(context: Context, subject: Subject, half: Outline) -> list[Mark]:
 def _rises(subject: Subject, context: Context) -> _Sides:
     halves = _halves(context, subject)
     if halves is None or halves[0].alpha == 1:
-        tip = (*_TIP, Mark(_ONE, _ONE, True))
+        tip = (*_TIP, Mark(_ONE, 1 / ETA, True))
         return _Sides(_ONE, (tip, tip))
     beyond = [_beyond(context, subject, half) for half in halves]
     x, y = ((Mark(halves[i].alpha, _ONE), *deciding(context, beyond[i], beyond[1 - i])) for i in (0, 1))
+    x, y = ((*marks[:-1], marks[-1]._replace(value=1 / ETA)) for marks in (x, y))  # the least of k/q and k~/q
     return _Sides(halves[0].alpha, (x, y))
 
 
@@ -100,8 +102,7 @@ def _merged(cases: Sequence[Case[_Sides]], side: int) -> Marks:
             at = KAPPA
         else:
             at = merge(cases, lambda sides: sides.marks[side][i].at, rationalise=True)
-        unused = own[0].ratio and at == 1
-        value = _ONE if unused else merge(cases, lambda sides: sides.marks[side][i].value, rationalise=True)
+        value = merge(cases, lambda sides: sides.marks[side][i].value, rationalise=True)
         return Mark(at, value, own[0].ratio)
 
     return tuple(map(mark, range(len(cases[0].result.marks[side]))))

@@ -1,7 +1,8 @@
 """Letters for the parts of a derivation that are nested, implicit, repeated or too wide for the page."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -10,8 +11,10 @@ import sympy as sp
 from sympy.logic.boolalg import BooleanFunction
 
 from workbench.deriving.steps import Between, Line, Step, typeset
-from workbench.symbolic.numbers.exact import piecewise, rebuild
+from workbench.errors import Undecided
+from workbench.symbolic.numbers.exact import piecewise, rebuild, substitute
 from workbench.symbolic.numbers.implicit import Root
+from workbench.symbolic.numbers.normal import factorise
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.printing import to_latex, to_text
 from workbench.symbolic.text.widths import width
@@ -19,19 +22,25 @@ from workbench.symbolic.text.widths import width
 PAGE = 345  # the width of the text in LaTeX's article, in points
 _LONG = 10  # the size from which a repeated constant is given a letter
 _LETTERS = "KLMNCDEFHPTU"
-_MOST = 60
+_MOST = 60  # letters of each kind
+
+#: Parts that get one letter, each with the multiple of that letter which it is. The first is the letter itself.
+Multiples = dict[sp.Basic, sp.Expr]
 
 
 def replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic) -> sp.Basic:
-    """``expr`` with ``new`` for ``old``, also where that is negated, is part of a sum, or spans a comparison."""
+    """``expr`` with ``new`` for ``old``, also where that is negated, inverted, within a sum or across a comparison."""
     if expr == old:
         return new
     if not expr.args or not old.free_symbols <= expr.atoms(sp.Symbol):
         return expr
     if old.is_Add and expr.is_Add and expr == -old:
         return -new
+    if old.is_Pow and expr.is_Pow and expr.args == (old.base, -old.exp):
+        return 1 / new
     if old.is_Add and expr.is_Relational and (gap := expr.lhs - expr.rhs) in (old, -old):
-        return (expr if gap == old else expr.reversed).func(new, 0, evaluate=False)
+        c, letter = (new if gap == old else -new).as_coeff_Mul()
+        return (expr if c > 0 else expr.reversed).func(letter, 0, evaluate=False)
     if isinstance(expr, sp.Piecewise):
         return piecewise([(replaced(value, old, new), replaced(test, old, new)) for value, test in expr.args])
     args = list(expr.args)
@@ -44,49 +53,86 @@ def replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic) -> sp.Basic:
 def _parts(expr: sp.Basic) -> Iterator[sp.Expr]:
     """Every expression within, and the difference of the two sides of each comparison."""
     for part in sp.preorder_traversal(expr):
-        if part.is_Relational and part.rhs != 0 and not part.lhs.is_Symbol:
+        if part.is_Relational and part.rhs != 0 and not (part.lhs.is_Symbol and part.lhs.is_Dummy):
             yield part.lhs - part.rhs
         elif isinstance(part, sp.Expr) and part.args and not isinstance(part, sp.Lambda | Between):
             yield part
 
 
-def _is_plain(part: sp.Expr) -> bool:
-    """Whether it would not be better to name what it negates or divides by."""
-    return not (part.is_Pow and part.exp.is_Integer) and not (part.is_Mul and part.args[0].is_Number)
+def _cuts(expr: sp.Basic) -> Iterator[sp.Basic]:
+    """The parts of a formula, its compound conditions, and the tails of its long sums and products."""
+    yield from (part for part in sp.preorder_traversal(expr) if isinstance(part, BooleanFunction))
+    for part in _parts(expr):
+        yield part
+        if part.is_Add or part.is_Mul:
+            yield from (part.func(*part.args[i:]) for i in range(1, len(part.args) - 1))
+
+
+def _is_plain(part: sp.Basic) -> bool:
+    """Whether it is an expression that is better named than what it negates, squares or divides by."""
+    if part.is_Pow:
+        return not (part.exp.is_Integer or part.exp.is_negative)
+    return isinstance(part, sp.Expr) and not (part.is_Mul and part.args[0].is_Number)
+
+
+def _kind(part: sp.Expr) -> tuple[Hashable, sp.Expr]:
+    """What a part has in common with its other forms and multiples, and which multiple it is."""
+    with suppress(Undecided):
+        if part.is_Add and (normal := factorise(part))[0]:
+            return frozenset(normal[1]), normal[0]
+    return part, sp.S.One
+
+
+def _definition(letter: sp.Expr, value: sp.Basic, where: sp.Basic | None = None) -> Line:
+    """``letter = value``, or the equation that it solves ``where`` it lies, or the condition that it stands for."""
+    text, latex = f"where {to_text(letter)}", rf"\text{{where }} {to_latex(letter)}"
+    if isinstance(value, sp.Expr):
+        return Line(text, latex, value, name=letter)
+    verb = "means" if where is None else "solves"
+    return Line(f"{text} {verb}", rf"{latex} \text{{ {verb}}}", value, where, ":", name=letter)
 
 
 class Naming:
     """Steps in which parts are given letters, each defined at the end of the step that first uses it."""
 
     def __init__(self, steps: Iterable[Step], constants: Iterable[sp.Symbol]) -> None:
-        self.steps, self._constants = list(steps), set(constants)
-        used = {s.name for line in self._lines for s in line.value.free_symbols} | set(
-            map(str, self._constants)
-        )
-        used |= {line.text for line in self._lines}
+        self._steps, self._constants = list(steps), set(constants)
+        used = {s.name for line in self._lines for s in line.value.free_symbols}
+        used |= {*map(str, self._constants), *(line.text for line in self._lines)}
         names = (letter + f"_{n}" * bool(n) for n in count() for letter in _LETTERS)
         self._fresh = (name for name in names if name not in used)
+        self._letters: dict[sp.Expr, str] = {}
 
     @property
     def _lines(self) -> list[Line]:
-        return [line for step in self.steps for line in step.lines]
+        return [line for step in self._steps for line in step.lines]
 
     def _letter(self, part: sp.Basic) -> sp.Expr:
-        variables = sorted(part.free_symbols - self._constants, key=str)
-        if variables and isinstance(part, sp.Expr):
-            return sp.Function(next(self._fresh))(*variables)
-        self._constants.add(letter := sp.Symbol(next(self._fresh)))
+        """A symbol, or a function of what varies. In its own equation a root varies."""
+        roots = [line for line in self._lines if line.name in self._letters and line.where is not None]
+        unknowns = {line.name for line in roots if line.value.has(part)}
+        name, variables = next(self._fresh), sorted(part.free_symbols - (self._constants - unknowns), key=str)
+        letter = sp.Function(name)(*variables) if variables and isinstance(part, sp.Expr) else sp.Symbol(name)
+        self._constants.add(letter)
+        self._letters[letter] = name
         return letter
 
-    def _name(self, part: sp.Basic) -> None:
-        letter, defined = self._letter(part), False
-        for i, step in enumerate(self.steps):
-            lines = [line.map(partial(replaced, old=part, new=letter)) for line in step.lines]
-            if not defined and lines != list(step.lines):
-                lines, defined = [*lines, _definition(letter, part)], True
-            self.steps[i] = replace(step, lines=tuple(lines))
+    def _name(self, multiples: Multiples) -> None:
+        part = next(iter(multiples))
+        letter = self._letter(part)
+        definition: Line | None = _definition(letter, part)
+        if isinstance(part, Root):
+            equation = sp.Eq(part.at(letter), 0, evaluate=False)
+            definition = _definition(letter, equation, Between(letter, *part.bracket))
+        for i, step in enumerate(self._steps):
+            lines = step.lines
+            for old, c in multiples.items():
+                lines = tuple(line.map(partial(replaced, old=old, new=c * letter)) for line in lines)
+            if definition and lines != step.lines:
+                lines, definition = (*lines, definition), None
+            self._steps[i] = replace(step, lines=lines)
 
-    def _nested(self) -> sp.Basic | None:
+    def _nested(self) -> Multiples | None:
         """Cases within a formula, and roots."""
         inner = [
             part
@@ -96,60 +142,65 @@ class Naming:
             for part in sp.preorder_traversal(whole)
             if isinstance(part, sp.Piecewise | Root)
         ]
-        return min(inner, key=size, default=None)
+        return {min(inner, key=size): sp.S.One} if inner else None
 
-    def _repeated(self) -> sp.Basic | None:
+    def _repeated(self) -> Multiples | None:
         """The part whose repeats take the most room. One that varies must be twice as long."""
-        counts: Counter[sp.Expr] = Counter()
-        for part in (part for line in self._lines for part in _parts(line.value)):
-            counts[-part if part.is_Add and -part in counts else part] += 1
-        repeated = [
-            part
-            for part, n in counts.items()
-            if n > 1
-            and _is_plain(part)
-            and size(part) >= _LONG * (2 - (part.free_symbols <= self._constants))
-        ]
-        return max(repeated, key=lambda part: (counts[part] - 1) * size(part), default=None)
+        kinds: dict[Hashable, list[sp.Expr]] = defaultdict(list)
+        for line in self._lines:
+            for part in _parts(line.value):
+                is_definition = line.name in self._letters and part == line.value
+                long = _LONG * (2 - (part.free_symbols <= self._constants))
+                if size(part) >= long and _is_plain(part) and not is_definition:
+                    kinds[_kind(part)[0]].append(part)
+        repeats = [sorted(parts, key=size) for parts in kinds.values() if len(parts) > 1]
+        best = max(repeats, key=lambda parts: sum(map(size, parts[1:])), default=None)
+        return best and {part: _kind(part)[1] / _kind(best[0])[1] for part in best}
 
-    def _wide(self) -> sp.Basic | None:
+    def _wide(self) -> Multiples | None:
         """For the first line that is wider than the page, its widest part that would fit on a line of its own."""
         for line in self._lines:
             if width(line.mathematics()) > PAGE:
                 whole = sp.Tuple(line.value, *[line.where] * (line.where is not None))
-                parts = {part: width(typeset(part)) for part in _halves(whole) if part != line.value}
+                parts = {part: width(typeset(part)) for part in _cuts(whole) if part != line.value}
                 fitting = [part for part in parts if 30 < parts[part] <= PAGE - 90]
                 if fitting:
-                    return max(fitting, key=lambda part: parts[part] - 20 * (not _is_plain(part)))
+                    return {max(fitting, key=lambda part: parts[part] * (1 + _is_plain(part))): sp.S.One}
         return None
+
+    def _in_order(self) -> tuple[Step, ...]:
+        """The steps with the letters given out again, and defined, in the order in which a reader meets them."""
+        definitions = {line.name: line for line in self._lines if line.name in self._letters}
+        met: list[sp.Expr] = []
+
+        def meet(line: Line) -> None:
+            for part in sp.preorder_traversal(sp.Tuple(line.value, *[line.where] * (line.where is not None))):
+                if part in definitions and part not in met:
+                    met.append(part)
+                    meet(definitions[part])
+
+        for line in self._lines:
+            meet(line)
+        names = dict(zip(met, self._letters.values(), strict=False))
+        letters = {old: sp.Symbol(name) for old, name in names.items() if old.is_Symbol}
+        for old in [old for old in names if not old.is_Symbol]:
+            letters[old] = sp.Function(names[old])(*(letters.get(arg, arg) for arg in old.args))
+
+        def lines(step: Step) -> Iterator[Line]:
+            renamed = {line: line.map(partial(substitute, values=letters)) for line in step.lines}
+            yield from (renamed[line] for line in step.lines if line.name not in definitions)
+            for old in met:
+                if (line := renamed.get(definitions[old])) is not None:
+                    yield _definition(letters[old], line.value, line.where)
+
+        return tuple(replace(step, lines=tuple(lines(step))) for step in self._steps)
 
     def finished(self) -> tuple[Step, ...]:
         """The steps, once nothing is left that is worth a letter."""
-        kinds: list[Callable[[], sp.Basic | None]] = [self._nested, self._repeated, self._wide]
+        kinds: list[Callable[[], Multiples | None]] = [self._nested, self._repeated, self._wide]
         for kind in kinds:
             for _ in range(_MOST):
-                if (part := kind()) is None:
+                if (multiples := kind()) is None:
                     break
-                self._name(part)
-        return tuple(self.steps)
-
-
-def _halves(expr: sp.Basic) -> Iterator[sp.Basic]:
-    """The parts of a formula, its compound conditions, and the tails of its long sums and products."""
-    yield from (part for part in sp.preorder_traversal(expr) if isinstance(part, BooleanFunction))
-    for part in _parts(expr):
-        yield part
-        if part.is_Add or part.is_Mul:
-            yield from (part.func(*part.args[i:]) for i in range(1, len(part.args) - 1))
-
-
-def _definition(letter: sp.Expr, part: sp.Basic) -> Line:
-    text, latex = f"where {to_text(letter)}", rf"\text{{where }} {to_latex(letter)}"
-    if isinstance(part, Root):
-        equation = sp.Eq(part.at(letter), 0, evaluate=False)
-        return Line(
-            f"{text} solves", rf"{latex} \text{{ solves}}", equation, Between(letter, *part.bracket), ":"
-        )
-    if isinstance(part, sp.Expr):
-        return Line(text, latex, part)
-    return Line(f"{text} means", rf"{latex} \text{{ means}}", part, joint=":")
+                self._name(multiples)
+        return self._in_order()

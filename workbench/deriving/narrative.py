@@ -11,7 +11,7 @@ from workbench.criteria.analysis import Analysis
 from workbench.criteria.contacts import PROFILES
 from workbench.deriving.closing import evidence_step, result, summary_steps
 from workbench.deriving.confirm import Confirmation
-from workbench.deriving.curves import KAPPA
+from workbench.deriving.curves import ETA, KAPPA
 from workbench.deriving.forms import SECONDS, Forms, Tangent
 from workbench.deriving.opening import constant_names, defining, gauge_steps, mixture_steps
 from workbench.deriving.pointwise import Pointwise
@@ -57,6 +57,7 @@ def _regions(subject: Subject, forms: Forms) -> Step:
         holds = substitute(
             forms.ad_condition, dict.fromkeys(forms.ad_condition.atoms(Pointwise), sp.Dummy("chi"))
         )
+        text += " Here the local condition holds everywhere." * holds.is_Relational
         return Step("Regions", text, (Line("AD region", r"\text{AD region}", holds, joint=":"),))
     text = "A set is blunt if `kappa < 1`, and then gives AI."
     if any(region.geometry != "blunt" for region in forms.regions):
@@ -135,7 +136,7 @@ def _eta(subject: Subject, forms: Forms) -> Step:
     text = (
         "The coefficient `eta` is the reciprocal of the least value of `g` on `min(x, y) = 1`, as in (4.5)."
     )
-    return result("Eta", text, [Line("eta", r"\eta", eta)])
+    return result("Eta", text, [defining(ETA, eta)])
 
 
 def _renamed(steps: Sequence[Step], subject: Subject, forms: Forms) -> tuple[Step, ...]:

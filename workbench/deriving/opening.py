@@ -16,11 +16,12 @@ from workbench.gauges.formula import HIGH, LOW, X, Y, unmarked
 from workbench.gauges.gauge import Gauge
 from workbench.symbolic.local.pieces import Piece, split
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import extremum, piecewise
+from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.numbers.normal import is_zero
 from workbench.symbolic.signs.cases import Case, explore
 from workbench.symbolic.signs.merge import condition, simplest
+from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.printing import to_latex, to_text
 from workbench.symbolic.timelimit import attempt
 
@@ -76,8 +77,10 @@ def _pieces(family: Family, k: sp.Expr, text: str, latex: str, tangent: bool = F
             where = Between(Q, simplest(case.context, piece.lo), simplest(case.context, piece.hi))
             terms = [phi(piece.expr)] if tangent else sp.Add.make_args(derivative(piece.expr))
             second = sp.Add(*(simplest(case.context, term) for term in terms))
+            short = simplest(case.context, piece.expr)
+            first = short if size(short) < 0.75 * size(piece.expr) else piece.expr
             lefts = ("phi(q)", r"\phi(q)") if tangent else (f"{text}'(q)", f"{latex}'(q)")
-            for left, value in (((f"{text}(q)", f"{latex}(q)"), piece.expr), (lefts, second)):
+            for left, value in (((f"{text}(q)", f"{latex}(q)"), first), (lefts, second)):
                 yield Line(*left, value, None if where == _INSIDE else where, given=holds)
 
     def lines() -> Iterator[Line]:
@@ -111,18 +114,22 @@ def _tangent(subject: Subject, base: Family, found: Tangent) -> Iterator[Step]:
     )
     point = (Line(name, name, subject.folded(v)) for name, v in zip(("x_0", "y_0"), found.point, strict=True))
     yield Step("The tangent point", text, (defining(_Z0, subject.folded(found.ratio)), *point))
-    stretch, outside = extremum(sp.Max, [gamma, sp.S.One]), sp.Le(LOW, _Z0 * HIGH, evaluate=False)
-    g = piecewise(
-        [(stretch * _BASE(X, Y), outside), (stretch * (LOW / gamma + _SLOPE * (HIGH - LOW)), sp.true)]
-    )
+    stretch, outside = extremum(sp.Max, [gamma, sp.S.One]), sp.Le(X, _Z0 * Y, evaluate=False)
+    inside = sp.Mul(stretch, X / gamma + _SLOPE * (Y - X), evaluate=not stretch.is_Number or stretch == 1)
+    above = (X > 0) & (X <= Y)
     lines = (
-        Line("s-hat", r"\hat{s}", minimiser(_Z0, gamma), given=QUADRANT),
-        Line("g(x, y)", "g(x, y)", g, given=QUADRANT),
+        Line("s-hat", r"\hat{s}", substitute(minimiser(_Z0, gamma), {LOW: X, HIGH: Y}), given=above),
+        Line(
+            "g(x, y)",
+            "g(x, y)",
+            piecewise([(stretch * _BASE(X, Y), outside), (inside, sp.true)]),
+            given=above,
+        ),
         Line("m", "m", (_BASE(_Z0, 1) - _Z0 / gamma) / (1 - _Z0), name=_SLOPE, given=_Z0 < 1),
     )
     text = (
-        "Outside the cone of the tangent points the minimiser is 0; inside it, the boundary of the limit set is "
-        "the tangent line (Proposition 3)."
+        "By symmetry, take `x <= y`. Outside the cone of the tangent points the minimiser is 0; inside it, the "
+        "boundary of the limit set is the tangent line (Proposition 3)."
     )
     yield Step("The minimiser and the explicit gauge", text, lines)
 

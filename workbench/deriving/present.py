@@ -1,17 +1,20 @@
 """Steps made fit to paste into a paper."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from workbench.deriving.naming import Naming, replaced
 from workbench.deriving.pruning import Pruner
 from workbench.deriving.steps import Between, Line, Step
+from workbench.symbolic.nodes import Bound
 from workbench.symbolic.numbers.exact import piecewise, substitute
 from workbench.symbolic.signs.cases import Domains
-from workbench.symbolic.text.compact import size
+from workbench.symbolic.signs.merge import typical
+from workbench.symbolic.text.compact import compact, size
 from workbench.symbolic.timelimit import attempt, clock
 
 _AROUND = 8  # the size of a formula that is repeated in each case within it, to spare those cases a name
@@ -40,7 +43,21 @@ def _flat(expr: sp.Basic) -> sp.Basic:
     return piecewise(rows)
 
 
-def _pruned(pruner: Pruner, line: Line) -> Line | None:
+def _shortened(expr: sp.Expr, typical: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A constant in a much shorter form, if there is one: factored around its functions, or split into terms."""
+    if expr.is_Piecewise:
+        return piecewise([(_shortened(value, typical), test) for value, test in expr.args])
+    if not expr.free_symbols <= typical.keys() or expr.has(sp.Piecewise, Bound, sp.nan, sp.oo, -sp.oo):
+        return expr
+    forms = [sp.Add(*(expr / f * term for term in f.args)) for f in sp.Mul.make_args(expr) if f.is_Add]
+    if calls := expr.atoms(AppliedUndef):
+        held = {part: sp.Dummy() for part in calls | {p for p in expr.atoms(sp.Pow) if not p.exp.is_Rational}}
+        short = compact(substitute(expr, held), {**typical, **dict.fromkeys(held.values(), sp.S.Half)})
+        forms.append(substitute(short, {symbol: part for part, symbol in held.items()}))
+    return min([expr, *(form for form in forms if size(form) < 0.8 * size(expr))], key=size)
+
+
+def _pruned(pruner: Pruner, constants: Mapping[sp.Symbol, sp.Expr], line: Line) -> Line | None:
     """A line without the cases that cannot occur, or None if it is about such a case."""
     given = [line.given]
     if isinstance(line.where, Between):
@@ -49,7 +66,8 @@ def _pruned(pruner: Pruner, line: Line) -> Line | None:
     if pruner.never(*given):
         return None
     if isinstance(line.value, sp.Expr):
-        return replace(line, value=pruner.value(_flat(pruner.value(line.value, given)), given))
+        value = pruner.value(_flat(pruner.value(line.value, given)), given)
+        return replace(line, value=_shortened(value, constants))
     if not line.is_condition:
         return line
     holds = pruner.condition(line.value, given)
@@ -65,25 +83,26 @@ def presented(steps: Iterable[Step], domains: Domains) -> tuple[Step, ...]:
     steps = list(steps)
     names = {line.name: line.value for step in steps for line in step.lines if line.name is not None}
     pruner, end = Pruner(domains, names), clock() + _SECONDS
+    constants = typical(domains) | dict.fromkeys(names, sp.S.Half)
     known: list[tuple[sp.Basic, sp.Basic]] = []
 
-    def lines(step: Step) -> Iterator[Line]:
+    def shortened(step: Step) -> Step:
+        lines, unproved = [], False
         for line in step.lines:
             for old, new in known:
-                line = (
-                    line
-                    if line.value == old and not old.is_Piecewise
-                    else line.map(partial(replaced, old=old, new=new))
-                )
-            short = (
-                attempt(min(1, end - clock()), partial(_pruned, pruner, line), line)
-                if clock() < end
-                else line
-            )
+                if line.value != old or old.is_Piecewise:
+                    line = line.map(partial(replaced, old=old, new=new))
+            work, left = partial(_pruned, pruner, constants, line), min(1, end - clock())
+            short = attempt(left, work, False) if left > 0 else False
+            if isinstance(short, bool):
+                short = replace(line, value=_flat(line.value))
+                unproved |= any(len(cases.args) > 2 for cases in short.value.atoms(sp.Piecewise))
             if short is not None:
-                if line.name is not None:
-                    values = dict.fromkeys([line.value, short.value])
-                    known.extend((value, line.name) for value in values if size(value) > _PLAIN)
-                yield short
+                values = dict.fromkeys([line.value, short.value] * (line.name is not None))
+                known.extend((value, line.name) for value in values if size(value) > _PLAIN)
+                lines.append(short)
+        return replace(
+            step, text=step.text + " The first case that holds applies." * unproved, lines=tuple(lines)
+        )
 
-    return Naming([replace(step, lines=tuple(lines(step))) for step in steps], [*domains, *names]).finished()
+    return Naming(map(shortened, steps), constants).finished()

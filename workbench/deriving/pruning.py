@@ -22,20 +22,28 @@ Given = Sequence[sp.Basic]
 _SAMPLES = 48
 _SECONDS = 0.25  # for one proof
 _UNIT = Domain(sp.S.Zero, sp.S.One)
+_NARROWER = {sp.Le: (sp.Lt, sp.Eq), sp.Ge: (sp.Gt, sp.Eq), sp.Ne: (sp.Lt, sp.Gt)}
 _SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
 
 
-def _solved(test: sp.Basic) -> sp.Basic:
+def _solved(test: sp.Basic) -> sp.Basic | None:
     """A comparison that is linear in its one symbol, solved for it."""
-    gap = test.lhs - test.rhs
-    if len(gap.free_symbols) != 1 or gap.has(Bound, *_SWITCHES):
-        return test
-    (symbol,) = gap.free_symbols
-    slope = sp.expand(gap).diff(symbol)
+    if len(test.free_symbols) != 1 or test.has(Bound, *_SWITCHES):
+        return None
+    (symbol,), gap = test.free_symbols, test.lhs - test.rhs
+    slope = gap.diff(symbol)
     if not slope.is_Rational or slope == 0:
-        return test
+        return None
     kind = test.func if slope > 0 else test.reversed.func
     return kind(symbol, -substitute(gap, {symbol: sp.S.Zero}) / slope, evaluate=False)
+
+
+def is_algebraic(tests: Given) -> bool:
+    """Whether z3 can decide the conditions, since it knows each of their terms exactly."""
+    translation = Translation()
+    for test in tests:
+        translation(test)
+    return translation.is_exact
 
 
 class Pruner:
@@ -72,14 +80,12 @@ class Pruner:
         with suppress(Undecided, WorkbenchError):
             if impossible([*(domain.condition(s) for s, domain in domains.items()), *tests], _SECONDS):
                 return True
-            translation = Translation()
-            translation(both := sp.And(*tests))
             if (
-                not translation.is_exact
-                and symbols <= domains.keys()
+                symbols <= domains.keys()
                 and not together.has(Bound, AppliedUndef)
+                and not is_algebraic(tests)
             ):
-                return check(negate(both), domains, seconds=_SECONDS).status == "proved"
+                return check(negate(sp.And(*tests)), domains, seconds=_SECONDS).status == "proved"
         return False
 
     def never(self, *tests: sp.Basic) -> bool:
@@ -88,6 +94,21 @@ class Pruner:
             written = [self._written_out(test) for test in tests if test is not sp.true]
             self._answers[tests] = sp.false in written or (bool(written) and self._is_refuted(written))
         return self._answers[tests]
+
+    def _comparison(self, test: sp.Basic, given: Given) -> sp.Basic:
+        """The narrowest comparison that says the same, solved if what is given leaves it one symbol."""
+        sides = [self.value(side, given) for side in test.args]
+        kinds = [
+            kind
+            for kind in _NARROWER.get(test.func, ())
+            if not self.never(*given, kind(*sides, evaluate=False))
+        ]
+        test = (kinds[0] if len(kinds) == 1 else test.func)(*sides, evaluate=False)
+        pinned = {
+            g.lhs: g.rhs for g in given if isinstance(g, sp.Eq) and g.lhs.is_Symbol and g.rhs.is_Rational
+        }
+        solved = _solved(substitute(test, pinned))
+        return test if solved is None else solved
 
     def condition(self, test: sp.Basic, given: Given = ()) -> sp.Basic:
         """A condition that is equivalent to ``test`` wherever those ``given`` hold."""
@@ -100,12 +121,8 @@ class Pruner:
         if self.never(*given, test):
             return sp.false
         if test.is_Relational:
-            pinned = {
-                g.lhs: g.rhs for g in given if isinstance(g, sp.Eq) and g.lhs.is_Symbol and g.rhs.is_Rational
-            }
-            test = substitute(rebuild(test, [self.value(side, given) for side in test.args]), pinned)
-            return _solved(test) if test.is_Relational else test
-        parts = sorted(test.args, key=size, reverse=True)
+            return self._comparison(test, given)
+        parts = sorted(test.args, key=lambda part: (isinstance(part, sp.Ne), size(part)), reverse=True)
         for i, part in enumerate(parts):
             others = parts[:i] + parts[i + 1 :]
             parts[i] = self.condition(
@@ -115,18 +132,18 @@ class Pruner:
 
     def _cases(self, expr: sp.Piecewise, given: Given) -> sp.Expr:
         """Cases that exclude each other, so that each can be read alone."""
-        rows: dict[sp.Expr, sp.Basic] = {}
+        rows: list[tuple[sp.Expr, sp.Basic]] = []
         passed: list[sp.Basic] = []
         for value, test in expr.args:
-            if not self.never(*given, *passed, test):
-                own = self.condition(sp.And(*passed, test), given) if test is not sp.true else test
-                value = self.value(value, [*given, *passed, test])
-                if self.never(*given, *passed, negate(test)):
-                    rows.pop(value, None)
-                    return piecewise([*rows.items(), (value, sp.true)])
-                rows[value] = self.condition(rows[value] | own, given) if value in rows else own
-                passed.append(negate(test))
-        return piecewise(list(rows.items()))
+            if self.never(*given, *passed, test):
+                continue
+            value = self.value(value, [*given, *passed, test])
+            before = rows.pop()[1] if rows and rows[-1][0] == value else sp.false
+            if self.never(*given, *passed, negate(test)):
+                return piecewise([*rows, (value, sp.true)])
+            rows.append((value, self.condition(before | sp.And(*passed, test), given)))
+            passed.append(negate(test))
+        return piecewise(rows)
 
     def value(self, expr: sp.Basic, given: Given = ()) -> sp.Basic:
         """An expression that equals ``expr`` wherever the conditions ``given`` hold."""

@@ -10,6 +10,9 @@ from workbench.criteria.analysis import Analysis, analyse
 from workbench.criteria.contacts import Side
 from workbench.criteria.density import Weighting
 from workbench.deriving.joined import analyse_mixture
+from workbench.deriving.naming import Naming
+from workbench.deriving.pruning import Pruner, is_algebraic
+from workbench.deriving.steps import Line, Step
 from workbench.deriving.subject import Subject
 from workbench.errors import GaugeError
 from workbench.gauges.obligations import NOT_SCALED, fault
@@ -20,6 +23,7 @@ from workbench.symbolic.signs.cases import Case, Empty, explore
 from workbench.symbolic.signs.context import Context
 from workbench.symbolic.signs.merge import condition
 from workbench.symbolic.text.printing import to_text
+from workbench.symbolic.timelimit import attempt
 
 T = TypeVar("T")
 _ONE = sp.S.One
@@ -43,6 +47,12 @@ class Region:
         return self.fault or ", ".join(filter(None, [self.dependence or "undecided", self.geometry]))
 
     def __repr__(self) -> str:
+        if self.condition.has(sp.Piecewise):
+            line = Line(self.label, "", self.condition, joint=":")
+            (step,) = Naming([Step("", "", (line,))], self.condition.free_symbols).finished()
+            return "; ".join(
+                " ".join(f"{left} {right}".split()) for line in step.lines for left, right in line.rows()
+            )
         return f"{self.label}: {'everywhere' if self.condition is sp.true else to_text(self.condition)}"
 
 
@@ -64,7 +74,26 @@ def member_cases(subject: Subject, work: Callable[[Context], T], faulty: Callabl
         except GaugeError:  # the family is proved to be a gauge on this case, so there is no such case
             raise Empty from None
 
-    return explore(analysis, subject.domains)
+    cases = explore(analysis, subject.domains)
+    return attempt(1, lambda: _occurring(subject, cases), cases)
+
+
+def _occurring(subject: Subject, cases: list[Case[T]]) -> list[Case[T]]:
+    """The cases, less those that z3 could not rule out but that are proved empty.
+
+    z3 took the constants of a construction for parameters, and knows little of functions such as exp.
+    """
+    pruner, opaque = Pruner(subject.family.domains), subject.domains.keys() - subject.family.domains.keys()
+
+    def is_empty(case: Case[T]) -> bool:
+        tests = case.context.conditions
+        doubtful = any(f.has(*opaque) for f, _ in case.context.literals) or not is_algebraic(tests)
+        return doubtful and pruner.never(*map(subject.unfold, tests))
+
+    empty = [case for case in cases if not case.is_boundary and is_empty(case)]
+    if empty or opaque:  # a boundary has no sample points, so it is slow to tell that it is not empty
+        empty += [case for case in cases if case.is_boundary and is_empty(case)]
+    return [case for case in cases if case not in empty]
 
 
 def family_cases(subject: Subject, b: Weighting) -> list[Case[Analysis]]:

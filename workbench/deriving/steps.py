@@ -61,7 +61,7 @@ def typeset(value: sp.Basic) -> str:
 
 
 def _typed(value: sp.Basic) -> str:
-    return to_text(_shown(value), order="none")
+    return to_text(_shown(value), order="none").replace("btilde(", "b~(")
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Line:
     where: sp.Basic | None = None
     joint: str = "="
     _: KW_ONLY
-    name: sp.Symbol | None = None
+    name: sp.Expr | None = None
     given: sp.Basic = sp.true
     is_condition: bool = False
 

@@ -1,7 +1,6 @@
 """The other summaries of a family, each derived and checked when it is first asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -10,17 +9,15 @@ import numpy as np
 import sympy as sp
 
 from workbench.criteria.arguments import is_array, unit_number
-from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.deriving import confirm, curves
-from workbench.deriving.curves import DELTA, KAPPA, OMEGA, Found, G
+from workbench.deriving.curves import DELTA, ETA, KAPPA, OMEGA, Found, G
 from workbench.deriving.forms import SECONDS, Forms
 from workbench.deriving.joined import NO_FORMULA
 from workbench.deriving.pointwise import Pointwise, pointwise
 from workbench.deriving.subject import Subject
-from workbench.errors import DomainError, GaugeError
-from workbench.gauges.brute import largest_gap
-from workbench.gauges.family import sample_points
+from workbench.errors import DomainError
+from workbench.gauges.family import Values
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.symbolic.numbers.exact import extremum, is_undefined, piecewise, substitute
@@ -28,28 +25,31 @@ from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.signs.context import Evidence
 from workbench.symbolic.timelimit import allowing, attempt, shortfall
 
-_TRIED = [sp.Rational(n, 100) for n in (7, 31, 47, 58, 84)]  # the arguments at which a function is checked
-_GRID_POINTS = 12
+_TRIED = [sp.Rational(n, 101) for n in (7, 31, 47, 58, 84)]  # the arguments at which a function is checked
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A summary: its name, how a verdict gives it, and for a function its variable and its definition."""
+    """A summary: its name, and how a verdict gives it.
+
+    A function has a ``variable``, and ``ratio(g, argument, value)`` is the minimum that a value claims,
+    over the true one.
+    """
 
     name: str
     read: Callable[..., Any]
     variable: sp.Symbol | None = None
-    defined: Callable[[sp.Expr, sp.Expr], sp.Expr] | None = None
+    ratio: Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr] | None = None
 
 
-def _least_on_corner(g: sp.Expr, omega: sp.Expr) -> sp.Expr:
-    """Lambda as a minimum over every angle, each ray being followed to where it enters the set."""
+def _rate_ratio(g: sp.Expr, omega: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """Lambda is a minimum over every angle, each ray being followed to where it enters the set."""
     entry = extremum(sp.Max, [omega / Q, (1 - omega) / (1 - Q)])
-    return Minimum.of(substitute(g, {X: Q, Y: 1 - Q}) * entry, 0, 1)
+    return value / Minimum.of(substitute(g, {X: Q, Y: 1 - Q}) * entry, 0, 1)
 
 
-def _tau_defined(large: sp.Symbol, small: sp.Symbol, g: sp.Expr, delta: sp.Expr) -> sp.Expr:
-    return 1 / Minimum.of(substitute(g, {large: sp.S.One, small: Q}), 0, delta)
+def _tau_ratio(large: sp.Symbol, small: sp.Symbol, g: sp.Expr, delta: sp.Expr, value: sp.Expr) -> sp.Expr:
+    return 1 / value / Minimum.of(substitute(g, {large: sp.S.One, small: Q}), 0, delta)
 
 
 _CONDITIONAL = (
@@ -58,10 +58,10 @@ _CONDITIONAL = (
     Quantity("beta_given_y", lambda v: v.conditional("y")[1]),
 )
 _TAU = (
-    Quantity("tau", Verdict.tau, DELTA, partial(_tau_defined, X, Y)),
-    Quantity("tau_given_y", partial(Verdict.tau, given="y"), DELTA, partial(_tau_defined, Y, X)),
+    Quantity("tau", Verdict.tau, DELTA, partial(_tau_ratio, X, Y)),
+    Quantity("tau_given_y", partial(Verdict.tau, given="y"), DELTA, partial(_tau_ratio, Y, X)),
 )
-_LAMBDA = (Quantity("angular_dependence", Verdict.angular_dependence, OMEGA, _least_on_corner),)
+_LAMBDA = (Quantity("angular_dependence", Verdict.angular_dependence, OMEGA, _rate_ratio),)
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Summaries:
         """A form in the parameters alone. Where the gauge's formula is 0/0, the verdict gives the limit."""
         g, calls = self._gauge.expr, shown.atoms(G)
         values = {call: substitute(g, dict(zip((X, Y), call.args, strict=True))) for call in calls}
-        names = {KAPPA: self._forms.kappa} | (
+        names = {KAPPA: self._forms.kappa, ETA: self._forms.eta} | (
             {NO_FORMULA: self._pointwise(quantity)} if shown.has(NO_FORMULA) else {}
         )
         form = substitute(self._subject.unfold(shown), values | names)
@@ -131,36 +131,26 @@ class Summaries:
         return summary or Summary(tuple(map(self._pointwise, quantities)), out_of_time=bool(short))
 
     def _checks(self, what: str, forms: list[tuple[Quantity, sp.Expr]]) -> Iterator[confirm.Confirmation]:
-        """A function against its definition, and any form against ``classify`` in each case."""
-        family, gaps = self._subject.family, []
+        """Each function against its definition, and each form against ``classify`` in every case."""
+        distinct = {form: quantity for quantity, form in forms if quantity.ratio}
+        g = self._subject.family.formula.body
         ratios = [
-            substitute(form, {quantity.variable: at}) / quantity.defined(family.formula.body, at)
-            for quantity, form in dict(zip((f for _, f in forms), forms, strict=True)).values()
-            for at in _TRIED * bool(quantity.defined)
+            quantity.ratio(g, at, substitute(form, {quantity.variable: at}))
+            for form, quantity in distinct.items()
+            for at in _TRIED
+            if quantity.ratio
         ]
         if ratios:
-            count = len(sample_points(family.domains, _GRID_POINTS))
-            gap = max(largest_gap(family, ratio, count) for ratio in ratios)
-            yield confirm.Confirmation(f"{what} against direct minimisation", count * len(ratios), gap, 1e-4)
+            yield confirm.of_minima(what, self._subject.family, ratios)
 
-        def compare(point: Any, at: sp.Expr) -> None:
-            with suppress(GaugeError):
-                verdict = classify(self._gauge.at({symbol.name: value for symbol, value in point.items()}))
-                for quantity, form in forms:
-                    value = quantity.read(verdict, [at])[0] if quantity.variable else quantity.read(verdict)
-                    if verdict.evidence != "numeric" and value is not None and np.isfinite(float(value)):
-                        own = confirm.value_at(form, point | {OMEGA: at, DELTA: at})
-                        gaps.append(abs(own - float(value)))
+        def gaps(verdict: Verdict, point: Values, i: int) -> Iterator[float]:
+            at = _TRIED[i % len(_TRIED)]
+            for quantity, form in forms:
+                value = quantity.read(verdict, [at])[0] if quantity.variable else quantity.read(verdict)
+                if value is not None and np.isfinite(float(value)) and not form.has(Pointwise):
+                    yield abs(confirm.value_at(form, point | {OMEGA: at, DELTA: at}) - float(value))
 
-        def compare_all() -> None:
-            for i, point in enumerate(confirm.exact_points(self._subject, self._forms, 4)):
-                attempt(0.5, partial(compare, point, _TRIED[i % len(_TRIED)]), None)
-
-        attempt(1, compare_all, None)
-        if gaps and not any(isinstance(form, Pointwise) for _, form in forms):
-            yield confirm.Confirmation(
-                f"{what} against classify", -(-len(gaps) // len(forms)), np.max(gaps), 1e-2
-            )
+        yield from confirm.of_verdicts(what, self._gauge, self._subject, self._forms, gaps)
 
     def at(self, form: sp.Expr, variable: sp.Symbol, given: Any) -> Any:
         """A function at a number, a symbol, or each of an array. With no argument, at a symbol of its own name."""

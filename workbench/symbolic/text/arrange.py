@@ -71,6 +71,18 @@ def _is_minus(term: sp.Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_negative)
 
 
+def _content(expr: sp.Expr) -> tuple[sp.Rational, sp.Expr]:
+    """A sum as a number times a sum with whole coefficients, if that spares it two fractions or a common factor."""
+    coefficients = [term.as_coeff_Mul()[0] for term in expr.args] if expr.is_Add else []
+    if (
+        not coefficients
+        or not all(c.is_Rational for c in coefficients)
+        or sum(c.q > 1 for c in coefficients) == 1
+    ):
+        return sp.S.One, expr
+    return expr.primitive()
+
+
 def _sum(expr: sp.Expr) -> sp.Expr:
     """Short terms first, and those with a minus sign last. A sum that is only subtracted loses its brackets."""
     opened = []
@@ -79,26 +91,32 @@ def _sum(expr: sp.Expr) -> sp.Expr:
         opened += [c * inner for inner in rest.args] if rest.is_Add and abs(c) == 1 else [term]
     terms = sp.Add(*opened).as_ordered_terms()
     terms.sort(key=lambda term: (_is_minus(term), term.is_Number == _is_minus(term), size(term)))
-    return sp.Add(
-        *(_product(term, False) if term.is_Mul else arranged(term) for term in terms), evaluate=False
-    )
+    written = (_product(term, False) if term.is_Mul else arranged(term) for term in terms)
+    return sp.Add(*written, evaluate=False)
 
 
-def _conjugates(factors: list[sp.Expr]) -> list[sp.Expr]:
-    """(1 - a)(1 + a) as 1 - a^2."""
+def _paired(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """(1 - a)(1 + a) as 1 - a^2, and powers of one sum as one power."""
     for f, g in combinations(factors, 2):
         (a, m), (b, n) = f.as_base_exp(), g.as_base_exp()
+        if a == b and a.is_Add and (m.is_Integer or n.is_Integer):
+            return _paired([power(a, m + n), *(h for h in factors if h not in (f, g))])
         if m == n and m.is_Integer and a.is_Add and b.is_Add and len(a.args) == len(b.args) == 2:
             product = sp.Add(*(s * t for s in a.args for t in b.args))
             if len(sp.Add.make_args(product)) == 2 and size(product) < size(a) + size(b):
-                return _conjugates([power(product, m), *(h for h in factors if h not in (f, g))])
+                return _paired([power(product, m), *(h for h in factors if h not in (f, g))])
     return factors
 
 
 def _product(expr: sp.Expr, alone: bool) -> sp.Expr:
     """Numbers, then constants, then what varies. A product that stands ``alone`` moves its sign into a difference."""
     c, rest = expr.as_coeff_Mul()
-    factors = _conjugates(rest.as_ordered_factors())
+    factors = []
+    for factor in rest.as_ordered_factors():
+        base, n = factor.as_base_exp()
+        content, whole = _content(base) if n in (1, -1) else (sp.S.One, base)
+        c, factors = c * content**n if content != 1 else c, [*factors, factor if content == 1 else whole**n]
+    factors = _paired(factors)
     differences = [f for f in factors if f.is_Add and any(map(_is_minus, f.args))]
     if alone and c.is_negative and differences:
         flipped = max(differences, key=size)
@@ -134,9 +152,9 @@ def arranged(expr: sp.Basic) -> sp.Basic:
         return _Least(expr.variable, *map(arranged, (expr.body, *expr.bracket)))
     if not expr.args or isinstance(expr, Bound | Exact):
         return expr
-    if expr.is_Add:
+    if expr.is_Add and _content(expr)[0] == 1:
         return _sum(expr)
-    if expr.is_Mul:
+    if expr.is_Add or expr.is_Mul:
         return _product(expr, True)
     if expr.is_Relational:
         return _comparison(expr)

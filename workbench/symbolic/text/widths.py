@@ -20,7 +20,7 @@ _WIDTHS = {
 }
 _WIDTHS |= dict.fromkeys(["=", "<", ">", r"\leq", r"\geq", r"\neq", r"\in"], 13.5)
 _WIDTHS |= dict.fromkeys([r"\displaystyle", r"\tilde", r"\hat"], 0) | {r"\quad": 10, r"\sqrt": 10, "m": 9}
-_WORDS = {rf"\{word}" for word in "min max log exp sin cos tan sinh cosh tanh".split()}
+_WORDS = {rf"\{word}" for word in ["min", "max", "log", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"]}
 _SCRIPT = 0.72
 
 
