@@ -24,7 +24,7 @@ from workbench.symbolic.signs.context import Evidence, weakest
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import allowing, attempt, shortfall
 
-_LONGEST_NAME = 60
+_LONGEST_WORD = 32
 _FORMS = ("kappa", "alpha", "tangent_point", "s_hat", "eta", "chi", "chi_lower", "chi_upper", "ad_condition")
 
 
@@ -203,7 +203,8 @@ class Derivation:
 def short_name(gauge: Gauge) -> str:
     """A gauge's name for a heading, or nothing if it is a formula that is better read as it is typeset below."""
     name, given = gauge.name, ".named(" in gauge.code
-    return name if given or (len(name) <= _LONGEST_NAME and "Piecewise" not in name) else ""
+    unwieldy = "Piecewise" in name or "\\" in name or any(len(word) > _LONGEST_WORD for word in name.split())
+    return "" if unwieldy and not given else name
 
 
 def _is_complete(forms: Forms | None) -> bool:

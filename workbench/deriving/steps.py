@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.display import html_maths, latex_text, text_fields, text_paragraph
+from workbench.symbolic.numbers.exact import piecewise
 from workbench.symbolic.text.arrange import arranged
 from workbench.symbolic.text.printing import to_latex, to_text
 
@@ -22,6 +23,7 @@ _NOTATION = {
     r"\b1([-+])(?=\)|$)": r"1^\1",
 }
 _WORDS = {sp.true: "everywhere", sp.false: "nowhere", sp.nan: "undefined"}
+_CASES = 20
 _ROW = 72  # the most characters of a case that shares its line with its condition
 
 
@@ -93,6 +95,14 @@ class Line:
         remark = "" if self.where is None else rf",\quad {typeset(self.where)}"
         return f"{self.latex} {joint} {typeset(self.value)}{remark}"
 
+    def displays(self) -> list[str]:
+        """The line as displayed LaTeX: in several parts, if it has more cases than a page holds."""
+        if not self.value.is_Piecewise or len(self.value.args) <= _CASES:
+            return [rf"\[ {self.mathematics()} \]"]
+        first, rest = piecewise(list(self.value.args[:_CASES])), piecewise(list(self.value.args[_CASES:]))
+        later = replace(self, latex=r"\text{otherwise}", joint=r"\quad", value=rest)
+        return replace(self, value=first).displays() + later.displays()
+
     def rows(self) -> Iterator[tuple[str, object]]:
         """The line as text: a row for each case."""
         cases = self.value.args if self.value.is_Piecewise else [(self.value, sp.true)]
@@ -129,7 +139,7 @@ class Step:
 
     def latex(self) -> str:
         """The step as LaTeX, for a document that loads amsmath."""
-        maths = [rf"\[ {line.mathematics()} \]" for line in self.lines]
+        maths = [display for line in self.lines for display in line.displays()]
         items = [rf"\item {_prose(note, latex_text)}" for note in self.notes]
         maths += [r"\begin{itemize}", *items, r"\end{itemize}"] if items else []
         return "\n".join(

@@ -2,20 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 
-from workbench.deriving.derive import Derivation
+from workbench.deriving.derive import Derivation, short_name
+from workbench.deriving.naming import PAGE
+from workbench.deriving.steps import Line
 from workbench.display import latex_text
 from workbench.errors import FormulaError
 from workbench.export.atomic import PathLike, write_text
 from workbench.gauges.describe import equations, value_text
 from workbench.gauges.gauge import Gauge
-from workbench.symbolic.numbers.exact import piecewise
 from workbench.symbolic.text import printing as text
 from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.text.widths import width
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -25,7 +25,6 @@ PREAMBLE = r"""\documentclass{article}
   \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}
 \sloppy
 """
-_CASES, _IN_A_ROW = 20, 5
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True)
 )
@@ -60,31 +59,29 @@ def _interval(domain: Domain) -> str:
     return rf"\left{'[('[domain.lo_open]}{ends}\right{'])'[domain.hi_open]}"
 
 
-def _equation(left: sp.Expr, right: sp.Expr) -> list[str]:
-    """One display or, for more cases than a page holds, several."""
-    if not isinstance(right, sp.Piecewise):
-        return [f"{text.to_latex(left)} = {text.to_latex(right)}"]
-    first, *rest = (text.to_latex(piecewise(list(cases))) for cases in _batches(right.args, _CASES))
-    return [f"{text.to_latex(left)} = {first}", *(rf"\text{{otherwise}}\quad {part}" for part in rest)]
-
-
-def _batches(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
-    return [items[start : start + size] for start in range(0, len(items), size)]
-
-
 def _number(value: sp.Expr) -> str:
     """An estimate is a decimal, which reads better than its fraction."""
     decimal = value_text(value)
     return decimal if re.fullmatch(r"-?\d+\.\d+", decimal) else text.to_latex(value)
 
 
-def _definition(gauge: Gauge) -> str:
-    name = latex_text(" ".join(gauge.name.split()))
-    lines = [line for left, right in equations(gauge) for line in _equation(left, right)]
+def _heading(gauge: Gauge) -> list[str]:
+    return [rf"\section*{{The gauge {latex_text(' '.join(short_name(gauge).split())) or '$g$'}}}"]
+
+
+def _formula(gauge: Gauge) -> list[str]:
+    lines = (Line("", text.to_latex(left), right) for left, right in equations(gauge))
+    return [display for line in lines for display in line.displays()]
+
+
+def _parameters(gauge: Gauge) -> list[str]:
     given = [rf"{text.to_latex(sp.Symbol(key))} \in {_interval(d)}" for key, d in gauge.parameters.items()]
     given += [f"{text.to_latex(sp.Symbol(key))} = {_number(value)}" for key, value in gauge.fixed.items()]
-    lines += [r",\quad ".join(row) for row in _batches(given, _IN_A_ROW)]
-    return "\n".join([rf"\section*{{The gauge {name}}}", *(rf"\[ {line} \]" for line in lines)])
+    rows = given[:1]
+    for item in given[1:]:
+        longer = rf"{rows[-1]},\quad {item}"
+        rows[-1:] = [longer] if width(longer) <= PAGE else [rows[-1], item]
+    return [rf"\[ {row} \]" for row in rows]
 
 
 def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standalone: bool = True) -> str:
@@ -112,14 +109,14 @@ def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standal
     \[ g... = \max... \]
     """
     if isinstance(thing, Derivation):
-        code = f"{_definition(thing.gauge)}\n\n{thing.latex()}\n"
+        lines = [*_heading(thing.gauge), *_parameters(thing.gauge), "", thing.latex()]
     elif isinstance(thing, Gauge):
-        code = f"{_definition(thing)}\n"
+        lines = [*_heading(thing), *_formula(thing), *_parameters(thing)]
     else:
         raise FormulaError(
             f"cannot typeset a {type(thing).__name__}; pass a gauge, wb.derive(gauge), or a fit's .gauge"
         )
-    code = in_ascii(code)
+    code = in_ascii("\n".join(lines) + "\n")
     if standalone:
         body = re.sub(r"^\\\[ (.*) \\\]$", r"\\formula{\1}", code, flags=re.M)
         code = f"{PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"

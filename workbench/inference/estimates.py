@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -88,6 +89,34 @@ class Estimates:
         """The verdict on the fitted gauge; ``separation`` says how sure of its class the data are."""
         gauge, theta = numeric(self)
         return classify(gauge.member(theta), self.angular) if self.angular else gauge.verdict(theta)
+
+    @property
+    def eta(self) -> float:
+        """The residual tail dependence coefficient of the fitted gauge. Like the four below, it is NaN if unknown."""
+        return self.verdict.floats["eta"]
+
+    @property
+    def alpha(self) -> float:
+        """The conditional-extremes slope of Y given a large X; ``verdict.conditional`` has both directions."""
+        return self.verdict.floats["alpha"]
+
+    @property
+    def beta(self) -> float:
+        """The conditional-extremes exponent of Y given a large X."""
+        return self.verdict.floats["beta"]
+
+    def angular_dependence(self, omega: Any) -> Any:
+        """The angular dependence function lambda of the fitted gauge, at a number in [0, 1] or an array of them."""
+        return _only(self.verdict.angular_dependence([omega]))
+
+    def tau(self, delta: Any, given: str = "x") -> Any:
+        """Tau of the fitted gauge, at a number in [0, 1] or an array of them. ``given`` is the large variable."""
+        return _only(self.verdict.tau([delta], given))
+
+
+def _only(values: np.ndarray) -> Any:
+    """What an array holds in its one row."""
+    return values[0] if values.ndim > 1 else float(values[0])
 
 
 def numeric(fit: Estimates) -> tuple[Adapter, np.ndarray]:

@@ -158,7 +158,9 @@ class Fit(Estimates):
             if self.shape_fixed
             else self._estimate(self.trust.shape_name, self.shape)
         )
-        summary = ", ".join(f"{name} = {short(verdict.floats[name])}" for name in ("chi", "eta", "alpha"))
+        summary = ", ".join(
+            f"{name} = {short(verdict.floats[name])}" for name in ("chi", "eta", "alpha", "beta")
+        )
         if self.on_boundary:
             summary = "the fit is on the edge between the classes, so do not rely on either"
         rows: list[tuple[str, object]] = [

@@ -10,3 +10,4 @@ from .fitted import (
 from .gauge import limit_set as limit_set, profiles as profiles, region_map as region_map
 from .page import report as report
 from .study import box_plots as box_plots
+from .summaries import angular_dependence as angular_dependence, beta as beta, tau as tau

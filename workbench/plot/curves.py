@@ -1,0 +1,108 @@
+"""Pictures of the other summaries of a limit set: the angular dependence function, tau, and the power behind beta."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.criteria.arguments import side_of
+from workbench.criteria.classify import classify
+from workbench.criteria.verdict import Verdict
+from workbench.errors import DataError
+from workbench.gauges.gauge import Gauge
+from workbench.inference.compare import Comparison
+from workbench.inference.fit import Fit
+from workbench.plot.drawing import DASHED, DOTTED, GREY, Axis, Drawing, Item, Line, Points, curve, points
+from workbench.plot.shapes import caption
+from workbench.plot.subjects import ranked_line
+
+_GRID = np.arange(201) / 200
+_STEPS = np.geomspace(1e-5, 1, 121)
+_NOISE = 1e-12  # a rise of k above 1 that floating point cannot measure
+
+Named = list[tuple[str, Verdict]]
+
+
+def verdicts(given: Any, top: int | None) -> Named:
+    """The verdict on each gauge, verdict or fit, with its name. Of a comparison, only the ``top`` fits are taken."""
+    several = list(given)[:top] if isinstance(given, Comparison) else given
+    several = several if isinstance(several, list | tuple) and several else [several]
+
+    def named(each: Any) -> tuple[str, Verdict]:
+        if isinstance(each, Fit):
+            return f"{each.name}: {each.dependence_label}", each.verdict
+        if isinstance(each, Gauge):
+            each.require_fixed("plot")
+            each = classify(each)
+        if not isinstance(each, Verdict):
+            raise DataError(
+                f"cannot plot a {type(each).__name__}; pass a gauge with fixed parameters, a verdict, a fit, a list "
+                "of them, or a comparison"
+            )
+        return caption(each.gauge).replace("\n", ", "), each
+
+    return list(map(named, several))
+
+
+def _contacts(verdict: Verdict) -> np.ndarray:
+    """The ends of the contacts, at which a curve may have a kink or a cusp."""
+    return np.array([float(q) for contact in verdict.contacts for q in (contact.lo, contact.hi)])
+
+
+def _lines(named: Named, rows: Callable[[Verdict], Points]) -> Iterator[Line]:
+    for rank, (name, verdict) in enumerate(named):
+        own = rows(verdict)
+        remark = " (unknown)" if np.isnan(own[:, 1]).all() else " (numeric)" * (verdict.evidence == "numeric")
+        yield ranked_line(rank, name + remark, own)
+
+
+def rate_drawing(named: Named) -> Drawing:
+    """Lambda, above the bound max(omega, 1 - omega) that it meets under AD."""
+
+    def rows(verdict: Verdict) -> Points:
+        q = _contacts(verdict)
+        omega = np.unique(np.concatenate([_GRID, q / (1 + q), 1 / (1 + q)]))
+        return curve(omega, verdict.angular_dependence(omega))
+
+    items: list[Item] = [
+        Line(points([(0, 1), (0.5, 0.5), (1, 1)]), GREY, 0.9, DASHED, "max(ω, 1 − ω)"),
+        Line(points([(0, 1), (1, 1)]), GREY, 0.9, DOTTED, "independence"),
+        *_lines(named, rows),
+    ]
+    top = 1.05 * max(np.nanmax(item.points[:, 1], initial=1) for item in items)
+    x, y = Axis("ω", (0, 1)), Axis("λ(ω)", (0, top))
+    return Drawing("Angular dependence function", x, y, items, legend="lower left")
+
+
+def tau_drawing(named: Named, given: str) -> Drawing:
+    """Tau, which rises to 1 at the first contact."""
+    large, small = ("Y", "X") if side_of(given) else ("X", "Y")
+
+    def rows(verdict: Verdict) -> Points:
+        delta = np.unique(np.concatenate([_GRID, _GRID[:20] ** 2 * 10, _contacts(verdict)]))
+        return curve(delta, verdict.tau(delta, given))
+
+    items: list[Item] = [Line(points([(0, 1), (1, 1)]), GREY, 0.9, DOTTED), *_lines(named, rows)]
+    return Drawing(f"{large} large and {small} ≤ δ{large}", Axis("δ", (0, 1)), Axis("τ(δ)", (0, 1.05)), items)
+
+
+def beta_drawing(named: Named, given: str) -> Drawing:
+    """How each profile leaves its last contact, on scales that make the power 1/(1 - beta) a straight line."""
+    side, items, powers = side_of(given), list[Item](), list[Item]()
+    for rank, (name, verdict) in enumerate(named):
+        alpha, beta = (np.nan if value is None else float(value) for value in verdict.conditional(given))
+        q = np.nan_to_num(alpha) + _STEPS
+        rise = (verdict.gauge(q, 1) if side else verdict.gauge(1, q)) - 1
+        rise = np.where((rise > _NOISE) & np.isfinite(alpha), rise, np.nan)
+        value = "unknown" if np.isnan(beta) else f"= {beta:.3g}".replace("inf", "∞").replace("-", "−")
+        items.append(ranked_line(rank, f"β {value}: {name}", curve(_STEPS, rise)))
+        if (seen := np.flatnonzero(np.isfinite(rise))).size and -np.inf < beta < 1:
+            t = _STEPS[seen[0] :]
+            power = rise[seen[0]] * (t / t[0]) ** (1 / (1 - beta))
+            label = "" if powers else "slope 1/(1 − β)"
+            powers.append(
+                Line(curve(t, np.where(power < 10 * np.nanmax(rise), power, np.nan)), GREY, 0.9, label=label)
+            )
+    k = "k~" if side else "k"
+    x, y = Axis("t", (_STEPS[0], 1), "log"), Axis(f"{k}(α + t) − 1", scale="log")
+    return Drawing(f"Conditional extremes, given a large {'XY'[side]}", x, y, [*powers, *items])
