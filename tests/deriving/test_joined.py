@@ -74,3 +74,16 @@ def test_a_kappa_of_one_or_of_no_number_can_fail_its_check(kappa):
 def test_rounding_and_underflow_do_not_fail_a_true_form(build):
     d = wb.derive(build())
     assert (d.scope, d.evidence, d.ad_condition) == ("global", "exact", False)
+
+
+def test_a_minimum_on_an_axis_where_the_formula_has_only_a_limit_can_be_checked():
+    part = wb.Gauge(
+        "max(x, y)*(1 + a*(min(x, y)/max(x, y))*(1 - log(min(x, y)/max(x, y))))", {"a": "[0, oo)"}
+    )
+    condition = wb.derive(wb.exponential_mixture(part)).ad_condition
+    assert [bool(condition.subs({"a": 1, "gamma": gamma})) for gamma in (sp.S.Half, 2)] == [False, True]
+
+
+def test_a_fractional_power_in_chi_is_not_multiplied_out_when_it_is_checked():
+    d = wb.derive(wb.Gauge("max(x, y) + 2*abs(x - y)*abs(min(x, y)/max(x, y) - a)", {"a": "(0.49, 0.51)"}))
+    assert (d.ad_condition, d.evidence, d.out_of_time) == (True, "exact", False)

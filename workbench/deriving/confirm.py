@@ -132,9 +132,8 @@ def _exact_points(subject: Subject, forms: Forms, more: int = _EXACT_POINTS) -> 
 
 def value_at(expr: sp.Basic, point: Values) -> float:
     """A derived form at exact values, with the b of a uniform angular density."""
-    expr = (
-        substitute(expr, point).replace(B, lambda q: (1 + q) ** -2).replace(B_TILDE, lambda q: (1 + q) ** -2)
-    )
+    expr = substitute(expr, point)
+    expr = substitute(expr, {b: (1 + b.args[0]) ** -2 for b in expr.atoms(B, B_TILDE)})
     settled = settle(PointContext({}), expr)
     if settled in (sp.true, sp.false):
         return float(bool(settled))

@@ -20,7 +20,7 @@ from workbench.gauges.homogeneity import ball_at
 from workbench.symbolic.codegen.lambdify import lambdify
 from workbench.symbolic.nodes import Q
 from workbench.symbolic.numbers.balls import enclose, precision
-from workbench.symbolic.numbers.exact import extremum
+from workbench.symbolic.numbers.exact import extremum, substitute
 from workbench.symbolic.numbers.implicit import Argmin, Minimum
 from workbench.symbolic.timelimit import attempt
 
@@ -67,7 +67,8 @@ def _precise_gap(family: Family, ratio: sp.Expr, point: Values) -> float:
     where = {node: evaluate(family, Argmin(*node.args), [point])[0] for node in ratio.atoms(Minimum)}
     if not np.isfinite(list(where.values())).all():
         return np.nan
-    expr = family.formula.unfold(ratio.xreplace({node: node.at(sp.Rational(q)) for node, q in where.items()}))
+    taken = substitute(ratio, {node: node.at(sp.Rational(q)) for node, q in where.items()})
+    expr = family.formula.unfold(taken)
     ball = ball_at(expr - 1, point)
     if ball is None:
         raise Undecided("no ball arithmetic")

@@ -60,3 +60,9 @@ def test_a_context_proves_the_zeros_that_a_check_does():
     assert context.sign(sp.gamma(a + 1) - a * sp.gamma(a)) == 0
     assert context.sign(sp.log(6 * a**2) - sp.log(2) - sp.log(a)) == 0
     assert context.evidence == "exact"
+
+
+def test_a_root_of_a_large_square_has_a_plain_exponent():
+    root = power(sp.Integer(3 * 40009**2), sp.Rational(1, 14))
+    assert {type(factor.exp.p) for factor in root.args} == {int}
+    assert float(root) == pytest.approx((3 * 40009**2) ** (1 / 14))

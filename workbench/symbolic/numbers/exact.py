@@ -1,7 +1,7 @@
 """Exact numbers, and substitution that cannot make SymPy build a huge integer."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, wraps
 from typing import Any
 
 import sympy as sp
@@ -15,6 +15,16 @@ from workbench.symbolic.numbers.balls import enclose, precision
 TAME_DENOMINATOR = 24
 _TAME_BITS = 4000
 _INFINITE = (sp.oo, -sp.oo)
+_factors = sp.Rational.factors
+
+
+@wraps(_factors)
+def _plain_factors(*args: Any, **kwargs: Any) -> dict[int, int]:
+    """SymPy 1.14 can give FLINT's integers here. They end up in the exponents of roots, and gmpy2 refuses them."""
+    return {int(prime): int(count) for prime, count in _factors(*args, **kwargs).items()}
+
+
+sp.Rational.factors = _plain_factors
 
 
 def bits(number: sp.Rational) -> int:
