@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import workbench as wb
+from workbench.data.blocks import block_rows
 from workbench.inference.bootstrap import _resample
-from workbench.inference.diagnostics import block_rows
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 
 import workbench as wb
-from workbench.inference.diagnostics import block_rows, local_rates, order_band, residuals
+from workbench.data.blocks import block_rows
+from workbench.inference.diagnostics import local_rates, order_band, residuals
 
 
 def gaussian(n, seed):

@@ -3,16 +3,20 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from workbench.data import quantiles, splines
+from workbench.data.blocks import times_of
 from workbench.data.margins import ExponentialTable, Margin
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.tables.advice import transform_first
 from workbench.tables.frames import complete_rows, require_count, require_level
+from workbench.tables.timeline import as_dates
 
 METHODS: dict[str, Callable[..., quantiles.Windows | quantiles.Curve]] = {
     "rolling": quantiles.rolling,
@@ -79,6 +83,8 @@ class Exceedances:
         How many rows were left out for a missing value.
     curve : callable, optional
         The threshold as a function of the angle, from ``wb.exceedances``.
+    dates : DatetimeIndex, optional
+        The date of each row of ``sample``, by the local clock.
 
     Examples
     --------
@@ -102,6 +108,7 @@ class Exceedances:
     margins: tuple[Margin, ...] | None = None
     dropped: int = 0
     curve: quantiles.Windows | quantiles.Curve | None = None
+    dates: pd.DatetimeIndex | None = None
 
     def __post_init__(self) -> None:
         r = _vector("r", self.r)
@@ -128,6 +135,11 @@ class Exceedances:
     def points(self) -> np.ndarray:
         """The exceedances as rows (x, y)."""
         return np.column_stack([self.r * self.w, self.r * (1 - self.w)])
+
+    @cached_property
+    def times(self) -> np.ndarray | None:
+        """The dates as counts of the record's usual step, in which a gap is a jump."""
+        return None if self.dates is None else times_of(self.dates)
 
     @property
     def rate(self) -> float:
@@ -255,7 +267,7 @@ def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceed
         )
     curve = METHODS[method](r[r > 0], w[r > 0], tau)
     threshold = curve(w)
-    above = exceeds(r, threshold)
+    above, dates = exceeds(r, threshold), as_dates(table.index)
     return Exceedances(
         r[above],
         w[above],
@@ -268,4 +280,5 @@ def exceedances(data: Any, tau: float = 0.95, method: str = "rolling") -> Exceed
         margins=margins,
         dropped=dropped,
         curve=curve,
+        dates=None if dates is None or dates.hasnans else dates.tz_localize(None),
     )

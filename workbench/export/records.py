@@ -5,6 +5,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from workbench.data.margins import Margin
 from workbench.data.pareto import ParetoTail
@@ -62,6 +63,13 @@ def _margin(record: Any) -> Margin:
     return Margin(take(record, "name", str), values, counts, tail, take(record, "missing", int))
 
 
+def _dates(record: Any, rows: int | None) -> pd.DatetimeIndex:
+    """Dates are saved as microseconds since 1970."""
+    counts = _numbers(record, "microseconds", rows)
+    _require(np.abs(counts).max() < 2**62, "a date is out of range")
+    return pd.DatetimeIndex(counts.astype(np.int64).view("datetime64[us]"))
+
+
 def exceedances_record(e: Exceedances) -> Record:
     return {
         "names": list(e.names),
@@ -70,6 +78,7 @@ def exceedances_record(e: Exceedances) -> Record:
         "curve": e.curve and {key: array.tolist() for key, array in asdict(e.curve).items()},
         "margins": e.margins and [_margin_record(margin) for margin in e.margins],
         "sample": None if e.sample is None else {"x": e.sample[:, 0].tolist(), "y": e.sample[:, 1].tolist()},
+        **({} if e.dates is None else {"microseconds": e.dates.as_unit("us").asi8.tolist()}),
     }
 
 
@@ -94,6 +103,7 @@ def exceedances_from(record: Any) -> Exceedances:
         margins=margins and tuple(map(_margin, margins)),
         dropped=take(record, "dropped", int),
         curve=curve,
+        dates=_dates(record, total) if "microseconds" in record else None,
     )
     if curve is not None:
         _require(np.allclose(curve(e.w), e.threshold), "the thresholds do not lie on their curve")

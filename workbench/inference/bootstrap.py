@@ -12,11 +12,12 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from tqdm.auto import tqdm
 
+from workbench.data.blocks import block_rows, require_block
 from workbench.data.margins import to_exponential
 from workbench.data.thresholds import Exceedances, exceedances
 from workbench.display import html_table, html_titled
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
-from workbench.inference.diagnostics import BLOCK, block_rows, require_block
+from workbench.inference.diagnostics import BLOCK
 from workbench.inference.fit import Fit, refit
 from workbench.tables.frames import require_count, require_level
 

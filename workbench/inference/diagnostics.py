@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import bdtr, betaincinv
 
+from workbench.data.blocks import block_rows, require_block
 from workbench.data.margins import ExponentialTable
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_table
@@ -18,19 +19,6 @@ from workbench.tables.frames import complete_rows, require_count, require_level
 
 BLOCK = 20  # the paper's choice for daily river flows
 _FEWEST_ABOVE = 5
-
-
-def require_block(block: Any, rows: int) -> int:
-    block = require_count("block", block)
-    if block > rows / 2:
-        raise DataError(f"block={block} is too long for {rows:,} rows; use at most {rows // 2:,}")
-    return block
-
-
-def block_rows(rows: int, block: int, rng: np.random.Generator) -> np.ndarray:
-    """The rows of one circular block bootstrap resample (Politis and Romano, 1992)."""
-    starts = rng.integers(rows, size=-(-rows // block))
-    return (starts[:, None] + np.arange(block)).ravel()[:rows] % rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
