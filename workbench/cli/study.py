@@ -23,7 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--formula", action="append", default=[], help="a gauge of your own, studied beside the models")
     add_parameter_options(parser)
-    add("--scenarios", nargs="+", metavar="NAME", help="such as logistic-0.8 (default: the paper's ten)")
+    add(
+        "--scenarios",
+        nargs="+",
+        metavar="NAME",
+        help="such as logistic-0.8, or saved .json distributions (default: the paper's ten)",
+    )
     add("-n", "--n", type=int, default=5000, help="the size of each sample (default: 5000)")
     add("--tau", type=float, default=0.95, help="the level of the radial threshold (default: 0.95)")
     add("--seed", type=int, default=0, help="of the samples (default: 0)")
@@ -62,6 +67,11 @@ def _models(args: argparse.Namespace) -> list[Any]:
     return [*read_models(models, formulas, args.param, args.rescale), *others]
 
 
+def _scenarios(args: argparse.Namespace) -> list[Any]:
+    words = _words(args.scenarios) if args.scenarios else wb.study.PAPER_SCENARIOS
+    return [wb.load(word) if word.lower().endswith(".json") else word for word in words]
+
+
 def _write_plots(results: Any, folder: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -81,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
     options = ("replicates", "n", "tau", "seed", "out", "workers", "scheduler")
     results = wb.study.run(
         models,
-        scenarios=_words(args.scenarios) if args.scenarios else wb.study.PAPER_SCENARIOS,
+        scenarios=_scenarios(args),
         progress=not args.quiet,
         **{name: getattr(args, name) for name in options},
     )

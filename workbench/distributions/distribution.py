@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
+from workbench.distributions.sampling import sampler
 from workbench.distributions.tail import display
 from workbench.distributions.tail.law import Kind, Law, read
 from workbench.distributions.tail.narrative import Steps, narrate
@@ -19,6 +21,7 @@ from workbench.symbolic.signs.context import Evidence
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import require_seconds
+from workbench.tables.frames import require_count
 
 
 def restore(arguments: dict[str, Any], fixed: dict[str, str]) -> "Distribution":
@@ -151,6 +154,31 @@ class Distribution:
         if free := list(self.parameters):
             example = f"{free[0]}={to_text(self.parameters[free[0]].typical)}"
             raise DomainError(f"to {purpose} {self.name}, first fix {', '.join(free)}, as in .at({example})")
+
+    def sample(self, n: int, rng: np.random.Generator | int | None = None) -> np.ndarray:
+        """Draw independent rows on standard exponential margins, whatever margins the formula is on.
+
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        rng : numpy.random.Generator or int, optional
+            A generator, or a seed.
+
+        Returns
+        -------
+        numpy.ndarray
+            n rows of two columns.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> d = wb.Distribution(survival="exp(-(x^(1/t) + y^(1/t))^t)", parameters={"t": "(0, 1]"})
+        >>> d.at(t="1/2").sample(5000, rng=1).mean(axis=0).round(1)
+        array([1., 1.])
+        """
+        self.require_fixed("sample")
+        return sampler.sample(self.law, require_count("n", n), np.random.default_rng(rng))
 
     @property
     def gauge(self) -> Gauge:

@@ -7,9 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from workbench.criteria.classify import classify
 from workbench.display import html_fields, text_fields
 from workbench.distributions import additive, ev, samplers
-from workbench.errors import DataError, DomainError, WorkbenchError
+from workbench.distributions.distribution import Distribution
+from workbench.distributions.sampling import sampler as by_formula
+from workbench.errors import DataError, DomainError, GaugeError, WorkbenchError
 from workbench.tables.frames import require_count
 
 CHI_LEVEL = 0.9999
@@ -159,6 +162,26 @@ def ev_model(name: str, xi: float, a: float) -> Scenario:
     return Scenario(name, "AI", sampler, 0.0, 1 / (1 - xi), float(xi == 0), survival)
 
 
+def derived(distribution: Distribution) -> Scenario:
+    """The scenario of a distribution, whose class and coefficients are its own and not those of its gauge."""
+    distribution.require_fixed("study")
+    values = ", ".join(f"{name} = {value}" for name, value in distribution.fixed.items())
+    name = " ".join(f"{distribution.name} at {values}".split() if values else distribution.name.split())
+    if (truth := distribution.dependence) is None:
+        raise WorkbenchError(
+            f"the class of {name} is undecided, so a study could not score its fits; if you know it, give "
+            "wb.study.Scenario(name, truth, distribution.sample)"
+        )
+    try:
+        alpha = 1.0 if truth == "AD" else classify(distribution.gauge).alpha
+    except GaugeError:
+        alpha = None
+    law = distribution.law
+    chi, eta, alpha = (None if c is None else float(c) for c in (distribution.chi, distribution.eta, alpha))
+    survival = None if law.survival is None else partial(by_formula.survival, law)
+    return Scenario(name, truth, partial(by_formula.sample, law), chi, eta, alpha, survival)
+
+
 _NUMBER = r"-(-?(?:\d{1,9}\.?\d*|\.\d+))"
 _FORMS: dict[str, Callable[..., Scenario]] = {
     f"logistic{_NUMBER}": logistic,
@@ -169,15 +192,16 @@ _FORMS: dict[str, Callable[..., Scenario]] = {
 }
 
 
-def scenario(name: str | Scenario) -> Scenario:
+def scenario(name: str | Distribution | Scenario) -> Scenario:
     """The scenario with this name. Those of section 5.2 are listed in ``PAPER_SCENARIOS``.
 
     Parameters
     ----------
-    name : str or Scenario
+    name : str, Distribution or Scenario
         A family and its parameters, joined by hyphens: ``logistic-GAMMA``, ``dirichlet-ALPHA`` or
         ``dirichlet-ALPHA-BETA``, ``inverted_logistic-THETA``, ``gaussian-RHO``, ``ev-XI-ALPHA``, or
         ``additive-GAMMA-V`` (section 4.2), where V names an AI scenario. A Scenario is returned as it is.
+        For a Distribution with its parameters fixed, the class and the coefficients are derived.
 
     Returns
     -------
@@ -195,6 +219,8 @@ def scenario(name: str | Scenario) -> Scenario:
     """
     if isinstance(name, Scenario):
         return name
+    if isinstance(name, Distribution):
+        return derived(name)
     if isinstance(name, str):
         if match := re.fullmatch(f"additive{_NUMBER}-(?!additive)(.+)", name):
             return additive_model(name, float(match[1]), scenario(match[2]))
@@ -203,5 +229,6 @@ def scenario(name: str | Scenario) -> Scenario:
                 return build(name, *(float(value) for value in match.groups() if value))
     raise WorkbenchError(
         f"unknown scenario {name!r}; write one like logistic-0.8, dirichlet-0.285, inverted_logistic-0.2, "
-        "gaussian-0.74, ev-0.2-3 or additive-1.5-gaussian-0.5, or give a Scenario(name, truth, sampler)"
+        "gaussian-0.74, ev-0.2-3 or additive-1.5-gaussian-0.5, or give a Distribution, or a "
+        "Scenario(name, truth, sampler)"
     )

@@ -1,4 +1,4 @@
-"""Gauges, fits and comparisons as versioned JSON. Loading runs no code from the file."""
+"""Gauges, distributions, fits and comparisons as versioned JSON. Loading runs no code from the file."""
 
 import json
 import os
@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from workbench import __version__
 from workbench.data.thresholds import Exceedances
+from workbench.distributions.distribution import Distribution
 from workbench.errors import DataError
 from workbench.export.atomic import PathLike, write_text
 from workbench.export.records import Record, exceedances_from, exceedances_record, fit_from, fit_record, take
@@ -19,12 +20,14 @@ FORMAT = "gauge-workbench"
 VERSION = 1
 _MAX_BYTES = 1_000_000_000
 
-Saved = Gauge | Exceedances | Fit | Comparison
+Saved = Gauge | Distribution | Exceedances | Fit | Comparison
 
 
 def _content(thing: Saved) -> Record:
     if isinstance(thing, Gauge):
         return {"kind": "gauge", "gauge": thing.recipe}
+    if isinstance(thing, Distribution):
+        return {"kind": "distribution", "distribution": thing.recipe}
     if isinstance(thing, Exceedances):
         return {"kind": "exceedances", "exceedances": exceedances_record(thing)}
     if isinstance(thing, Fit):
@@ -33,8 +36,8 @@ def _content(thing: Saved) -> Record:
         fits = [fit_record(fit) for fit in thing]
         return {"kind": "comparison", "fits": fits, "exceedances": exceedances_record(thing.exceedances)}
     raise DataError(
-        f"cannot save a {type(thing).__name__}; call wb.save(thing, path) with a gauge, exceedances, a fit "
-        "or a comparison"
+        f"cannot save a {type(thing).__name__}; call wb.save(thing, path) with a gauge, a distribution, "
+        "exceedances, a fit or a comparison"
     )
 
 
@@ -51,13 +54,13 @@ def _indented(value: Any, margin: str = "") -> str:
 
 
 def save(thing: Saved, path: PathLike) -> None:
-    """Write a gauge, exceedances, a fit or a comparison as JSON. A failure leaves an earlier file intact.
+    """Write a model, data or a result as JSON. A failure leaves an earlier file intact.
 
     A fit's file holds the data too, so that predictions, plots and the bootstrap work after loading.
 
     Parameters
     ----------
-    thing : Gauge, Exceedances, Fit or Comparison
+    thing : Gauge, Distribution, Exceedances, Fit or Comparison
         What to save.
     path : str or Path
         The file, which is replaced if it exists.
@@ -73,10 +76,19 @@ def save(thing: Saved, path: PathLike) -> None:
     write_text(path, _indented(head | _content(thing)) + "\n")
 
 
+def _distribution_from(record: Record) -> Distribution:
+    kind = next((kind for kind in ("survival", "density") if kind in record), "copula")
+    form: dict[str, Any] = {kind: take(record, kind, str)}
+    named = {"parameters": take(record, "parameters", dict), "name": take(record, "name", str)}
+    return Distribution(**form, **named, margins=record.get("margins")).at(take(record, "fixed", dict))
+
+
 def _rebuild(record: Record) -> Saved:
     kind = take(record, "kind", str)
     if kind == "gauge":
         return from_recipe(take(record, "gauge", dict))
+    if kind == "distribution":
+        return _distribution_from(take(record, "distribution", dict))
     if kind not in ("exceedances", "fit", "comparison"):
         raise DataError(f"{kind[:40]!r} is not a kind of thing that is saved")
     e = exceedances_from(take(record, "exceedances", dict))
@@ -101,7 +113,7 @@ def load(path: PathLike) -> Any:
 
     Returns
     -------
-    Gauge, Exceedances, Fit or Comparison
+    Gauge, Distribution, Exceedances, Fit or Comparison
         Whichever was saved.
 
     Examples

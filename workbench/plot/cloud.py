@@ -4,10 +4,26 @@ from typing import Any
 
 import numpy as np
 
+from workbench.distributions.distribution import Distribution
+from workbench.errors import GaugeError
+from workbench.gauges.gauge import Gauge
 from workbench.inference.diagnostics import empirical_limit_set, local_rates
 from workbench.inference.fit import Fit
-from workbench.plot.drawing import GREY, INK, Axis, Dots, Drawing, Item, Line, Points, curve, points
+from workbench.plot.drawing import (
+    GREY,
+    INK,
+    Axis,
+    Dots,
+    Drawing,
+    Item,
+    Line,
+    Points,
+    curve,
+    points,
+    shortened,
+)
 from workbench.plot.subjects import COLOURS, model_line, subject
+from workbench.tables.frames import require_count
 
 _ANGLES = np.linspace(0, 1, 801)
 _RAYS = curve(_ANGLES, 1 - _ANGLES)
@@ -24,8 +40,12 @@ def _cloud(sample: Points, colour: str, opacity: float) -> Dots:
     return Dots(sample, colour, 1.75, opacity=opacity, cloud=True)
 
 
+def _boundary(gauge: Gauge) -> Points:
+    return _RAYS / gauge(*_RAYS.T)[:, None]
+
+
 def _boundaries(fits: list[Fit]) -> list[Line]:
-    lines = (model_line(rank, fit, _RAYS / fit.gauge(*_RAYS.T)[:, None]) for rank, fit in enumerate(fits))
+    lines = (model_line(rank, fit, _boundary(fit.gauge)) for rank, fit in enumerate(fits))
     return [Line(points([(0, 1), (1, 1), (1, 0)]), GREY, 0.8, (1, 1.65)), *lines]
 
 
@@ -43,6 +63,21 @@ def scaled_sample_drawing(fitted: Any, top: int | None = 2) -> Drawing:
     items: list[Item] = [_cloud(sample / scale, GREY, 0.5), *_boundaries(fits)]
     reach = 1.05 * max(1, sample.max() / scale)
     return _plane("Limit set and scaled sample", e.names, f" / {divisor}", reach, items)
+
+
+def distribution_drawing(distribution: Distribution, n: int, rng: Any) -> Drawing:
+    """A distribution's limit set, if it has a gauge, over n of its rows divided by log n."""
+    distribution.require_fixed("plot")
+    sample = distribution.sample(require_count("n", n, 2), rng) / np.log(n)
+    items: list[Item] = [_cloud(sample, GREY, 0.5), *_boundaries([])]
+    values = ", ".join(f"{name} = {float(value):.4g}" for name, value in distribution.fixed.items())
+    notes = [values] * bool(values)
+    try:
+        items.append(Line(_boundary(distribution.gauge), COLOURS[0], 1.7, label="limit set"))
+    except GaugeError:
+        notes.append("no gauge to draw")
+    title = f"{shortened(distribution.name)}\n{shortened('; '.join([*notes, f'{n:,} rows']), 48)}"
+    return _plane(title, "xy", " / log n", 1.05 * max(1, sample.max()), items)
 
 
 def threshold_drawing(data: Any) -> Drawing:

@@ -5,9 +5,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from workbench.distributions.distribution import Distribution
 from workbench.errors import DomainError
 from workbench.gauges.gauge import Gauge, require_gauge
-from workbench.plot.cloud import scaled_sample_drawing
+from workbench.plot.cloud import distribution_drawing, scaled_sample_drawing
 from workbench.plot.paint import paint
 from workbench.plot.regions import survey
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, verdict_if_scaled
@@ -15,21 +16,27 @@ from workbench.plot.subjects import subject
 from workbench.symbolic.text.domain import Domain
 
 
-def limit_set(fitted: Any, *, ax: Axes | None = None, top: int | None = 2) -> Axes:
-    """The limit set G = {g <= 1} of section 2, of a gauge or of fitted models.
+def limit_set(
+    fitted: Any, *, ax: Axes | None = None, top: int | None = 2, n: int = 40_000, rng: Any = 0
+) -> Axes:
+    """The limit set G = {g <= 1} of section 2, of a gauge, a distribution or fitted models.
 
     A gauge is drawn with its contacts, kappa and any tangent point; one whose supremum is not (1, 1) is
     drawn as it is, against the unit square. Fits are drawn over the sample divided by log n, which converges
-    onto the limit set.
+    onto the limit set, and a distribution over a sample of its own.
 
     Parameters
     ----------
-    fitted : Gauge, Exceedances, Fit, list of Fit or Comparison
-        What to draw. A gauge must have its parameters fixed.
+    fitted : Gauge, Distribution, Exceedances, Fit, list of Fit or Comparison
+        What to draw. A gauge or a distribution must have its parameters fixed.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure.
     top : int or None
         How many of a comparison's best models are drawn. None draws them all.
+    n : int
+        The size of the sample that is drawn from a distribution.
+    rng : numpy.random.Generator or int
+        The generator or seed of that sample.
 
     Returns
     -------
@@ -45,6 +52,8 @@ def limit_set(fitted: Any, *, ax: Axes | None = None, top: int | None = 2) -> Ax
     """
     if isinstance(fitted, Gauge):
         return paint(limit_set_drawing(fitted, verdict_if_scaled(fitted), named=True), ax)
+    if isinstance(fitted, Distribution):
+        return paint(distribution_drawing(fitted, n, rng), ax)
     return paint(scaled_sample_drawing(fitted, top), ax)
 
 

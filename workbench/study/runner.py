@@ -83,7 +83,7 @@ def run(
         The default is the paper's seven gauges.
     replicates : int, default 100
         The number of samples from each scenario.
-    scenarios : str, Scenario or list, default ``PAPER_SCENARIOS``
+    scenarios : str, Distribution, Scenario or list, default ``PAPER_SCENARIOS``
         The distributions to sample; see ``scenario`` for their names.
     n : int, default 5000
         The size of each sample.

@@ -1,0 +1,1 @@
+"""Samples from a distribution that is known only by its formula."""

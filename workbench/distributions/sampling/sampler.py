@@ -1,0 +1,40 @@
+"""Samples and joint probabilities of a law whose parameters are all fixed, on standard exponential margins."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.distributions.quadrature import Array
+from workbench.distributions.sampling.inversion import Inversion
+from workbench.distributions.sampling.rejection import Rejection
+from workbench.distributions.sampling.scale import Scale
+from workbench.distributions.tail.law import Law, partial
+from workbench.distributions.tail.margins import support
+from workbench.gauges.formula import X, Y
+from workbench.symbolic.codegen.logarithmic import in_logarithms
+
+
+@lru_cache(maxsize=16)
+def _scales(law: Law) -> tuple[Scale, Scale]:
+    first, second = law.margins
+    return Scale(first, X, support(first)), Scale(second, Y, support(second))
+
+
+@lru_cache(maxsize=16)
+def _method(law: Law) -> Inversion | Rejection:
+    if law.survival is None:
+        return Rejection(law.density, *_scales(law))
+    return Inversion(-partial(law.survival, X) / law.marginal_densities[0], *_scales(law))
+
+
+def sample(law: Law, n: int, rng: np.random.Generator) -> Array:
+    """n rows of two columns."""
+    coordinates = _method(law)(n, rng).T
+    return np.column_stack([scale.exponential(z) for scale, z in zip(_scales(law), coordinates, strict=True)])
+
+
+def survival(law: Law, x: Array, y: Array) -> Array:
+    """P(X > x, Y > y), for a law that was not given by its density."""
+    first, second = _scales(law)
+    joint = in_logarithms(law.survival, [first.z, second.z], (first.definition, second.definition))
+    return joint(first.quantile(np.log(np.expm1(x))), second.quantile(np.log(np.expm1(y)))).plain
