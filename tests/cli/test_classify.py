@@ -13,6 +13,14 @@ def test_classify_prints_json(capsys):
     assert (record["dependence"], record["exact"]["chi"]) == ("AD", "2/3")
 
 
+def test_a_pasted_formula_is_shown_as_it_was_read(capsys):
+    assert main(["classify", r"\max(x,y) + \frac{|x-y|}{\theta}", "-p", "theta=1"]) == 0
+    assert capsys.readouterr().out.startswith("Read as max(x, y) + abs(x - y)/theta\n")
+    text = "function(vec, par) max(vec) + par[1]*(1 - par[2])*abs(vec[1] - vec[2])"
+    assert main(["classify", text, "-p", "b=(0, 3)", "-p", "a=1/2", "-p", "b=2", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["exact"]["chi"] == "2/3"
+
+
 def test_classify_takes_names_and_rescales(capsys):
     assert main(["classify", "gaussian", "-p", "rho=0.5"]) == 0
     assert main(["classify", "x + 2*y", "--rescale"]) == 0

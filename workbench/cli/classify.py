@@ -4,12 +4,12 @@ import argparse
 import json
 
 import workbench as wb
-from workbench.cli.gauge_options import add_parameter_options, read_gauge
+from workbench.cli.gauge_options import add_parameter_options, read_gauge, show_reading
 from workbench.errors import DomainError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("formula", help="a formula in x and y, or a name from the catalogue")
+    parser.add_argument("formula", help="a formula (typed, LaTeX, R or Python), or a name from the catalogue")
     add_parameter_options(parser)
     parser.add_argument("--angular-density", metavar="FORMULA", help="a density in w (default: uniform)")
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -22,5 +22,7 @@ def run(args: argparse.Namespace) -> int:
             f"give a value for {', '.join(free)}, as in --param {free[0]}=1/2, or use 'workbench derive'"
         )
     verdict = wb.classify(gauge, args.angular_density)
+    if not args.json:
+        show_reading(args.formula, args.param)
     print(json.dumps(verdict.as_dict(), indent=2) if args.json else verdict)
     return 0

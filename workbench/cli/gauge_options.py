@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Sequence
+from textwrap import indent
 
 import workbench as wb
 from workbench.errors import DomainError, FormulaError
@@ -72,6 +73,18 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
         gauge = wb.Gauge(text, declared)
     gauge = gauge.at(values)
     return wb.rescale(gauge) if rescale else gauge
+
+
+def show_reading(text: str, params: Sequence[str]) -> None:
+    """Typeset a formula that is not in plain notation, as it was read."""
+    import sympy as sp
+
+    from workbench.gauges.describe import G
+
+    gauge = read_gauge(text, params)
+    if text not in wb.catalog and gauge.name != " ".join(text.split()):
+        equation = sp.pretty(sp.Eq(G, gauge.family.formula.expr, evaluate=False), wrap_line=False)
+        print(f"Read as {gauge.name}\n\n{indent(equation, '  ')}\n")
 
 
 def _mentioned(text: str, params: Sequence[str]) -> set[str]:

@@ -18,7 +18,7 @@ from workbench.symbolic.local.defined import undefined_part
 from workbench.symbolic.local.pieces import Low, Piece, compare, local_minima, runs, settle, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.numbers.implicit import Q
+from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.signs.cases import Empty
 from workbench.symbolic.signs.context import Context, Evidence, PointContext, Undefined
 from workbench.symbolic.text.printing import short, to_text
@@ -170,7 +170,7 @@ def check_constants(context: Context, family: Family, values: Values, fixed: Val
 
 def validate(family: Family) -> Evidence:
     """Refuse a formula that fails at any of a spread of parameter values. Returns the evidence for homogeneity."""
-    points = sample_points(family.domains, 120)
+    points = sample_points(family.domains, 12 if family.formula.expr.has(Minimum) else 120)
     proved = is_homogeneous(family.formula.expr)
     for values in [] if proved else points[:6]:
         if fault := inhomogeneity(family.formula.expr, values):

@@ -29,6 +29,18 @@ def test_parameters_are_detected_and_keep_their_settings_while_the_formula_chang
     assert user["slider"].value == 3.5 < user["slider"].max
 
 
+def test_a_pasted_formula_gets_its_parameters_and_is_typeset_even_if_it_is_no_gauge(use):
+    user = use(wb.lab.Designer(r"g(x,y) = \max\{x,y\} + \theta|x-y|, \quad \theta \in [1, 2]."))
+    assert str(user.panel.family.parameters) == "{'theta': '[1, 2]'}" and user.panel.gauge(1, 3) == 6
+    user.set("formula", "x² + axy")
+    assert "a x y + x^{2}" in user.text("typeset") and "not homogeneous" in user.text("notice")
+    user.set("formula", "function(vec, par) { b <- par[1]   max(vec) + b*abs(diff(vec)) }")
+    namespace = {}
+    exec(user.panel.code, namespace)
+    assert namespace["gauge"] == user.panel.gauge and namespace["gauge"](1, 3) == 4
+    assert "was read" not in user.text("typeset")
+
+
 def test_a_slider_lands_exactly_on_the_boundary_between_the_classes(use):
     user, seen = use(wb.lab.Designer("GaLog")), []
     for p in (0.59, 0.6000000000000001, 0.61):

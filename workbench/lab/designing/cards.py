@@ -9,7 +9,9 @@ from workbench.criteria.verdict import EVIDENCE, Verdict
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.describe import equations
 from workbench.gauges.exponential import Exponential
+from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
+from workbench.lab.designing.design import Design
 from workbench.lab.designing.rounded import rounded
 from workbench.lab.style import remarks
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
@@ -19,13 +21,21 @@ from workbench.symbolic.text.printing import brief, to_latex, to_text
 _CLASSES = {"AD": "asymptotic dependence", "AI": "asymptotic independence", None: "undecided"}
 
 
+def _equation(left: sp.Expr, right: sp.Expr) -> str:
+    return f'<div style="margin:4px 0">\\(\\displaystyle {escape(f"{to_latex(left)} = {to_latex(right)}")}\\)</div>'
+
+
+def as_read(design: Design) -> str:
+    """The typed formulas, for when they can be read but make no gauge."""
+    names = ["g_1", "g_2"] if len(design.parts) > 1 else ["g"]
+    lines = [_equation(sp.Function(names[i])(X, Y), expr) for i, expr in design.formulas()]
+    return "".join(lines) + remarks(["This is how the formula was read."]) if lines else ""
+
+
 def typeset(family: Gauge) -> str:
     """g(x, y), with the constants that its construction derived folded away below it."""
     (_, *constants) = lines = equations(family)
-    first, *rest = (
-        f'<div style="margin:4px 0">\\(\\displaystyle {escape(f"{to_latex(left)} = {to_latex(right)}")}\\)</div>'
-        for left, right in lines
-    )
+    first, *rest = (_equation(left, right) for left, right in lines)
     names = escape(", ".join(str(left) for left, _ in constants))
     origin = family.family.origin
     renamed = getattr(origin, "renamed", ())

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import sympy as sp
+
 from workbench.errors import DomainError, FormulaError, ScaleError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.exponential import exponential_mixture
@@ -11,7 +13,7 @@ from workbench.gauges.family import POSITIVE
 from workbench.gauges.gauge import Gauge, declare
 from workbench.gauges.mixtures import additive_mixture, min_mixture
 from workbench.gauges.rescale import rescale
-from workbench.gauges.written import guess_formula
+from workbench.gauges.written import guess_formula, stated_domains
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
 
@@ -42,11 +44,18 @@ class Slot:
     """A parameter of the part at ``position``, or of the combination, which comes after the parts.
 
     ``given`` is its domain if a ready-made gauge or the combination has settled that, and not the user.
+    ``stated`` is one that a remark in the formula suggests.
     """
 
     position: int
     name: str
     given: Domain | None = None
+    stated: Domain | None = None
+
+    @property
+    def domain(self) -> Domain:
+        """Its domain, until the user types another."""
+        return self.given or self.stated or UNIT
 
 
 @dataclass(frozen=True)
@@ -86,11 +95,16 @@ class Design:
             names = guess_formula(part)[0]
             known = [slot.name for slot in self.settings if slot.position == position and not slot.given]
             order = dict.fromkeys([*known, *names])
-            slots += [Slot(position, name) for name in order if name in names]
+            stated = {name: Domain.parse(text) for name, text in stated_domains(part).items()}
+            slots += [Slot(position, name, stated=stated.get(name)) for name in order if name in names]
         return slots + [Slot(2, *item) for item in COMBINATIONS[self.combination].adds.items()]
 
+    def formulas(self) -> list[tuple[int, sp.Expr]]:
+        """The position of each part that was typed, and how it is read."""
+        return [(i, guess_formula(part)[1]) for i, part in enumerate(map(_resolved, self.parts)) if isinstance(part, str)]
+
     def setting(self, slot: Slot) -> Setting:
-        return self.settings.get(slot) or Setting.typical(slot.given or UNIT)
+        return self.settings.get(slot) or Setting.typical(slot.domain)
 
     def family(self, slots: list[Slot]) -> Gauge:
         """The gauge with every parameter free."""

@@ -114,8 +114,10 @@ class Designer(Panel):
             self._parameters.show(outcome.slots, outcome.names)
         if isinstance(view := outcome.result, Exception):
             self._failed(view)
+            self._typeset.value = outcome.reading or (cards.typeset(self._view.family) if self._view else "")
+            flag(self._typeset, "current", bool(outcome.reading))
             return
-        if self._view is None or view.family != self._view.family:
+        if self._view is None or self._error or view.family != self._view.family:
             self._typeset.value = cards.typeset(view.family)
         self._source.recognise(view.family)
         self._view, self._slots, self._error = view, outcome.slots or [], None

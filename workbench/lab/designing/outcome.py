@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.gauges.gauge import Gauge
-from workbench.lab.designing.cards import Cards
+from workbench.lab.designing.cards import Cards, as_read
 from workbench.lab.designing.design import Design, Slot
 from workbench.lab.designing.parameters import reach
 
@@ -35,6 +35,8 @@ class Outcome:
     slots: list[Slot] | None
     names: list[str]
     result: View | Exception
+    #: If it is an error, the formulas as they were read, typeset.
+    reading: str = ""
 
 
 def _provisional_names(slots: list[Slot]) -> list[str]:
@@ -66,4 +68,4 @@ def evaluate(design: Design, density: str | None, before: View | None = None) ->
         spans = {name: reach(design.setting(slot)) for name, slot in zip(names, slots, strict=True)}
         return Outcome(slots, names, View(family, verdict, density, spans, Cards.of(verdict)))
     except Exception as error:
-        return Outcome(slots, names, error)
+        return Outcome(slots, names, error, "" if slots is None else as_read(design))

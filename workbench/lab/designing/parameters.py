@@ -9,7 +9,7 @@ from html import escape
 import ipywidgets as widgets
 
 from workbench.errors import WorkbenchError
-from workbench.lab.designing.design import UNIT, Setting, Slot
+from workbench.lab.designing.design import Setting, Slot
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, row, styled, visible
 from workbench.symbolic.text.domain import Domain
@@ -110,6 +110,6 @@ class Parameters:
             self.rows.append(_Row(self._events, self._record))
         self.widget.children = [line.widget for line in self.rows]
         for line, slot, name in zip(self.rows, slots, names, strict=False):
-            line.show(slot, name, self.settings.setdefault(slot, Setting.typical(slot.given or UNIT)))
+            line.show(slot, name, self.settings.setdefault(slot, Setting.typical(slot.domain)))
         for i, line in enumerate(self.rows):
             visible(line.widget, i < len(slots))

@@ -45,13 +45,13 @@ class Node:
 
     @cached_property
     def free(self) -> dict[str, int]:
-        """The names that nothing binds, each with a position at which it is used."""
+        """The names that nothing binds, in order, each with the position of its first use."""
         if self.kind == "name":
             return {} if self.text in ("True", "False") else {self.text: self.position}
         parts = [arg.free for arg in self.args]
         if self.variable:
             parts[:2] = [{name: at for name, at in parts[0].items() if name != self.variable}]
-        return {name: at for part in reversed(parts) for name, at in part.items()}
+        return {name: at for part in (*parts, *reversed(parts)) for name, at in part.items()}
 
     @property
     def variable(self) -> str | None:

@@ -131,7 +131,7 @@ def _sum(first: Node, *others: Node) -> Node:
 
 #: Functions of all the elements of all their arguments.
 POOLING: dict[str, Callable[..., Node]] = {"c": _vector, "sum": _sum, "fsum": _sum}
-POOLING |= {name: partial(call, name.removeprefix("a")) for name in ("max", "min", "amax", "amin")}
+POOLING |= {name: partial(call, name) for name in ("max", "min")}
 POOLING["prod"] = lambda first, *others: chain(first, "*", *others)
 #: Functions of the elements of their one argument.
 WHOLE: dict[str, Callable[..., Node]] = {
@@ -152,4 +152,4 @@ def unqualified(name: str) -> str:
     parts = name.replace("::", ".").split(".")
     while len(parts) > 1 and parts[0] in _MODULES:
         del parts[0]
-    return ".".join(parts)
+    return {"np.amax": "max", "np.amin": "min"}.get(name, ".".join(parts))

@@ -1,0 +1,1 @@
+"""Formulas printed in each notation, and damaged text."""
