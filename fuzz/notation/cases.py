@@ -17,12 +17,14 @@ from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.text.parse import parse_condition
 
 _HANG = 10  # seconds of processor time for one text
-_PIECES = r"""
-    ( ) [ ] { } | || , ; : . = == <- < >= + - * / ^ _ ** ! & ~ $ # % ' " \ \\ \{ \} \left( \right) \frac \sqrt \max \min_{
-    \lim_{ \int_0^1 dx \to \in \infty \begin{cases} \end{cases} \text{ \mathbb{1} \hat \vee \over \Phi^{-1} \quad \mathbb{R}
-    √ ² ⁻¹ ½ ₁ ∞ θ x y xy a r w e d I_ vec par par[1] x_1 0 1 2. 1e9 9^9^9 g(x,y)= g(w)= function( lambda def return if else
-    elif where for and not TRUE c( sum( pnorm( sd= np. np.max( Piecewise( Root( Minimum( limit( diff( sort( stop( log gamma(
-""".split() + [" ", "\n", "\t", "\0", "\N{ZERO WIDTH SPACE}"]
+_TOKENS = r"""
+    ( ) [ ] { } | || , ; : . = == <- < >= + - * / ^ _ ** ! & ~ $ # % ' " \ \\ \{ \} \left( \right) \frac \sqrt
+    \max \min_{ \lim_{ \int_0^1 dx \to \in \infty \begin{cases} \end{cases} \text{ \mathbb{1} \hat \vee \over
+    \Phi^{-1} \quad \mathbb{R} \| \sum_j x_j √ ² ⁻¹ ½ ₁ ∞ θ x y xy a r w e d I_ vec par par[1] x_1 0 1 2. 1e9
+    9^9^9 g(x,y)= g(w)= function( lambda def return if else elif where for and not TRUE c( sum( pnorm( sd= np.
+    np.max( Piecewise( Root( Minimum( limit( diff( sort( stop( log gamma( norm( otherwise
+"""
+_PIECES = [*_TOKENS.split(), " ", "\n", "\t", "\0", "\N{ZERO WIDTH SPACE}"]
 
 
 def _code(text: str) -> str:
@@ -30,11 +32,16 @@ def _code(text: str) -> str:
 
 
 def read_back(text: str, point: Mapping[str, float], expected: float) -> Answer:
-    """The text must have the value of the tree. Only a second reading is a reason to refuse it."""
+    """The text must have the value of the tree. A second reading, or an undefined case, may refuse it."""
     try:
         expr = read_formula(text, PARAMETERS)[1]
     except WorkbenchError as error:
-        return Answer("undecided" if "two readings" in str(error) else "wrong", False, str(error), _code(text))
+        return Answer(
+            "undecided" if re.search("two readings|is undefined", str(error)) else "wrong",
+            False,
+            str(error),
+            _code(text),
+        )
     number = substitute(expr, {sp.Symbol(name): sp.Rational(value) for name, value in point.items()})
     if number.free_symbols:  # such as xx, which is not taken for a square
         return Answer("undecided", False, f"undeclared: {number.free_symbols}", _code(text))

@@ -81,7 +81,13 @@ NOTATIONS: dict[str, tuple[dict[str, str], list[tuple[str, ...]]]] = {
     "r": (
         _R,
         [
-            ("function(vec, par) {\n  theta <- par[1]\n#  return(@)\n}", "vec[1]", "vec[2]", "theta", "  {} <- {}\n"),
+            (
+                "function(vec, par) {\n  theta <- par[1]\n#  return(@)\n}",
+                "vec[1]",
+                "vec[2]",
+                "theta",
+                "  {} <- {}\n",
+            ),
             ("g <- function(x, y, a, b, theta) { #@ }", "x", "y", "theta", "{} = {}; "),
         ],
     ),

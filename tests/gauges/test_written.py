@@ -39,7 +39,9 @@ def test_a_remark_gives_a_domain_unless_one_is_declared():
 
 
 def test_the_angle_gives_the_verdict_of_x_and_y():
-    polar, plain = (wb.classify(wb.Gauge(text)) for text in ("g(w) = max(w, 1 - w) + |2w - 1|", "max(x, y) + abs(x - y)"))
+    polar, plain = (
+        wb.classify(wb.Gauge(text)) for text in ("g(w) = max(w, 1 - w) + |2w - 1|", "max(x, y) + abs(x - y)")
+    )
     assert (polar.dependence, polar.evidence, polar.chi) == ("AD", "exact", plain.chi)
 
 
@@ -53,7 +55,9 @@ def test_a_refusal_says_how_the_formula_was_read():
         wb.Gauge("x² + 2y")
 
 
-@pytest.mark.parametrize("name", ["w", "r", "xy", "X", "x1", "e", "par", "vec", "if", "lambda", "pmax", "Phi", "aⁿ"])
+@pytest.mark.parametrize(
+    "name", ["w", "r", "xy", "X", "x1", "e", "par", "vec", "if", "lambda", "pmax", "Phi", "aⁿ"]
+)
 def test_any_name_can_be_a_parameter_declared_or_not(name):
     text = PLAIN.replace("a*", f"{name}^2*")
     gauge = wb.Gauge(text, {name: "(0, 1)"})

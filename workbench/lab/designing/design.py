@@ -101,7 +101,11 @@ class Design:
 
     def formulas(self) -> list[tuple[int, sp.Expr]]:
         """The position of each part that was typed, and how it is read."""
-        return [(i, guess_formula(part)[1]) for i, part in enumerate(map(_resolved, self.parts)) if isinstance(part, str)]
+        return [
+            (i, guess_formula(part)[1])
+            for i, part in enumerate(map(_resolved, self.parts))
+            if isinstance(part, str)
+        ]
 
     def setting(self, slot: Slot) -> Setting:
         return self.settings.get(slot) or Setting.typical(slot.domain)

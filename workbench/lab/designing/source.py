@@ -36,7 +36,9 @@ def _exact_text(value: sp.Expr) -> str:
 class _Part:
     def __init__(self) -> None:
         self.title, self.menu = label("", "lead"), _catalogue_menu("part")
-        hint = "a formula in x, y and any parameters (typed, LaTeX, R or Python), or a name from the catalogue"
+        hint = (
+            "a formula in x, y and any parameters (typed, LaTeX, R or Python), or a name from the catalogue"
+        )
         self.formula = box("formula", 320, continuous_update=True, placeholder=hint)
         self.widget = row(self.title, self.formula, self.menu)
 

@@ -1,11 +1,16 @@
-"""The operators that bind a variable: a minimum or maximum over an interval, a limit, an integral."""
+"""The operators that bind a variable: a sum, a minimum or maximum, a limit, an integral."""
+
+import re
+from dataclasses import replace
 
 from workbench.symbolic.text.notation.operands import Operands
 from workbench.symbolic.text.notation.operators import PRODUCT, SIGN, SUM
 from workbench.symbolic.text.notation.tokens import OPENERS, Token
-from workbench.symbolic.text.tree import BINDING, COMPARISONS, Node, chain, group
+from workbench.symbolic.text.tree import BINDING, COMPARISONS, MAX_LENGTH, Node, call, chain, group
 
-_OPERATORS = ("min", "max", "inf", "sup", "lim")
+_OPERATORS = ("min", "max", "inf", "sup", "lim", "sum", "prod")
+#: j, j=1^2, j=1,2, j∈{1,2} or 1<=j<=2, with d or n for 2.
+_INDEX = re.compile(r"[ijk](=1\^[2dn]|[=∈]1,(2|\.*,?[dn]))?|1<=[ijk]<=[2dn]")
 _ENDS = (*COMPARISONS, "=", ",", ";", "and", "or", "row", "column", "∫")
 
 
@@ -16,7 +21,12 @@ class Expressions(Operands):
         if self.ahead.mark == "∫":
             return self.integral(self.pop())
         if self.binds(0):
-            token, _, _ = self.pop(), self.pop(), self.expect("{")
+            token, _ = self.pop(), self.pop()
+            if index := self.index():
+                return self.pooled(token, index)
+            if token.text in ("sum", "prod"):
+                self.fail(token, "only a sum or product over the variables can be read, as in \\sum_{j=1}^2 x_j,")
+            self.expect("{")
             return self.limit(token) if token.text == "lim" else self.extremum(token)
         return super().operand()
 
@@ -32,6 +42,32 @@ class Expressions(Operands):
             self.fail(token, "expected the name of a variable")
         self.names.known.add(name)
         return Node("name", token.position, name)
+
+    def index(self) -> str | None:
+        """Take the scripts, if they say that an index runs over the two variables, and give its name."""
+        before = list(self.tokens)
+        scripts = self.script() + ("^" + self.script() if self.take("^") else "")
+        letters = re.findall("[a-z]", scripts)
+        is_index = _INDEX.fullmatch(scripts) and self.names.declared.isdisjoint(letters)
+        if not is_index or len(self.names.scope.variables) != 2 or not re.search(rf"_\{{?{letters[0]}", self.source):
+            self.tokens = before
+            return None
+        self.dimensions |= {*letters[1:]}
+        return letters[0]
+
+    def pooled(self, token: Token, index: str) -> Node:
+        """The terms for each variable. A product is over one factor, since nothing shows where it ends."""
+        body = self.nested(SIGN) if token.text == "prod" else self.body(self.variable(index, token))
+        if body.size > MAX_LENGTH:
+            self.fail(token, f"written out, the formula is too long: the limit is {MAX_LENGTH} characters,")
+
+        def term(node: Node, number: str) -> Node:
+            if node.kind == "name" and node.text.endswith(f"_{index}"):
+                return replace(node, text=self.names.spelled(node.text[:-1] + number))
+            return replace(node, args=tuple(term(arg, number) for arg in node.args))
+
+        name = {"inf": "min", "sup": "max"}.get(token.text, token.text)
+        return call(name, term(body, "1"), term(body, "2"))
 
     def extremum(self, token: Token) -> Node:
         span = self.nested()
@@ -82,6 +118,8 @@ class Expressions(Operands):
     def integral(self, token: Token) -> Node:
         ends = {}
         while mark := self.take("_", "^"):
+            if self.ahead.kind == "number" and len(end := self.ahead.text) > 1:
+                self.ambiguous(self.ahead, f"{mark}{{{end}}}", f"{mark}{{{end[0]}}} {end[1:]}")
             ends[mark] = self.argument()
         if len(ends) < 2:
             self.fail(token, "an integral needs both ends, as in \\int_0^1,")

@@ -23,6 +23,11 @@ _MODULES = {
 }
 
 
+def elements(node: Node) -> tuple[Node, ...]:
+    """Those of a vector. A number is a vector of one."""
+    return node.args if node.kind in ("vector", "tuple") else (node,)
+
+
 def _flag(given: Option, default: bool) -> bool:
     if given is not None and given.text not in ("True", "False", "T", "F"):
         raise TypeError("an option is TRUE or FALSE")
@@ -74,10 +79,6 @@ def _log(x: Node, base: Option = None) -> Node:
     return call("log", x) / call("log", base) if base else call("log", x)
 
 
-def _same(x: Node, dtype: Option = None) -> Node:
-    return x
-
-
 #: Functions that act on each element of a vector. Several spellings share a line.
 _ELEMENTWISE: dict[str, Callable[..., Node]] = {
     "pmax maximum fmax": lambda a, *others: call("max", a, *others),
@@ -85,7 +86,7 @@ _ELEMENTWISE: dict[str, Callable[..., Node]] = {
     "ifelse where if_else": lambda test, yes, no: cases((yes, test), (no, None)),
     "logical_and": lambda a, b: chain(a, "and", b),
     "logical_or": lambda a, b: chain(a, "or", b),
-    "array asarray float as.numeric as.double": _same,
+    "float as.numeric as.double": lambda x: x,
     "fabs absolute": lambda x: call("abs", x),
     "pow power float_power": lambda x, p: x**p,
     "square": lambda x: x**2,
@@ -121,8 +122,15 @@ _ELEMENTWISE: dict[str, Callable[..., Node]] = {
 ELEMENTWISE = {name: rule for names, rule in _ELEMENTWISE.items() for name in names.split()}
 
 
-def _vector(*elements: Node) -> Node:
-    return Node("vector", elements[0].position, args=elements)
+def _norm(x: Node, ord: Option = None) -> Node:
+    sizes, order = [call("abs", part) for part in elements(x)], ord or x.constant(2)
+    if order.text == "oo":
+        return call("max", *sizes)
+    return _sum(*(size**order for size in sizes)) ** (x.constant(1) / order)
+
+
+def _vector(*parts: Node) -> Node:
+    return Node("vector", parts[0].position, args=parts)
 
 
 def _sum(first: Node, *others: Node) -> Node:
@@ -133,6 +141,8 @@ def _sum(first: Node, *others: Node) -> Node:
 POOLING: dict[str, Callable[..., Node]] = {"c": _vector, "sum": _sum, "fsum": _sum}
 POOLING |= {name: partial(call, name) for name in ("max", "min")}
 POOLING["prod"] = lambda first, *others: chain(first, "*", *others)
+POOLING["all"] = lambda first, *others: chain(first, "and", *others)
+POOLING["any"] = lambda first, *others: chain(first, "or", *others)
 #: Functions of the elements of their one argument.
 WHOLE: dict[str, Callable[..., Node]] = {
     "mean": lambda *parts: _sum(*parts) / len(parts),
@@ -142,9 +152,12 @@ WHOLE: dict[str, Callable[..., Node]] = {
     "diff": lambda a, b: b - a,
 }
 WHOLE |= {"len": WHOLE["length"], "sorted": WHOLE["sort"]}
+#: Functions that take a vector as it is.
+VECTORS: dict[str, Callable[..., Node]] = {"norm": _norm}
+VECTORS |= dict.fromkeys(("array", "asarray"), lambda a, dtype=None: _vector(*a.args) if a.kind == "tuple" else a)
 #: Calls that are a part of the syntax, and not functions of numbers.
 STRUCTURAL = {*BINDING, *LOGICAL, "Piecewise", "diff", "Max", "Min"}
-FUNCTIONS = {*SPELLINGS, *ELEMENTWISE, *POOLING, *WHOLE, *STRUCTURAL}
+FUNCTIONS = {*SPELLINGS, *ELEMENTWISE, *POOLING, *WHOLE, *VECTORS, *STRUCTURAL}
 
 
 def unqualified(name: str) -> str:

@@ -2,10 +2,12 @@
 
 import re
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 from workbench.symbolic.functions.table import SPELLINGS
 from workbench.symbolic.text.notation.binders import Expressions
+from workbench.symbolic.text.notation.names import RADII
 from workbench.symbolic.text.notation.operators import starts_value
 from workbench.symbolic.text.notation.tokens import BREAK, GLUED, OPENERS
 from workbench.symbolic.text.tree import Node, bare
@@ -47,6 +49,8 @@ class Clauses(Expressions):
                 definitions[name] = Node(
                     "assign", start.position, args=(Node("name", start.position, name), node)
                 )
+            elif formula is not None and node.kind == "group" and bare(node).kind == "number":
+                pass  # the number of the equation
             elif formula is None and name is None and not (node.is_condition and definitions):
                 formula, arguments = node, listed
             elif name is None and not listed and (node.is_condition or self.is_subject(node)):
@@ -98,22 +102,24 @@ class Clauses(Expressions):
             depth += (token.mark in OPENERS) - (token.mark in OPENERS.values())
         return shape, steps
 
+    def is_formula(self, count: int) -> bool:
+        """Whether the next tokens are more than a label: a variable, a function, a product or a power."""
+        texts = [self.peek(i).text for i in range(count) if self.peek(i).mark not in ("{", "}")]
+        is_power = any(a == "^" and (b == "-" or b[0].isdigit()) for a, b in pairwise(texts))
+        is_product = len(texts) > 1 and texts[0] in self.names.scope.names and texts[1] not in "_^"
+        return is_power or is_product or not {*texts[:1]}.isdisjoint((*self.names.scope.variables, *SPELLINGS, "max", "min"))
+
     def left_side(self, is_first: bool) -> tuple[str | None, tuple[Node, ...]]:
         """Take any left side, and give the name that it defines or else its arguments."""
         (shape, steps), token = self.shape(), self.ahead
-        if not (match := _LEFT_SIDE.match(shape)) or token.text in (
-            *self.names.scope.variables,
-            *SPELLINGS,
-            "max",
-            "min",
-        ):
+        if not (match := _LEFT_SIDE.match(shape)) or self.is_formula(steps[match.start("arguments")]):
             return None, ()
         sign, body = (len(self.tokens) - steps[i] for i in (match.start("sign"), match.end() - 1))
         if match["sign"] == "<-" and not (is_first and self.tokens[body - 1].gap == GLUED):
             return None, ()
         name, arguments = None, list[Node]()
         if match["arguments"]:
-            if token.text in ("r", "R"):
+            if token.text in RADII:
                 self.fail(token, "a radius is 1/g; write the function itself, as in g(w) = ...,")
             del self.tokens[len(self.tokens) - steps[match.start("arguments")] - 1 :]
             arguments += self.listed()

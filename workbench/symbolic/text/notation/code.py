@@ -1,9 +1,11 @@
 """Functions in R and Python, as statements. They are read, and never run."""
 
+from abc import abstractmethod
+
 from workbench.symbolic.text.notation.binders import Expressions
 from workbench.symbolic.text.notation.clauses import Program
 from workbench.symbolic.text.notation.tokens import BREAK, OPENERS
-from workbench.symbolic.text.tree import Node
+from workbench.symbolic.text.tree import Node, chain
 
 _CHECKS = ("stopifnot", "assert")
 
@@ -25,16 +27,20 @@ class Code(Expressions):
             self.unexpected("the end of the function")
         return Program((body,), arguments)
 
+    @abstractmethod
     def function_parts(self) -> tuple[tuple[Node, ...], Node]:
-        raise NotImplementedError
+        """The arguments and the body."""
 
     def formals(self, closer: str) -> tuple[Node, ...]:
         """The arguments, each with any default."""
         found: list[Node] = []
         while not found or self.take(","):
+            if found and self.ahead.mark in (".", "*", "^"):  # ..., * and **options
+                self.skip(",", closer)
+                continue
             if self.ahead.kind != "name":
                 self.unexpected("the name of an argument")
-            token = self.pop()
+            self.names.known.add((token := self.pop()).text)
             if closer == ")" and self.take(":"):
                 self.skip(",", ")", "=")
             default = (self.nested(),) if self.take("=") else ()
@@ -52,14 +58,8 @@ class Code(Expressions):
     def simple(self) -> Node:
         """A statement that holds no others."""
         token = self.ahead
-        if token.mark in ("for", "while") or (
-            token.text in ("def", "function")
-            and self.peek(1).kind != "end"
-            and token.text not in self.names.declared
-        ):
-            self.fail(
-                token, f"'{token.text}' cannot be read; write the function with assignments and if alone,"
-            )
+        if token.mark in ("for", "while"):
+            self.fail(token, f"'{token.text}' cannot be read; write the function without loops,")
         if token.kind == "string" or token.text in (*_CHECKS, "stop", "raise"):
             self.pop()
             self.skip(";", "}", "else", "return")
@@ -76,7 +76,8 @@ class Code(Expressions):
         self.names.known |= {name.text for name in names}
         if updates:
             mark, _, change = self.pop().text, self.pop(), self.nested()
-            return Node("assign", token.position, args=(names[0], _updated(names[0], mark, change)))
+            updated = names[0] ** change if mark == "^" else chain(names[0], mark, change)
+            return Node("assign", token.position, args=(names[0], updated))
         self.pop()
         sides = (
             part[0] if len(part) == 1 else Node("vector", token.position, args=tuple(part))
@@ -86,12 +87,6 @@ class Code(Expressions):
 
     def returned(self) -> Node:
         return self.nested()
-
-
-def _updated(old: Node, mark: str, change: Node) -> Node:
-    return {"+": old + change, "-": old - change, "*": old * change, "/": old / change, "^": old**change}[
-        mark
-    ]
 
 
 class R(Code):

@@ -20,9 +20,9 @@ MARKS |= _each("frac", "frac dfrac tfrac cfrac nicefrac sfrac") | _each("→", "
 MARKS |= _each("↓", "downarrow searrow") | _each("↑", "uparrow nearrow") | _each("|", "vert mid")
 MARKS |= {"vee": "∨", "wedge": "∧", "lor": "or", "land": "and", "neg": "not", "lnot": "not", "in": "∈"}
 MARKS |= {"lvert": "|(", "rvert": ")|", "sqrt": "sqrt", "int": "∫", "over": "over", "forall": "for"}
-MARKS |= {"star": "*", "colon": ":"}
+MARKS |= {"star": "*", "colon": ":"} | _each("‖", "| Vert lVert rVert")
 #: Commands that are other text. From the second line on they are the macros of Lee and Wadsworth's paper.
-MACROS = {"infty": "∞", "ell": " l "}
+MACROS = {"infty": "∞", "ell": " l ", "ldots": "...", "dots": "..."}
 MACROS |= {"xw": r"\frac{x}{x+y}", "yw": r"\frac{y}{x+y}", "hatc": r"\hat{c}", "reals": r"\mathbb{R}"}
 MACROS |= {"1": "𝟙", "diff": " d "} | {f"b{letter}": letter for letter in "xwXYV"}
 #: Commands that are only a space, or a wide one across which nothing is multiplied. The braces after the paper's
@@ -39,7 +39,7 @@ FONTS |= _each("text", "text textrm textit textbf textsf texttt textnormal textu
 ACCENTS = _each("hat", "hat widehat") | _each("tilde", "tilde widetilde Tilde") | _each("bar", "bar widebar")
 
 _LINES = r"(?:equation|align|aligned|alignat|gather|gathered|multline|split|eqnarray|displaymath|math)\*?"
-_ARRAY = r"\\begin\s*\{array\}\s*\{[^{}]*\}"
+_ARRAY = r"\\begin\s*(?:\{array\}\s*\{[^{}]*\}|\{matrix\})"
 #: Letters whose font gives them a meaning, and an upright name in the old style.
 STYLED = re.compile(
     r"\\(?:mathbb\s*(?P<reals>R|\{R\})|math(?:bb|bf|ds|bbm)\s*(?P<one>1|\{[1I]\})"
@@ -49,7 +49,7 @@ STYLED = re.compile(
 #: Stretches that are a mark, a break or nothing, by the name of the group that matches.
 PHRASES = re.compile(
     rf"(?P<cases>\\begin\s*\{{d?cases\*?\}}|\\left\s*(?:\\\{{|\\lbrace)\s*{_ARRAY})"
-    r"|(?P<endcases>\\end\s*\{(?:d?cases\*?|array)\})"
+    r"|(?P<endcases>\\end\s*\{(?:d?cases\*?|array|matrix)\})"
     r"|(?P<row>\\\\(?:\[\s*-?[0-9.]+\s*[a-z]{2}\])?|\\cr\b)"
     rf"|(?P<wide>\\(?:begin|end)\s*\{{{_LINES}\}}|\\(?:label|tag\*?|hspace\*?)\s*\{{[^{{}}]*\}}|\$)"
     r"|(?P<open>\\(?:m?left|[bB]igg?l)\s*(?:\||\\l?vert\b))"

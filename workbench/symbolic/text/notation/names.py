@@ -11,7 +11,7 @@ from workbench.symbolic.text.notation.latex import GREEK, VARIANTS
 from workbench.symbolic.text.notation.tokens import GLUED, OPENERS, Dialect, Token
 from workbench.symbolic.text.tree import BINDING, ambiguous, fail
 
-RADIUS, ANGLES = "r", ("w", "omega", "ω")
+RADII, ANGLES = ("r", "R"), ("w", "W", "omega", "ω")
 _GREEK = {*GREEK.values(), *VARIANTS}
 _KEYWORDS = {word: word for word in ("if", "else", "for", "where", "otherwise")}
 _KEYWORDS |= {"when": "if", "with": "where", "in": "∈", "elsewhere": "otherwise"}
@@ -57,7 +57,7 @@ class Names:
         self.source, self.scope, self.language = source, scope, language
         self.is_code = language in ("r", "python")
         self.variables = {name for way in scope.spellings for name in way}
-        self.variables |= {RADIUS, *ANGLES[:2]} if scope.homogeneous else set()
+        self.variables |= {*RADII, *ANGLES[:-1]} if scope.homogeneous else set()
         self.declared = {*scope.names, *scope.variables}
         self.known = self.declared | self.variables | {"pi"}
         #: Words such as asin, when a is declared, with their reading as a product.
@@ -146,7 +146,9 @@ class Names:
         """Each way to cut a word into different names, of which the last may be a function, or e with a power."""
         if len(word) > 30 or len(before) > 5:
             return
-        is_function = calls and (word in BARE or word in ("max", "min", "Phi", "Φ", *self.scope.functions))
+        is_function = calls and (
+            word in BARE or word in ("max", "min", "Phi", "Φ", "Piecewise", *self.scope.functions)
+        )
         if before and (is_function or (raised and word == "e") or self._may_follow(word, before)):
             yield (*before, word)
         for end in range(1, len(word)):
@@ -158,7 +160,7 @@ class Names:
         if piece in before or not self.is_factor(piece):
             return False
         is_sure = self.spelled(piece) in self.known or not piece.isascii()
-        if self.scope.guess and before and piece in (RADIUS, "pi"):
+        if self.scope.guess and before and piece in (*RADII, "pi"):
             return False
         return is_sure or not before
 

@@ -17,6 +17,9 @@ _BRACKETS = ("(", "[", "{")
 class Operands(Operators):
     """The grammar of an expression, but for the operators that bind a variable."""
 
+    #: Names such as d, which a sum over the variables has shown to be their number.
+    dimensions: frozenset[str] = frozenset()
+
     def operand(self) -> Node:
         if not starts_value(self.ahead) and self.ahead.mark not in ("-", "+", "not", "if"):
             self.unexpected("a number, a name or '('")
@@ -50,7 +53,11 @@ class Operands(Operators):
     def bracket(self, opener: Token) -> Node:
         args = self.listed()
         self.expect(OPENERS[opener.text])
-        if len(args) > 1:
+        if opener.text == "‖(":
+            if not self.take("_"):
+                self.fail(opener, "say which norm this is, as in ‖(x, y)‖_2,")
+            return call("norm", *args, self.argument())
+        if len(args) > 1 or (opener.text == "[" and self.names.is_code):
             return Node("vector" if opener.text == "[" else "tuple", opener.position, args=args)
         return call("abs", args[0]) if opener.text == "|(" else group(args[0])
 
@@ -166,6 +173,10 @@ class Operands(Operators):
         if is_beta and self.peek(self.after_script()).mark == "(" and self.pop():
             point, shapes = self.argument(), self.applied(token, "pbeta")
             return replace(shapes, args=(point, *shapes.args))
+        if self.names.is_code and token.text in ("function", "lambda", "def") and token.text not in self.names.known:
+            self.fail(token, "a function inside a function cannot be read; write out its formula,")
+        if token.text in self.dimensions:
+            return Node("number", token.position, str(len(self.names.scope.variables)))
         if token.kind == "function":
             self.names.require_command(token)
             return self.applied(token, token.text)
@@ -210,11 +221,14 @@ class Operands(Operators):
         if self.take("^"):
             exponent = -self.argument() if self.take("-") else bare(self.argument())
         if self.ahead.mark in _BRACKETS:
+            is_unseen = self.names.language == "latex" and self.source[self.ahead.position] == "{"
             closer, outer, self.in_limit = OPENERS[self.pop().text], self.in_limit, name == "limit"
             args = self.listed(options=name not in LOGICAL)
             node = Node("call", token.position, name, args + further, side=self.side())
             self.expect(closer)
             self.in_limit = outer
+            if is_unseen and self.ahead.mark == "^" and [arg.kind for arg in args] == ["name"]:
+                self.ambiguous(token, f"{written(node)}^...", f"{name}({args[0].text}^...)")
         else:
             node = Node("call", token.position, name, (self.bare_argument(name), *further))
         if exponent is not None and written(exponent) == "-1":

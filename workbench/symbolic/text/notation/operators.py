@@ -6,7 +6,7 @@ from dataclasses import replace
 from workbench.symbolic.text.notation.calls import FUNCTIONS
 from workbench.symbolic.text.notation.stream import Stream
 from workbench.symbolic.text.notation.tokens import BREAK, GLUED, OPENERS, Token
-from workbench.symbolic.text.tree import COMPARISONS, Node, call, cases, chain, written
+from workbench.symbolic.text.tree import COMPARISONS, Node, bare, call, cases, chain, written
 
 CHOICE, OR, AND, NOT, COMPARE, LATTICE, SUM, PRODUCT, SIGN, POWER = range(1, 11)
 _LEVELS = {"if": CHOICE, "over": CHOICE, "or": OR, "and": AND, "∨": LATTICE, "∧": LATTICE, "^": POWER}
@@ -99,6 +99,8 @@ class Operators(Stream, ABC):
             self.ambiguous(token, args[-2] / last * factor, args[-2] / (last * factor))
         if token.mark == "frac" and last.kind == "number" and not factor.free and last.text.isdigit():
             self.ambiguous(token, last * factor, last + factor)
+        if factor.kind == "group" and bare(factor).kind == "number" and token.gap and self.ahead.kind == "end":
+            self.ambiguous(token, last * factor, f"{written(last)} in an equation numbered {written(factor)}")
         if factor.kind == "tuple" and not any(arg.is_condition for arg in factor.args):
             self.fail(last, f"unknown function {written(last)!r}; write out its formula,")
         return factor
@@ -116,11 +118,19 @@ class Operators(Stream, ABC):
         return node
 
     def choice(self, first: Node) -> Node:
+        """a if c else b, or cases as they are typed: a if c, b if d, e otherwise."""
         if self.pop().text == "over":
             return first / self.nested(CHOICE)
         test = self.nested(CHOICE)
-        self.expect("else")
-        return Node("if", first.position, args=(test, first, self.nested()))
+        is_listed = not self.names.is_code and (self.take(",", ";") or self.ahead.gap == BREAK)
+        if self.take("else"):
+            return Node("if", first.position, args=(test, first, self.nested()))
+        if not is_listed or self.ahead.kind == "end":
+            return cases((first, test))
+        other = self.nested()
+        if other.kind != "if" and other.text != "Piecewise":
+            self.expect("otherwise", "else")
+        return Node("if", first.position, args=(test, first, other))
 
     def lattice(self, first: Node) -> Node:
         """x ∨ y is the maximum, or between conditions "or". Authors differ on how tightly it binds."""

@@ -11,6 +11,7 @@ from workbench.symbolic.text.tree import MAX_NESTING, Node, ambiguous, fail
 _SHOWN = {
     "|(": "|",
     ")|": "|",
+    ")‖": "‖",
     "row": "\\\\",
     "column": "&",
     "cases": "cases",

@@ -10,13 +10,13 @@ from workbench.symbolic.text.tree import fail
 
 Dialect = Literal["typed", "latex", "r", "python"]
 GLUED, SPACE, BREAK = range(3)
-OPENERS = {"(": ")", "[": "]", "{": "}", "|(": ")|", "cases": "endcases"}
+OPENERS = {"(": ")", "[": "]", "{": "}", "|(": ")|", "‖(": ")‖", "cases": "endcases"}
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ᐟⁿⁱᵃᵇᶜᵈᵉᶠᵍʰʲᵏˡᵐᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵅᵝᵞᵟᶿᵠᵡ"
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 _PREAMBLE = r"(?:\s*(?:#|import |from |library\(|require\(|@).*\n)*\s*"
 _R = re.compile(_PREAMBLE + r"(?:[\w.]+\s*(?:<-|=)\s*)?(?:(function)\s*\(|\\\([\w\s,.=]*\)(?!.*\\))")
-_PYTHON = re.compile(_PREAMBLE + r"(?:def\s+\w+\s*\(|(?:\w+\s*=\s*)?lambda\s[\w\s,.=/-]*:(?!=))")
+_PYTHON = re.compile(_PREAMBLE + r"(?:def\s+\w+\s*\(|(?:\w+\s*=\s*)?lambda\s[\w\s,.=/*-]*:(?!=))")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _WORD = re.compile(r"[^\W\d](?:(?!_[{\\])\w)*")
 _LETTERS = re.compile(r"[^\W\d_](?:[^\W_]|\\_)*")
@@ -26,7 +26,7 @@ _COMMAND = re.compile(r"\\([A-Za-z]+|.?)", re.DOTALL)
 _STRING = re.compile(r'""".*?"""|' r"'''.*?'''|" r""""[^"\n]*"|'[^'\n]*'""", re.DOTALL)
 _COMMENT = re.compile(r"(?:#|import |from |library\(|require\(|@).*")
 _SIDE = re.compile(r"""(["'])([-+])\1(?=\s*\))""")
-_MARK = re.compile(r"\*\*|<=|>=|==|!=|:=|&&|->|[-+*/^_(){}\[\],;:.<>=&|~!$√∛∈∨∧→↓↑∫]|[−–‐×·⋅∗•÷⁄∕≤⩽≥⩾≠∣≔]")
+_MARK = re.compile(r"\*\*|<=|>=|==|!=|:=|&&|->|[-+*/^_(){}\[\],;:.<>=&|~!$√∛∈∨∧→↓↑∫‖]|[−–‐×·⋅∗•÷⁄∕≤⩽≥⩾≠∣≔]")
 _SPELLINGS = {"**": "^", ":=": "=", "≔": "=", "&": "and", "&&": "and", "~": "not", "!": "not", "->": "→"}
 for _mark, _others in {
     "-": "−–‐",
@@ -75,6 +75,8 @@ class _Lexer:
         self.gap = self.position = 0
 
     def add(self, kind: str, text: str) -> None:
+        if text == "‖":
+            text = ")‖" if self.open[-1:] == ["‖("] else "‖("
         if kind == "mark" and text in OPENERS:
             self.open.append(text)
         elif (

@@ -6,17 +6,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
-from workbench.symbolic.text.notation.calls import ELEMENTWISE, POOLING, STRUCTURAL, WHOLE, unqualified
+from workbench.symbolic.text.notation.calls import ELEMENTWISE, POOLING, STRUCTURAL, VECTORS, WHOLE, elements, unqualified
 from workbench.symbolic.text.notation.names import Names
 from workbench.symbolic.text.notation.variables import Meanings
 from workbench.symbolic.text.tree import MAX_LENGTH, MAX_NESTING, Node, bare, call, cases, chain, fail
 
 #: No formula within the limits has a taller tree, or takes more steps to write out.
 _MAX_HEIGHT, _MAX_STEPS = 7 * MAX_NESTING, 10 * MAX_LENGTH
-
-
-def _elements(node: Node) -> tuple[Node, ...]:
-    return node.args if node.kind in ("vector", "tuple") else (node,)
+#: What code returns where there is no value.
+_MISSING = {"oo", "NA", "NaN", "NULL", "None", "np.nan"}
 
 
 def _number(node: Node) -> Node:
@@ -59,7 +57,9 @@ class Unfolding:
             elif node.kind == "stop":
                 return None
             elif node.kind == "return" or not waiting:
-                return self.value(node.args[0] if node.kind == "return" else node, meanings)
+                value = self.value(node.args[0] if node.kind == "return" else node, meanings)
+                is_missing = self.names.is_code and value.text in _MISSING - self.names.declared
+                return None if is_missing else value
             else:
                 self.fail(
                     node, "this value is not used; if the formula goes on, end the line with an operator,"
@@ -82,8 +82,8 @@ class Unfolding:
         )
 
     def assigned(self, target: Node, value: Node, meanings: Meanings) -> Meanings:
-        values = _elements(value) if target.args else (value,)
-        if len(values) != len(targets := _elements(target)):
+        values = elements(value) if target.args else (value,)
+        if len(values) != len(targets := elements(target)):
             self.fail(target, f"{len(targets)} names are given {len(values)} values")
         for name, given in zip(targets, values, strict=True):
             is_itself = given.kind == "name" and given.text == name.text
@@ -106,6 +106,8 @@ class Unfolding:
             return self.run([node], meanings) or self.fail(node, "no value is given")
         if node.kind == "element" and not node.text.isdecimal() and node.args[0].kind == "name":
             return self.labelled(node, meanings)
+        if node.kind in ("sum", "product") and any(arg.kind == "vector" for arg in node.args):
+            self.fail(node, "a list is not a vector of numbers; write np.array([...]),")
         args = [self.value(arg, meanings) for arg in node.args]
         return self.checked(self.built(node, args), node)
 
@@ -121,7 +123,7 @@ class Unfolding:
     def labelled(self, node: Node, meanings: Meanings) -> Node:
         """par["a"] is the parameter a."""
         vector = meanings.get(node.args[0].text, node.args[0])
-        if not node.text.isidentifier() or any(part.kind != "name" for part in _elements(vector)):
+        if not node.text.isidentifier() or any(part.kind != "name" for part in elements(vector)):
             self.fail(node, f"the element {node.text!r} cannot be found; use its number,")
         return Node("name", node.position, node.text)
 
@@ -136,13 +138,13 @@ class Unfolding:
                     else Node("name", node.position, "pi")
                 )
             case "element":
-                index, elements = (
+                index, parts = (
                     int(node.text[:9]) - self.origin if node.text.isdecimal() else -1,
-                    _elements(args[0]),
+                    elements(args[0]),
                 )
-                if not 0 <= index < len(elements):
-                    self.fail(node, f"there is no element {node.text} in a vector of {len(elements)}")
-                return elements[index]
+                if not 0 <= index < len(parts):
+                    self.fail(node, f"there is no element {node.text} in a vector of {len(parts)}")
+                return parts[index]
             case "in":
                 return self.member(*args)
             case "product":
@@ -173,7 +175,7 @@ class Unfolding:
     def member(self, subject: Node, interval: Node) -> Node:
         """That each element lies in an interval. An infinite end says nothing."""
         (low, high), links = interval.args, []
-        for element in _elements(subject):
+        for element in elements(subject):
             links += [chain(low, interval.marks[0], element)] * ("oo" not in low.free)
             links += [chain(element, interval.marks[1], high)] * ("oo" not in high.free)
         return chain(links[0], "and", *links[1:]) if links else Node("name", subject.position, "True")
@@ -188,29 +190,25 @@ class Unfolding:
         return Node("vector", node.position, args=tuple(rule(*row) for row in rows))
 
     def called(self, node: Node, given: list[Node]) -> Node:
-        name = unqualified(node.text)
+        name = node.text if node.text in self.names.scope.functions else unqualified(node.text)
         args = [arg for arg in given if arg.kind != "option"]
         options = {arg.text: arg.args[0] for arg in given if arg.kind == "option" and arg.text != "na_rm"}
-        if name in ("array", "asarray") and args:
-            args[0] = replace(args[0], kind="vector") if args[0].kind == "tuple" else args[0]
         is_whole = name in WHOLE and len(args) == 1 and (name != "diff" or args[0].kind == "vector")
-        if node.text in self.names.scope.functions or not (
-            name in ELEMENTWISE or name in POOLING or is_whole
-        ):
+        if name in self.names.scope.functions or not (is_whole or name in ELEMENTWISE | POOLING | VECTORS):
             if options:
                 self.fail(node, f"{name} takes no argument named {next(iter(options))}")
-            own = replace(node, text=name)
-            if name in STRUCTURAL or name in self.names.scope.functions:
-                return replace(own, args=tuple(args))
-            return self.each(node, args, lambda *row: replace(own, args=row))
+            own = replace(node, text=name, args=tuple(args))
+            return own if name in STRUCTURAL else self.each(node, args, lambda *row: replace(own, args=row))
+        if name in VECTORS:
+            return self.applied(node, VECTORS[name], options, *args)
         if name in ELEMENTWISE:
             return self.each(node, args, partial(self.applied, node, ELEMENTWISE[name], options))
-        if name != node.text and len(args) > 1 and args[0].kind in ("vector", "tuple"):
+        if len(args) > 1 and name != node.text and args[0].kind in ("vector", "tuple"):
             self.fail(node, f"the second argument of {node.text} is an axis; leave it out,")
-        if any(arg.kind == "tuple" for arg in args) and len(args) > 1:
+        if len(args) > 1 and any(arg.kind == "tuple" for arg in args):
             self.fail(node, "expected a value, not a list,")
-        elements = [element for arg in args for element in _elements(arg)]
-        return self.applied(node, (WHOLE if is_whole else POOLING)[name], options, *elements)
+        pooled = [element for arg in args for element in elements(arg)]
+        return self.applied(node, (WHOLE if is_whole else POOLING)[name], options, *pooled)
 
     def applied(self, node: Node, rule: Callable[..., Node], options: Meanings, *args: Node) -> Node:
         try:

@@ -2,7 +2,7 @@
 
 from workbench.symbolic.text.notation.calls import POOLING, WHOLE, unqualified
 from workbench.symbolic.text.notation.clauses import Program
-from workbench.symbolic.text.notation.names import ANGLES, RADIUS, Names, key
+from workbench.symbolic.text.notation.names import ANGLES, RADII, Names, key
 from workbench.symbolic.text.tree import Node, ambiguous, chain, fail, written
 
 Meanings = dict[str, Node]
@@ -66,7 +66,7 @@ class Variables:
         pooled = (
             node.args[0]
             for node in self.nodes
-            if node.kind == "call" and len(node.args) == 1 and unqualified(node.text) in (*POOLING, *WHOLE)
+            if node.kind == "call" and (len(node.args) == 1 or "norm" in node.text) and unqualified(node.text) in (*POOLING, *WHOLE, "norm")
         )
         alone = (
             arg
@@ -112,7 +112,7 @@ class Variables:
             and all(n.isidentifier() or n == f"1 - {first}" for n in listed)
         ):
             return self.polar(None, [first])
-        if self.scope.homogeneous and first == RADIUS:
+        if self.scope.homogeneous and first in RADII:
             if listed[1:2] and listed[1] in ANGLES:
                 return self.polar(first, listed[1:2])
         elif len(listed) >= count and all(name.isidentifier() for name in listed):
@@ -133,12 +133,10 @@ class Variables:
         for name in (variables[0], variables[0].upper()) if not present and not capitals else ():
             if len(self.own) > 1 and (components := self.components(name)):
                 return components
-        angles = [name for name in ANGLES if name in self.open]
+        radii, angles = ([name for name in names if name in self.open] for names in (RADII, ANGLES))
         if not self.scope.homogeneous or capitals or (present and self.scope.guess):
             return capitals
-        if RADIUS in self.open and (angles or not present):
-            return self.polar(RADIUS, angles[:1])
-        return {}
+        return self.polar(radii[0], angles[:1]) if radii and (angles or not present) else {}
 
     def parameters(self, name: str) -> Node:
         """Its elements are the declared par1 and par2, the names they are assigned to, or the others in order."""
