@@ -1,6 +1,12 @@
 """Errors and warnings. Each error names the offending value and the next step."""
 
+import sys
+import traceback
 from typing import Any
+
+#: Packages whose frames say nothing about the input: ours, and those that run a cell or stand between our frames.
+_UNSHOWN = ("workbench", "IPython", "contextlib", "functools", "concurrent", "joblib")
+_FRAMES = 5
 
 
 class WorkbenchError(ValueError):
@@ -15,6 +21,21 @@ class WorkbenchError(ValueError):
     ...     print(error)
     rho = 2 is outside its domain [0, 1); choose a value in it
     """
+
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows: the user's own last few lines, and the message. ``%debug`` has every frame."""
+        shell = sys.modules["IPython"].get_ipython()
+        own = (
+            (frame, line)
+            for frame, line in traceback.walk_tb(self.__traceback__)
+            if frame.f_globals.get("__name__", "").partition(".")[0] not in _UNSHOWN
+        )
+        lines = []
+        for frame in traceback.StackSummary.extract(own)[-_FRAMES:]:
+            place = " ".join(shell.compile.format_code_name(frame.filename) or ("File", frame.filename))
+            function = "" if frame.name == "<module>" else f", in {frame.name}"
+            lines.append(f"{place}, line {frame.lineno}{function}\n    {frame.line}")
+        return [*lines, f"\x1b[31m{type(self).__name__}\x1b[0m: {self}", *getattr(self, "__notes__", ())]
 
 
 class FormulaError(WorkbenchError):

@@ -194,7 +194,20 @@ def parse_condition(text: str, names: Collection[str] = ()) -> sp.Basic:
     return interpret(text, Scope(tuple(names)), Builder(text, names).condition, is_value=False)[1]
 
 
-_NODES = (sp.Add, sp.Mul, sp.Pow, sp.Min, sp.Max, sp.Abs, sp.And, sp.Or, sp.Not, sp.ITE, sp.Rel, *FUNCTIONS)
+_NODES: tuple[Any, ...] = (
+    sp.Add,
+    sp.Mul,
+    sp.Pow,
+    sp.Min,
+    sp.Max,
+    sp.Abs,
+    sp.And,
+    sp.Or,
+    sp.Not,
+    sp.ITE,
+    sp.Rel,
+    *FUNCTIONS,
+)
 
 
 def _adopt(expr: sp.Basic) -> sp.Basic:

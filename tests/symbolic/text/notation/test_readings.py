@@ -192,6 +192,8 @@ def test_reference(case):
         ("if x + where y", "if where", "if*x + where*y"),
         ("p*pmax(x, y)", "p", "p*max(x, y)"),
         (r"2 - \min_{s \in [0, 1]} s + xs + y", "", "2 - Minimum(s + x*s, s, 0, 1) + y"),
+        (r"\underset{s \in [0, y]}{\operatorname{min}} \{s + x\}", "", "Minimum(s + x, s, 0, y)"),
+        (r"a\operatorname{atan}(x) y", "a", "a*atan(x)*y"),
         (r"\max_{0 \le s \le 1}\{s(x - s)\} y", "", "-Minimum(-s*(x - s), s, 0, 1)*y"),
     ],
 )
@@ -250,7 +252,7 @@ def doubling(count):
         (r"p g^{[1]}(x,y)", "unknown function"),
         ("x + \frac{y}{2}", r"backslash of \\frac"),
         ("x + y\times 2", r"backslash of \\times"),
-        ("a g(x, y) = x + y", "unknown function"),
+        ("a g(x, y) = x + y", "not a condition"),
         ("g^2 = x^2 + y^2", "not a condition"),
         (r"\|(x, y)\|", "which norm"),
         (r"\sum_{j=1}^3 x_j", "over the variables"),

@@ -25,7 +25,9 @@ class Expressions(Operands):
             if index := self.index():
                 return self.pooled(token, index)
             if token.text in ("sum", "prod"):
-                self.fail(token, "only a sum or product over the variables can be read, as in \\sum_{j=1}^2 x_j,")
+                self.fail(
+                    token, "only a sum or product over the variables can be read, as in \\sum_{j=1}^2 x_j,"
+                )
             self.expect("{")
             return self.limit(token) if token.text == "lim" else self.extremum(token)
         return super().operand()
@@ -49,7 +51,11 @@ class Expressions(Operands):
         scripts = self.script() + ("^" + self.script() if self.take("^") else "")
         letters = re.findall("[a-z]", scripts)
         is_index = _INDEX.fullmatch(scripts) and self.names.declared.isdisjoint(letters)
-        if not is_index or len(self.names.scope.variables) != 2 or not re.search(rf"_\{{?{letters[0]}", self.source):
+        if (
+            not is_index
+            or len(self.names.scope.variables) != 2
+            or not re.search(rf"_\{{?{letters[0]}", self.source)
+        ):
             self.tokens = before
             return None
         self.dimensions |= {*letters[1:]}
@@ -57,6 +63,7 @@ class Expressions(Operands):
 
     def pooled(self, token: Token, index: str) -> Node:
         """The terms for each variable. A product is over one factor, since nothing shows where it ends."""
+        self.names.known |= {f"{name}_{index}" for name in self.names.variables}
         body = self.nested(SIGN) if token.text == "prod" else self.body(self.variable(index, token))
         if body.size > MAX_LENGTH:
             self.fail(token, f"written out, the formula is too long: the limit is {MAX_LENGTH} characters,")

@@ -133,6 +133,10 @@ def _vector(*parts: Node) -> Node:
     return Node("vector", parts[0].position, args=parts)
 
 
+def _array(a: Node, dtype: Option = None) -> Node:
+    return _vector(*a.args) if a.kind == "tuple" else a
+
+
 def _sum(first: Node, *others: Node) -> Node:
     return chain(first, "+", *others)
 
@@ -153,8 +157,7 @@ WHOLE: dict[str, Callable[..., Node]] = {
 }
 WHOLE |= {"len": WHOLE["length"], "sorted": WHOLE["sort"]}
 #: Functions that take a vector as it is.
-VECTORS: dict[str, Callable[..., Node]] = {"norm": _norm}
-VECTORS |= dict.fromkeys(("array", "asarray"), lambda a, dtype=None: _vector(*a.args) if a.kind == "tuple" else a)
+VECTORS: dict[str, Callable[..., Node]] = {"norm": _norm, "array": _array, "asarray": _array}
 #: Calls that are a part of the syntax, and not functions of numbers.
 STRUCTURAL = {*BINDING, *LOGICAL, "Piecewise", "diff", "Max", "Min"}
 FUNCTIONS = {*SPELLINGS, *ELEMENTWISE, *POOLING, *WHOLE, *VECTORS, *STRUCTURAL}

@@ -107,7 +107,8 @@ class Clauses(Expressions):
         texts = [self.peek(i).text for i in range(count) if self.peek(i).mark not in ("{", "}")]
         is_power = any(a == "^" and (b == "-" or b[0].isdigit()) for a, b in pairwise(texts))
         is_product = len(texts) > 1 and texts[0] in self.names.scope.names and texts[1] not in "_^"
-        return is_power or is_product or not {*texts[:1]}.isdisjoint((*self.names.scope.variables, *SPELLINGS, "max", "min"))
+        taken = {*self.names.scope.variables, *SPELLINGS, "max", "min"}
+        return is_power or is_product or not taken.isdisjoint(texts[:1])
 
     def left_side(self, is_first: bool) -> tuple[str | None, tuple[Node, ...]]:
         """Take any left side, and give the name that it defines or else its arguments."""

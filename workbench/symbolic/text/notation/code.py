@@ -141,7 +141,7 @@ class Python(Code):
 
     def suite(self, is_whole: bool = False) -> Node:
         """The statements after a colon. A function whose lines were joined in pasting can still be read."""
-        token, column, statements = self.ahead, self.expect(":") and self.column(), []
+        token, column, statements = self.ahead, self.expect(":") and self.column(), list[Node]()
         while (
             not statements
             or self.take(";")

@@ -28,7 +28,7 @@ MACROS |= {"1": "𝟙", "diff": " d "} | {f"b{letter}": letter for letter in "xw
 #: Commands that are only a space, or a wide one across which nothing is multiplied. The braces after the paper's
 #: cbr, rbr and sbr serve as brackets.
 GAPS = _each("space", "displaystyle textstyle scriptstyle limits nolimits nonumber notag rm bf it sf tiny")
-GAPS |= _each("space", ", ; : ! / > enspace thinspace cbr rbr sbr") | _each(
+GAPS |= _each("space", ", ; : ! / > enspace thinspace allowbreak cbr rbr sbr") | _each(
     "wide", "quad qquad hfill ( ) [ ]"
 )
 #: Commands whose braces are not brackets.
@@ -58,6 +58,17 @@ PHRASES = re.compile(
 )
 #: What Python makes of a backslash and the letter after it, in a string that is not raw.
 _ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\n": "n", "\r": "r", "\t": "t", "\v": "v"}
+
+
+def braced(text: str, at: int) -> tuple[str, int]:
+    """What is in the next braces, and where they end. Without any, it is nothing."""
+    depth = 0
+    for match in re.finditer(r"\\.|\S", text[at:], re.DOTALL):
+        if not (depth := depth + (match[0] == "{") - (match[0] == "}")) and match[0] == "}":
+            return text[at : at + match.start()].lstrip()[1:], at + match.end()
+        if depth <= 0:
+            break
+    return "", at
 
 
 def mangled(before: str, word: str) -> str | None:

@@ -124,7 +124,10 @@ class Names:
             "lim",
             "all",
         ):
-            self.doubts += [(token, "*".join(way)) for way in ways if opens and way[-1] in FUNCTIONS]
+            is_upright = self.language == "latex" and token.kind == "word"
+            self.doubts += [
+                (token, "*".join(way)) for way in ways if opens and way[-1] in FUNCTIONS and not is_upright
+            ]
             return [self._name(token, word)]
         fewest = [way for way in ways if not self.scope.guess or len(way) == len(min(ways, key=len))]
         if len(fewest) > 1:

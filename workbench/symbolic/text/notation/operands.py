@@ -112,8 +112,13 @@ class Operands(Operators):
             if scripts.strip("2+") not in ("", ">0", ">=0"):
                 self.fail(token, "write this set as an interval, such as (0, oo),")
             infinity = Node("name", token.position, "oo")
-            ends = (infinity.constant(0) if scripts.strip("2") else -infinity, infinity)
-            return Node("interval", token.position, args=ends, marks=("<" if ">0" in scripts else "<=", "<"))
+            low = infinity.constant(0) if scripts.strip("2") else -infinity
+            return Node(
+                "interval",
+                token.position,
+                args=(low, infinity),
+                marks=("<" if ">0" in scripts else "<=", "<"),
+            )
         first, ends, last = self.expect("(", "["), self.listed(), self.expect(")", "]")
         if len(ends) != 2:
             self.fail(token, "an interval has two ends")
@@ -173,7 +178,11 @@ class Operands(Operators):
         if is_beta and self.peek(self.after_script()).mark == "(" and self.pop():
             point, shapes = self.argument(), self.applied(token, "pbeta")
             return replace(shapes, args=(point, *shapes.args))
-        if self.names.is_code and token.text in ("function", "lambda", "def") and token.text not in self.names.known:
+        if (
+            self.names.is_code
+            and token.text in ("function", "lambda", "def")
+            and token.text not in self.names.known
+        ):
             self.fail(token, "a function inside a function cannot be read; write out its formula,")
         if token.text in self.dimensions:
             return Node("number", token.position, str(len(self.names.scope.variables)))
@@ -196,7 +205,7 @@ class Operands(Operators):
         """The function that a name is here, if it is one."""
         names, after = self.names, self.ahead
         spelled = key(name) if key(name) in ("Phi", "Gamma") and name not in names.known else name
-        if after.mark == "(" and not (names.is_code and after.gap == BREAK):
+        if after.mark == "(" and (after.gap != BREAK or name in _ALWAYS):
             if names.is_code or name in _ALWAYS or any(inner.mark == "," for inner in self.inside()):
                 return spelled if after.gap == GLUED or name not in names.known or name in FUNCTIONS else None
             if name in names.known and name in SPELLINGS and len(SPELLINGS[name].arguments) == 1:

@@ -99,7 +99,12 @@ class Operators(Stream, ABC):
             self.ambiguous(token, args[-2] / last * factor, args[-2] / (last * factor))
         if token.mark == "frac" and last.kind == "number" and not factor.free and last.text.isdigit():
             self.ambiguous(token, last * factor, last + factor)
-        if factor.kind == "group" and bare(factor).kind == "number" and token.gap and self.ahead.kind == "end":
+        if (
+            factor.kind == "group"
+            and bare(factor).kind == "number"
+            and token.gap
+            and self.ahead.kind == "end"
+        ):
             self.ambiguous(token, last * factor, f"{written(last)} in an equation numbered {written(factor)}")
         if factor.kind == "tuple" and not any(arg.is_condition for arg in factor.args):
             self.fail(last, f"unknown function {written(last)!r}; write out its formula,")

@@ -170,6 +170,10 @@ class _Lexer:
             if not is_script and (match := re.compile(r"\*?\s*\{").match(text, at)):
                 self.open.append(latex.FONTS[name])
                 return match.end()
+        elif name == "underset":
+            below, at = latex.braced(text, at)
+            operator, at = latex.braced(text, at)
+            self.scan(f"{operator}_{{{below}}}")
         elif name in latex.GAPS:
             self.phrase(latex.GAPS[name])
         elif name in latex.MACROS:

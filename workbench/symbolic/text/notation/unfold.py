@@ -6,7 +6,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
-from workbench.symbolic.text.notation.calls import ELEMENTWISE, POOLING, STRUCTURAL, VECTORS, WHOLE, elements, unqualified
+from workbench.symbolic.text.notation.calls import (
+    ELEMENTWISE,
+    POOLING,
+    STRUCTURAL,
+    VECTORS,
+    WHOLE,
+    elements,
+    unqualified,
+)
 from workbench.symbolic.text.notation.names import Names
 from workbench.symbolic.text.notation.variables import Meanings
 from workbench.symbolic.text.tree import MAX_LENGTH, MAX_NESTING, Node, bare, call, cases, chain, fail
@@ -160,13 +168,11 @@ class Unfolding:
         return self.each(node, args, lambda *row: self.tidied(replace(node, args=row)))
 
     def tidied(self, node: Node) -> Node:
-        """1 - w is y/(x + y), which loses no digits beside an axis."""
-        if (
-            node.kind == "sum"
-            and node.args[0].text == "1"
-            and node.marks[0] == "-"
-            and node.args[1] is self.angle
-        ):
+        """(a + b) + c is one sum, and 1 - w is y/(x + y), which loses no digits beside an axis."""
+        first = node.args[0]
+        if node.kind == first.kind == "sum":
+            return replace(node, args=(*first.args, *node.args[1:]), marks=first.marks + node.marks)
+        if node.kind == "sum" and first.text == "1" and node.marks[0] == "-" and node.args[1] is self.angle:
             total = node.args[1].args[1]
             rest = replace(node, args=(total.args[1] / total, *node.args[2:]), marks=node.marks[1:])
             return rest if rest.marks else rest.args[0]

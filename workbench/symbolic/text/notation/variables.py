@@ -1,6 +1,6 @@
 """Which names in a formula stand for its variables, and which parameters a vector such as par holds."""
 
-from workbench.symbolic.text.notation.calls import POOLING, WHOLE, unqualified
+from workbench.symbolic.text.notation.calls import POOLING, VECTORS, WHOLE, unqualified
 from workbench.symbolic.text.notation.clauses import Program
 from workbench.symbolic.text.notation.names import ANGLES, RADII, Names, key
 from workbench.symbolic.text.tree import Node, ambiguous, chain, fail, written
@@ -63,17 +63,8 @@ class Variables:
         return {used: numbered[key(used)] for used in self.open if key(used) in numbered}
 
     def is_vector(self, name: str) -> bool:
-        pooled = (
-            node.args[0]
-            for node in self.nodes
-            if node.kind == "call" and (len(node.args) == 1 or "norm" in node.text) and unqualified(node.text) in (*POOLING, *WHOLE, "norm")
-        )
-        alone = (
-            arg
-            for arg in pooled
-            if not any(part.kind in ("vector", "tuple") or part.text == "c" for part in arg.walk())
-        )
-        is_used_so = self.length(name) or self.components(name) or any(name in arg.free for arg in alone)
+        is_pooled = any(_pools(node) and name in node.args[0].free for node in self.nodes)
+        is_used_so = self.length(name) or self.components(name) or is_pooled
         return len(self.own) > 1 and bool(is_used_so or name == "vec")
 
     def vector(self, name: str) -> Meanings:
@@ -166,6 +157,14 @@ class Variables:
             Node("name", self.free.get(name, 0), declared.get(key(element), element)) for element in found
         )
         return elements[0] if len(elements) == 1 else Node("vector", elements[0].position, args=elements)
+
+
+def _pools(node: Node) -> bool:
+    """Whether this is a call such as sum(...), whose argument must owe its elements to a name."""
+    name = unqualified(node.text)
+    takes_vector = name in VECTORS or (len(node.args) == 1 and name in POOLING | WHOLE)
+    is_listed = (part.kind in ("vector", "tuple") or (part.args and part.text == "c") for part in node.walk())
+    return node.kind == "call" and takes_vector and "array" not in name and not any(is_listed)
 
 
 def _is_index(text: str) -> bool:
