@@ -4,6 +4,7 @@ from typing import Any
 
 from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError
+from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.piecewise import piecewise_linear
 from workbench.inference.adapter import Adapter
@@ -60,11 +61,11 @@ def own_density(data: Exceedances, angular: Any) -> AngularDensity | None:
     """The density that ``angular=`` asks for, unless it is to come from the radial gauge."""
     if angular is None or (isinstance(angular, str) and angular == JOINT):
         return None
-    if isinstance(angular, Gauge | str):
+    if isinstance(angular, Gauge) or (isinstance(angular, str) and angular in catalog):
         return fit_angular(data, angular)
     if not isinstance(angular, AngularDensity):
         raise DataError(
-            f"angular is {angular!r}; give 'joint', a family of gauges, or the result of wb.fit_angular"
+            f"angular is {angular!r}; give 'joint', a gauge or its name in wb.catalog, or the result of wb.fit_angular"
         )
     if angular.exceedances is not data and angular.exceedances.w.tolist() != data.w.tolist():
         raise DataError(
