@@ -13,7 +13,7 @@ from workbench.distributions.tail.law import Declared, Law
 from workbench.distributions.tail.limits import Rays, rays
 from workbench.distributions.tail.validity import refusal
 from workbench.errors import Undecided
-from workbench.symbolic.rays.members import members
+from workbench.symbolic.rays.members import has_signs, members
 from workbench.symbolic.rays.sectors import over_cases
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.cases import Case, CaseContext, Empty
@@ -64,6 +64,11 @@ def _cases(work: Callable[[Law, CaseContext], R], law: Law, declared: Declared) 
         if not kept or members(case.context, 1):
             when = condition([case], [other for other in every if other is not case])
             raise Undecided(f"{case.result}" + f" when {to_text(when)}" * (when is not sp.true))
+    for member in members(
+        CaseContext(dict(declared), (), {}), 4
+    ):  # an identity that was missed would show here
+        if not any(has_signs(case.context.literals, member) for case in (*kept, *gaps)):
+            raise Undecided("a constant could be neither told from zero nor proved to be zero")
     evidence = weakest(*(case.context.evidence for case in kept), "numeric" if failed else "exact")
     return Outcome(tuple(kept), evidence=evidence, excluded=condition(gaps, kept))
 

@@ -12,7 +12,7 @@ from workbench.deriving.pointwise import Pointwise
 from workbench.distributions.tail.analysis import Outcome
 from workbench.distributions.tail.confirm import number
 from workbench.distributions.tail.corner import Corner
-from workbench.errors import GaugeError
+from workbench.errors import GaugeError, ScaleError
 from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge
 from workbench.symbolic.rays.members import members
@@ -22,6 +22,10 @@ from workbench.symbolic.signs.merge import condition
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import attempt
 
+_UNSCALED = (
+    "the gauge's limit set does not have supremum (1, 1). The limit for x, y > 0 misses points that lie along "
+    "the axes, as they do under negative dependence."
+)
 _CLASSES = {True: "asymptotically dependent", False: "asymptotically independent"}
 
 
@@ -45,9 +49,11 @@ def model_of(gauge: Gauge) -> Model:
             return (
                 model
                 if found.scope == "global"
-                else Model(obstacle="it has no closed form for the whole family")
+                else Model(obstacle="it was not derived for the whole family; fix the parameters with .at.")
             )
         verdict = classify(gauge)
+    except ScaleError:
+        return Model(obstacle=_UNSCALED)
     except GaugeError as error:
         return Model(obstacle=str(error))
     if verdict.dependence is None:

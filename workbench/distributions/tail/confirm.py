@@ -84,9 +84,9 @@ def negative_point(law: Law, case: Case[Rays]) -> tuple[Values, float, float] | 
 
 
 def _summary(what: str, errors: Sequence[float]) -> Confirmation:
-    """A point that could not be evaluated counts as a failure."""
+    """A point that could not be evaluated counts as a failure, and so does having none."""
     return Confirmation(
-        what, len(errors), float(np.max(np.nan_to_num(errors, nan=math.inf), initial=0)), TOLERANCE
+        what, len(errors), float(np.max(np.nan_to_num(errors or math.nan, nan=math.inf))), TOLERANCE
     )
 
 

@@ -72,7 +72,12 @@ def _from_density(law: Law, expansion: Expansion) -> Corner:
     ridge = found.diagonal.finite_rates if found.diagonal else []
     tips = [settle(case, substitute(k, {Q: _ONE})) for k in profiles]
     if any(expansion.sector.sign(canonical(tip - 1)) == 0 for tip in (*ridge, *tips)):
-        return _by_integral(law, expansion, found)
+        try:
+            return _by_integral(law, expansion, found)
+        except Empty:
+            raise
+        except Undecided:
+            return Corner(sp.nan, _ONE, "integral", sp.nan, found.quantiles)
     least = [*ridge, *(_least(case, k / Q) for k in profiles)]
     rate = extremum(sp.Min, least) if least else sp.oo
     return Corner(
@@ -104,6 +109,6 @@ def _by_integral(law: Law, expansion: Expansion, found: Rays) -> Corner:
     ]
     spike = found.diagonal is not None and expansion.limit(substitute(scaled, {X: _ONE, Y: _ONE})) == sp.oo
     if spike or len(limits) > 2 or any(h.is_infinite for _, h in limits):
-        return Corner(sp.nan, _ONE, "integral", sp.nan, quantiles)
+        raise Undecided("the density has no limit of the right order beside the diagonal")
     integrand = sp.Add(*(canonical(_profile(h, sector.side)) for sector, h in limits))
     return Corner(over_unit_interval(expansion.sector, integrand), _ONE, "integral", integrand, quantiles)

@@ -13,13 +13,17 @@ Rows = list[tuple[str, object]]
 _BOX = "border-left:4px solid #d95f02;padding:4px 10px;margin:6px 0"
 
 
-def _value(form: sp.Expr | None) -> str:
-    if form is None or form is sp.nan:
-        return "undecided"
+def _value(form: sp.Expr | None, given: sp.Basic = sp.true) -> list[str]:
+    """A line for each case of a form, to be tried in order."""
     if isinstance(form, sp.Piecewise):
-        cases = (f"{_value(v)} {'otherwise' if c is sp.true else f'if {to_text(c)}'}" for v, c in form.args)
-        return "; ".join(cases)
-    return brief(form)
+        lines = [line for value, test in form.args for line in _value(value, given & test)]
+        return [*lines[:-1], lines[-1] + "   otherwise" * (given is sp.true and "   " not in lines[-1])]
+    text = "undecided" if form is None or form is sp.nan else brief(form)
+    return [text if given is sp.true else f"{text}   for {to_text(given)}"]
+
+
+def _rows(label: str, lines: list[str]) -> Rows:
+    return [("" if i else label, line) for i, line in enumerate(lines)]
 
 
 def _class(condition: sp.Basic | None) -> str:
@@ -36,14 +40,16 @@ def _class(condition: sp.Basic | None) -> str:
 
 def _answers(summary: Summary) -> Rows:
     gauge, model = summary.gauge, summary.model
-    rows: Rows = [("gauge", gauge if isinstance(gauge, str) else _value(gauge.expr))]
+    rows = _rows("gauge", [gauge] if isinstance(gauge, str) else _value(gauge.expr))
     pairs = {
-        "class": (_class(summary.ad_condition), _class(model.ad_condition)),
+        "class": ([_class(summary.ad_condition)], [_class(model.ad_condition)]),
         "chi": (_value(summary.own_form("chi")), _value(model.chi)),
         "eta": (_value(summary.own_form("eta")), _value(model.eta)),
     }
     for name, (own, modelled) in pairs.items():
-        rows += [(f"own {name}", own), (f"model's {name}", modelled)][: 1 if isinstance(gauge, str) else 2]
+        rows += _rows(f"own {name}", own) + _rows(
+            f"model's {name}", [] if isinstance(gauge, str) else modelled
+        )
     if not isinstance(gauge, str):
         rows.append(
             ("the model", "the truncated gamma model (2.2) with this gauge and a uniform angular density")

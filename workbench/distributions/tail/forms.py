@@ -8,10 +8,12 @@ from workbench.distributions.tail.limits import Rays
 from workbench.errors import Undecided
 from workbench.gauges.formula import HIGH, LOW
 from workbench.symbolic.nodes import Bound
+from workbench.symbolic.numbers.balls import to_float
 from workbench.symbolic.numbers.exact import extremum, piecewise, relation, substitute
 from workbench.symbolic.numbers.terms import linear
 from workbench.symbolic.rays.constants import canonical
 from workbench.symbolic.rays.expand import Expansion
+from workbench.symbolic.rays.members import members
 from workbench.symbolic.rays.sectors import Sector, X, Y, over_sectors
 from workbench.symbolic.signs.cases import Case, CaseContext
 from workbench.symbolic.signs.merge import condition, simplest
@@ -159,12 +161,15 @@ def formula(case: Case[Rays]) -> sp.Expr:
     if first and second and (whole := _of_minima(context, sides, first, second)) is not None:
         return whole
     below, above = (on_side(context, side) for side in sides)
+    for one, other, side in ((below, above, -1), (above, below, 1)):
+        if agrees(context, one, other, [side]):
+            return one
     if substitute(below, _SWAP) == above:
         return substitute(below, {X: HIGH, Y: LOW})
     return piecewise([(below, relation(sp.Ge, X, Y)), (above, sp.true)])
 
 
-def agrees(case: CaseContext, general: sp.Expr, special: sp.Expr) -> bool:
+def agrees(case: CaseContext, general: sp.Expr, special: sp.Expr, sides: Sequence[int] = (1, -1)) -> bool:
     """Whether a formula, evaluated as it stands, is proved to equal another throughout a case."""
     if general == special or sp.oo in (general, special):
         return general == special
@@ -178,7 +183,7 @@ def agrees(case: CaseContext, general: sp.Expr, special: sp.Expr) -> bool:
             raise Undecided("the formulas differ")
         return True
 
-    return attempt(1, lambda: all(over_sectors(case, side, is_zero) for side in (1, -1)), False)
+    return attempt(1, lambda: all(over_sectors(case, side, is_zero) for side in sides), False)
 
 
 def merged(cases: Sequence[Case], values: Sequence[sp.Expr]) -> sp.Expr:
@@ -192,9 +197,11 @@ def merged(cases: Sequence[Case], values: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def has_ridge(case: Case[Rays]) -> bool:
-    """Whether the limit at (t, t) is not shown to be the one that its neighbours tend to."""
-    diagonal, limit = case.result.diagonal, formula(case)
+    """Whether the limit at (t, t) is finite, and at some member is not the one that its neighbours tend to."""
+    diagonal = case.result.diagonal
     if diagonal is None or not diagonal.finite_rates:
         return False
-    tip = substitute(limit, {X: sp.S.One, Y: sp.S.One})
-    return not agrees(case.context, tip, diagonal.least_rate)
+    if (limit := formula(case)) == sp.oo:
+        return True
+    gap = substitute(limit, {X: sp.S.One, Y: sp.S.One}) - diagonal.least_rate
+    return any(abs(to_float(gap, member)) > 1e-12 for member in members(case.context, 4))

@@ -119,6 +119,8 @@ class _Narrator:
                 (d, relation(sp.Gt, *(X, Y)[:: sector.side]) & sector.condition)
                 for sector, d in case.result.sectors
             ]
+            if len({decay.terms for decay, _ in sectors}) == 1:
+                sectors = [(sectors[0][0], relation(sp.Ne, X, Y))]
             if case.result.diagonal and forms.has_ridge(case):
                 sectors.append((case.result.diagonal, None))
             for decay, where in sectors:
@@ -209,7 +211,7 @@ class _Narrator:
 def narrate(summary: Summary) -> Steps:
     """The steps of whatever was found."""
     tell = _Narrator(summary)
-    steps = [tell.density(), *[tell.leading_terms()][: bool(summary.limit.cases)], tell.limit()]
+    steps = [tell.density(), *([tell.leading_terms()] if summary.limit.cases else []), tell.limit()]
     steps += [tell.corner()] if summary.own.cases else []
     steps += [] if isinstance(summary.gauge, str) else [tell.comparison()]
     taken = {sp.Symbol("C"): POSITIVE} | dict(summary.declared)  # no part may be given the copula's letter

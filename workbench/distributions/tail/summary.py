@@ -1,7 +1,7 @@
 """Everything that is known of a distribution's tail, each part worked out when it is first asked for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -15,6 +15,7 @@ from workbench.errors import GaugeError
 from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge
 from workbench.symbolic.signs.context import Evidence, weakest
+from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.printing import to_text
 
@@ -42,6 +43,11 @@ class Summary:
         return tuple((symbol, domain) for symbol, domain in self.declared if symbol not in self.assigned)
 
     @cached_property
+    def whole(self) -> "Summary":
+        """The family with nothing fixed."""
+        return replace(self, assigned={})
+
+    @cached_property
     def limit(self) -> Outcome[Rays]:
         return limit_of(self.law, self.free, self.seconds)
 
@@ -53,10 +59,8 @@ class Summary:
     def gauge(self) -> Gauge | str:
         """The gauge, or why there is none. It is the whole family's if that is proved, so that it can be refitted."""
         values = {symbol.name: value for symbol, value in self.assigned.items()}
-        if self.assigned:
-            whole = Summary(self.family, self.declared, {}, self.seconds)
-            if whole.limit.evidence != "numeric" and isinstance(whole.gauge, Gauge):
-                return whole.gauge.at(values)
+        if self.assigned and self.whole.limit.evidence != "numeric" and isinstance(self.whole.gauge, Gauge):
+            return self.whole.gauge.at(values)
         if self.limit.obstacle:
             return (
                 f"the limit (2.1) is undecided: {self.limit.obstacle}"
@@ -93,6 +97,10 @@ class Summary:
     def own_form(self, name: str) -> sp.Expr | None:
         """The distribution's own "chi" or "eta", unless it is undecided."""
         form = self.own.forms.get(name, sp.nan)
+        if (
+            self.assigned and form.args and self.whole.own.evidence != "numeric"
+        ):  # the family's is the more familiar
+            form = min(substitute(self.whole.own.forms[name], self.assigned), form, key=size)
         return None if form is sp.nan else form
 
     @cached_property
@@ -127,7 +135,7 @@ class Summary:
     def notes(self) -> Iterator[str]:
         """What a reader must know before quoting the answers."""
         if self.limit.excluded is not sp.false:
-            yield f"The formula has no value{when(self.limit.excluded)}, and nothing is claimed there."
+            yield f"The density has no value{when(self.limit.excluded)}, and nothing is claimed there."
         if self.ridge is not sp.false and not isinstance(self.gauge, str):
             yield (
                 f"On the diagonal itself the density decays at another rate{when(self.ridge)}. "
@@ -136,6 +144,6 @@ class Summary:
         if self.own.obstacle:
             yield f"Its own chi and eta are undecided: {self.own.obstacle}."
         elif self.ad_condition is None:
-            yield "Its own chi is undecided, since the density has no limit of the right order beside the diagonal."
+            yield "Its own chi is undecided, since no limit of the density was found beside the diagonal."
         if self.model.obstacle and not isinstance(self.gauge, str):
-            yield f"The truncated gamma model gives this gauge no class: {self.model.obstacle}"
+            yield f"The model's class is undecided: {self.model.obstacle}"

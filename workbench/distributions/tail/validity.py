@@ -106,10 +106,10 @@ def _faults(probe: Probe, usual: bool) -> Iterator[tuple[str, str]]:
         yield from ((fault, remedy) for fault in mass.misplaced(probe))
 
 
-def check_member(law: Law, member: Values, usual: bool = False) -> None:
+def check_member(law: Law, member: Values) -> None:
     """Refuse a member that is no distribution with a density."""
-    for fault, remedy in _faults(Probe(law, member), usual):
-        raise refusal(fault, member, remedy)
+    for fault, _ in _faults(Probe(law, member), False):
+        raise refusal(fault, member, "choose other values")
 
 
 def _spread(domains: Domains) -> Iterator[tuple[Values, bool, bool]]:
@@ -140,4 +140,5 @@ def check_family(law: Law, declared: Declared) -> None:
     for member, usual, at_end in _spread(dict(declared)):
         if member not in seen and (at_end or not law.divides_by_zero(member)):
             seen.append(member)
-            check_member(law, member, usual)
+            for fault, remedy in _faults(Probe(law, member), usual):
+                raise refusal(fault, member, remedy)
