@@ -65,7 +65,7 @@ def _by_case(outcome: Outcome, lines: Callable[[Case], Sequence[Line]]) -> Itera
     told = {case: tuple(lines(case)) for case in outcome.cases}
     for same in dict.fromkeys(told.values()):
         if (condition := outcome.where(lambda case: told[case] == same)) is not sp.true:  # noqa: B023
-            yield Line("when", r"\text{When}", condition, joint=":")
+            yield Line("when", r"\text{When}", condition, joint=":", is_condition=True)
         yield from same
 
 
@@ -190,7 +190,7 @@ class _Narrator:
             ("the distribution is AD", r"\text{The distribution is AD}", mine, ":"),
         ]
         lines = tuple(
-            Line(text, latex, value, joint=joint) for text, latex, value, joint in rows if value is not None
+            Line(text, latex, value, joint=joint, is_condition=joint == ":") for text, latex, value, joint in rows if value is not None
         )
         text = (
             "The truncated gamma model (2.2) with this gauge and a uniform angular density is another distribution, "
