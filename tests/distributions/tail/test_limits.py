@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 
 import workbench as wb
 from workbench.distributions.distribution import Distribution
@@ -160,8 +161,7 @@ def test_students_t():
     density = "(1 + (x^2 - x*y + y^2)/(3*n/4))^(-(n + 2)/2)/(pi*sqrt(3))"
     d = Distribution(density=density, margins="pt(x, n)", parameters={"n": "(1, 9)"})
     assert_gauge(d, {"n": 4}, "max(x, y) + abs(x - y)/n")
-    student = pytest.importorskip("scipy.stats").t
-    assert value(d.chi, {"n": 4}) == pytest.approx(2 * student.cdf(-np.sqrt(5 / 3), 5))
+    assert value(d.chi, {"n": 4}) == pytest.approx(2 * stats.t.cdf(-np.sqrt(5 / 3), 5))
     assert (d.eta, d.evidence) == (1, "numeric")
 
 
@@ -189,19 +189,21 @@ def test_own_margins(given, margins, slope, chi):
 
 
 def test_chi_stays_an_integral_where_no_rule_gives_it():
-    pareto = "(1 + x + y)^-3*2"  # mixed with its own image under a change of dependence, it has two powers
-    d = Distribution(
-        density=f"({pareto} + 3*(x + 1)*(y + 1)*((x + 1)^2 + (y + 1)^2 - 1)^(-5/2))/2", margins="x/(1 + x)"
-    )
+    d = Distribution(density="(x + y - 1)^-3 + 3*x*y*(x^2 + y^2 - 1)^(-5/2)/2", margins="1 - 1/x")
     assert d.chi.has(sp.Integral) and float(d.chi) == pytest.approx((0.5 + np.sqrt(0.5)) / 2)
 
 
 def test_a_disagreement_on_the_class_is_a_finding():
-    d = Distribution(copula=f"({GUMBEL} + {inverted(GUMBEL)})/2", parameters={"g": UNIT})
+    survival = "p/(exp(x) + exp(y) - 1) + (1 - p)*exp(-sqrt(x^2 + y^2))"
+    d = Distribution(survival=survival, parameters={"p": "[0, 1]"})
     (finding,) = d.findings
-    assert "disagree on the class for every member" in finding and "tangent" in finding
+    assert "disagree on the class when p > 0 and p < 1" in finding and "tangent" in finding
     assert "FINDING" in repr(d).splitlines()[1] and "Finding." in d._repr_html_()
-    assert (d.dependence, d.as_dict()["model"]["chi"], gumbel().findings) == ("AD", "0", ())
+    assert (str(d.ad_condition), d.as_dict()["model"]["ad_condition"], d.at(p=1).findings) == (
+        "p > 0",
+        "p = 1",
+        (),
+    )
 
 
 def test_a_ridge_on_the_diagonal_is_reported():
@@ -224,10 +226,6 @@ def test_a_wrong_form_is_not_shown(monkeypatch, name, member):
 
 
 def test_when_time_runs_out_it_is_undecided():
-    d = Distribution(
-        copula=GUMBEL.replace("g)", "gamma)").replace("log", "ln"),
-        parameters={"gamma": UNIT},
-        time_limit=1e-6,
-    )
+    d = Distribution(copula=GUMBEL, parameters={"g": "(0, 1/2]"}, time_limit=1e-6)
     with pytest.raises(GaugeError, match="undecided: time ran out"):
         _ = d.gauge

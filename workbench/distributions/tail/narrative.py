@@ -1,5 +1,6 @@
 """The steps from a distribution to its gauge, chi and eta, in the order in which a referee would check them."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -72,12 +73,22 @@ def _by_case(outcome: Outcome, lines: Callable[[Case], Sequence[Line]]) -> Itera
 class _Narrator:
     def __init__(self, summary: Summary) -> None:
         self.summary, self.law = summary, summary.law
-        taken = {symbol.name for symbol, _ in summary.declared}
-        self.t, self.s = [name for name in "tsrnmkjil" + "ABEFGHIJ" if name not in taken][:2]
+        self.taken = {symbol.name for symbol, _ in summary.declared}
+        self.t, self.s = [name for name in "tsrnkjilwpoed" if name not in self.taken][:2]
         self.own_scale = self.law.kind != "copula" and self.law.margins != EXPONENTIAL
 
     def named(self, expr: sp.Expr) -> sp.Expr:
         return substitute(expr, {T: sp.Symbol(self.t), LEVEL: sp.Symbol(self.s)})
+
+    def _repeated(self, density: sp.Expr) -> Iterator[Line]:
+        """Letters for the sums of which the density has several powers or functions."""
+        counts = Counter(part.args[0] for part in density.atoms(sp.Pow, sp.Function) if part.args[0].is_Add)
+        sums = sorted(
+            (total for total in counts if counts[total] > 1 and size(total) > 6),
+            key=lambda e: (size(e), str(e)),
+        )
+        for letter, total in zip((a for a in "ABDE" if a not in self.taken), sums, strict=False):
+            yield Line(letter, letter, total, name=sp.Symbol(letter))
 
     def density(self) -> Step:
         law = self.law
@@ -92,7 +103,7 @@ class _Narrator:
                 1, lambda: min(law.density, sp.factor_terms(sp.powsimp(law.density)), key=size), law.density
             )
             name = "c(u, v)" if law.kind == "copula" else "h(x, y)" if self.own_scale else "f(x, y)"
-            lines.append(_line(name, law.shown(found)))
+            lines = [*self._repeated(law.shown(found)), *lines, _line(name, law.shown(found))]
         text = {
             "copula": "The copula's density `c` is its mixed derivative. On standard exponential margins the density "
             "is `f(x, y) = e^{-x-y} c(1 - e^{-x}, 1 - e^{-y})`.",
@@ -190,7 +201,9 @@ class _Narrator:
             ("the distribution is AD", r"\text{The distribution is AD}", mine, ":"),
         ]
         lines = tuple(
-            Line(text, latex, value, joint=joint, is_condition=joint == ":") for text, latex, value, joint in rows if value is not None
+            Line(text, latex, value, joint=joint, is_condition=joint == ":")
+            for text, latex, value, joint in rows
+            if value is not None
         )
         text = (
             "The truncated gamma model (2.2) with this gauge and a uniform angular density is another distribution, "

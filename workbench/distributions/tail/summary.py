@@ -14,6 +14,7 @@ from workbench.distributions.tail.limits import Rays
 from workbench.errors import GaugeError
 from workbench.gauges.family import Values
 from workbench.gauges.gauge import Gauge
+from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.signs.context import Evidence, weakest
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.domain import Domain
