@@ -4,6 +4,7 @@ from .criteria.watson import watson as watson
 from .data.margins import to_exponential as to_exponential
 from .data.thresholds import Exceedances as Exceedances, exceedances as exceedances
 from .deriving.derive import derive as derive
+from .distributions.distribution import Distribution as Distribution
 from .errors import WorkbenchError as WorkbenchError, WorkbenchWarning as WorkbenchWarning
 from .export.latex import to_latex as to_latex
 from .export.rcode import to_r as to_r

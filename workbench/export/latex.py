@@ -9,6 +9,7 @@ from workbench.deriving.derive import Derivation, short_name
 from workbench.deriving.naming import PAGE
 from workbench.deriving.steps import Line
 from workbench.display import latex_text
+from workbench.distributions.distribution import Distribution
 from workbench.errors import FormulaError
 from workbench.export.atomic import PathLike, write_text
 from workbench.gauges.describe import equations, value_text
@@ -74,7 +75,7 @@ def _formula(gauge: Gauge) -> list[str]:
     return [display for line in lines for display in line.displays()]
 
 
-def _parameters(gauge: Gauge) -> list[str]:
+def _parameters(gauge: Gauge | Distribution) -> list[str]:
     given = [rf"{text.to_latex(sp.Symbol(key))} \in {_interval(d)}" for key, d in gauge.parameters.items()]
     given += [f"{text.to_latex(sp.Symbol(key))} = {_number(value)}" for key, value in gauge.fixed.items()]
     rows = given[:1]
@@ -84,13 +85,15 @@ def _parameters(gauge: Gauge) -> list[str]:
     return [rf"\[ {row} \]" for row in rows]
 
 
-def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standalone: bool = True) -> str:
-    r"""LaTeX for a gauge, or for a derivation with its steps.
+def to_latex(
+    thing: Gauge | Derivation | Distribution, path: PathLike | None = None, *, standalone: bool = True
+) -> str:
+    r"""LaTeX for a gauge, or for a derivation or a distribution with its steps.
 
     Parameters
     ----------
-    thing : Gauge or Derivation
-        A gauge, a fit's ``.gauge``, or the result of ``wb.derive``.
+    thing : Gauge, Derivation or Distribution
+        A gauge, a fit's ``.gauge``, the result of ``wb.derive``, or a ``wb.Distribution``.
     path : str or Path, optional
         A file to write it to as well.
     standalone : bool
@@ -110,11 +113,20 @@ def to_latex(thing: Gauge | Derivation, path: PathLike | None = None, *, standal
     """
     if isinstance(thing, Derivation):
         lines = [*_heading(thing.gauge), *_parameters(thing.gauge), "", thing.latex()]
+    elif isinstance(thing, Distribution):
+        name = "" if thing.name == thing.text else f" {latex_text(' '.join(thing.name.split()))}"
+        lines = [
+            rf"\section*{{The gauge of the distribution{name}}}",
+            *_parameters(thing),
+            "",
+            thing.steps.latex(),
+        ]
     elif isinstance(thing, Gauge):
         lines = [*_heading(thing), *_formula(thing), *_parameters(thing)]
     else:
         raise FormulaError(
-            f"cannot typeset a {type(thing).__name__}; pass a gauge, wb.derive(gauge), or a fit's .gauge"
+            f"cannot typeset a {type(thing).__name__}; pass a gauge, wb.derive(gauge), a distribution, "
+            "or a fit's .gauge"
         )
     code = in_ascii("\n".join(lines) + "\n")
     if standalone:

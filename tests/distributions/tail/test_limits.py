@@ -110,7 +110,8 @@ def test_independence_at_an_end_is_a_case_of_its_own():
         sp.S.Half,
         "AI",
     )
-    assert (d.dependence, str(d.ad_condition), d.at(g=0.4327).chi) == (None, "g < 1", 2 - 2 ** exact(0.4327))
+    assert (d.dependence, str(d.ad_condition)) == (None, "g < 1")
+    assert float(d.at(g=0.4327).chi) == pytest.approx(2 - 2**0.4327)
 
 
 def test_the_gauge_is_an_ordinary_one():

@@ -36,7 +36,8 @@ def test_the_steps_compile(compile_latex):
     )
     pareto = Distribution(density="6*(x + y - 1)^(-4)", margins="1 - x^(-2)")
     for d in (copula, pareto):
-        assert r"\paragraph{Leading terms.}" in (code := wb.to_latex(d))
+        code = wb.to_latex(d)
+        assert r"\paragraph{Leading terms.}" in code
         compile_latex(code)
 
 

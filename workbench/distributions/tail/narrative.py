@@ -21,6 +21,7 @@ from workbench.symbolic.rays.sectors import X, Y
 from workbench.symbolic.rays.sums import T
 from workbench.symbolic.signs.cases import Case, CaseContext
 from workbench.symbolic.text.compact import size
+from workbench.symbolic.text.printing import to_latex, to_text
 from workbench.symbolic.timelimit import attempt
 
 _NAMES = {"copula": "C(u, v)", "survival": "S(x, y)", "density": "h(x, y)"}
@@ -75,20 +76,33 @@ class _Narrator:
         self.summary, self.law = summary, summary.law
         self.taken = {symbol.name for symbol, _ in summary.declared}
         self.t, self.s = [name for name in "tsrnkjilwpoed" if name not in self.taken][:2]
+        self._terms: dict[sp.Expr, sp.Expr] = {}
         self.own_scale = self.law.kind != "copula" and self.law.margins != EXPONENTIAL
 
     def named(self, expr: sp.Expr) -> sp.Expr:
         return substitute(expr, {T: sp.Symbol(self.t), LEVEL: sp.Symbol(self.s)})
 
+    def term(self, case: Case, term: sp.Expr) -> sp.Expr:
+        """A leading term, written alike in every case that has it."""
+        if term not in self._terms:
+            self._terms[term] = self.named(_tidy(case.context, term))
+        return self._terms[term]
+
     def _repeated(self, density: sp.Expr) -> Iterator[Line]:
         """Letters for the sums of which the density has several powers or functions."""
+        variables = self.law.shown(X + Y).free_symbols
         counts = Counter(part.args[0] for part in density.atoms(sp.Pow, sp.Function) if part.args[0].is_Add)
         sums = sorted(
-            (total for total in counts if counts[total] > 1 and size(total) > 6),
+            (
+                total
+                for total in counts
+                if counts[total] > 1 and size(total) > 6 and total.free_symbols & variables
+            ),
             key=lambda e: (size(e), str(e)),
         )
-        for letter, total in zip((a for a in "ABDE" if a not in self.taken), sums, strict=False):
-            yield Line(letter, letter, total, name=sp.Symbol(letter))
+        for letter, total in zip((a for a in "ABEG" if a not in self.taken), sums, strict=False):
+            name = sp.Function(letter)(*sorted(total.free_symbols & variables, key=str))
+            yield Line(to_text(name), to_latex(name), total, name=name)
 
     def density(self) -> Step:
         law = self.law
@@ -135,7 +149,7 @@ class _Narrator:
             if case.result.diagonal and forms.has_ridge(case):
                 sectors.append((case.result.diagonal, None))
             for decay, where in sectors:
-                value = self.named(sp.Add(*(_tidy(case.context, term) for term in decay.terms)))
+                value = sp.Add(*(self.term(case, term) for term in decay.terms))
                 left = f"f({t}, {t})" if where is None else f"f({t}x, {t}y)"
                 yield Line(f"{left} ~", rf"{left} \sim", value, where, "")
 
@@ -168,7 +182,7 @@ class _Narrator:
                 left = f"P(Y > {t} | X > {t})" if not self.own_scale else f"P(Y > z_2({t}) | X > z_1({t}))"
                 for i, z in enumerate(found.quantiles if self.own_scale else (), start=1):
                     yield _line(f"z_{i}({self.s})", self.named(z))
-                value = self.named(_tidy(case.context, found.source))
+                value = self.term(case, found.source)
                 yield Line(f"{left} ~", rf"{left} \sim".replace("|", r"\mid"), value, joint="")
             elif found.method == "integral" and found.source is not sp.nan:
                 yield _line(
