@@ -9,6 +9,7 @@ from flint import arb
 from sympy.polys.polyerrors import BasePolynomialError
 
 from workbench.proof.engine.candidates import Box
+from workbench.proof.engine.extremes import Descent
 from workbench.proof.engine.prover import Prover
 from workbench.proof.engine.region import Effort, Point, Region
 from workbench.proof.engine.search import Search
@@ -21,8 +22,9 @@ from workbench.symbolic.timelimit import attempt, clock, shortfall
 
 T = TypeVar("T")
 _ROUNDS = ((1, 2), (3, 4), (10, 6), (30, 8))  # the effort, and the depth of differentiation
-_ORDER = {"algebra": 1, "z3": 2, "monotonicity": 3, "interval arithmetic": 4}
+_ORDER = {"algebra": 1, "z3": 2, "monotonicity": 3, "convexity": 3, "interval arithmetic": 4}
 _ENOUGH_POINTS = 8
+_HASTY = 0.15  # the effort of a search that asks z3 many questions, and needs answers only to the easy ones
 
 
 def within(seconds: float, step: Callable[[], T]) -> T | None:
@@ -59,6 +61,10 @@ def decide(
                 return methods
         return None
 
+    def descent() -> frozenset[str] | None:
+        effort.level = _HASTY
+        return Descent(2, hints, cut=False)(Region([search.given], effort), claim.holds)
+
     within(0.1 * seconds, search.glance)
     if not search.is_inhabited:
         within(0.1 * seconds, lambda: search.asks_z3(seconds / 10, exception=False) or search.scours())
@@ -72,6 +78,7 @@ def decide(
         (0.1, lambda: proof(1)),
         (0.1, lambda: search.asks_z3(seconds / 20)),
         (0.15, search.scours),
+        (0.4 * min(1, (10 / seconds) ** 0.5), descent),
         (0.1, search.descends),
         (1.0, lambda: proof(_ROUNDS[-1][0])),
     ]

@@ -5,7 +5,7 @@ statement, as further goals.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from workbench.errors import Undecided
 from workbench.proof.engine.boxes import Bounder, Cell
 from workbench.proof.engine.monotone import Proof, by_monotonicity
 from workbench.proof.engine.region import Region
-from workbench.symbolic.functions.entry import V
+from workbench.symbolic.functions.entry import U, V
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import enclose
 from workbench.symbolic.numbers.exact import is_undefined, substitute
@@ -62,6 +62,7 @@ class Prover:
         outcome = region.ask(goal)
         if outcome in ("impossible", "possible"):
             return _Z3 if outcome == "impossible" else None
+        rules: list[Callable[..., Proof]]
         if isinstance(goal, sp.Or):
             rules = [self.by_one_part, self.by_cells]
         elif not goal.is_Relational:
@@ -69,15 +70,7 @@ class Prover:
         elif kinks(goal):
             rules = [] if isinstance(goal, sp.Eq) else [self.by_pieces, self.by_cells]
         else:
-            rules = [
-                self.by_turns,
-                self.by_algebra,
-                self.by_sign,
-                self.by_slope,
-                self.by_factors,
-                self.by_logarithms,
-            ]
-            rules += [self.by_cells, self.from_infinity]
+            rules = self.smooth_rules()
         for rule in rules:
             try:
                 if (proof := rule(region, goal)) is not None:
@@ -86,8 +79,13 @@ class Prover:
                 continue
         return None
 
+    def smooth_rules(self) -> list[Callable[[Region, sp.Rel], Proof]]:
+        """The rules for a comparison with no kinks, in the order in which they are tried."""
+        first = [self.by_turns, self.by_algebra, self.by_sign, self.by_slope, self.by_factors]
+        return [*first, self.by_logarithms, self.by_cells, self.from_infinity]
+
     def at(self, values: Mapping[sp.Basic, sp.Basic]) -> "Prover":
-        return Prover(self.depth, [(v, substitute(anchor, values)) for v, anchor in self.hints], self.cut)
+        return type(self)(self.depth, [(v, substitute(anchor, values)) for v, anchor in self.hints], self.cut)
 
     def all(self, goals: Iterable[tuple[Region, sp.Basic]], methods: frozenset[str] = _FREE) -> Proof:
         for region, goal in goals:
@@ -167,7 +165,7 @@ class Prover:
         if region.entails(simpler := sign_is(kind, core)) or linked.entails(simpler):
             return _ALGEBRA | _Z3
         shorter = [core] if sp.count_ops(core) < sp.count_ops(gap) + 4 else []
-        for form in (*_isolated(region, core), *shorter):
+        for form in (*isolated(region, core), *shorter):
             if form != gap and (proof := self.by_slope(region, sign_is(kind, form))) is not None:
                 return proof | _ALGEBRA
         return None
@@ -254,15 +252,18 @@ class Prover:
         return None if cells else methods
 
 
-def _has_algebraic_slope(term: sp.Basic) -> bool:
+def _has_simpler_slope(term: sp.Basic) -> bool:
     entry = FUNCTIONS.get(term.func)
-    return entry is not None and not any(slope.has(V, sp.Function) for slope in entry.slopes)
+    slope = entry.slopes[entry.arguments.index(U)] if entry and term.free_symbols else V
+    return not slope.has(V, sp.polygamma) and all(
+        f.func in (sp.exp, sp.gamma) for f in slope.atoms(sp.Function)
+    )
 
 
-def _isolated(region: Region, gap: sp.Expr) -> list[sp.Expr]:
-    """``gap`` over the size of the coefficient of a term like log or atan, which its derivative then lacks."""
+def isolated(region: Region, gap: sp.Expr) -> list[sp.Expr]:
+    """``gap`` over the size of the coefficient of a term like log or Phi, which its derivative then lacks."""
     unknown = sp.Dummy()
-    for log in [part for part in parts(gap) if _has_algebraic_slope(part)][:1]:
+    for log in [part for part in parts(gap) if _has_simpler_slope(part)][:1]:
         line = linear(substitute(gap, {log: unknown}), unknown)
         if line and line[0].free_symbols and (sign := region.sign(line[0])):
             return [sign * log + sp.Add(*(sign * term / line[0] for term in sp.Add.make_args(line[1])))]

@@ -27,10 +27,10 @@ EVERYWHERE = Domain(-sp.oo, sp.oo)
 class Effort:
     """How hard to try, shared by all the regions of one attempt at a proof."""
 
-    level: int = 1
+    level: float = 1
     until: float = math.inf  # by timelimit.clock
     cut_short: bool = False  # whether more effort might change the outcome
-    answers: dict[frozenset[sp.Basic], tuple[str, int]] = field(default_factory=dict)
+    answers: dict[frozenset[sp.Basic], tuple[str, float]] = field(default_factory=dict)
     proofs: dict[tuple[frozenset[sp.Basic], sp.Basic], frozenset[str]] = field(default_factory=dict)
 
     def ask(self, conditions: list[sp.Basic]) -> str:
@@ -61,6 +61,7 @@ class Region:
         atoms = (atom for fact in facts for atom in sp.And.make_args(fact))
         self.facts = [atom for atom in dict.fromkeys(atoms) if atom is not sp.true]
         self.effort = effort
+        self._signs: dict[sp.Expr, int] = {}
         self._samples: dict[tuple[sp.Symbol, ...], list[Enclosures]] = {}
 
     def given(self, *facts: sp.Basic) -> "Region":
@@ -123,7 +124,29 @@ class Region:
 
     def sign(self, expr: sp.Expr) -> int:
         """1 or -1 if ``expr`` is proved to have that sign throughout, or else 0."""
+        if expr not in self._signs:
+            self._signs[expr] = self.evident_sign(expr) or self._sign_by_parts(expr) or self._asked_sign(expr)
+        return self._signs[expr]
+
+    def _asked_sign(self, expr: sp.Expr) -> int:
         return 1 if self.entails(sign_is(sp.Gt, expr)) else -1 if self.entails(sign_is(sp.Lt, expr)) else 0
+
+    def _sign_by_parts(self, expr: sp.Expr) -> int:
+        """From the signs of the factors; or of a sum in which each positive power is only a positive number."""
+        if expr.is_Mul:
+            return math.prod(map(self.sign, expr.args))
+        if expr.is_Pow:
+            return max(self.sign(expr.base), 0)
+        factors = (f for term in expr.args for f in sp.Mul.make_args(term)) if expr.is_Add else ()
+        powers = [
+            f for f in dict.fromkeys(factors) if f.func is sp.exp or (f.is_Pow and not f.exp.is_Rational)
+        ]
+        if not powers or all(self.contradicts(sign_is(kind, expr)) for kind in (sp.Gt, sp.Lt)):
+            return 0
+        names = {f: sp.Dummy("p") for f in powers if self.sign(f) > 0}
+        positive = self.given(*(sign_is(sp.Gt, name) for name in names.values()))
+        plain = expr.xreplace(names)
+        return next((s for s in (1, -1) if positive.entails(sign_is(sp.Gt, s * plain))), 0)
 
     @cached_property
     def _box(self) -> dict[sp.Symbol, Domain]:
