@@ -1,8 +1,9 @@
 """What the workbench says of a member, through its public interface, in one form whichever way it was asked."""
 
 import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import workbench as wb
+from fuzz.gauges.oracle import DELTAS, OMEGAS
 from fuzz.gauges.trees import Values, contains
 
 NUMBERS = ("chi", "chi_lower", "chi_upper", "eta", "alpha")
@@ -27,6 +29,7 @@ class Said:
     flaw: str = ""
     note: str = ""
     geometry: str | None = None
+    estimates: frozenset[str] = frozenset()  # the numbers that are numeric, though the answer is exact
 
 
 class Excluded(Exception):
@@ -38,6 +41,25 @@ def built(code: str) -> Any:
     return eval(code, {"wb": wb})
 
 
+def _summaries(result: Any) -> dict[str, Any]:
+    """Beta, lambda and tau of a verdict or a derivation. The first release has none."""
+    if not hasattr(result, "tau"):
+        return {}
+    found = {f"lambda({omega})": result.angular_dependence(omega) for omega in OMEGAS}
+    for given in "xy":
+        found[f"beta given {given}"] = result.conditional(given)[1]
+        found |= {f"tau({delta}) given {given}": result.tau(delta, given) for delta in DELTAS}
+    return found
+
+
+def mirror_image(said: Said) -> Said:
+    """What an answer about g(y, x) says of g(x, y). It has no alpha, which is that of the other profile."""
+    names = {f"lambda({omega})": f"lambda({1 - omega})" for omega in OMEGAS}
+    names |= {n: n[:-1] + "xy"[n.endswith("x")] for n in said.numbers if " given " in n}
+    numbers = {names.get(name, name): value for name, value in said.numbers.items() if name != "alpha"}
+    return replace(said, numbers=numbers, estimates=frozenset(names.get(n, n) for n in said.estimates))
+
+
 def classified(gauge: Any, values: Values) -> Said:
     """The verdict on a member."""
     try:
@@ -46,10 +68,21 @@ def classified(gauge: Any, values: Values) -> Said:
     except wb.WorkbenchError as error:
         return Said(refusal=error, exact=True)
     numbers = {name: verdict.floats[name] for name in NUMBERS if not math.isnan(verdict.floats[name])}
+    others = {name: value for name, value in _summaries(verdict).items() if value is not None}
+    numbers |= {name: float(value) for name, value in others.items() if value.is_finite is not False}
+    estimates = frozenset(name for name, value in others.items() if value.is_Float)
     reason = verdict.reason
     exact = verdict.evidence != "numeric"
     flaw = f"the angular density is uniform, but: {reason}" if "density is zero" in reason else ""
-    return Said(verdict.dependence, numbers, exact, flaw=flaw, note=reason, geometry=verdict.geometry)
+    return Said(
+        verdict.dependence,
+        numbers,
+        exact,
+        flaw=flaw,
+        note=reason,
+        geometry=verdict.geometry,
+        estimates=estimates,
+    )
 
 
 def _uniform(form: Any) -> Any:
@@ -73,13 +106,19 @@ def derived(derivation: Any, values: Values) -> Said:
         return Said(refusal=Excluded(region), exact=exact) if excluded else Said(note="an undecided region")
     if derivation.ad_condition.subs(point) == sp.S(region.dependence != "AD"):
         return Said(flaw=f"ad_condition contradicts the region, which is {region.dependence}")
+    shown = repr(derivation) if hasattr(derivation, "tau") else ""
+    if raw := re.search(r"Piecewise\(|Root\(|Minimum\(|classified_", shown):
+        return Said(flaw=f"the steps show a raw {raw[0]}")
     numbers = {}
-    for name in NUMBERS:
-        form = getattr(derivation, name)
+    for name, form in (
+        {name: getattr(derivation, name) for name in NUMBERS} | _summaries(derivation)
+    ).items():
         if "classified_" not in str(form):
             value = _uniform(form).subs(point).evalf(20)
             if value.has(sp.Piecewise) and not value.free_symbols:  # a tie that SymPy cannot settle
                 return Said(note="a condition that does not evaluate")
+            if value is -sp.oo and name.startswith("beta"):
+                continue
             if not (value.is_number and value.is_finite and abs(sp.im(value)) < 1e-15):
                 return Said(region.dependence, flaw=f"{name} is {value}")
             numbers[name] = float(sp.re(value))

@@ -3,7 +3,6 @@
 import re
 import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from random import Random
@@ -18,6 +17,7 @@ from fuzz.gauges.asking import (
     built,
     classified,
     derived,
+    mirror_image,
     on_boundaries,
 )
 from fuzz.gauges.grammar import draw_family
@@ -55,8 +55,8 @@ def _classify(tree: Tree, values: Values, judge: Judge, mirrored: bool = False) 
         return _refusal(tree, error, values, tree.code)
     own = {name: values[name] for name in tree.domains}
     said = _asked(partial(classified, gauge, own))
-    if mirrored:  # alpha is that of the other profile, and the supremum is the other way round
-        said = replace(said, numbers={name: value for name, value in said.numbers.items() if name != "alpha"})
+    if mirrored:  # the supremum is the other way round
+        said = mirror_image(said)
         judge = Judge(tree.fixed(values)) if said.refusal else judge
     return judge(said, f"print(wb.classify({tree.code}{at(own)}, time_limit={CLASSIFY_SECONDS}))")
 

@@ -1,5 +1,6 @@
 """Holding an answer against what must hold, against brute force, and against another answer."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -10,10 +11,14 @@ from fuzz.gauges.trees import Tree
 from workbench.errors import GaugeError, ScaleError
 
 _SLACK = 1e-9
+_RANGES = {"beta": (-math.inf, 1), "lambda": (0.5, math.inf)}
 
 
-def _tolerance(*answers: Said) -> float:
-    return 1e-6 if all(said.exact for said in answers) else 2e-3
+def _tolerance(name: str, *answers: Said) -> float:
+    """An estimate of beta has two decimals."""
+    if all(said.exact and name not in said.estimates for said in answers):
+        return 1e-6
+    return 1e-2 if name.startswith("beta") else 2e-3
 
 
 def _claims(said: Said) -> dict[str, float]:
@@ -23,12 +28,16 @@ def _claims(said: Said) -> dict[str, float]:
 
 def broken_laws(said: Said) -> Iterator[str]:
     """What is wrong with an answer, whatever the gauge."""
-    numbers, slack = said.numbers, _SLACK if said.exact else _tolerance(said)
+    numbers, slack = said.numbers, _SLACK if said.exact else _tolerance("", said)
     if said.flaw:
         yield said.flaw
     for name, value in numbers.items():
-        if not -slack <= value <= 1 + slack:
-            yield f"{name} = {value:.9g} is not in [0, 1]"
+        lo, hi = _RANGES.get(name.split("(")[0].split()[0], (0, 1))
+        if not lo - slack <= value <= hi + slack:
+            yield f"{name} = {value:.9g} is not in [{lo}, {hi}]"
+    product = 2 * numbers.get("eta", math.nan) * numbers.get("lambda(1/2)", math.nan)
+    if abs(product - 1) > _tolerance("lambda(1/2)", said):
+        yield f"2 eta lambda(1/2) = {product:.9g}"
     chis = [numbers[name] for name in ("chi_lower", "chi", "chi_upper") if name in numbers]
     if any(abs(a - b) > slack for a, b in zip(chis, sorted(chis), strict=True)):
         yield f"chi_lower, chi and chi_upper are out of order: {chis}"
@@ -69,8 +78,9 @@ def errors(said: Said, truth: Truth, several: bool = False) -> Iterator[str]:
         yield f"{said.dependence}, but the member is {truth.fault}"
     elif said.dependence and truth.dependence and said.dependence != truth.dependence:
         yield f"{said.dependence}, but brute force gives {truth.dependence}"
-    claims, slack = _claims(said), _tolerance(said)
+    claims = _claims(said)
     for name, (lo, hi) in truth.numbers.items():
+        slack = _tolerance(name, said)
         if name in claims and not lo - slack <= claims[name] <= hi + slack:
             yield f"{name} = {claims[name]:.9g}, but brute force gives {hi:.9g}"
 
@@ -84,7 +94,7 @@ def conflicts(said: Said, other: Said) -> Iterator[str]:
         yield f"{said.geometry}, but an earlier answer on this member gave {other.geometry}"
     earlier = _claims(other)
     for name, value in _claims(said).items():
-        if abs(value - earlier.get(name, value)) > _tolerance(said, other):
+        if abs(value - earlier.get(name, value)) > _tolerance(name, said, other):
             yield f"{name} = {value:.9g}, but an earlier answer on this member gave {earlier[name]:.9g}"
 
 

@@ -1,17 +1,22 @@
-"""What brute force says of a member: its validity, class, chi, eta and alpha, for a uniform angular density."""
+"""What brute force says of a member: its validity, class, chi and other summaries, for a uniform angular density."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 import gmpy2
 from gmpy2 import mpfr
 
-from fuzz.gauges.minima import BITS, DISTINCT, EQUAL, Profile, Real, Unsure, differs, last_below
+from fuzz.gauges.minima import BITS, DISTINCT, EQUAL, Profile, Real, Unsure, differs, last_below, real
 from fuzz.gauges.shapes import Refused, Shape, exponents, shape_of
 from fuzz.gauges.trees import Tree
 
 COARSE, FINE = 120, 4000
 CHIS = ("chi", "chi_lower", "chi_upper")
+#: Where lambda and tau are judged. The omegas are symmetric, so that a mirror image can be judged too.
+OMEGAS = (Fraction(3, 11), Fraction(6, 13), Fraction(1, 2), Fraction(7, 13), Fraction(8, 11))
+DELTAS = (Fraction(1, 17), Fraction(7, 11))
 _MARGIN = 0.099  # t**(1 + e) cannot be told from a multiple of t, for a smaller e, at the distances used
 
 
@@ -94,6 +99,43 @@ def _tail(shape: Shape, contacts: list[list[Real]], member: Tree) -> tuple[Real,
     return (0, 0, 0) if any(side.order > 1 for margin in margins for side in margin) else _chis(margins)
 
 
+def _beta(k: Profile, q: Real) -> Real:
+    """From the order of k to the right of its last contact. That of a tangent is measured further out."""
+    order = _side(k, q, 1).order
+    if order == float("inf"):
+        rises = [k(q + mpfr(10) ** -n) - k(q) for n in (12, 16, 20)]
+        if not min(rises) > 1e-150:
+            raise Unsure("a contact that is too flat to measure")
+        rough, order = (gmpy2.log10(rises[i] / rises[i + 1]) / 4 for i in (0, 1))
+        order = order if abs(rough - order) < 1e-7 and order > 1 + _MARGIN else 0
+    if not order:
+        raise Unsure("an order that does not settle")
+    return 1 - 1 / order
+
+
+def _rate(shape: Shape, omega: Real) -> Real:
+    """The least g on the two edges of {x >= omega, y >= 1 - omega}, for omega from 1/4 to 3/4."""
+    values = [shape.g(omega, 1 - omega)]
+    for i, (own, other) in enumerate([(omega, 1 - omega), (1 - omega, omega)]):
+        values += [own * shape.profiles[i](q) for q in shape.lows[i] if own * q >= other]
+        values += [own * shape.profiles[1 - i](z) / z for z in shape.far_lows[i] if own >= other * z]
+    return min(values)
+
+
+def _summaries(shape: Shape, contacts: list[list[Real]], member: Tree) -> dict[str, Real]:
+    """Lambda and tau at the points that are asked about, and beta where it can be measured."""
+    found = {f"lambda({omega})": _rate(shape, real(omega)) for omega in OMEGAS}
+    for given, k, lows, touching in zip("xy", shape.profiles, shape.lows, contacts, strict=True):
+        for delta in DELTAS:
+            found[f"tau({delta}) given {given}"] = 1 / min(
+                k(q) for q in [real(delta), *lows] if q <= real(delta)
+            )
+        if not any(1e-20 < abs(exponent - 1) < _MARGIN for exponent in exponents(member)):
+            with suppress(Unsure):
+                found[f"beta given {given}"] = _beta(k, touching[-1])
+    return found
+
+
 def _examined(member: Tree, points: int) -> Truth:
     shape = shape_of(member, points)
     shape.require_scaled()
@@ -108,6 +150,7 @@ def _examined(member: Tree, points: int) -> Truth:
     eta = float(1 / min(shape.far))
     flat = outer == 1 and inner < 1
     numbers = {"eta": (eta, eta), "alpha": (0 if flat else inner - 1000 * (outer - inner), inner)}
+    numbers |= {name: (float(value),) * 2 for name, value in _summaries(shape, contacts, member).items()}
     try:
         chis = _tail(shape, contacts, member)
     except Unsure as doubt:

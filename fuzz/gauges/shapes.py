@@ -48,13 +48,15 @@ class Shape:
         return [min(map(k, lows)) for k, lows in zip(self.profiles, self.lows, strict=True)]
 
     @cached_property
+    def far_lows(self) -> list[list[Real]]:
+        """The z at which each profile has a local minimum 1/z beyond 1, unless it is over three times the least."""
+        return self.on_each(lambda k: local_minima(lambda z: k(z) / z, self.points, ceiling=3))[::-1]
+
+    @cached_property
     def far(self) -> list[Real]:
         """The least value of each profile beyond 1, where by homogeneity k(1/z) = k~(z)/z."""
-
-        def least(k: Profile) -> Real:
-            return min(k(z) / z for z in local_minima(lambda z: k(z) / z, self.points, ceiling=3))
-
-        return self.on_each(least)[::-1]
+        pairs = zip(self.profiles[::-1], self.far_lows, strict=True)
+        return [min(other(z) / z for z in lows) for other, lows in pairs]
 
     @property
     def supremum(self) -> tuple[Real, Real]:

@@ -51,6 +51,24 @@ def test_a_chi_that_is_slightly_off_is_caught(monkeypatch):
     assert "chi = 0.6666, but brute force gives 0.666666667" in wrong()[0].note
 
 
+@pytest.mark.parametrize(
+    ("member", "change", "caught"),
+    [
+        ("tau", lambda tau: lambda *at: tau(*at) * sp.Rational(999, 1000), "tau(1/17) given x"),
+        (
+            "angular_dependence",
+            lambda rate: lambda w: rate(w) + sp.Rational(int(w < 0.4), 1000),
+            "lambda(3/11)",
+        ),
+        ("conditional", lambda _: lambda given: (1, sp.Rational(1, 100)), "beta given x"),
+    ],
+)
+def test_another_summary_that_is_slightly_off_is_caught(monkeypatch, member, change, caught):
+    members = "dependence geometry floats evidence reason tau angular_dependence conditional"
+    plant(monkeypatch, "classify", members, **{member: change})
+    assert wrong()[0].note.startswith(caught)
+
+
 def test_a_form_that_is_wrong_at_one_member_is_caught(monkeypatch):
     members = "scope evidence regions ad_condition chi chi_lower chi_upper eta alpha"
     plant(

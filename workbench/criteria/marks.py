@@ -18,7 +18,7 @@ from workbench.criteria.analysis import ratio_minima
 from workbench.criteria.contacts import Contact, Side, find_contacts
 from workbench.gauges.family import Family, Values
 from workbench.gauges.supremum import at_one, profile_minima
-from workbench.symbolic.local.pieces import Low
+from workbench.symbolic.local.pieces import Low, compare
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.signs.context import Context
 
@@ -79,7 +79,7 @@ def _records(context: Context, marks: Iterable[Mark]) -> list[Mark]:
     """The marks whose value is below that of all before them."""
     found: list[Mark] = []
     for mark in marks:
-        if not found or context.sign(mark.value - found[-1].value) < 0:
+        if not found or compare(context, mark.value, found[-1].value) < 0:
             found.append(mark)
     return found
 
@@ -96,7 +96,7 @@ def deciding(context: Context, own: Sequence[Mark], other: Sequence[Mark]) -> tu
     if len(marks) > len(ratios):
         marks.sort(key=cmp_to_key(lambda a, b: context.sign(a.at - b.at)))
     across = _records(context, (mark for mark in other if mark.ratio))[-1].value
-    lower = across != last.value and context.sign(across - last.value) < 0
+    lower = across != last.value and compare(context, across, last.value) < 0
     return (*marks, Mark(_ONE, across)) if lower else tuple(marks)
 
 

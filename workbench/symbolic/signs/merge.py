@@ -181,4 +181,7 @@ def groups(
 
 def merge(cases: Sequence[Case[T]], value: Callable[[T], sp.Expr], rationalise: bool = False) -> sp.Expr:
     """One expression for a value over the whole domain."""
+    first, *others = {value(case.result) for case in cases}
+    if not others and first.is_Rational:
+        return first
     return piecewise([(formula, holds) for formula, holds, _ in groups(cases, value, rationalise)])

@@ -164,6 +164,8 @@ def arranged(expr: sp.Basic) -> sp.Basic:
         return _Any(*map(arranged, sorted(expr.args, key=size)))
     if isinstance(expr, sp.Piecewise | ExprCondPair | sp.Min | sp.Max):
         return sp.Basic.__new__(expr.func, *map(arranged, expr.args))
+    if expr.is_Pow and _is_minus(expr.exp) and sp.denom(expr.base).free_symbols and not expr.base.is_Add:
+        return sp.Pow(arranged(1 / expr.base), arranged(-expr.exp), evaluate=False)
     if expr.is_Pow or isinstance(expr, sp.Function):
         return expr.func(*map(arranged, expr.args), evaluate=False)
     return expr
