@@ -71,7 +71,7 @@ def drawn(rng, depth, pool):
     if pool and rng.random() < 0.25:
         return rng.choice([1, -1, 2]) * rng.choice(pool)
     u, v, w = (drawn(rng, rng.randint(depth // 2, depth - 1), pool) for _ in range(3))
-    cases = piecewise([(u, rng.choice([sp.Lt, sp.Ge])(v, w, evaluate=False)), (w, sp.true)])
+    cases = piecewise([(u, rng.choice([sp.Lt, sp.Ge])(v, w + a * b / 7, evaluate=False)), (w, sp.true)])
     pool.append(rng.choice([u + v, u - v * w, -u * v, u / (1 + v**2), sp.Max(u, v, evaluate=False), cases]))
     return pool[-1]
 

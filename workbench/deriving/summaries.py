@@ -97,10 +97,15 @@ class Summaries:
         variables = [quantity.variable] if quantity.variable else []
         return pointwise(self._gauge, quantity.name, None, quantity.read, variables)
 
+    def _gauge_at(self, x: sp.Expr, y: sp.Expr) -> sp.Expr:
+        if 1 in (x, y):
+            return substitute(self._gauge.halves[y == 1], {Q: x * y})
+        return substitute(self._gauge.expr, {X: x, Y: y})
+
     def _written_out(self, shown: sp.Expr, quantity: Quantity) -> sp.Expr:
         """A form in the parameters alone. Where the gauge's formula is 0/0, the verdict gives the limit."""
-        g, calls = self._gauge.expr, shown.atoms(G)
-        values = {call: substitute(g, dict(zip((X, Y), call.args, strict=True))) for call in calls}
+        calls = shown.atoms(G)
+        values = {call: self._gauge_at(*call.args) for call in calls}
         names = {KAPPA: self._forms.kappa, ETA: self._forms.eta} | (
             {NO_FORMULA: self._pointwise(quantity)} if shown.has(NO_FORMULA) else {}
         )
