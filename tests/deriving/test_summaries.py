@@ -45,7 +45,7 @@ def test_the_forms_of_nolde_and_wadsworth():
             [{"a": R(1, 2)}, {"a": 4}],
         ),
         (
-            lambda: wb.exponential_mixture(wb.Gauge(DIPS.replace("b +", "6/5 +"))),
+            lambda: wb.exponential_mixture(wb.Gauge(f"max(x, y)*min(1 + 3*{Z}, 11/10 + 3*abs({Z} - 3/4))")),
             [{"gamma": R(1, 2)}, {"gamma": R(3, 4)}, {"gamma": 2}],
         ),
     ],

@@ -14,12 +14,13 @@ from workbench.gauges.exponential import phi
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import HIGH, LOW, X, Y, unmarked
 from workbench.gauges.gauge import Gauge
+from workbench.symbolic.local.identities import plainest
 from workbench.symbolic.local.pieces import Piece, split
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.numbers.normal import is_zero
-from workbench.symbolic.signs.cases import Case, explore
+from workbench.symbolic.signs.cases import Case, CaseContext, explore
 from workbench.symbolic.signs.merge import condition, simplest
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.printing import to_latex, to_text
@@ -69,13 +70,25 @@ def _fits(case: Case[list[Piece]], layout: Sequence[Piece]) -> bool:
         return False
 
 
+def _slope(context: CaseContext, piece: Piece) -> sp.Expr:
+    """The derivative of a piece, without terms that cancel by an identity of special functions."""
+
+    def sign(factor: sp.Expr) -> int:
+        return (
+            context.steady_sign(factor, piece.lo, piece.hi) if factor.has(Q) else context.known(factor)
+        ) or 0
+
+    slope = derivative(piece.expr)
+    return min(slope, attempt(1, lambda: plainest(slope, sign), slope), key=size)
+
+
 def _pieces(family: Family, k: sp.Expr, text: str, latex: str, tangent: bool = False) -> tuple[Line, ...]:
     """The smooth pieces of a profile, each with its derivative or, for a ``tangent``, with phi."""
 
     def of_layout(pieces: Sequence[Piece], case: Case, holds: sp.Basic) -> Iterator[Line]:
         for piece in pieces:
             where = Between(Q, simplest(case.context, piece.lo), simplest(case.context, piece.hi))
-            terms = [phi(piece.expr)] if tangent else sp.Add.make_args(derivative(piece.expr))
+            terms = [phi(piece.expr)] if tangent else sp.Add.make_args(_slope(case.context, piece))
             second = sp.Add(*(simplest(case.context, term) for term in terms))
             short = simplest(case.context, piece.expr)
             first = short if size(short) < 0.75 * size(piece.expr) else piece.expr
@@ -96,7 +109,7 @@ def _pieces(family: Family, k: sp.Expr, text: str, latex: str, tangent: bool = F
             yield from of_layout(pieces, own[0], holds)
 
     whole = Line(f"{text}(q)", f"{latex}(q)", k, given=sp.And(Q > 0, Q < 1))
-    return attempt(1, lambda: tuple(lines()), (whole,))
+    return attempt(3, lambda: tuple(lines()), (whole,))
 
 
 def _tangent(subject: Subject, base: Family, found: Tangent) -> Iterator[Step]:

@@ -85,7 +85,7 @@ class Pruner:
                 and not together.has(Bound, AppliedUndef)
                 and not is_algebraic(tests)
             ):
-                return check(negate(sp.And(*tests)), domains, seconds=_SECONDS).status == "proved"
+                return check(negate(sp.And(*tests)), domains, seconds=2 * _SECONDS).status == "proved"
         return False
 
     def never(self, *tests: sp.Basic) -> bool:

@@ -26,6 +26,7 @@ from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import attempt
 
 T = TypeVar("T")
+_RELATIONS = {-1: sp.Lt, 0: sp.Eq, 1: sp.Gt}
 _ONE = sp.S.One
 
 
@@ -85,14 +86,13 @@ def _occurring(subject: Subject, cases: list[Case[T]]) -> list[Case[T]]:
     """
     pruner, opaque = Pruner(subject.family.domains), subject.domains.keys() - subject.family.domains.keys()
 
-    def is_empty(case: Case[T]) -> bool:
-        tests = case.context.conditions
-        doubtful = any(f.has(*opaque) for f, _ in case.context.literals) or not is_algebraic(tests)
-        return doubtful and pruner.never(*map(subject.unfold, tests))
-
-    empty = [case for case in cases if not case.is_boundary and is_empty(case)]
-    if empty or opaque:  # a boundary has no sample points, so it is slow to tell that it is not empty
-        empty += [case for case in cases if case.is_boundary and is_empty(case)]
+    empty: list[Case[T]] = []
+    for case in sorted(cases, key=lambda case: case.is_boundary):
+        tests = [_RELATIONS[sign](f, 0, evaluate=False) for f, sign in case.context.literals]
+        # A boundary has no sample points, so it is slow to clear. It is suspect once a neighbour has gone.
+        suspect = (bool(empty) or not case.is_boundary) and not is_algebraic(tests)
+        if (suspect or sp.Tuple(*tests).has(*opaque)) and pruner.never(*map(subject.unfold, tests)):
+            empty.append(case)
     return [case for case in cases if case not in empty]
 
 

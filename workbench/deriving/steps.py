@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
+from itertools import accumulate
 from typing import Any
 
 import sympy as sp
@@ -23,6 +24,7 @@ _NOTATION = {
     r"\b1([-+])(?=\)|$)": r"1^\1",
 }
 _WORDS = {sp.true: "everywhere", sp.false: "nowhere", sp.nan: "undefined"}
+_FIXED = "\N{NO-BREAK SPACE}"
 _CASES = 20
 _ROW = 72  # the most characters of a case that shares its line with its condition
 
@@ -64,6 +66,12 @@ def typeset(value: sp.Basic) -> str:
 
 def _typed(value: sp.Basic) -> str:
     return to_text(_shown(value), order="none").replace("btilde(", "b~(")
+
+
+def _unbroken(formula: str) -> str:
+    """A formula whose line can be wrapped only outside its brackets."""
+    depths = accumulate((c in "({") - (c in ")}") for c in formula)
+    return "".join(_FIXED if c == " " and depth else c for c, depth in zip(formula, depths, strict=True))
 
 
 @dataclass(frozen=True)
@@ -110,7 +118,7 @@ class Line:
             tests = [_typed(t) for t in (test, self.where) if t is not None and t is not sp.true]
             when = " and ".join(tests)
             when = f"for {when}" if when and (test is not sp.true or not i) else f"otherwise {when}" * bool(i)
-            text = f"{' ' if i else self.joint} {_typed(value)}"
+            text = f"{' ' if i else self.joint} {_unbroken(_typed(value))}"
             apart = bool(when) and len(text + when) > _ROW
             yield " " if i else self.text, text if apart else f"{text}   {when}".rstrip()
             if apart:
@@ -148,7 +156,9 @@ class Step:
 
     def __repr__(self) -> str:
         words = f"{self.title}\n{text_paragraph(self.text.replace('`', ''))}"
-        words = text_fields(words, (row for line in self.lines for row in line.rows()), indent=4)
+        words = text_fields(words, (row for line in self.lines for row in line.rows()), indent=4).replace(
+            _FIXED, " "
+        )
         return text_fields(words, [("-", note.replace("`", "")) for note in self.notes], indent=4)
 
     def _repr_html_(self) -> str:

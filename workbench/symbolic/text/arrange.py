@@ -3,7 +3,7 @@
 The result is equal to what was given, but is left unevaluated: it is only for printing, with ``order="none"``.
 """
 
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 import sympy as sp
@@ -96,10 +96,10 @@ def _sum(expr: sp.Expr) -> sp.Expr:
 
 
 def _paired(factors: list[sp.Expr]) -> list[sp.Expr]:
-    """(1 - a)(1 + a) as 1 - a^2, and powers of one sum as one power."""
+    """(1 - a)(1 + a) as 1 - a^2, and powers of one base as one power."""
     for f, g in combinations(factors, 2):
         (a, m), (b, n) = f.as_base_exp(), g.as_base_exp()
-        if a == b and a.is_Add and (m.is_Integer or n.is_Integer):
+        if a == b and not a.is_Number and (m.is_Integer or n.is_Integer):
             return _paired([power(a, m + n), *(h for h in factors if h not in (f, g))])
         if m == n and m.is_Integer and a.is_Add and b.is_Add and len(a.args) == len(b.args) == 2:
             product = sp.Add(*(s * t for s in a.args for t in b.args))
@@ -117,10 +117,11 @@ def _product(expr: sp.Expr, alone: bool) -> sp.Expr:
         content, whole = _content(base) if n in (1, -1) else (sp.S.One, base)
         c, factors = c * content**n if content != 1 else c, [*factors, factor if content == 1 else whole**n]
     factors = _paired(factors)
-    differences = [f for f in factors if f.is_Add and any(map(_is_minus, f.args))]
+    sums = [f for f in factors if f.is_Add] or [f.base for f in factors if f.is_Pow and f.exp == -1]
+    differences = [f for f in sums if f.is_Add and any(map(_is_minus, f.args))]
     if alone and c.is_negative and differences:
         flipped = max(differences, key=size)
-        c, factors = -c, [-f if f == flipped else f for f in factors]
+        c, factors = -c, [{flipped: -flipped, 1 / flipped: 1 / -flipped}.get(f, f) for f in factors]
 
     def place(factor: sp.Expr) -> tuple[bool, ...]:
         base, exponent = factor.as_base_exp()
@@ -136,13 +137,29 @@ def _comparison(test: sp.Basic) -> sp.Basic:
     return test.func(arranged(test.lhs), arranged(test.rhs), evaluate=False)
 
 
+def _ascending(test: sp.Basic) -> sp.Basic | None:
+    return (
+        test
+        if isinstance(test, sp.Lt | sp.Le)
+        else test.reversed
+        if isinstance(test, sp.Gt | sp.Ge)
+        else None
+    )
+
+
 def _conjunction(expr: sp.Basic) -> sp.Basic:
     parts = [arranged(part) for part in sorted(expr.args, key=size)]
-    for low in [part for part in parts if isinstance(part, sp.Gt | sp.Ge)]:
-        high = next((part for part in parts if isinstance(part, sp.Lt | sp.Le) and part.lhs == low.lhs), None)
-        if high is not None:
-            parts[parts.index(low)] = _Chain(low.reversed, high)
-            parts.remove(high)
+    for a, b in permutations(parts, 2):
+        low, high = _ascending(a), _ascending(b)
+        if (
+            low is not None
+            and high is not None
+            and low.rhs == high.lhs
+            and low.rhs.free_symbols
+            and {a, b} <= set(parts)
+        ):
+            parts[parts.index(a)] = _Chain(low, high)
+            parts.remove(b)
     return _All(*parts) if len(parts) > 1 else parts[0]
 
 
