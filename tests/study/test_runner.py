@@ -158,3 +158,8 @@ def test_bad_settings_are_refused_before_a_file_is_made(tmp_path, options, cause
 def test_a_gauge_that_needs_rescaling_is_refused():
     with pytest.raises(wb.WorkbenchError, match="rescale"):
         small(wb.Gauge("2*x + 2*y"))
+
+
+def test_a_piecewise_linear_family_can_be_studied():
+    rows = small([wb.piecewise_linear(5)], replicates=1).rows
+    assert rows["dependence"].isin(["AD", "AI"]).all() and rows["parameters"].str.contains("k4=").all()
