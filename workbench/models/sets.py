@@ -67,7 +67,7 @@ def interval(name: str, bounds: Any, margin: Margin | None) -> tuple[float, floa
         raise DataError(f"{name}={bounds!r} is not an interval; give (low, high) with low < high")
     if margin:
         low, high = margin.to_exponential([low, high], as_bound=True)
-    return max(low, 0.0), max(high, 0.0)
+    return max(float(low), 0.0), max(float(high), 0.0)
 
 
 def members(region: Region, x: np.ndarray, y: np.ndarray) -> np.ndarray:
