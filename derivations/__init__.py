@@ -9,6 +9,7 @@ from . import (
     appendix_criteria,
     appendix_mixtures,
     extensions,
+    section2_distributions,
     section3_criteria,
     section4_additive,
     section4_exponential,
@@ -21,6 +22,7 @@ from .errata import paper
 
 LEDGERS = [
     paper.ledger,
+    section2_distributions.ledger,
     section3_criteria.ledger,
     section4_additive.ledger,
     section4_exponential.ledger,

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import gmpy2
 from gmpy2 import mpfr
 
 from fuzz.gauges.grammar import SEAMS
-from fuzz.gauges.minima import Profile, Real, differs, grid, local_minima, real
+from fuzz.gauges.minima import EQUAL, Profile, Real, differs, grid, local_minima, real
 from fuzz.gauges.trees import Formula, Tree
 
 _FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "sinh", "cosh", "asin", "acos", "atan")
@@ -25,10 +25,13 @@ class Refused(Exception):
 
 
 class Shape:
-    """A gauge, with its profiles k(q) = g(1, q) and k~(q) = g(q, 1), searched on a grid of ``points``."""
+    """A gauge, with its profiles k(q) = g(1, q) and k~(q) = g(q, 1), searched on a grid of ``points``.
 
-    def __init__(self, g: Callable[[Real, Real], Real], points: int) -> None:
-        self.g, self.points, one = g, points, mpfr(1)
+    The minima of its ``parts`` are tried too: in a minimum of two gauges, one's dip can be narrower than any grid.
+    """
+
+    def __init__(self, g: Callable[[Real, Real], Real], points: int, parts: Sequence["Shape"] = ()) -> None:
+        self.g, self.points, self.parts, one = g, points, parts, mpfr(1)
         k, mirrored = cache(lambda q: g(one, q)), cache(lambda q: g(q, one))
         symmetric = all(abs(k(q) - mirrored(q)) < 1e-100 for q in grid(points)[::3])
         self.profiles: tuple[Profile, Profile] = (k, k if symmetric else mirrored)
@@ -40,7 +43,15 @@ class Shape:
     @cached_property
     def lows(self) -> list[list[Real]]:
         """The local minimisers of each profile on [0, 1]."""
-        return self.on_each(lambda k: local_minima(k, self.points))
+        found = [list(lows) for lows in self.on_each(lambda k: local_minima(k, self.points))]
+        for i, (k, lows) in enumerate(zip(self.profiles, found, strict=True)):
+            for q in (q for part in self.parts for q in part.lows[i] if 0 < q < 1):
+                if (
+                    all(abs(q - low) > 1e-9 for low in lows)
+                    and k(q) < min(k(q - q / 1e9), k(q + q / 1e9)) - EQUAL
+                ):
+                    lows.append(q)
+        return [sorted(lows) for lows in found]
 
     @cached_property
     def near(self) -> list[Real]:
@@ -108,7 +119,7 @@ def _typed(text: str, points: int) -> Shape:
 def _rescaled(shape: Shape) -> Shape:
     c1, c2 = shape.supremum
     if c1 == c2:  # multiplying x and y by it would move a cusp by a rounding error
-        return Shape(lambda x, y: c1 * shape.g(x, y), shape.points)
+        return Shape(lambda x, y: c1 * shape.g(x, y), shape.points, [shape])
     return Shape(lambda x, y: shape.g(c1 * x, c2 * y), shape.points)
 
 
@@ -146,7 +157,7 @@ def shape_of(member: Tree, points: int) -> Shape:
     if member.kind == "rescale":
         return _rescaled(parts[0])
     if member.kind == "min_mixture":
-        return Shape(lambda x, y: min(part.g(x, y) for part in parts), points)
+        return Shape(lambda x, y: min(part.g(x, y) for part in parts), points, parts)
     assert member.value is not None
     value = real(member.value)
     if member.kind == "exponential_mixture":

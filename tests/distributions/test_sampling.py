@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 import workbench as wb
-from workbench.distributions.distribution import Distribution
+from workbench import Distribution
 from workbench.errors import DataError, DomainError, FormulaError
 
 GUMBEL = "exp(-((-log(u))^(1/a) + (-log(v))^(1/a))^a)"

@@ -39,6 +39,7 @@ CLAIMS = {
     "04-verifying": ["Proved: g(x, y) >=", "Refuted: g(x, y) >", "NOT as expected: 1.", "Proved: chi == 2*a"],
     "05-new-family": ["not (1, 1)", "parameters Kite AD"],
     "06-real-data": ["ranked by AIC", "Recommended verdict"],
+    "08-copulas": ["d*abs(x - y) + max(x, y)", "(AD)", "1/3 (0.333333)", "Galambos at d = 1/2"],
 }
 
 

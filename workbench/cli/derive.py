@@ -2,25 +2,67 @@
 
 import argparse
 import json
+from typing import Any
 
 import workbench as wb
-from workbench.cli.gauge_options import add_parameter_options, read_gauge, show_reading
+from workbench.cli.gauge_options import add_parameter_options, read_distribution, read_gauge, show_reading
+
+_KINDS = {
+    "copula": "a copula in u and v",
+    "survival": "a joint survival function in x and y",
+    "density": "a joint density in x and y",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("formula", help="a formula (typed, LaTeX, R or Python), or a name from the catalogue")
+    given = parser.add_mutually_exclusive_group(required=True)
+    given.add_argument(
+        "formula", nargs="?", help="a gauge (typed, LaTeX, R or Python), or a name from the catalogue"
+    )
+    for kind, meaning in _KINDS.items():
+        given.add_argument(f"--{kind}", metavar="FORMULA", help=f"{meaning}, whose gauge is derived")
+    parser.add_argument(
+        "--margins",
+        nargs="+",
+        default=[],
+        metavar="FORMULA",
+        help="for --survival or --density: one distribution function, or two (default: standard exponential)",
+    )
     add_parameter_options(parser)
     parser.add_argument(
         "--angular-density", metavar="FORMULA", help="a density in w (default: b(q) stays a symbol)"
     )
+    parser.add_argument("--save", metavar="FILE.json", help="save the gauge or the distribution, for wb.load")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--latex", action="store_true", help="print a LaTeX document")
     output.add_argument("--json", action="store_true", help="print JSON")
 
 
+def _subject(args: argparse.Namespace) -> Any:
+    if args.formula is not None:
+        if args.margins:
+            raise wb.WorkbenchError("a gauge has no margins; give --margins with --survival or --density")
+        return read_gauge(args.formula, args.param, args.rescale)
+    (kind,) = (kind for kind in _KINDS if getattr(args, kind) is not None)
+    if args.rescale or args.angular_density:
+        raise wb.WorkbenchError(
+            f"--rescale and --angular-density apply to a gauge; leave them out with --{kind}"
+        )
+    if args.margins and kind == "copula":
+        raise wb.WorkbenchError("a copula has uniform margins; give --margins with --survival or --density")
+    return read_distribution(kind, getattr(args, kind), args.margins, args.param)
+
+
 def run(args: argparse.Namespace) -> int:
-    found = wb.derive(read_gauge(args.formula, args.param, args.rescale), args.angular_density)
-    if not (args.json or args.latex):
+    subject = _subject(args)
+    found = subject if args.formula is None else wb.derive(subject, args.angular_density)
+    if args.json or args.latex:
+        print(json.dumps(found.as_dict(), indent=2) if args.json else wb.to_latex(found))
+    elif args.formula is None:
+        print(found, found.steps, sep="\n\n")
+    else:
         show_reading(args.formula, args.param)
-    print(json.dumps(found.as_dict(), indent=2) if args.json else wb.to_latex(found) if args.latex else found)
+        print(found)
+    if args.save:
+        wb.save(subject, args.save)
     return 0

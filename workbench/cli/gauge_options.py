@@ -1,9 +1,10 @@
-"""The command-line options that describe a gauge."""
+"""The command-line options that describe a gauge or a distribution."""
 
 import argparse
 import re
 from collections.abc import Sequence
 from textwrap import indent
+from typing import Any
 
 import workbench as wb
 from workbench.errors import DomainError, FormulaError
@@ -45,10 +46,8 @@ def _named(text: str) -> "wb.Gauge | None":
     )
 
 
-def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "wb.Gauge":
-    """The gauge for a catalogue name or a formula, and ``--param`` options."""
-    from workbench.gauges.written import read_formula, stated_domains, variables_advice
-
+def _parameters(params: Sequence[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """The domain of every name in ``--param`` options, and the values among them. A value alone is its domain."""
     domains, values, order = dict[str, str](), dict[str, str](), []
     for option in params:
         name, equals, given = (part.strip() for part in option.partition("="))
@@ -56,20 +55,48 @@ def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> 
             raise DomainError(f"--param takes NAME=VALUE or NAME=DOMAIN, as in theta=1/2, not {option!r}")
         (domains if "," in given else values)[name] = given
         order.append(name)
+    return {name: domains.get(name) or _point(name, values[name]) for name in order}, values
+
+
+def _undeclared(missing: Sequence[str], advice: str) -> DomainError:
+    return DomainError(
+        f"undeclared parameter {', '.join(missing)}: give a value or a domain, as in "
+        f"--param {missing[0]}=1/2 or --param '{missing[0]}=(0, 1)'; {advice}"
+    )
+
+
+def read_distribution(
+    kind: str, text: str, margins: Sequence[str], params: Sequence[str]
+) -> "wb.Distribution":
+    """The distribution for a copula, a survival function or a density, its margins and ``--param`` options."""
+    from workbench.symbolic.text.parse import as_expression
+
+    declared, values = _parameters(params)
+    letters = ("u", "v") if kind == "copula" else ("x", "y")
+    used = {
+        s.name for part in (text, *margins) for s in as_expression(part, [*declared], letters).free_symbols
+    }
+    if missing := sorted(used - {*letters, *declared}):
+        raise _undeclared(missing, f"the variables of --{kind} are {' and '.join(letters)}")
+    form: dict[str, Any] = {kind: text, "margins": margins[0] if len(margins) == 1 else margins or None}
+    return wb.Distribution(**form, parameters=declared).at(values)
+
+
+def read_gauge(text: str, params: Sequence[str] = (), rescale: bool = False) -> "wb.Gauge":
+    """The gauge for a catalogue name or a formula, and ``--param`` options."""
+    from workbench.gauges.written import read_formula, stated_domains, variables_advice
+
+    declared, values = _parameters(params)
     if (gauge := _named(text)) is not None:
-        if domains:
+        if any("," in option for option in params):
             raise DomainError(
                 f"the domains of {text} are given by the catalogue; --param can only fix a value"
             )
     else:
-        declared = {name: domains.get(name) or _point(name, values[name]) for name in order}
-        declared |= stated_domains(text, order)
+        declared |= stated_domains(text, list(declared))
         used = {symbol.name for symbol in read_formula(text, list(declared))[1].free_symbols}
         if missing := sorted(used - {"x", "y", *declared}):
-            raise DomainError(
-                f"undeclared parameter {', '.join(missing)}: give a value or a domain, as in "
-                f"--param {missing[0]}=1/2 or --param '{missing[0]}=(0, 1)'; {variables_advice(missing)}"
-            )
+            raise _undeclared(missing, variables_advice(missing))
         gauge = wb.Gauge(text, declared)
     gauge = gauge.at(values)
     return wb.rescale(gauge) if rescale else gauge

@@ -6,6 +6,7 @@ A subcommand imports the numerical libraries only when it runs, so that its ``--
 import argparse
 import gc
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ from workbench.tables.advice import shown_in
 
 COMMANDS = {
     "classify": "say whether a gauge gives asymptotic dependence or independence, and why",
-    "derive": "derive the closed forms of a family of gauges",
+    "derive": "derive the closed forms of a family of gauges, or the gauge of a distribution",
     "verify": "check the paper's claims, or your own",
     "fit": "fit gauges to two columns of data and rank them",
     "study": "run the simulation study",
@@ -36,7 +37,10 @@ def _say(kind: str, message: object) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand and return its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    # A space keeps a formula such as -log(u)/a from being taken for an option.
+    words = [
+        re.sub(r"^(?=-[^-=][^=]*[()*/^][^=]*$)", " ", w) for w in (sys.argv[1:] if argv is None else argv)
+    ]
     parser = _Parser(prog="workbench", description="A workbench for gauge functions in geometric extremes.")
     parser.add_argument("--version", action="version", version=f"gauge-workbench {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
