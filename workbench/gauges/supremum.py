@@ -61,8 +61,10 @@ def at_one(context: Context, family: Family, minima: Minima) -> Minima:
 
 def reciprocal_supremum(context: Context, own: sp.Expr, other: sp.Expr) -> sp.Expr:
     """The least value of a profile over all q >= 0. Beyond q = 1 it is ``other(z)/z``, with z = 1/q."""
-    near, far = minimise(context, own).value, minimise(context, other / Q).value
-    return near if compare(context, near, far) <= 0 else far
+    near, far = minimise(context, own), minimise(context, other / Q)
+    if far.hi == 1 or near.hi == 1:  # that minimum is g(1, 1), which the other cannot exceed
+        return near.value if far.hi == 1 else far.value
+    return near.value if compare(context, near.value, far.value) <= 0 else far.value
 
 
 def refuse(family: Family, values: Values) -> NoReturn:

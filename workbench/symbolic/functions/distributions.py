@@ -61,7 +61,7 @@ def _standard_beta(positive: Positive, u: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp
         return pbeta(U, A - 1, B) - front * U ** (A - 1) * (1 - U) ** B
     if _lowers(b, positive):
         return pbeta(U, A, B - 1) + front * U**A * (1 - U) ** (B - 1)
-    swapped = (u - _HALF).could_extract_minus_sign() if a == b else a.sort_key() > b.sort_key()
+    swapped = sp.expand(u - _HALF).could_extract_minus_sign() if a == b else a.sort_key() > b.sort_key()
     return 1 - pbeta(1 - U, B, A) if swapped else None
 
 

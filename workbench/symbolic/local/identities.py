@@ -13,7 +13,7 @@ from workbench.errors import Undecided
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.local.algebraic import gathered
 from workbench.symbolic.nodes import Q
-from workbench.symbolic.numbers.normal import factored, factorise
+from workbench.symbolic.numbers.normal import factored
 from workbench.symbolic.numbers.standard import Standardiser
 from workbench.symbolic.numbers.terms import parts
 
@@ -24,10 +24,11 @@ def _calls(expr: sp.Expr) -> int:
     return sum(bool(entry.standard or (entry.exponential and call.has(sp.log))) for call, entry in calls)
 
 
-def _length(expr: sp.Expr) -> int:
-    """The number of terms that vary, in the sums that could vanish."""
-    sums = (f for f, n in factorise(expr)[1] if n > 0 and f.is_Add)
-    return sum(len({term.as_independent(Q, as_Add=False)[1] for term in f.args if term.has(Q)}) for f in sums)
+def _atoms(expr: sp.Expr) -> int:
+    """The number of exponentials and fractional powers that vary."""
+    return sum(
+        (isinstance(part, sp.exp) or (part.is_Pow and not part.exp.is_Integer)) and part.has(Q) for part in parts(expr)
+    )
 
 
 def _may_cancel(expr: sp.Expr) -> bool:
@@ -35,7 +36,7 @@ def _may_cancel(expr: sp.Expr) -> bool:
 
 
 def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
-    """An equal function of q with fewer terms, if there is one. ``sign`` is as for a ``Standardiser``.
+    """An equal function of q with fewer calls or powers, if there is one. ``sign`` is as for a ``Standardiser``.
 
     Calls are related to each other only if that removes one, since 1 - Phi(-u) hides the sign of Phi(u).
     """
@@ -47,4 +48,4 @@ def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
             if not relate or _calls(forms[-1]) > 1:
                 standard = Standardiser(sign, relate)
                 forms.append(standard.restore(factored(standard(gathered(forms[-1], sign)))))
-    return min(forms, key=lambda form: (_calls(form), _length(form))) if len(forms) > 1 else expr
+    return min(forms, key=lambda form: (_calls(form), _atoms(form)))

@@ -144,7 +144,12 @@ def invert(context: Context, expr: sp.Expr, value: sp.Expr) -> sp.Expr | None:
         return None
     # Every factor that may vanish counts, so that the root is not looked for in the wrong one.
     sums = [f for f, n in factorise(expr - value)[1] if n > 0 and f.has(Q) and f.as_base_exp()[0] != Q]
-    if len(sums) != 1 or not sums[0].is_Add or not all(set(powers_of(m)) <= {Q} for m in collect(sums[0])):
+    if len(sums) != 1 or not sums[0].is_Add:
+        return None
+    terms = collect(sums[0])
+    if len(terms) == 2 and 1 in terms and isinstance(call := next(m for m in terms if m != 1), sp.Function):
+        return invert(context, call, factored(-terms[sp.S.One] / terms[call]))
+    if not all(set(powers_of(m)) <= {Q} for m in terms):
         return None
     return closed_form(context, sums[0], 0)
 

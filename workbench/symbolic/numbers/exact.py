@@ -192,6 +192,8 @@ def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
         return relation(expr.func, *args)
     if isinstance(expr, sp.exp):
         return exponential(*args)
+    if isinstance(expr, sp.log) and all(isinstance(f, sp.exp) for f in sp.Mul.make_args(args[0])):
+        return sp.Add(*(f.args[0] for f in sp.Mul.make_args(args[0])))
     if entry and entry.largest and any(arg.is_Rational and abs(arg) > entry.largest for arg in args):
         return expr.func(*args, evaluate=False)  # Gamma(10**6) would be multiplied out
     return expr.func(*args)

@@ -34,6 +34,7 @@ class Standardiser:
         self._powers: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] = {}
         self._logs: dict[sp.Symbol, sp.Expr] = {}
         self._forms: dict[sp.Expr, sp.Expr] = {}
+        self._related: set[tuple[object, ...]] = set()
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
         if expr not in self._forms:
@@ -68,11 +69,14 @@ class Standardiser:
             return self._raised(sp.E, u)
         if expr.func is sp.log:
             return sp.Add(*(n * self._log(base) for base, n in self._factors(u)))
-        if entry.standard is not None and self.relate:
+        if entry.standard is not None and self.relate and (key := (expr.func, *forms.values())) not in self._related:
+            self._related.add(key)  # so that two calls cannot be written in terms of each other for ever
             given = {place: self.restore(form) for place, form in forms.items()}
             other = entry.standard(lambda value: self.sign(value) > 0, *given.values())
             if other is not None:
-                return self(substitute(other, given))
+                form = self(substitute(other, given))
+                self._related.remove(key)
+                return form
         if entry.step is not None:
             shift, rest = sp.expand(modest(u)).as_coeff_Add()
             if 1 <= shift <= _SMALL and self.sign(self.restore(start := rest + shift % 1)) > 0:
