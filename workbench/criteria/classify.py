@@ -36,13 +36,22 @@ def _analysed(
     return *route.run(b, lambda context: analyse(context, family, b, values, fixed)), route
 
 
-def _with_constants(family: Family, values: Values, b: Weighting, fixed: Values) -> Found:
-    """A mixture of mixtures, with the constants that they derived as further parameters."""
+def _with_constants(family: Family, short: Family, values: Values, b: Weighting, fixed: Values) -> Found:
+    """The analysis of ``short``, in which constants that a construction derived are further parameters."""
     context, constants = PointContext({}), Values()
     for symbol, value in family.formula.definitions:
         constants[symbol] = settle(context, substitute(unmarked(value), values | constants))
     context.note("certified" if sp.Tuple(*constants.values()).has(Root) else "exact")
-    return _analysed(family.opened, values | constants, b, fixed, context.evidence)
+    return _analysed(short, values | constants, b, fixed, context.evidence)
+
+
+def _shortened(family: Family) -> Family | None:
+    """A family that is too long to write out, with names for constants: a mixture of mixtures, or roots as scales."""
+    definitions = family.formula.definitions
+    if len(definitions) > 2 and family.formula.opaque:
+        return family.opened
+    two_scales = getattr(family.origin, "method", None) == "suprema"
+    return family.folded if two_scales and any(value.has(Root) for _, value in definitions) else None
 
 
 def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], Found]]:
@@ -54,9 +63,12 @@ def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], 
     """
     whole = {symbol: value for symbol, value in values.items() if value.is_Integer}
     plain = {symbol: value for symbol, value in values.items() if not value.is_Rational or value.q <= _PLAIN}
-    nested = len(family.formula.definitions) > 2 and bool(family.formula.opaque)
-    first = partial(_with_constants if nested else _analysed, family, values, b, whole)
-    return [first] if plain == whole and not nested else [first, partial(_analysed, family, values, b, plain)]
+    short = _shortened(family)
+    first = partial(_with_constants, family, short) if short else partial(_analysed, family)
+    methods: list[Callable[[], Found]] = [partial(first, values, b, whole)]
+    return (
+        methods if plain == whole and not short else [*methods, partial(_analysed, family, values, b, plain)]
+    )
 
 
 def _is_settled(found: Found | None) -> bool:

@@ -166,7 +166,9 @@ def at_points(
         ]
         pairs += [(getattr(forms, name), verdict.floats[name]) for name in (*CHIS, "eta")]
         against_verdicts.append(np.max([abs(value_at(form, point) - value) for form, value in pairs]))
-        if verdict.dependence == "AD":
+        # Beside a very flat tangent, no level that floats can reach is high enough to judge by.
+        flat = any(side.order > 3 for contact in verdict.contacts for _, side in contact.sides)
+        if verdict.dependence == "AD" and not flat:
             levels = [chi_at_level(member, f_w, level) for level in (1e5, 1e7, 1e9)]
             if np.ptp(levels) < 3e-4:  # otherwise the limit is approached too slowly to judge
                 against_model.append(abs(levels[1] - value_at(forms.chi, point)))

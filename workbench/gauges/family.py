@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol
 import sympy as sp
 
 from workbench.gauges.formula import Formula, Halves, halves
-from workbench.symbolic.local.chart import chart
+from workbench.symbolic.local.chart import chart, slope_on
 from workbench.symbolic.local.pieces import compare, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative
@@ -88,6 +88,11 @@ class Family:
         body = formula.unfold(formula.core, formula.opaque) / formula.scale
         return replace(self, formula=Formula(body, scale=formula.scale), domains=self.open_domains)
 
+    @cached_property
+    def folded(self) -> "Family":
+        """The family with all its constants left as symbols, for an analysis that is given their values."""
+        return replace(self, formula=Formula(self.formula.body, scale=self.formula.scale))
+
     def _everywhere(self, test: Callable[[Context], bool]) -> bool:
         cases = attempt(_PROOF_SECONDS, lambda: explore(test, self.open_domains), [])
         return bool(cases) and all(case.result and case.context.evidence != "numeric" for case in cases)
@@ -150,7 +155,7 @@ def facts(*, normalised: bool = False, convex: bool = False, symmetric: bool = F
 def _convex(context: Context, k: sp.Expr) -> bool:
     before = -sp.oo
     for piece in split(context, k):
-        slope = derivative(piece.expr)
+        slope = slope_on(context, piece.expr, piece.lo, piece.hi)
         if before != -sp.oo and compare(context, limit(context, slope, piece.lo, 1), before) < 0:
             return False
         if -1 in chart(context, derivative(slope), piece.lo, piece.hi).signs:

@@ -58,6 +58,11 @@ def chart(context: Context, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, rising: boo
     return _Charter(context).chart(context.reduce(expr), lo, hi, 0, rising)
 
 
+def slope_on(context: Context, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """The derivative of a function that is analytic on (lo, hi), without the terms that cancel there."""
+    return plainest(derivative(expr), partial(_Charter(context).steady, lo, hi))
+
+
 def half_turns(context: Context, angle: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[Stretch]:
     """Stretches (a, b, n) that cover (lo, hi), on each of which a varying angle lies between n pi and (n + 1) pi."""
 

@@ -4,7 +4,7 @@ The derivative of x Phi(a) + y Phi(b), or of its like in incomplete beta functio
 They do so only once each is split over the factors of its argument, whose signs are known on an interval.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import sympy as sp
@@ -12,7 +12,8 @@ import sympy as sp
 from workbench.errors import Undecided
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.local.algebraic import gathered
-from workbench.symbolic.nodes import Q
+from workbench.symbolic.nodes import Bound, Q
+from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.normal import factored
 from workbench.symbolic.numbers.standard import Standardiser
 from workbench.symbolic.numbers.terms import parts
@@ -27,12 +28,19 @@ def _calls(expr: sp.Expr) -> int:
 def _atoms(expr: sp.Expr) -> int:
     """The number of exponentials and fractional powers that vary."""
     return sum(
-        (isinstance(part, sp.exp) or (part.is_Pow and not part.exp.is_Integer)) and part.has(Q) for part in parts(expr)
+        (isinstance(part, sp.exp) or (part.is_Pow and not part.exp.is_Integer)) and part.has(Q)
+        for part in parts(expr)
     )
 
 
 def _may_cancel(expr: sp.Expr) -> bool:
     return bool(_calls(expr)) or any(call.has(sp.log) and call.has(Q) for call in expr.atoms(sp.exp))
+
+
+def _constants(expr: sp.Basic) -> Iterator[sp.Basic]:
+    """The largest parts without q that hold an implicit number. Nothing is gained by taking them apart."""
+    if expr.has(Bound):
+        yield from (part for arg in expr.args for part in _constants(arg)) if expr.has(Q) else [expr]
 
 
 def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
@@ -42,10 +50,17 @@ def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
     """
     if not _may_cancel(expr):
         return expr
-    forms = [expr]
+    masks = {part: sp.Dummy("c") for part in _constants(expr)}
+    meanings = {mask: part for part, mask in masks.items()}
+    forms = [substitute(expr, masks)]
+
+    def masked_sign(part: sp.Expr) -> int:
+        return sign(substitute(part, meanings))
+
     for relate in (False, True):
         with suppress(Undecided):
             if not relate or _calls(forms[-1]) > 1:
-                standard = Standardiser(sign, relate)
-                forms.append(standard.restore(factored(standard(gathered(forms[-1], sign)))))
-    return min(forms, key=lambda form: (_calls(form), _atoms(form)))
+                standard = Standardiser(masked_sign, relate)
+                forms.append(standard.restore(factored(standard(gathered(forms[-1], masked_sign)))))
+    best = min(forms, key=lambda form: (_calls(form), _atoms(form)))
+    return expr if best is forms[0] else substitute(best, meanings)

@@ -69,7 +69,11 @@ class Standardiser:
             return self._raised(sp.E, u)
         if expr.func is sp.log:
             return sp.Add(*(n * self._log(base) for base, n in self._factors(u)))
-        if entry.standard is not None and self.relate and (key := (expr.func, *forms.values())) not in self._related:
+        if (
+            entry.standard is not None
+            and self.relate
+            and (key := (expr.func, *forms.values())) not in self._related
+        ):
             self._related.add(key)  # so that two calls cannot be written in terms of each other for ever
             given = {place: self.restore(form) for place, form in forms.items()}
             other = entry.standard(lambda value: self.sign(value) > 0, *given.values())
