@@ -60,6 +60,7 @@ def test_without_the_sample_a_low_set_is_refused(bare):
             bare.probability(**ask)
 
 
+@pytest.mark.filterwarnings("ignore:.* is far")
 @pytest.mark.parametrize("level", [5, 9, 40])
 def test_simulated_probabilities_agree_with_the_closed_form(model, level):
     estimate = model.probability(region=lambda x, y: np.minimum(x, y) > level, rng=level)
@@ -128,3 +129,32 @@ def test_a_set_that_no_observed_angle_meets_warns(model):
 def test_bad_requests(model, call, cause):
     with pytest.raises(wb.WorkbenchError, match=cause):
         call(model)
+
+
+@pytest.fixture(scope="module")
+def flows():
+    """A model of data that run from 100 to about 1,100, and end there."""
+    raw = 1100 - 1000 * np.exp(-0.3 * wb.study.scenario("logistic-0.4").sample(3000, 1))
+    return TailModel(wb.exceedances(wb.to_exponential(raw)), wb.catalog["logistic"].at(gamma=0.4), 2.0)
+
+
+@pytest.mark.filterwarnings("ignore:only 0 observed")
+@pytest.mark.parametrize(
+    ("ask", "cause"),
+    [
+        ({"x": (500, None), "y": (700, None)}, 'x > 500 is far outside.*units="original"'),
+        ({"x": (None, 500)}, "500 is far outside.*excludes nothing"),
+        ({"region": lambda x, y: x + y > 200, "rng": 0}, 'region is far beyond.*units="original"'),
+        ({"y": (5000, None), "units": "original"}, "y > 5000 is beyond the fitted end point"),
+        ({"x": (900, None), "y": (None, 7), "units": "original"}, "y <= 7 is below all the data"),
+    ],
+)
+def test_a_set_beyond_what_the_units_allow_draws_a_warning(flows, ask, cause):
+    with pytest.warns(wb.WorkbenchWarning, match=cause):
+        flows.probability(**ask)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_set_within_reach_draws_none(flows):
+    assert flows.probability(x=(14, 1e9), y=(14, None)) > 0
+    assert flows.probability(x=(1000, None), y=(0, 1e9), units="original") > 0

@@ -44,6 +44,15 @@ class Margin:
         """How many observations are exactly 0."""
         return int(self.counts[self.values == 0].sum())
 
+    def rank(self, x: np.ndarray, *, as_bound: bool = True) -> np.ndarray:
+        """How many observations are at or below each x, interpolated between them. See ``to_exponential``."""
+        top = np.cumsum(self.counts)
+        below = np.clip(np.searchsorted(self.values, x, side="right") - 1, 0, len(top) - 1)
+        rank = top[below] + np.interp(x, self.values, np.arange(len(top))) - below
+        if not as_bound:
+            rank -= np.where(self.values[below] == x, (self.counts[below] - 1) / 2, 0)
+        return np.where(x < self.values[0], 0, rank)
+
     def to_exponential(self, x: Any, *, as_bound: bool = False) -> Any:
         """Values in the data's units, on the exponential scale.
 
@@ -51,12 +60,7 @@ class Margin:
         instead, which is the level that X > x must pass.
         """
         flat = np.atleast_1d(np.asarray(x, dtype=float))
-        top = np.cumsum(self.counts)
-        below = np.clip(np.searchsorted(self.values, flat, side="right") - 1, 0, len(top) - 1)
-        rank = top[below] + np.interp(flat, self.values, np.arange(len(top))) - below
-        if not as_bound:
-            rank -= np.where(self.values[below] == flat, (self.counts[below] - 1) / 2, 0)
-        level = -np.log1p(-np.where(flat < self.values[0], 0, rank) / (self.rows + 1))
+        level = -np.log1p(-self.rank(flat, as_bound=as_bound) / (self.rows + 1))
         if self.tail:
             high = flat > self.tail.threshold
             level = np.minimum(level, -np.log(self.tail.rate))
@@ -158,7 +162,8 @@ class ExponentialTable(pd.DataFrame):
         return (html_fields(title, rows) if rows else "") + (super()._repr_html_() or "")
 
 
-def _fit_tail(name: str, column: np.ndarray, quantile: float) -> ParetoTail:
+def fit_tail(name: str, column: np.ndarray, quantile: float) -> ParetoTail:
+    """The Pareto tail of a column above its ``quantile``."""
     threshold = float(np.quantile(column, quantile))
     excess = column[column > threshold] - threshold
     where = f"column {name!r} has {len(excess)} values above its {quantile:g} quantile ({threshold:g})"
@@ -192,7 +197,7 @@ def _transform(name: str, column: np.ndarray, quantile: float | None, missing: i
             "the model assumes continuous margins, so treat angles near that axis with care"
         )
         warnings.warn(message, WorkbenchWarning, stacklevel=3)
-    tail = None if quantile is None else _fit_tail(name, column, quantile)
+    tail = None if quantile is None else fit_tail(name, column, quantile)
     margin = Margin(name, values, counts, tail, missing)
     return margin, margin.to_exponential(values)[position]
 

@@ -13,7 +13,8 @@ from workbench.data.margins import Margin
 from workbench.data.thresholds import Exceedances, exceeds, polar
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.models.angular import panels, quadrature
-from workbench.models.sets import Estimate, Rectangle, Region, draw_towards, interval, members
+from workbench.models.sets import FAR, Estimate, Rectangle, Region, draw_towards, members, rectangle
+from workbench.tables.advice import advice
 from workbench.tables.frames import require_count, require_level
 
 _TINY = 1e-280
@@ -123,11 +124,14 @@ class TailModel:
         margins = self._margins(units)
         if (region is None) == (x is None and y is None):
             raise DataError("give one set: a rectangle as x=(8, inf), y=(0, 7), or region=lambda x, y: ...")
-        if region is not None:
-            return self._simulated(region, margins, require_count("n", n, 100), np.random.default_rng(rng))
-        first, second = margins or (None, None)
-        box = Rectangle(*interval("x", x, first), *interval("y", y, second))
-        return self._relative(box) * self.exceedances.rate
+        if region is None:
+            return self._relative(rectangle(x, y, margins, _remedy())) * self.exceedances.rate
+        estimate = self._simulated(region, margins, require_count("n", n, 100), np.random.default_rng(rng))
+        if 0 < estimate < np.exp(-FAR):
+            step = "check its units" if margins else _remedy()
+            message = f"the region is far beyond the data, with the probability {estimate:.2g}; {step}"
+            warnings.warn(message, WorkbenchWarning, stacklevel=3)
+        return estimate
 
     def chi(self, u: Any) -> Any:
         """The model's chi_m(u) = P(Y > t | X > t) at t = -log(1 - u), equation (5.3)."""
@@ -224,6 +228,11 @@ class TailModel:
                 "widen the set, or give it as a rectangle"
             )
         warnings.warn(message, WorkbenchWarning, stacklevel=4)
+
+
+def _remedy() -> str:
+    step = advice('add units="original"', "choose them under Limits in")
+    return f"if the set is in the data's own units, {step}"
 
 
 def _in_units(x: np.ndarray, y: np.ndarray, margins: tuple[Margin, ...] | None) -> tuple[Any, Any]:

@@ -1,14 +1,16 @@
 """The sets whose probability a fit can give: rectangles, and regions described by a function."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.data.margins import Margin
-from workbench.errors import DataError
+from workbench.errors import DataError, WorkbenchWarning
 
 Region = Callable[[np.ndarray, np.ndarray], Any]
+FAR = 30.0  # on exponential margins: one row in 10^13 is beyond it
 _SPREADS = np.array([1.0, 4.0, 16.0, 64.0])
 
 
@@ -54,20 +56,57 @@ class Rectangle(NamedTuple):
         return np.append(np.nan_to_num(np.linspace(first, last, 201)), np.nan_to_num(corner))
 
 
-def interval(name: str, bounds: Any, margin: Margin | None) -> tuple[float, float]:
-    """A user's (low, high) on the exponential scale; ``margin`` is given if it is in original units."""
-    if bounds is None:
-        return 0.0, np.inf
+def limits(name: str, bounds: Any) -> tuple[float, float]:
+    """A user's (low, high) as floats, which are infinite where there is no bound."""
     try:
-        low, high = bounds
+        low, high = (None, None) if bounds is None else bounds
         low, high = float(-np.inf if low is None else low), float(np.inf if high is None else high)
     except (TypeError, ValueError):
         raise DataError(f"{name} must be a pair (low, high), such as (8, inf); got {bounds!r}") from None
     if not low < high:
         raise DataError(f"{name}={bounds!r} is not an interval; give (low, high) with low < high")
-    if margin:
-        low, high = margin.to_exponential([low, high], as_bound=True)
-    return max(float(low), 0.0), max(float(high), 0.0)
+    return low, high
+
+
+def _out_of_reach(
+    name: str, ends: tuple[float, float], levels: Any, margin: Margin | None, remedy: str
+) -> str:
+    """Why no data could speak for an interval, if that is so."""
+    (low, high), tail = ends, margin and margin.tail
+    if margin is None:
+        if low > FAR or high <= 0:
+            end = f"{name} > {low:g}" if low > FAR else f"{name} <= {high:g}"
+            return f"{end} is far outside standard exponential margins, which seldom leave (0, 15); {remedy}"
+        return ""
+    seen = f"{margin.name!r} was observed from {margin.values[0]:g} to {margin.values[-1]:g}; check the units"
+    if tail and levels[0] == np.inf:
+        end_point = tail.threshold - tail.scale / tail.shape
+        return f"{name} > {low:g} is beyond the fitted end point {end_point:.4g}, so it gets the probability 0: {seen}"
+    if levels[0] > FAR:
+        return f"{name} > {low:g} is far beyond the data, and its probability means little: {seen}"
+    if levels[1] == 0:
+        return f"{name} <= {high:g} is below all the data, so it gets the probability 0: {seen}"
+    return ""
+
+
+def rectangle(x: Any, y: Any, margins: tuple[Margin, ...] | None, remedy: str) -> Rectangle:
+    """A user's limits on the exponential scale; ``margins`` are given if they are in original units.
+
+    A set that the units put out of reach draws a warning, which on exponential margins ends with ``remedy``.
+    """
+    levels, notes = [], []
+    for name, bounds, margin in zip("xy", (x, y), margins or (None, None), strict=True):
+        ends = limits(name, bounds)
+        levels.append(margin.to_exponential(ends, as_bound=True) if margin else np.maximum(ends, 0))
+        notes.append(_out_of_reach(name, ends, levels[-1], margin, remedy))
+    box = Rectangle(*np.concatenate(levels).tolist())
+    if not margins and box.left == box.bottom == 0 and FAR < (top := min(box.right, box.top)) < np.inf:
+        notes.append(
+            f"the limit {top:g} is far outside standard exponential margins, so it excludes nothing; {remedy}"
+        )
+    if note := next(filter(None, notes), None):
+        warnings.warn(note, WorkbenchWarning, stacklevel=4)
+    return box
 
 
 def members(region: Region, x: np.ndarray, y: np.ndarray) -> np.ndarray:
