@@ -46,8 +46,8 @@ for name in ("gaussian", "rectangular"):
         f"Lemma 4, line 1408 ({name})",
         Minimiser("h(s)", "s", "0"),
         {"y": "[1, 1]", "x": UNIT},
-        assuming="gamma <= 1/gV(1, 1) and s <= x/gamma",
-        where={"gV(x, y)": f"{name}(x, y)"},
+        assuming="gamma <= 1/g_V(1, 1) and s <= x/gamma",
+        where={"g_V(x, y)": f"{name}(x, y)"},
         note="Instance: this gauge. It is at y = 1 ≥ x, which is enough by homogeneity and symmetry.",
     )
 
@@ -67,10 +67,10 @@ ledger.claim(
 )
 ledger.misprint(
     "Proof of Lemma 1, line 1450",
-    Statement("-diff(gV(x, y), x)/diff(gV(x, y), y) > 1 - 1/gamma", assuming="1/gV(1, 1) < gamma"),
-    Statement("diff(gV(x, y), x) + diff(gV(x, y), y) < 1/gamma", assuming="-t > 1 - 1/gamma"),
+    Statement("-diff(g_V(x, y), x)/diff(g_V(x, y), y) > 1 - 1/gamma", assuming="1/g_V(1, 1) < gamma"),
+    Statement("diff(g_V(x, y), x) + diff(g_V(x, y), y) < 1/gamma", assuming="-t > 1 - 1/gamma"),
     {"t": "(0, 1]"},
-    where={"gV(x, y)": "t*x + y"},
+    where={"g_V(x, y)": "t*x + y"},
     note="Instance: the upper half of max(x, y) + t min(x, y). Where the slope does exceed 1 − 1/γ, the proof "
     "goes on as printed.",
     erratum=results.NO_TANGENT,
@@ -80,10 +80,10 @@ ledger.misprint(
 )
 ledger.misprint(
     "Proof of Lemma 1, lines 1460-1462",
-    "-diff(gV(x, y), x)/diff(gV(x, y), y) > (1 - 1/gV(0, 1))/kappa",
-    "-diff(gV(x, y), x)/diff(gV(x, y), y) >= (1 - 1/gV(0, 1))/kappa",
+    "-diff(g_V(x, y), x)/diff(g_V(x, y), y) > (1 - 1/g_V(0, 1))/kappa",
+    "-diff(g_V(x, y), x)/diff(g_V(x, y), y) >= (1 - 1/g_V(0, 1))/kappa",
     {"theta": OPEN_UNIT},
-    where={"gV(x, y)": "(y - x)/theta", "kappa": "1 - theta"},
+    where={"g_V(x, y)": "(y - x)/theta", "kappa": "1 - theta"},
     note="Instance: the piece of the rectangular gauge at (0, 1).",
     erratum=slips.CHORD,
 )
@@ -149,7 +149,7 @@ ledger.misprint(
     "(y0*x - x0*y)/(y0*gamma - x0*gamma) + (y - x)/(x0 - y0) == line(x, y)",
     "(y0*x - x0*y)/(y0*gamma - x0*gamma) + (y - x)/(y0 - x0) == line(x, y)",
     assuming="x0 < y0 and x0 < gamma",
-    note="With gV(x0, y0) = 1. By convexity and symmetry, x0 ≤ 1/gV(1, 1) < γ.",
+    note="With g_V(x0, y0) = 1. By convexity and symmetry, x0 ≤ 1/g_V(1, 1) < γ.",
     erratum=slips.FACTOR,
 )
 ledger.claim(
@@ -157,7 +157,7 @@ ledger.claim(
     "s + a*(x - gamma*s) + b*(y - gamma*s) == line(x, y) and -a/b == slope",
     {"a": REAL, "b": POSITIVE},
     assuming="x0 < y0 and x0 < gamma and a*x0 + b*y0 == 1 and gamma*(a + b) == 1",
-    note="A convex gV is at least its tangent au + bv, so h(s) is at least line(x, y) for every s; by line 1540 "
+    note="A convex g_V is at least its tangent au + bv, so h(s) is at least line(x, y) for every s; by line 1540 "
     "it attains that value. This proves the second form for a general gauge.",
 )
 ledger.misprint(

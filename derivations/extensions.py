@@ -133,9 +133,9 @@ ours(
 )
 ours(
     "ExpInv beyond gamma = 1 is logistic",
-    "gX(x, y) == gamma*(x + y) + (1 - 2*gamma)*min(x, y)",
+    "g_X(x, y) == gamma*(x + y) + (1 - 2*gamma)*min(x, y)",
     {"gamma": "(1, oo)"},
-    where={"gX(x, y)": catalogue("ExpInv")},
+    where={"g_X(x, y)": catalogue("ExpInv")},
     note="The logistic parameter is 1/γ, and θ drops out.",
 )
 ours(

@@ -10,7 +10,7 @@ MODELS = {"ExpGa": "gaussian", "ExpInv": "inverted_logistic", "ExpRect": "rectan
 
 #: Proposition 3 for y >= x.
 PROPOSITION3 = {
-    "h(s)": "s + gV(x - gamma*s, y - gamma*s)",
+    "h(s)": "s + g_V(x - gamma*s, y - gamma*s)",
     "slope": "(gamma - y0)/(gamma - x0)",
     "line(x, y)": "(y - slope*x)/(gamma*(1 - slope))",
     "s_hat": "(x0*y - y0*x)/(gamma*(x0 - y0))",
@@ -25,15 +25,15 @@ GAUSSIAN = {
     "K": "4*rho^2*gamma^2 - c_hat",
 }
 UP_TO_ONE = DOMAINS | {"gamma": "(0, 1]"}
-TANGENT = "1/gV(1, 1) < gamma"
+TANGENT = "1/g_V(1, 1) < gamma"
 
 ledger = Ledger("Section 4.2: exponential mixtures", UP_TO_ONE, GAUGES | PROPOSITION3 | GAUSSIAN)
 
 
 def model(name: str) -> dict[str, object]:
-    """gV as printed, with the mixture gX and the tangent point that the workbench derives from it."""
+    """g_V as printed, with the mixture g_X and the tangent point that the workbench derives from it."""
     point = {axis: derived(name, "tangent_point", i) for i, axis in enumerate(("x0", "y0"))}
-    return {"gV(x, y)": f"{MODELS[name]}(x, y)", "gX(x, y)": catalogue(name), **point}
+    return {"g_V(x, y)": f"{MODELS[name]}(x, y)", "g_X(x, y)": catalogue(name), **point}
 
 
 ledger.claim(
@@ -41,12 +41,12 @@ ledger.claim(
     Minimiser("s + G*(1 - gamma*s)", "s", "Piecewise((0, gamma <= 1/G), (1/gamma, True))"),
     {"G": "[1, oo)"},
     assuming="s <= 1/gamma",
-    note="G is gV(x*, y*), so the minimum is G or 1/γ.",
+    note="G is g_V(x*, y*), so the minimum is G or 1/γ.",
 )
 for name in MODELS:
     ledger.claim(
         f"(4.5), lines 651-652 ({name})",
-        "eta == Piecewise((1/gV(1, 1), gamma <= 1/gV(1, 1)), (gamma, True))",
+        "eta == Piecewise((1/g_V(1, 1), gamma <= 1/g_V(1, 1)), (gamma, True))",
         where=model(name) | {"eta": derived(name, "eta")},
     )
     ledger.claim(
@@ -57,23 +57,28 @@ for name in MODELS:
     )
     ledger.claim(
         f"Proposition 3, line 690 ({name})",
-        "gX(z, 1) == gV(z, 1) and gX(1, z) == gV(1, z)",
-        assuming="gamma <= 1/gV(1, 1)",
+        "g_X(z, 1) == g_V(z, 1) and g_X(1, z) == g_V(1, z)",
+        assuming="gamma <= 1/g_V(1, 1)",
         where=model(name),
     )
 
 ledger.misprint(
     "Lemma 1, lines 677-682",
-    "gamma*(diff(gV(x, y), x) + diff(gV(x, y), y)) == 1",
+    "gamma*(diff(g_V(x, y), x) + diff(g_V(x, y), y)) == 1",
     Minimiser("h(s)", "s", "s_hat", assuming="x <= y and s <= x/gamma"),
     {"gamma": "(1/2, 1]"},
-    where={"gV(x, y)": "x + y", "x0": "0", "y0": "1"},
-    note="Instance: for gV = x + y, the tangent equation in its form (A.7); and the minimiser with (x0, y0) = "
+    where={"g_V(x, y)": "x + y", "x0": "0", "y0": "1"},
+    note="Instance: for g_V = x + y, the tangent equation in its form (A.7); and the minimiser with (x0, y0) = "
     "(0, 1).",
     erratum=results.NO_TANGENT,
 )
 
-RECTANGLE = {"gV(x, y)": "rectangular(x, y)", "gX(x, y)": catalogue("ExpRect"), "x0": "1 - theta", "y0": "1"}
+RECTANGLE = {
+    "g_V(x, y)": "rectangular(x, y)",
+    "g_X(x, y)": catalogue("ExpRect"),
+    "x0": "1 - theta",
+    "y0": "1",
+}
 ledger.claim(
     "Proposition 3, lines 695-696 (definition, ExpRect)",
     Minimiser("h(s)", "s", "Piecewise((0, x/(x + y) <= x0/(x0 + y0)), (s_hat, True))"),
@@ -87,12 +92,12 @@ for name in ("ExpGa", "ExpInv"):
         {"y": POSITIVE},
         assuming=f"{TANGENT} and y >= x and s <= x/gamma",
         where=model(name),
-        note="The appendix's claims prove this for a general gV; here the derived tangent point is tried.",
+        note="The appendix's claims prove this for a general g_V; here the derived tangent point is tried.",
         expect="numeric",
     )
     ledger.claim(
         f"Proposition 3, lines 703-704 (derived, {name})",
-        "gX(x, y) == Piecewise((gV(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
+        "g_X(x, y) == Piecewise((g_V(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
         {"y": POSITIVE},
         assuming=f"{TANGENT} and y >= x",
         where=model(name),
@@ -100,11 +105,11 @@ for name in ("ExpGa", "ExpInv"):
     )
 ledger.misprint(
     "Proposition 3, lines 695-704 and 1570-1579",
-    "gX(x, y) == Piecewise((gV(x, y), y/(x + y) >= y0/(x0 + y0)), (line(x, y), True))",
-    "gX(x, y) == Piecewise((gV(x, y), y/(x + y) <= x0/(x0 + y0)), (line(y, x), True))",
+    "g_X(x, y) == Piecewise((g_V(x, y), y/(x + y) >= y0/(x0 + y0)), (line(x, y), True))",
+    "g_X(x, y) == Piecewise((g_V(x, y), y/(x + y) <= x0/(x0 + y0)), (line(y, x), True))",
     assuming=f"{TANGENT} and y < x",
     where=RECTANGLE,
-    note="Instance: the gauge, for the rectangular gV.",
+    note="Instance: the gauge, for the rectangular g_V.",
     erratum=results.MIRROR,
 )
 ledger.misprint(
@@ -115,26 +120,26 @@ ledger.misprint(
     ),
     assuming=f"{TANGENT} and y < x and s <= y/gamma",
     where=RECTANGLE,
-    note="Instance: the minimiser, for the rectangular gV.",
+    note="Instance: the minimiser, for the rectangular g_V.",
     erratum=results.MIRROR,
 )
 ledger.claim(
     "Proposition 3, lines 703-704 (derived, ExpRect)",
-    "gX(x, y) == Piecewise((gV(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
+    "g_X(x, y) == Piecewise((g_V(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
     assuming=f"{TANGENT} and y >= x and y > 0",
     where=RECTANGLE,
 )
 ledger.claim(
     "Section 4.2.1, line 669 (ExpRect)",
-    "gX(x, y) == first(gamma*min(x, y), gamma*max(x, y))",
+    "g_X(x, y) == first(gamma*min(x, y), gamma*max(x, y))",
     {"gamma": "(1, oo)"},
-    where=RECTANGLE | {"first(x, y)": "Piecewise((gV(x, y), x <= x0*y), (line(x, y), True))"},
+    where=RECTANGLE | {"first(x, y)": "Piecewise((g_V(x, y), x <= x0*y), (line(x, y), True))"},
     note="Instance: for γ > 1 the first line of (4.4) applies to (γx, γy).",
 )
 ledger.misprint(
     "Section 4.2.1, line 711",
-    "1/gX(1, 1) < gamma",
-    "1/gV(1, 1) < gamma",
+    "1/g_X(1, 1) < gamma",
+    "1/g_V(1, 1) < gamma",
     assuming="1 - theta/2 < gamma",
     where=RECTANGLE,
     note="Instance: for the rectangular gauge, the printed range leaves out values that it should hold.",
@@ -180,7 +185,7 @@ ledger.claim(
     "(4.9), line 739 (corrected)",
     Minimiser("h(s)", "s", "max(0, root)"),
     assuming="(1 + rho)/2 < gamma and s <= min(x, y)/gamma",
-    where=ROOT | {"gV(x, y)": "gaussian(x, y)"},
+    where=ROOT | {"g_V(x, y)": "gaussian(x, y)"},
     note="Tried at points. It follows from Proposition 3, which is proved for a general gauge.",
     expect="numeric",
     ours=True,
@@ -199,8 +204,8 @@ ledger.claim("Section 4.2.1, line 741", "K <= 0 <= c_hat", assuming="(1 + rho)/2
 AT_ONE = {"gamma": "[1, 1]"}
 ledger.misprint(
     "Gaussian case, lines 746 and 1297",
-    "gX(1, q) == Piecewise((1, rho^2 <= q), (0, True))",
-    "(gX(1, q) == 1 and rho^2 <= q) or (gX(1, q) > 1 and q < rho^2)",
+    "g_X(1, q) == Piecewise((1, rho^2 <= q), (0, True))",
+    "(g_X(1, q) == 1 and rho^2 <= q) or (g_X(1, q) > 1 and q < rho^2)",
     AT_ONE | {"q": "[0, 1]"},
     where=model("ExpGa"),
     erratum=wording.INDICATOR,
@@ -214,8 +219,8 @@ ledger.misprint(
 )
 ledger.misprint(
     "Gaussian case, lines 747-748",
-    "gX(1, q) == 1 + (q - 1)/(1 - rho^2)",
-    "gX(1, q) == Piecewise((q, q <= 1/rho^2), (gaussian(1, q), True))",
+    "g_X(1, q) == 1 + (q - 1)/(1 - rho^2)",
+    "g_X(1, q) == Piecewise((q, q <= 1/rho^2), (gaussian(1, q), True))",
     AT_ONE | {"q": "[1, oo)", "rho": OPEN_UNIT},
     where=model("ExpGa"),
     erratum=results.AT_GAMMA_ONE,

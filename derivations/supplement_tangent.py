@@ -13,7 +13,7 @@ ledger = Ledger(
     | PROPOSITION3
     | GAUSSIAN
     | {
-        "gV(x, y)": "gaussian(x, y)",
+        "g_V(x, y)": "gaussian(x, y)",
         "l": "(x - gamma*s)*(y - gamma*s)",
         "A": "gamma^2*K",
         "B": "gamma*K*(x + y)",
@@ -81,7 +81,7 @@ for line, step in {
 ledger.claim(
     "Supplement C.1, line 1841", "sqrt(B^2 - 4*A*C) == gamma*sqrt(-K*c_hat)*abs(x - y)", assuming=BEYOND
 )
-ledger.claim("Supplement C.1, line 1842", "1/gV(1, 1) == (1 + rho)/2")
+ledger.claim("Supplement C.1, line 1842", "1/g_V(1, 1) == (1 + rho)/2")
 ledger.claim(
     "Supplement C.1, lines 1844-1846",
     "(K <= 0 and 2*rho*gamma <= abs(1 - rho^2 - 2*gamma)) or (K > 0 and 2*rho*gamma > abs(1 - rho^2 - 2*gamma))",

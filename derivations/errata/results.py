@@ -153,8 +153,8 @@ HALF_ANGLES = result(
     c_2^\star = \max_{w \in [0, 1/2]} \frac{1 - w}{g_X^\star(w, 1 - w)}$$""",
     corrected=r"Take both maxima over $w \in [0, 1]$.",
     note=r"""Half of the angles are enough if both gauges are symmetric, or both convex, so the mixtures of Section
-    4.1.1 are not affected. For other valid gauges they are not: the checks give a mixture with $c_1^\star = 9/10$,
-    for which the printed formula gives $1/2$.""",
+    4.1.1 are not affected. For other valid gauges they can fall short: the checks give a mixture with $c_1^\star =
+    9/10$, for which the printed formula gives $1/2$.""",
 )
 AVERAGES = result(
     "Three overall averages in Table 1",

@@ -30,10 +30,10 @@ def test_an_error_is_listed_once_and_results_come_first(ledgers):
     page = errata(report)
     assert headings(page) == [
         *("Wrong results", "1. Strict signs", "Slips in proofs", "2. (2)", "Wording", "3. A typo"),
-        *("The checks", "Checks of 1"),
+        *("The checks", "Checks of entry 1"),
     ]
     assert all(f"**({number}).**" in page for number in (1, 7, 8))
-    assert page.count("No computation checks") == 1
+    assert page.count("reading alone") == 1
     assert r"For \*A paper\* on $x^2$, version 3." in page
     summary = report.as_dict()["summary"]
     assert (summary["misprints"], summary["errata"]) == (3, {"result": 1, "slip": 1, "wording": 1})
@@ -41,6 +41,18 @@ def test_an_error_is_listed_once_and_results_come_first(ledgers):
 
 def test_a_formula_is_typeset_as_it_was_written(ledgers):
     assert r"As printed: $\frac{x}{x} + 1 = 3$" in errata(verify(ledgers, progress=False))
+
+
+def test_another_notation_is_typeset_as_it_was_read_and_words_stay_words():
+    def ab():
+        """a b"""
+        return 1
+
+    ledger = Ledger("Notes", {"a": "(0, 1]", "b": "(0, 1]"}, {"c": ab, "K": r"\frac{a}{2}"})
+    ledger.misprint("(1)", r"2K \le ab", "a*b <= c", assuming=r"a \geq \tfrac12")
+    page = errata(verify(ledger, progress=False))
+    assert r"$2\thinspace K \le a\thinspace b$" in page and r"$a \ge \frac{1}{2}$" in page
+    assert r"$K = \frac{a}{2}$" in page and "$c$ is a b" in page
 
 
 def test_a_part_of_the_ledgers_has_only_its_own_errata(ledgers):

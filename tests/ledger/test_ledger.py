@@ -57,6 +57,11 @@ def test_text_stays_text(ledger):
     assert "<b>p" not in ledger._repr_html_()
 
 
+def test_a_short_report_shows_its_claims_typeset(ledger):
+    html = verify(ledger, progress=False)._repr_html_()
+    assert r"\(\displaystyle f(x) \le \frac{1}{4}\)" in html and "<b>p. 5" not in html
+
+
 def test_bad_input(ledger):
     with pytest.raises(wb.WorkbenchError, match="proved, refuted"):
         ledger.claim("p. 6", "x > 0", expect="true")

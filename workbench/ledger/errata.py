@@ -37,7 +37,7 @@ def page(report: Report) -> list[Block]:
     if described := [(number, found) for number, found in numbered if found.erratum and found.entries]:
         blocks += [Block("part", [text("The checks")]), *paragraphs(_CHECKS)]
     for number, finding in described:
-        blocks.append(Block("entry", [text(f"Checks of {number}")]))
+        blocks.append(Block("entry", [text(f"Checks of entry {number}")]))
         for entries in _pairs(finding.entries):
             source, note = text(entries[0].claim.source).text.strip(), entries[0].claim.note
             blocks += [
@@ -56,8 +56,10 @@ def _entry(number: int, finding: Finding) -> list[Block]:
     else:
         title = spans(erratum.title)
         body = paragraphs(erratum.places, "Where.") + paragraphs(erratum.printed, "Printed.")
-        body += paragraphs(erratum.corrected, "Correction.") + paragraphs(erratum.note)
-        body += paragraphs("" if entries else "No computation checks this entry.")
+        body += paragraphs(erratum.corrected, "Correction.") + paragraphs(
+            erratum.note, "Note." if erratum.printed else ""
+        )
+        body += paragraphs("" if entries else "This entry rests on reading alone.")
     if not all(entry.as_expected for entry in entries):
         body = paragraphs("A check of this entry did not come out as expected.", "Not confirmed.") + body
     return [Block("entry", [text(f"{number}. "), *title]), *body]

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
+from typing import Any
 
 from workbench.errors import FormulaError
 from workbench.ledger.book import Claim
@@ -23,11 +25,20 @@ def _formula(formula: object) -> Span:
     """Mathematics, or text if it cannot be read or TeX could not hold it."""
     written = shown(formula)
     try:
-        latex = typeset(syntax_tree(written))
+        latex = typeset(syntax_tree(written), small=bool(re.fullmatch(r"-?\d+/\d+", written)))
     except FormulaError:
         return text(written)
     depths = accumulate(-1 if closing else 1 for closing in re.findall(r"\{|\\left|(\}|\\right)", latex))
     return Span("maths", latex) if max(depths, default=0) <= _DEEPEST else text(written)
+
+
+def _plain(written: Any, check: Check) -> Any:
+    """A formula, a list of them or a form, as the check read it, whatever notation it was written in."""
+    if isinstance(written, Form):
+        return replace(written, **{name: _plain(part, check) for name, part in vars(written).items()})
+    if isinstance(written, list | tuple):
+        return [_plain(part, check) for part in written]
+    return (check.read_as or {}).get(shown(written), written) if isinstance(written, str) else written
 
 
 def _listed(items: Iterable[list[Span]], between: str = ", ") -> list[Span]:
@@ -80,23 +91,27 @@ def evidence(checks: Sequence[tuple[Claim, Check]], glossary: Mapping[str, str])
     """An item for each check, and one for their abbreviations."""
     blocks, before = [], None
     for claim, check in checks:
-        line = [text(f"{_ROLES[claim.role]}: "), *_statement(claim.form)]
+        line = [text(f"{_ROLES[claim.role]}: "), *_statement(_plain(claim.form, check))]
         if check.domains and check.domains == before:
             line.append(text(", on the same domains"))
         elif check.domains:
             line += [text(", for "), *_listed([_range(*item)] for item in check.domains.items())]
         if check.assuming:
-            line += [text(", assuming "), _formula(check.assuming)]
+            given = [part for part in (claim.assuming, claim.form.assuming) if part is not None]
+            line += [text(", assuming "), _formula(_plain(given, check))]
         blocks.append(Block("item", [*line, text(". "), *_outcome(check)]))
         before = check.domains
     if glossary:
-        meanings = _listed((_meaning(*item) for item in glossary.items()), "; ")
+        meanings = _listed((_meaning(*item, checks) for item in glossary.items()), "; ")
         blocks.append(Block("item", [text("Here "), *meanings, text(".")]))
     return blocks
 
 
-def _meaning(head: str, body: str) -> list[Span]:
-    """A computed value is described in words."""
-    return (
-        [_equation(head, body)] if _formula(body).kind == "maths" else [_formula(head), text(f" is {body}")]
-    )
+def _meaning(head: str, body: str, checks: Sequence[tuple[Claim, Check]]) -> list[Span]:
+    """A computed value is described in words, by its docstring."""
+    for claim, check in checks:
+        bodies = (*claim.ledger.where.values(), *(claim.where or {}).values())
+        if any(callable(each) and body == " ".join(str(each.__doc__).split()) for each in bodies):
+            return [_formula(head), text(f" is {body}")]
+        body = _plain(body, check)
+    return [_equation(head, body)]

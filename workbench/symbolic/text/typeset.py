@@ -35,7 +35,7 @@ def _tight(node: Node, small: bool, loose: tuple[str, ...] = _LOOSE) -> str:
 def _factors(nodes: list[Node], small: bool) -> str:
     latex = ""
     for node in nodes:
-        factor = _tight(node, small)
+        factor = _tight(node, small) if latex or node.kind != "negate" else _latex(node, small)
         if node is not nodes[-1] and factor.startswith((r"\lim", r"\frac{\partial")):
             factor = _fenced(factor)
         is_number = re.match(r"(\\frac\{)?[0-9.]", factor)
@@ -46,7 +46,7 @@ def _factors(nodes: list[Node], small: bool) -> str:
 def _product(node: Node, small: bool) -> str:
     marked = list(zip(("*", *node.marks), node.args, strict=True))
     above, below = ([arg for mark, arg in marked if mark == sign] for sign in "*/")
-    if small:  # in an exponent
+    if small:
         divisors = (_tight(arg, small, (*_LOOSE, "product")) for arg in below)
         factors = [Node("tuple", 0, args=(arg,)) if arg.kind == "product" else arg for arg in above]
         return "/".join([_factors(factors, small), *divisors])
@@ -115,6 +115,6 @@ def _latex(node: Node, small: bool = False) -> str:
     return word.join(_tight(arg, small, ("and", "or")) for arg in node.args)
 
 
-def typeset(node: Node) -> str:
-    """The formula as LaTeX mathematics, for amsmath and MathJax."""
-    return _latex(node)
+def typeset(node: Node, small: bool = False) -> str:
+    """The formula as LaTeX mathematics, for amsmath and MathJax. A ``small`` one has slashes for fractions."""
+    return _latex(node, small)
