@@ -1,43 +1,36 @@
-"""Appendix A.1: Watson's lemma, and the proofs of Propositions 1 and 2."""
-
-import sympy as sp
+"""Appendix A.1.1 and A.1.2: Watson's lemma, and the proof of Proposition 1."""
 
 from workbench.ledger import Expansion, Ledger, Statement
 
-from .computed import integral
 from .errata import slips, wording
-from .notation import DOMAINS, GAUGES, POSITIVE, REAL
-from .section3_criteria import DENSITY, FREE
-
-x, q, t, v, u, m, b0, b1, nu, a_b, a_k, rho_k = sp.symbols(
-    "x q t v u m b0 b1 nu a_b a_k rho_k", positive=True
-)
+from .model import DENSITY, FREE, LOGISTIC, model
+from .notation import DOMAINS, GAUGES, POSITIVE
 
 ledger = Ledger(
-    "Appendix A.1: proofs of the criteria",
-    DOMAINS
-    | dict.fromkeys(("x", "t", "v", "m", "u", "b0", "b1", "a_k", "a_b", "epsilon", "beta", "nu"), POSITIVE)
-    | {"b_k": REAL, "rho_k": "(1, oo)"},
+    "Appendix A.1: proof of Proposition 1",
+    DOMAINS | dict.fromkeys(("x", "v", "m", "u", "b0", "b1", "epsilon"), POSITIVE) | {"eta": "(-1, oo)"},
     GAUGES,
 )
 
 ledger.claim(
     "Lemma 2, lines 1094 and 1104 (one term)",
-    "J == Gamma(eta + 1)*x^(-eta - 1)",
-    where={"J": integral(v ** (nu - 1) * sp.exp(-x * v), v, 0, sp.oo), "eta": "nu - 1"},
-    note="The lemma for a single power, from which it follows term by term.",
+    "integrate(v^eta*exp(-x*v), v, 0, oo) == Gamma(eta + 1)*x^(-eta - 1)",
+    note="Instance: a single power.",
 )
 ledger.claim(
     "Lemma 2, line 1094 (a finite range)",
-    Expansion("J", "b0*Gamma(1)/x + b1*Gamma(2)/x^2", "x", "oo", "3"),
-    where={"J": integral((b0 + b1 * v + v**2) * sp.exp(-x * v), v, 0, u)},
-    note="Checked for a quadratic c(v), with N = 1.",
+    Expansion(
+        "integrate((b0 + b1*v + v^2)*exp(-x*v), v, 0, u)", "b0*Gamma(1)/x + b1*Gamma(2)/x^2", "x", "oo", "3"
+    ),
+    note="Instance: a quadratic c(v), with N = 1.",
 )
 ledger.misprint(
     "Lemma 2, line 1091",
-    Expansion("v^eta", "0", "v", 0, "0"),
-    Statement("v^eta < exp(v)", assuming="v >= 1"),
+    Expansion("c(v)", "0", "v", 0, "0"),
+    Expansion("integrate(c(v)*exp(-x*v), v, 0, oo)", "b0*Gamma(eta + 1)*x^(-eta - 1)", "x", "oo", "eta + 2"),
     {"eta": "(-1, 0)"},
+    where={"c(v)": "v^eta*(b0 + b1*v)"},
+    note="Instance: this c is not bounded near 0, and the conclusion of the lemma holds for it.",
     erratum=wording.GROWTH,
 )
 
@@ -48,13 +41,26 @@ ledger.claim(
     where=DENSITY,
     note="For a general gauge, with g(x, xq) = xk.",
 )
+SURVIVAL = model(LOGISTIC) | {
+    "f(x, y)": "exp(-g(x, y))",
+    "joint(x)": "integrate(f(x, y), y, x, oo) + integrate(f(y, x), y, x, oo)",
+    "both(x)": "integrate(integrate(f(s, y), y, x, oo), s, x, oo)",
+    "one(x)": "integrate(integrate(f(s, y), y, 0, oo), s, x, oo)",
+}
+ledger.claim(
+    "Proof of Proposition 1, lines 1138-1147",
+    "diff(both(x), x) == -joint(x) and limit(both(x)/one(x), x, oo) == chi",
+    where=SURVIVAL,
+    note="Instance: the logistic gauge at γ = 1/2, with a constant b.",
+)
 ledger.misprint(
     "Proof of Proposition 1, line 1152",
-    Statement("-diff(SX, x) <= -diff(SY, x)", assuming="SX <= SY"),
-    Expansion(
-        "(tail(b0, 1) - diff(tail(b0, 1), x))/(tail(b1, 2) - diff(tail(b1, 2), x))", "b0/b1", "x", "oo", "1"
-    ),
-    where={"SX": "exp(-x)*(1 - sin(x)^2/2)", "SY": "exp(-x)", "tail(A, c)": "A*x^(lambda - 2)*(1 + c/x)"},
+    Statement("-diff(S_X, x) <= -diff(S_Y, x)", assuming="S_X <= S_Y"),
+    "limit(integrate(f(b0, 1, t), t, x, oo)/integrate(f(b1, 2, t), t, x, oo), x, oo) == "
+    "limit(f(b0, 1, x)/f(b1, 2, x), x, oo)",
+    where={"S_X": "exp(-x)*(1 - sin(x)^2/2)", "S_Y": "exp(-x)", "f(A, c, x)": "A*x^lambda*(1 + c/x)*exp(-x)"},
+    note="Instance: ordered survival functions whose densities are not ordered; and densities of the model's form, "
+    "whose ratio has the limit of the ratio of their tails.",
     erratum=wording.DENSITIES,
 )
 ledger.claim(
@@ -62,34 +68,61 @@ ledger.claim(
     "density(x, x*q)*diff(x*q, q) == x^(lambda - 1)*exp(-x*k)*b",
     FREE,
     where=DENSITY,
+    note="The integrand, for a general gauge.",
 )
 
-# The integrals I_i without their factor x^(lambda - 1) exp(-x), for a linear k and a linear b.
-LINEAR = "Checked for k and b that are linear in q."
+LINEAR = {"b(q)": "b0 + b1*q", "I(lo, hi)": "integrate(exp(-x*(k(q) - 1))*b(q), q, lo, hi)"}
+ANY_LINE = "Instance: k and b are linear. The factor x^(λ − 1) exp(−x) is left out."
+FALLING = LINEAR | {"k(q)": "1 + m*(1 - q)"}
 ledger.claim(
-    "Proof of Proposition 1, line 1229 (set A)",
-    Expansion("J", "-(b0 + b1)/(-m)/x", "x", "oo", "2"),
-    where={"J": integral(sp.exp(-x * m * (1 - q)) * (b0 + b1 * q), q, 0, 1)},
-    note=LINEAR,
+    "(A.2), lines 1210-1212",
+    "I(0, 1) == -integrate(b(1 - v/m)/(-m)*exp(-x*v), v, 0, k(0) - 1)",
+    where=FALLING,
+    note=ANY_LINE,
+)
+ledger.misprint(
+    "Proof of Proposition 1, line 1217",
+    Expansion("c(v)", "0", "v", 1, "0"),
+    Expansion("c(v)", "1/slope(1)", "v", 0, "1"),
+    {"v": "(0, 1)"},
+    where={"slope(q)": "diff(2 - q^2, q)", "c(v)": "1/slope(sqrt(1 - v))"},
+    note="Instance: k = 2 − q², and b = 1.",
+    erratum=slips.UNBOUNDED,
+)
+for place, integral, term, k in (
+    ("1229 (set A)", "I(0, 1)", "-b(1)/(-m)/x", FALLING["k(q)"]),
+    ("1234 (set B)", "I(0, u)", "b(0)/m/x", "1 + m*q"),
+    ("1269", "I(1, oo)", "b(1)/m/x", "1 + m*(q - 1)"),
+):
+    ledger.claim(
+        f"Proof of Proposition 1, line {place}",
+        Expansion(integral, term, "x", "oo", "2"),
+        where=LINEAR | {"k(q)": k},
+        note=ANY_LINE,
+    )
+ledger.claim(
+    "Proof of Proposition 1, lines 1240-1245 (set C)",
+    "limit(x*I(0, u), x, oo) == 0",
+    where=LINEAR | {"k(q)": "1 + m"},
+    note=ANY_LINE,
 )
 ledger.claim(
-    "Proof of Proposition 1, line 1234 (set B)",
-    Expansion("J", "b0/m/x", "x", "oo", "2"),
-    where={"J": integral(sp.exp(-x * m * q) * (b0 + b1 * q), q, 0, u)},
-    note=LINEAR,
-)
-ledger.claim(
-    "Proof of Proposition 1, line 1269",
-    Expansion("J", "(b0 + b1)/m/x", "x", "oo", "2"),
-    where={"J": integral(sp.exp(-x * m * t) * (b0 + b1 * (1 + t)), t, 0, sp.oo)},
-    note=LINEAR,
+    "Proof of Proposition 1, line 1245",
+    "limit(integrate(x*f(x, x*q), q, 0, 1)/(x^(lambda - 2)*exp(-x)), x, oo) == -b(1)/(1 - 1/gamma)",
+    where={
+        "radial(r, rate)": DENSITY["radial(r, rate)"],
+        "S": "1/20",
+        "f(x, y)": "radial(x + y, logistic(x, y)/(x + y))/(x + y)",
+        "b(q)": "(1 + q)^(-2)*logistic(1, q)^lambda/(Gamma(lambda)*S)",
+    },
+    note="Instance: (3.4) as printed, for the logistic gauge, a uniform angle and any shape.",
 )
 ledger.misprint(
     "Proof of Proposition 1, line 1265",
     "g(1, q) > q",
     "g(1, q) >= q",
     {"q": "(1, oo)"},
-    where={"g(x, y)": "min(2*max(x, y) - min(x, y), y + 4*abs(x - y/2))"},
+    where={"g(x, y)": f"min({LOGISTIC}, y + 4*abs(x - y/2))"},
     note="Instance: a pointy set for which k~ has a contact at 1/2.",
     erratum=wording.WEAK,
 )
@@ -99,61 +132,4 @@ ledger.claim(
     {"k": POSITIVE},
     assuming="k >= 1 + epsilon",
     note="k is k(1 + ε), for a general gauge.",
-)
-
-ledger.misprint(
-    "Proof of Proposition 2, line 1317",
-    Expansion("J", "1", "x", "oo", "1"),
-    Expansion("J", "1/2", "x", "oo", "1"),
-    where={
-        "J": "below + above",
-        "below": integral(sp.exp(-x * (1 - 2 * q)), q, 0, sp.S.Half),
-        "above": integral(sp.S.One, q, sp.S.Half, 1),
-    },
-    erratum=slips.WRONG_SET,
-)
-
-# Case 2, with t the distance from the contact and k - 1 = v(t). A power v^a is of order t^(a rho_k).
-TANGENT = {"v": "a_k*t^rho_k + b_k*t^(rho_k + epsilon)"}
-INVERSE = (
-    "rho_k^(-1)*a_k^(-1/rho_k)*v^(1/rho_k - 1)*(1 - b_k*(epsilon + 1)/(a_k*rho_k)*(v/a_k)^(epsilon/rho_k))"
-)
-ledger.claim(
-    "Proof of Proposition 2, line 1336",
-    Expansion("1/(-diff(v, t))", f"-{INVERSE}", "t", 0, "1 - rho_k + 2*epsilon"),
-    where=TANGENT,
-    note="For a k that is exactly the two terms of Assumption 1.",
-)
-ledger.misprint(
-    "Proof of Proposition 2, line 1339",
-    Expansion("(b0 + b1*t)/(-diff(v, t))", f"-b0*{INVERSE}", "t", 0, "1 - rho_k + 2*epsilon"),
-    Expansion("(b0 + b1*t)/(-diff(v, t))", f"-b0*{INVERSE}", "t", 0, "1 - rho_k + min(2*epsilon, 1)"),
-    where=TANGENT,
-    erratum=slips.TANGENT_REMAINDER,
-)
-
-# Case 3, with nu = rho_b + 1.
-POLE = {"rho_b": "nu - 1", "eta": "(rho_b + 1)/rho_k - 1", "a_0": "a_b*a_k^(-(rho_b + 1)/rho_k)*rho_k^(-1)"}
-POLE_DOMAINS = {"nu": "(0, 1)", "rho_k": "[1, oo)"}
-ledger.claim(
-    "Proof of Proposition 2, line 1362",
-    Expansion(
-        "a_b*t^rho_b/diff(v, t)",
-        "a_0*v^eta*(1 - b_k*(rho_b + epsilon + 1)/(a_k*rho_k)*(v/a_k)^(epsilon/rho_k))",
-        "t",
-        0,
-        "eta*rho_k + 2*epsilon",
-    ),
-    POLE_DOMAINS,
-    where=TANGENT | POLE,
-    note="For a b that is exactly a power.",
-)
-ledger.claim("Proof of Proposition 2, line 1364", "-1 < eta < 0", POLE_DOMAINS, where=POLE)
-ledger.misprint(
-    "Proof of Proposition 2, line 1366",
-    "x^(lambda - 1)*J == -x^(lambda - eta - 2)*a_0*Gamma(eta + 1)",
-    "x^(lambda - 1)*J == x^(lambda - eta - 2)*a_0*Gamma(eta + 1)",
-    POLE_DOMAINS,
-    where=POLE | {"J": integral(a_b * t ** (nu - 1) * sp.exp(-x * a_k * t**rho_k), t, 0, sp.oo)},
-    erratum=slips.POLE_SIGN,
 )

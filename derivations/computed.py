@@ -55,9 +55,3 @@ def classified(formula: str, result: str, density: str | None = None, **values: 
         return getattr(wb.classify(gauge(formula).at(**values), angular_density=density), result)
 
     return described(f"{result} of {formula}, from wb.classify", value)
-
-
-def integral(integrand: sp.Expr, variable: sp.Symbol, lo: Any, hi: Any) -> Promise:
-    """A definite integral, by SymPy."""
-    text = f"the integral of {integrand} over {variable} from {lo} to {hi}".replace("**", "^")
-    return described(text, lambda: sp.integrate(integrand, (variable, lo, hi)))

@@ -3,17 +3,16 @@
 from functools import partial
 
 import numpy as np
-import sympy as sp
 
 from workbench.ledger import Ledger
 
-from .computed import catalogue, classified, derived, described, integral
+from .computed import catalogue, classified, derived, described
+from .errata import results
+from .model import LOGISTIC
 from .notation import DOMAINS, GAUGES, ODDS, OPEN_UNIT, POSITIVE
 from .quadrature import chi_at
-from .section3_criteria import BRACKETS, EXAMPLE5, SLOPES
+from .section3_propositions import BRACKETS, EXAMPLE5, SLOPES
 from .section4_additive import RISING
-
-x, t, a, c, n, r = sp.symbols("x t a c n r", positive=True)
 
 ledger = Ledger(
     "Extensions (ours)",
@@ -24,16 +23,20 @@ ours = partial(ledger.claim, ours=True)
 
 ours(
     "One side of a contact",
-    "J == c*Gamma(n/r)/(r*(a*x)^(n/r))",
+    "integrate(c*t^(n - 1)*exp(-x*a*t^r), t, 0, oo) == c*Gamma(n/r)/(r*(a*x)^(n/r))",
     {"x": POSITIVE},
-    where={"J": integral(c * t ** (n - 1) * sp.exp(-x * a * t**r), t, 0, sp.oo)},
     note="For k − 1 = a t^r and b = c t^(n − 1).",
 )
 
 #: Cases that the propositions leave open: the gauge, the angular density in text and in NumPy, and chi.
-LOGISTIC = "2*(x + y) - 3*min(x, y)"
 DIP = "3*(2*w - 1)^2", lambda w: 3 * (2 * w - 1) ** 2
 UNIFORM = None, np.ones_like
+#: The values that the errata quote.
+QUOTED = {
+    "a tangent where the density vanishes": results.NOT_NECESSARY,
+    "a density that vanishes at 1/2": results.POSITIVE_TIP,
+    "a density that vanishes at 1/2, with other contacts": results.POSITIVE_TIP,
+}
 for case, formula, (density, weights), chi, tolerance in (
     ("a segment on one side only", "max(x, 2*y - x)", UNIFORM, "0", "0.01"),
     ("a tangent on one side only", f"min({LOGISTIC}, x + 4*y^2/(x + y))", UNIFORM, "0", "0.05"),
@@ -64,6 +67,7 @@ for case, formula, (density, weights), chi, tolerance in (
         where={"chi_u": chi_at(formula, weights)},
         note=note,
         expect="numeric",
+        erratum=QUOTED.get(case),
     )
 ours(
     "Chi for a tangent where the density vanishes (extrapolated)",
@@ -130,6 +134,7 @@ ours(
     "abs(share - 0.41) <= 0.005",
     where={"share": described("the volume of K >= 1, by quadrature", _missing_share)},
     expect="numeric",
+    erratum=results.MISSING_KAPPA,
 )
 ours(
     "ExpInv beyond gamma = 1 is logistic",

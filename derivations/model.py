@@ -1,20 +1,33 @@
-"""The truncated gamma model of (3.4), and the limits of lines 1138-1156, for a gauge ``g`` and a density ``f_W``.
+"""The truncated gamma model, and the integrals and limits by which the paper finds its chi."""
 
-The threshold is a gamma quantile, so the survival function at it is a constant, which cancels and is left out. So
-is the constant that makes ``f_W`` a density.
-"""
+from .notation import POSITIVE
 
-from .notation import GAUGES
-
-MODEL = GAUGES | {
-    "radial(r, rate)": "rate^lambda*r^(lambda - 1)*exp(-r*rate)/Gamma(lambda)",
-    "f(x, y)": "radial(x + y, g(x, y)/(x + y))*f_W(x/(x + y))/(x + y)",
-    "f_W(w)": "1",
-    "k(q)": "g(1, q)",
-    "b(q)": "(1 + q)^(-2)*k(q)^lambda*f_W(1/(1 + q))/Gamma(lambda)",
-    "b_tilde(q)": "(1 + q)^(-2)*g(q, 1)^lambda*f_W(q/(1 + q))/Gamma(lambda)",
-    "I(x, lo, hi)": "integrate(x*f(x, x*q), q, lo, hi)",
-    "I_tilde(x, lo, hi)": "integrate(x*f(x*q, x), q, lo, hi)",
-    "chi_X": "limit((I(x, 1, oo) + I_tilde(x, 1, oo))/I(x, 0, oo), x, oo)",
-    "chi_Y": "limit((I(x, 1, oo) + I_tilde(x, 1, oo))/I_tilde(x, 0, oo), x, oo)",
+#: (3.4) at a point, for a general gauge: k = g(1, q), f_W and the gamma survival function S take any values.
+DENSITY = {
+    "radial(r, rate)": "rate^lambda*r^(lambda - 1)*exp(-r*rate)/(Gamma(lambda)*S)",
+    "density(x, y)": "radial(x + y, k*x/(x + y))*f_W/(x + y)",
+    "b": "(1 + q)^(-2)*k^lambda*f_W/(Gamma(lambda)*S)",
 }
+FREE = {"x": POSITIVE, "q": POSITIVE, "k": "[1, oo)", "f_W": POSITIVE, "S": "(0, 1]"}
+
+LOGISTIC = "2*max(x, y) - min(x, y)"
+
+
+def model(gauge: str, factor: str = "1") -> dict[str, str]:
+    """The integrals (A.1) of the density h exp(-g), and the limits (A.4) of their ratios.
+
+    By (3.5) every density of the model has this form, where the ``factor`` h is homogeneous of order lambda - 2 and
+    h(1, q) = b(q). With a gamma quantile for the threshold, the angular density is proportional to h/g^lambda. The
+    common power of x is left out. The paper's bounds are the lesser and the greater of ``chi_X`` and ``chi_Y``, and
+    for a symmetric model both are ``chi``.
+    """
+    return {
+        "g(x, y)": gauge,
+        "h(x, y)": factor,
+        "b(q)": "h(1, q)",
+        "I(lo, hi)": "integrate(b(q)*exp(-x*g(1, q)), q, lo, hi)",
+        "I_tilde(lo, hi)": "integrate(h(q, 1)*exp(-x*g(q, 1)), q, lo, hi)",
+        "chi_X": "limit((I(1, oo) + I_tilde(1, oo))/I(0, oo), x, oo)",
+        "chi_Y": "limit((I(1, oo) + I_tilde(1, oo))/I_tilde(0, oo), x, oo)",
+        "chi": "limit(2*I(1, oo)/I(0, oo), x, oo)",
+    }

@@ -1,10 +1,8 @@
 """Section 5: the max-min gauge, the scenarios, and the arithmetic of Table 1."""
 
-from scipy.integrate import quad
-
 from workbench.ledger import Ledger
 
-from .computed import Promise, catalogue, classified, derived, described
+from .computed import catalogue, classified, derived
 from .errata import results, wording
 from .notation import DOMAINS, GAUGES, OPEN_UNIT, POSITIVE
 
@@ -12,10 +10,9 @@ ledger = Ledger("Section 5: simulation study", DOMAINS, GAUGES)
 
 ledger.claim(
     "Likelihood, line 810",
-    "-diff(S(r)/S(r0), r) == g^2/Gamma(2)*r^(2 - 1)*exp(-r*g)/S(r0)",
-    dict.fromkeys(("r", "r0", "g"), POSITIVE),
-    where={"S(r)": "(1 + r*g)*exp(-r*g)"},
-    note="Each factor is the density of a gamma variable above r0. Checked for λ = 2.",
+    "integrate(g^lambda/Gamma(lambda)*r^(lambda - 1)*exp(-r*g)/(1 - pgamma(r0*g, lambda)), r, r0, oo) == 1",
+    dict.fromkeys(("r0", "g"), POSITIVE),
+    note="Each factor is a density above the threshold r0.",
 )
 
 FIRST_LINE = {"first(x, y)": "max(x, y)/theta + (1 - 1/theta)*min(x, y)"}
@@ -47,15 +44,11 @@ ledger.claim(
 )
 
 
-def dirichlet_chi(alpha: float) -> Promise:
-    """Twice the mean of min(w, 1 - w) under the model's angular law, which is Beta(alpha, alpha)."""
-
-    def half(power: float) -> float:
-        return quad(lambda w: (1 - w) ** (alpha - 1), 0, 0.5, weight="alg", wvar=(power, 0), epsabs=0)[0]
-
-    return described("chi of the Dirichlet model, by quadrature", lambda: 2 * half(alpha) / half(alpha - 1))
-
-
+#: The Dirichlet model's chi is twice the mean of min(w, 1 - w) under its angular law, which is Beta(alpha, alpha).
+DIRICHLET = {
+    "half(a)": "integrate(w^a*(1 - w)^(alpha - 1), w, 0, 1/2)",
+    "chi": "2*half(alpha)/half(alpha - 1)",
+}
 for line, gamma, alpha, chi in ((870, 0.2, 14, "0.85"), (871, 0.4, 2.85, "0.68"), (872, 0.8, 0.285, "0.26")):
     ledger.claim(
         f"Scenarios, line {line} (logistic)",
@@ -65,8 +58,7 @@ for line, gamma, alpha, chi in ((870, 0.2, 14, "0.85"), (871, 0.4, 2.85, "0.68")
     ledger.claim(
         f"Scenarios, line {line} (Dirichlet)",
         f"abs(chi - {chi}) <= 0.005",
-        where={"chi": dirichlet_chi(alpha)},
-        expect="numeric",
+        where=DIRICHLET | {"alpha": alpha},
     )
 for line, theta, rho, eta in ((873, 0.2, 0.74, "0.87"), (874, 0.8, 0.14, "0.57")):
     for name, values in (("inverted_logistic", {"theta": theta}), ("gaussian", {"rho": rho})):
