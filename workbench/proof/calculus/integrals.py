@@ -93,6 +93,8 @@ def integrated(body: sp.Expr, x: sp.Symbol, lo: sp.Expr, hi: sp.Expr, over: Over
         if f in INFINITE:
             places.append(f"for {x.name} between {to_text(a)} and {to_text(b)}")
             return f
+        if f == 0:
+            return f
         parts = _Piece(f, x, (a, b), inside, over).parts()
         places.extend(
             f"at {x.name} = {to_text(e)}" for e, p in zip((a, b), parts, strict=True) if p in _ENDLESS
