@@ -120,7 +120,7 @@ ledger.misprint(
     "y/(x + y) >= y0/(x0 + y0)",
     "y/(x + y) <= x0/(x0 + y0)",
     assuming="x0 < y0 and y < x and y/x <= x0/y0",
-    note="The condition that y/x ≤ x0/y0, the mirror image of x/y ≤ x0/y0, implies.",
+    note="What follows from y/x ≤ x0/y0, the mirror image of x/y ≤ x0/y0.",
     erratum=results.MIRROR,
 )
 ledger.misprint(

@@ -74,6 +74,7 @@ for model in FIRST:
         "(1 - w)/g(w, 1 - w) == 1/g(w/(1 - w), 1)",
         {"w": "[0, 1/2]"},
         where=mixture(model),
+        note="Instance: one mixture.",
     )
 
 for model, (first_line, cases) in KAPPAS.items():

@@ -26,6 +26,7 @@ GAUSSIAN = {
 }
 UP_TO_ONE = DOMAINS | {"gamma": "(0, 1]"}
 TANGENT = "1/g_V(1, 1) < gamma"
+ONE = "Instance: one family for g_V."
 
 ledger = Ledger("Section 4.2: exponential mixtures", UP_TO_ONE, GAUGES | PROPOSITION3 | GAUSSIAN)
 
@@ -48,18 +49,21 @@ for name in MODELS:
         f"(4.5), lines 651-652 ({name})",
         "eta == Piecewise((1/g_V(1, 1), gamma <= 1/g_V(1, 1)), (gamma, True))",
         where=model(name) | {"eta": derived(name, "eta")},
+        note=ONE,
     )
     ledger.claim(
         f"Section 4.2, line 630 ({name})",
         "dependent == Piecewise((1, gamma > 1), (0, True))",
         {"gamma": POSITIVE},
         where={"dependent": derived(name, "ad_condition")},
+        note=ONE,
     )
     ledger.claim(
         f"Proposition 3, line 690 ({name})",
         "g_X(z, 1) == g_V(z, 1) and g_X(1, z) == g_V(1, z)",
         assuming="gamma <= 1/g_V(1, 1)",
         where=model(name),
+        note=ONE,
     )
 
 ledger.misprint(
@@ -84,6 +88,7 @@ ledger.claim(
     Minimiser("h(s)", "s", "Piecewise((0, x/(x + y) <= x0/(x0 + y0)), (s_hat, True))"),
     assuming=f"{TANGENT} and y >= x and y > 0 and s <= x/gamma",
     where=RECTANGLE,
+    note=ONE,
 )
 for name in ("ExpGa", "ExpInv"):
     ledger.claim(
@@ -92,7 +97,7 @@ for name in ("ExpGa", "ExpInv"):
         {"y": POSITIVE},
         assuming=f"{TANGENT} and y >= x and s <= x/gamma",
         where=model(name),
-        note="The appendix's claims prove this for a general g_V; here the derived tangent point is tried.",
+        note="Instance: the derived tangent point is tried. The appendix's claims prove this for a general g_V.",
         expect="numeric",
     )
     ledger.claim(
@@ -102,6 +107,7 @@ for name in ("ExpGa", "ExpInv"):
         assuming=f"{TANGENT} and y >= x",
         where=model(name),
         expect="numeric",
+        note=ONE,
     )
 ledger.misprint(
     "Proposition 3, lines 695-704 and 1570-1579",
@@ -128,6 +134,7 @@ ledger.claim(
     "g_X(x, y) == Piecewise((g_V(x, y), x/(x + y) <= x0/(x0 + y0)), (line(x, y), True))",
     assuming=f"{TANGENT} and y >= x and y > 0",
     where=RECTANGLE,
+    note=ONE,
 )
 ledger.claim(
     "Section 4.2.1, line 669 (ExpRect)",
@@ -182,11 +189,11 @@ ledger.misprint(
     erratum=results.RANGE,
 )
 ledger.claim(
-    "(4.9), line 739 (corrected)",
+    "(4.9), line 739 (the minimiser)",
     Minimiser("h(s)", "s", "max(0, root)"),
     assuming="(1 + rho)/2 < gamma and s <= min(x, y)/gamma",
     where=ROOT | {"g_V(x, y)": "gaussian(x, y)"},
-    note="Tried at points. It follows from Proposition 3, which is proved for a general gauge.",
+    note="Tried at points. It is the form that Proposition 3 gives.",
     expect="numeric",
     ours=True,
     erratum=results.RANGE,

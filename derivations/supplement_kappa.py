@@ -27,7 +27,9 @@ for line, profile, model in ((1604, "k_ga", "GaLog"), (1668, "k_inv", "InvLog"),
 
 for profile in ("k_ga", "k_inv"):
     ledger.claim(
-        f"Supplement B, line 1594 ({profile})", f"diff({profile}(z), z, z) >= 0", note="It is convex."
+        f"Supplement B, line 1594 ({profile})",
+        f"diff({profile}(z), z, z) >= 0",
+        note="Instance: this profile is convex.",
     )
 
 ledger.claim(
