@@ -17,7 +17,7 @@ from workbench.data.thresholds import Exceedances, exceedances
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.baselines import fit_copula
-from workbench.inference.compare import compare
+from workbench.inference.compare import Comparison, compare
 from workbench.models import diagonal
 
 _MOST_CONFIDENT = 0.99  # every line extrapolates, so no sample justifies more
@@ -41,6 +41,10 @@ class Recommendation:
         Below 1 when extreme rows come in clusters. The mean score is multiplied by its square root.
     count : int
         The number of exceedances.
+    cautions : tuple of str
+        Why the confidence is lowered or withheld, a sentence each.
+    withheld : bool
+        Whether the data allow no confidence to be stated. ``confidence`` is then 0.5.
 
     Examples
     --------
@@ -54,6 +58,8 @@ class Recommendation:
     scores: dict[str, float]
     extremal_index: float
     count: int
+    cautions: tuple[str, ...] = ()
+    withheld: bool = False
 
     @property
     def _score(self) -> float:
@@ -67,7 +73,7 @@ class Recommendation:
     @property
     def confidence(self) -> float:
         """The probability that the class is right, from 0.5 to 0.99."""
-        return min(float(special.ndtr(abs(self._score))), _MOST_CONFIDENT)
+        return 0.5 if self.withheld else min(float(special.ndtr(abs(self._score))), _MOST_CONFIDENT)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
@@ -100,10 +106,10 @@ def _score_of_odds(log_odds: float) -> float:
     return float(-np.sign(log_odds) * special.ndtri_exp(special.log_expit(-abs(log_odds))))
 
 
-def _gauge_score(above: Exceedances) -> float:
+def _gauge_score(comparison: Comparison) -> float:
     """The odds are those of the Akaike weights of each family's best AD fit and best AI fit."""
     support: dict[str, list[float]] = {"AD": [], "AI": []}
-    for fit in compare(above).fits[:_LEADING_GAUGES]:
+    for fit in comparison.fits[:_LEADING_GAUGES]:
         both = fit.separation
         if both.ad_nll is not None and both.ai_nll is not None:
             support["AD"].append(-both.ad_nll - fit.estimated)
@@ -129,7 +135,7 @@ def _warn_of_ties(above: Exceedances) -> None:
                 f"{counts.max():,} of the {len(above):,} largest values of column {name!r} are equal; "
                 "the verdict assumes a continuous tail, so do not rely on it if they are capped or rounded"
             )
-            warnings.warn(message, WorkbenchWarning, stacklevel=3)
+            warnings.warn(message, WorkbenchWarning, stacklevel=4)
 
 
 def recommend(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:
@@ -159,6 +165,13 @@ def recommend(data: Any, *, tau: float | None = None, independent: bool = False)
     >>> verdict.dependence, verdict.confidence > 0.8
     ('AD', True)
     """
+    return weigh(data, tau=tau, independent=independent)
+
+
+def weigh(
+    data: Any, comparison: Comparison | None = None, *, tau: float | None = None, independent: bool = False
+) -> Recommendation:
+    """``recommend``, for a caller that has already fitted gauges to these data."""
     if isinstance(data, Exceedances):
         if data.sample is None:
             raise DataError(
@@ -173,7 +186,7 @@ def recommend(data: Any, *, tau: float | None = None, independent: bool = False)
     ranks = np.round(-np.expm1(-above.sample) * (total + 1), 1)
     copulas = _copula_score(above)  # first, since it refuses too small a sample
     scores = {
-        "gauges": _gauge_score(above),
+        "gauges": _gauge_score(comparison or compare(above)),
         "copulas": copulas,
         "diagonal": _score_of_odds(diagonal.log_odds(ranks, min(2 * len(above), total // 2))),
     }
