@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.data.thresholds import Exceedances, exceedances
 from workbench.display import html_fields, text_fields
-from workbench.distributions.scenarios import Scenario
+from workbench.distributions.families import Scenario
 from workbench.errors import DataError, WorkbenchError
 from workbench.models.censored import COPULAS, Censored, best_in_each_class
 from workbench.tables.frames import require_level

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from workbench.distributions import ev, scenarios
+from workbench.distributions import ev, families
 from workbench.distributions.quadrature import Array
 from workbench.models import huser_wadsworth
 
@@ -40,7 +40,7 @@ class Copula:
 
     names: tuple[str, str]
     nll: Callable[[Censored, float, float], float]
-    distribution: Callable[[str, float, float], scenarios.Scenario]
+    distribution: Callable[[str, float, float], families.Scenario]
     grid: tuple[float, ...]  # of the first parameter, from its lower to its upper bound
     boundary: float  # AD above it; a point of the grid
     second: Callable[[float], float]  # from the free scale
@@ -68,8 +68,8 @@ def _ev_nll(data: Censored, xi: float, a: float) -> float:
     return float(-terms.sum() - data.below * np.log1p(-above))
 
 
-def _hw_distribution(name: str, delta: float, rho: float) -> scenarios.Scenario:
-    return scenarios.additive_model(name, delta / (1 - delta), scenarios.gaussian(name, rho))
+def _hw_distribution(name: str, delta: float, rho: float) -> families.Scenario:
+    return families.additive_model(name, delta / (1 - delta), families.gaussian(name, rho))
 
 
 def _hw(partly: bool) -> Copula:
@@ -83,7 +83,7 @@ _EV_GRID = (-0.95, -0.5, 0.0, 0.4, 1.0, 3.0)
 COPULAS = {
     "HW-Cmax": _hw(partly=False),
     "HW-Cpar": _hw(partly=True),
-    "EV": Copula(("xi", "alpha"), _ev_nll, scenarios.ev_model, _EV_GRID, 0.0, np.exp, (-2.99, 6.9)),
+    "EV": Copula(("xi", "alpha"), _ev_nll, families.ev_model, _EV_GRID, 0.0, np.exp, (-2.99, 6.9)),
 }
 
 

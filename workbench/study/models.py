@@ -9,7 +9,7 @@ from math import inf
 from typing import Any
 
 from workbench.data.thresholds import Exceedances
-from workbench.distributions.scenarios import CHI_LEVEL, CORNER
+from workbench.distributions.families import CHI_LEVEL, CORNER
 from workbench.errors import WorkbenchError
 from workbench.gauges.catalogue import PAPER_MODELS, catalog
 from workbench.gauges.gauge import Gauge

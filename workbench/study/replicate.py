@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.data.thresholds import exceedances
-from workbench.distributions.scenarios import Scenario
+from workbench.distributions.families import Scenario
 from workbench.study.models import Cells, Model
 from workbench.study.rows import Row, as_row
 
