@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from workbench.symbolic.functions.table import SPELLINGS
@@ -44,6 +45,7 @@ class Scope:
         return ways + [tuple(f"{way[0]}{i + 1}" for i in range(count)) for way in ways if count > 1]
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """What all spellings of a name share: theta_1, theta1 and θ₁ are one."""
     spelled = "".join(GREEK.get(letter, letter) for letter in name if letter != "_")
