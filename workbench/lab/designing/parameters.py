@@ -108,8 +108,9 @@ class Parameters:
     def show(self, slots: Sequence[Slot], names: Sequence[str]) -> None:
         while len(self.rows) < len(slots):
             self.rows.append(_Row(self._events, self._record))
-        self.widget.children = [line.widget for line in self.rows]
         for line, slot, name in zip(self.rows, slots, names, strict=False):
             line.show(slot, name, self.settings.setdefault(slot, Setting.typical(slot.domain)))
         for i, line in enumerate(self.rows):
             visible(line.widget, i < len(slots))
+        # Last, since a browser that already shows a slider answers its new range with a value of its own.
+        self.widget.children = [line.widget for line in self.rows]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from workbench.errors import FormulaError
@@ -18,7 +19,6 @@ from workbench.symbolic.text.tree import (
     MAX_LENGTH,
     MAX_NESTING,
     Node as Node,
-    ambiguous,
     fail as fail,
     nesting,
     written,
@@ -26,6 +26,7 @@ from workbench.symbolic.text.tree import (
 
 _SYNONYMS = {"**": "^", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!=", "==": "="}
 _SYNONYMS |= {"&": "and", "|": "or", "~": "not", "π": "pi"}
+_NO_NAMES = {"pi", "π", "True", "False", "and", "or", "not"}
 _NO_SCOPE = Scope()
 
 
@@ -43,94 +44,63 @@ class Reading:
     domains: dict[str, str] = field(default_factory=dict)
 
 
+def _normal(word: str) -> str:
+    return unicodedata.normalize("NFKC", word) if word.isidentifier() else word
+
+
 def _outline(text: str) -> str:
-    """What two plain spellings of one tree have in common."""
-    text = re.sub(
-        r"\w+", lambda m: unicodedata.normalize("NFKC", m[0]) if m[0].isidentifier() else m[0], text
-    )
+    """What two plain spellings of one tree have in common: all but spaces, plus signs and grouping brackets."""
+    text = re.sub(r"\w+", lambda match: _normal(match[0]), text)
     text = re.sub(r"\b(?!(?:and|or|not)\b)(\w++)\s*\(", r"\1@", text)
     text = re.sub("|".join(map(re.escape, _SYNONYMS)), lambda match: _SYNONYMS[match[0]], text)
     return re.sub(r"[\s()+]", "", text)
 
 
-def _program(source: str, names: Names, is_value: bool) -> Program:
-    is_function = is_value and bool(names.scope.variables)
+def _program(source: str, names: Names, is_function: bool) -> Program:
+    if names.is_code and not is_function:
+        raise FormulaError(f"{source.strip()[:40]!r} starts a function; write its formula alone here")
     found = names.resolved(tokens(source, names.language, names.declared), is_function)
-    parser = {"r": R, "python": Python}.get(names.language, Clauses)(paired(source, found), names)
     if len(found) == 1:
         raise FormulaError("the formula is empty; type one, such as max(x, y)")
+    parser = {"r": R, "python": Python}.get(names.language, Clauses)(paired(source, found), names)
     program = parser.single() if isinstance(parser, Clauses) and not is_function else parser.program()
-    for token, product in names.doubts if parser.has_implied else ():
-        ambiguous(source, token.position, f"{token.text}(...)", f"{product}(...)")
-    for token in names.shadowed:
-        is_value_too = sum(t.text == token.text for t in found) > sum(
-            t.text == token.text for t in names.shadowed
-        )
-        if is_value_too == (token.text in names.known):
-            ambiguous(source, token.position, f"the function {token.text}(...)", f"{token.text}*(...)")
+    names.refuse_doubts(found, parser.has_implied)
     return program
 
 
 def _unfolded(source: str, scope: Scope, is_value: bool) -> tuple[Node, dict[str, str]]:
-    language = dialect(source, (*scope.names, *scope.functions))
-    if language in ("r", "python") and not (is_value and scope.variables):
-        raise FormulaError(
-            f"{' '.join(source.split())[:40]!r} starts a function; write its formula alone here"
-        )
-    names = Names(source, scope, language)
-    program = _program(source, names, is_value)
+    names = Names(source, scope, dialect(source, (*scope.names, *scope.functions)))
+    program = _program(source, names, is_value and bool(scope.variables))
     variables = Variables(program, names)
-    unfolding = Unfolding(names, variables.origin, variables.angle)
-    meanings = {
-        name: value if value is variables.angle else unfolding.value(value, {})
-        for name, value in variables.meanings.items()
-    }
-    if (tree := unfolding.run(program.statements, meanings)) is None:
+    unfolding = Unfolding(names, variables)
+    if (tree := unfolding.result(program.statements)) is None:
         raise FormulaError("the function always stops with an error; let it return a value")
-    remarks = [
-        unfolding.run((*program.statements[:-1], remark), meanings) or remark for remark in program.remarks
-    ]
-    return variables.factor * tree if variables.factor else tree, stated_domains(
-        remarks, names, variables.angle
-    )
+    tree = variables.factor * tree if variables.factor else tree
+    remarks = program.remarks and unfolding.result((*program.statements[:-1], program.remarks))
+    return tree, stated_domains(remarks, names, variables.angle) if remarks else {}
+
+
+def _require_short(text: str, what: str) -> None:
+    if len(text) > MAX_LENGTH:
+        raise FormulaError(f"{what} is too long: {len(text)} characters, and the limit is {MAX_LENGTH}")
 
 
 def read(source: str, scope: Scope = _NO_SCOPE, is_value: bool = True) -> Reading:
     """Read a value or a condition, or raise a ``FormulaError`` with the position of the fault."""
-    if len(source) > MAX_LENGTH:
-        raise FormulaError(
-            f"the formula is too long: {len(source)} characters, and the limit is {MAX_LENGTH}"
-        )
-    try:
+    _require_short(source, "the formula")
+    with suppress(RecursionError):
         tree, domains = _unfolded(source, scope, is_value)
-        plain = written(tree)
-        if _outline(plain) == _outline(source):
+        if _outline(plain := written(tree)) == _outline(source):
             return Reading(tree, " ".join(source.split()), True)
-        if len(plain) > MAX_LENGTH:
-            raise FormulaError(
-                f"written out, the formula is too long: {len(plain)} characters, and the limit is {MAX_LENGTH}"
-            )
-        if nesting(tree) > MAX_NESTING:
-            raise RecursionError
-    except RecursionError:
-        raise FormulaError(
-            f"written out, the formula is nested more than {MAX_NESTING} deep; simplify it"
-        ) from None
-    return Reading(tree, plain, False, domains)
+        _require_short(plain, "written out, the formula")
+        if nesting(tree) <= MAX_NESTING:
+            return Reading(tree, plain, False, domains)
+    raise FormulaError(f"written out, the formula is nested more than {MAX_NESTING} deep; simplify it")
 
 
 def words(source: str) -> set[str]:
     """The words that would be names in plain notation."""
-    found = re.findall(r"(?<![\w.])[^\W\d]\w*+(?!\s*\()", source[:MAX_LENGTH])
-    return {unicodedata.normalize("NFKC", word) for word in found} - {
-        "pi",
-        "π",
-        "True",
-        "False",
-        "and",
-        "or",
-        "not",
-    }
+    return {*map(_normal, re.findall(r"(?<![\w.])[^\W\d]\w*+(?!\s*\()", source[:MAX_LENGTH]))} - _NO_NAMES
 
 
 def read_literally(source: str, scope: Scope = _NO_SCOPE, is_value: bool = True) -> Reading | None:
@@ -145,6 +115,6 @@ def read_literally(source: str, scope: Scope = _NO_SCOPE, is_value: bool = True)
 
 def syntax_tree(source: str) -> Node:
     """The tree of a text about which nothing is declared. In plain notation it is just as written."""
-    called = re.findall(r"(\w++)\s*\(", unicodedata.normalize("NFKC", source[:MAX_LENGTH]))
-    own = Scope(functions=set(called) - STRUCTURAL)
+    called = re.findall(r"(\w++)\s*\(", source[:MAX_LENGTH])
+    own = Scope(functions={*map(_normal, called)} - STRUCTURAL)
     return (read_literally(source, own, is_value=False) or read(source, is_value=False)).tree

@@ -49,7 +49,7 @@ WRITTEN = {
         r"\exp\left\{\theta\log\left(\mathrm{e}^{\log(x)/\theta} + e^{\frac{\ln y}{\theta}}\right)\right\}",
         r"g(\bm x) = \left(\sum_{j=1}^d x_j^{1/\theta}\right)^{\theta d/2}",
         r"\left\| (x, y) \right\|_{1/\theta}",
-        r"g(\mathbf{x}) = \lVert \mathbf{x} \rVert_{1/\theta}",
+        r"g(\mathbf{x}) = \lVert \mathbf{x} \rVert_{1/\theta}, \quad \mathbf{x} \ge \mathbf{0}",
         "np.linalg.norm([x, y], ord=1/theta)",
         "function(v, theta, ...) {\n if (any(v < 0)) return(NA)\n sum(v^(1/theta))^theta\n}",
         "(x^{1/θ} + y^{1/θ})^θ",

@@ -10,7 +10,7 @@ from workbench.symbolic.text.notation.binders import Expressions
 from workbench.symbolic.text.notation.names import RADII
 from workbench.symbolic.text.notation.operators import starts_value
 from workbench.symbolic.text.notation.tokens import BREAK, GLUED, OPENERS
-from workbench.symbolic.text.tree import Node, bare
+from workbench.symbolic.text.tree import Node, bare, chain
 
 #: In the shapes of tokens: n is a name, 0 a number, { and ( are whole brackets.
 _LEFT_SIDE = re.compile(r"[n{]+(?:[_^][n{(0*]n*)*(?P<arguments>\(?)(?P<sign>=|<-)")
@@ -18,11 +18,11 @@ _SEPARATORS = (",", ";", ".", "where", "for", "and")
 
 
 class Program(NamedTuple):
-    """Statements that lead to a value, the arguments that they are a function of, and conditions beside them."""
+    """Statements that lead to a value, the arguments that they are a function of, and what is said beside them."""
 
     statements: tuple[Node, ...]
     arguments: tuple[Node, ...] = ()
-    remarks: tuple[Node, ...] = ()
+    remarks: Node | None = None
 
 
 class Clauses(Expressions):
@@ -58,15 +58,19 @@ class Clauses(Expressions):
             else:
                 self.fail(start, "expected one formula, but another starts")
             self.end_clause()
-        order = self.ordered(definitions)
+        statements = self.ordered(definitions)
         if formula is None:
-            unused = [name for name in order if not any(name in d.args[1].free for d in definitions.values())]
-            if len(unused) != 1 or unused[0] in self.names.declared:
-                self.fail(self.ahead, "expected one formula, such as g(x, y) = ..., among the definitions")
-            formula = definitions.pop(unused[0]).args[1]
+            formula = statements.pop(statements.index(self.main(definitions))).args[1]
         return Program(
-            (*(definitions[name] for name in order if name in definitions), formula), arguments, (*remarks,)
+            (*statements, formula), arguments, chain(remarks[0], "and", *remarks[1:]) if remarks else None
         )
+
+    def main(self, definitions: dict[str, Node]) -> Node:
+        """The definition that no other uses, as in m = min(x, y); g = x + y - m."""
+        unused = definitions.keys() - {name for node in definitions.values() for name in node.args[1].free}
+        if len(unused) != 1 or unused <= self.names.declared:
+            self.fail(self.ahead, "expected one formula, such as g(x, y) = ..., among the definitions")
+        return definitions[unused.pop()]
 
     def is_subject(self, node: Node) -> bool:
         """Whether this is the x of "x, y >= 0"."""
@@ -130,13 +134,13 @@ class Clauses(Expressions):
         del self.tokens[body - 1 :]
         return name, tuple(arguments)
 
-    def ordered(self, definitions: dict[str, Node]) -> list[str]:
-        """The defined names, each after those that it uses."""
+    def ordered(self, definitions: dict[str, Node]) -> list[Node]:
+        """The definitions, each after those that it uses."""
         uses = {
             name: [used for used in d.args[1].free if used in definitions] for name, d in definitions.items()
         }
         try:
-            return list(TopologicalSorter(uses).static_order())
+            return [definitions[name] for name in TopologicalSorter(uses).static_order()]
         except CycleError as cycle:
             name = cycle.args[1][0]
             self.fail(definitions[name], f"{name} is defined in terms of itself")

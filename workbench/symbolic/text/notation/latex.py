@@ -72,7 +72,7 @@ def braced(text: str, at: int) -> tuple[str, int]:
 
 
 def mangled(before: str, word: str) -> str | None:
-    """The command that a control character and the word after it were meant to be."""
+    """The command that a control character and the word after it were meant to be. A line may start with e."""
     command = _ESCAPES.get(before, " ") + word
     known = (GREEK.values(), VARIANTS, MARKS, FONTS, ACCENTS, ("right", "begin", "big", "bigl", "rbr"))
-    return command if any(command in names for names in known) else None
+    return command if command != "ne" and any(command in names for names in known) else None

@@ -10,7 +10,7 @@ from workbench.symbolic.functions.table import SPELLINGS
 from workbench.symbolic.text.notation.calls import FUNCTIONS, unqualified
 from workbench.symbolic.text.notation.latex import GREEK, VARIANTS
 from workbench.symbolic.text.notation.tokens import GLUED, OPENERS, Dialect, Token
-from workbench.symbolic.text.tree import BINDING, ambiguous, fail
+from workbench.symbolic.text.tree import BINDING, ambiguous
 
 RADII, ANGLES = ("r", "R"), ("w", "W", "omega", "ω")
 _GREEK = {*GREEK.values(), *VARIANTS}
@@ -18,6 +18,7 @@ _KEYWORDS = {word: word for word in ("if", "else", "for", "where", "otherwise")}
 _KEYWORDS |= {"when": "if", "with": "where", "in": "∈", "elsewhere": "otherwise"}
 _CODE_KEYWORDS = {word: word for word in ("if", "elif", "else", "return", "raise", "assert", "for", "while")}
 _CONSTANTS = {"TRUE": "True", "FALSE": "False", "Inf": "oo", "inf": "oo", "π": "pi"}
+_UNCUT = {*_GREEK, *_CONSTANTS, "True", "False", "oo", "lim"}
 #: Functions that may be written without brackets, as in log x.
 BARE = {name for name, entry in SPELLINGS.items() if len(entry.arguments) == 1 and name not in _GREEK}
 
@@ -117,32 +118,22 @@ class Names:
             return [self._name(token, word)]
         calls = opens or (after.kind not in ("mark", "end") and after.gap != GLUED)
         ways = list(self._products(word, calls, after.mark == "^"))
-        if unqualified(word) in FUNCTIONS or word in (
-            *_GREEK,
-            *_CONSTANTS,
-            "True",
-            "False",
-            "oo",
-            "lim",
-            "all",
-        ):
-            is_upright = self.language == "latex" and token.kind == "word"
-            self.doubts += [
-                (token, "*".join(way)) for way in ways if opens and way[-1] in FUNCTIONS and not is_upright
-            ]
-            return [self._name(token, word)]
-        fewest = [way for way in ways if not self.scope.guess or len(way) == len(min(ways, key=len))]
-        if len(fewest) > 1:
-            ambiguous(self.source, token.position, "*".join(fewest[0]), "*".join(fewest[1]))
-        if not fewest and token.kind == "letters" and not (opens and len(word) > 3):
-            fewest = [tuple(re.findall(r"[0-9]+|.", word))]
-        pieces = fewest[0] if fewest else (word,)
-        gaps = [token.gap] + [GLUED] * len(pieces)
+        if unqualified(word) not in FUNCTIONS and word not in _UNCUT:
+            first, *rest = self._cut(token, ways, opens)
+            return [first, *(piece._replace(gap=GLUED) for piece in rest)]
+        if opens and not (self.language == "latex" and token.kind == "word"):  # an upright word is one word
+            self.doubts += [(token, "*".join(way)) for way in ways if way[-1] in FUNCTIONS]
+        return [self._name(token, word)]
+
+    def _cut(self, token: Token, ways: list[tuple[str, ...]], opens: bool) -> list[Token]:
+        """An unknown word as a product, if it is one. In LaTeX it always is, unless it looks like a function."""
+        ways = [way for way in ways if not self.scope.guess or len(way) == min(map(len, ways))]
+        if len(ways) > 1:
+            ambiguous(self.source, token.position, "*".join(ways[0]), "*".join(ways[1]))
+        is_letters = token.kind == "letters" and not (opens and len(token.text) > 3)
+        pieces = ways[0] if ways else re.findall(r"[0-9]+|.", token.text) if is_letters else [token.text]
         return [
-            token._replace(kind="number", text=piece)
-            if piece.isdigit()
-            else self._name(token._replace(gap=gap), piece)
-            for piece, gap in zip(pieces, gaps, strict=False)
+            token._replace(kind="number", text=p) if p.isdigit() else self._name(token, p) for p in pieces
         ]
 
     def _products(
@@ -169,14 +160,17 @@ class Names:
             return False
         return is_sure or not before
 
-    def require_command(self, token: Token) -> None:
-        """Refuse a LaTeX command that is not a function."""
-        if token.text not in FUNCTIONS and token.text not in self.scope.functions:
-            fail(
-                self.source,
-                token.position,
-                f"the command \\{token.text} is not known; write out what it means,",
-            )
+    def refuse_doubts(self, tokens: list[Token], has_implied: bool) -> None:
+        """Refuse a function that may be a product, once the whole text has shown what it holds."""
+        for token, product in self.doubts if has_implied else ():
+            ambiguous(self.source, token.position, f"{token.text}(...)", f"{product}(...)")
+        for token in self.shadowed:
+            # Declared and used in both ways, or else guessed to be a parameter on no other evidence.
+            uses, factors = ([t.text for t in some].count(token.text) for some in (tokens, self.shadowed))
+            if (uses > factors) == (token.text in self.known):
+                ambiguous(
+                    self.source, token.position, f"the function {token.text}(...)", f"{token.text}*(...)"
+                )
 
 
 def _introduced(tokens: list[Token], defines: bool) -> Iterator[Token]:

@@ -131,45 +131,6 @@ class Operands(Operators):
             marks=("<" + "=" * (first == "["), "<" + "=" * (last == "]")),
         )
 
-    def script(self) -> str:
-        """A subscript or a decoration, as text."""
-        if not self.take("{"):
-            return self.pop().text
-        text, depth = "", 1
-        while depth := depth + (self.ahead.mark == "{") - (self.ahead.mark == "}"):
-            text += self.pop().text.strip("{}")
-        self.pop()
-        return text
-
-    def decorated(self, token: Token) -> str:
-        """A name with its accent, subscript and star: theta_1, c_hat, k_star."""
-        parts = [self.script(), token.text] if token.kind == "accent" else [token.text]
-        while True:
-            marks = [self.peek(steps).mark for steps in range(4)]
-            if self.take("_"):
-                parts.append(self.script())
-            elif marks[:2] == ["^", "*"] or marks == ["^", "{", "*", "}"]:
-                parts.append(self.pop() and self.script().replace("*", "star"))
-            elif marks[0] == "^" and (after := self.after_script()) and self.peek(after).mark == "_":
-                raised = [self.pop() for _ in range(after)]  # x^2_1 is x_1^2
-                parts.append(self.pop() and self.script())
-                self.tokens += reversed(raised)
-            else:
-                break
-        if len(parts) == 1:
-            return token.text
-        if not (name := "_".join(parts)).isidentifier():
-            self.fail(token, f"{name} is not a name; a subscript is letters or digits,")
-        return self.names.spelled(name)
-
-    def after_script(self) -> int:
-        """How many tokens the ^ or _ that comes next and its script take."""
-        steps, depth = 1, 0
-        while self.peek(steps).kind != "end" and (steps == 1 or depth):
-            depth += (self.peek(steps).mark == "{") - (self.peek(steps).mark == "}")
-            steps += 1
-        return steps
-
     def named(self, token: Token) -> Node:
         if token.text == "log" and self.take("_"):
             base = self.argument()
@@ -187,7 +148,8 @@ class Operands(Operators):
         if token.text in self.dimensions:
             return Node("number", token.position, str(len(self.names.scope.variables)))
         if token.kind == "function":
-            self.names.require_command(token)
+            if token.text not in (*FUNCTIONS, *self.names.scope.functions):
+                self.fail(token, f"the command \\{token.text} is not known; write out what it means,")
             return self.applied(token, token.text)
         name = self.decorated(token)
         function = name if name in self.names.scope.functions else self.function(token, name)

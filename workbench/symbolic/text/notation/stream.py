@@ -1,4 +1,4 @@
-"""A parser's place in the tokens, and how deeply it is nested."""
+"""A parser's place in the tokens, how deeply it is nested, and the scripts that are a part of a name."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,6 +53,45 @@ class Stream:
                 break
             found += [token] if depth == 1 and token.mark not in (*OPENERS, *OPENERS.values()) else []
         return found
+
+    def script(self) -> str:
+        """A subscript or a decoration, as text."""
+        if not self.take("{"):
+            return self.pop().text
+        text, depth = "", 1
+        while depth := depth + (self.ahead.mark == "{") - (self.ahead.mark == "}"):
+            text += self.pop().text.strip("{}")
+        self.pop()
+        return text
+
+    def decorated(self, token: Token) -> str:
+        """A name with its accent, subscript and star: theta_1, c_hat, k_star."""
+        parts = [self.script(), token.text] if token.kind == "accent" else [token.text]
+        while True:
+            marks = [self.peek(steps).mark for steps in range(4)]
+            if self.take("_"):
+                parts.append(self.script())
+            elif marks[:2] == ["^", "*"] or marks == ["^", "{", "*", "}"]:
+                parts.append(self.pop() and self.script().replace("*", "star"))
+            elif marks[0] == "^" and (after := self.after_script()) and self.peek(after).mark == "_":
+                raised = [self.pop() for _ in range(after)]  # x^2_1 is x_1^2
+                parts.append(self.pop() and self.script())
+                self.tokens += reversed(raised)
+            else:
+                break
+        if len(parts) == 1:
+            return token.text
+        if not (name := "_".join(parts)).isidentifier():
+            self.fail(token, f"{name} is not a name; a subscript is letters or digits,")
+        return self.names.spelled(name)
+
+    def after_script(self) -> int:
+        """How many tokens the ^ or _ that comes next and its script take."""
+        steps, depth = 1, 0
+        while self.peek(steps).kind != "end" and (steps == 1 or depth):
+            depth += (self.peek(steps).mark == "{") - (self.peek(steps).mark == "}")
+            steps += 1
+        return steps
 
     @contextmanager
     def deeper(self) -> Iterator[None]:

@@ -28,16 +28,8 @@ _COMMENT = re.compile(r"(?:#|import |from |library\(|require\(|@).*")
 _SIDE = re.compile(r"""(["'])([-+])\1(?=\s*\))""")
 _MARK = re.compile(r"\*\*|<=|>=|==|!=|:=|&&|->|[-+*/^_(){}\[\],;:.<>=&|~!$√∛∈∨∧→↓↑∫‖]|[−–‐×·⋅∗•÷⁄∕≤⩽≥⩾≠∣≔]")
 _SPELLINGS = {"**": "^", ":=": "=", "≔": "=", "&": "and", "&&": "and", "~": "not", "!": "not", "->": "→"}
-for _mark, _others in {
-    "-": "−–‐",
-    "*": "×·⋅∗•",
-    "/": "÷⁄∕",
-    "<=": "≤⩽",
-    ">=": "≥⩾",
-    "!=": "≠",
-    "|": "∣",
-}.items():
-    _SPELLINGS |= dict.fromkeys(_others, _mark)
+_LOOKALIKES = {"-": "−–‐", "*": "×·⋅∗•", "/": "÷⁄∕", "<=": "≤⩽", ">=": "≥⩾", "!=": "≠", "|": "∣"}
+_SPELLINGS |= {other: mark for mark, others in _LOOKALIKES.items() for other in others}
 
 
 class Token(NamedTuple):

@@ -16,7 +16,7 @@ from workbench.symbolic.text.notation.calls import (
     unqualified,
 )
 from workbench.symbolic.text.notation.names import Names
-from workbench.symbolic.text.notation.variables import Meanings
+from workbench.symbolic.text.notation.variables import Meanings, Variables
 from workbench.symbolic.text.tree import MAX_LENGTH, MAX_NESTING, Node, bare, call, cases, chain, fail
 
 #: No formula within the limits has a taller tree, or takes more steps to write out.
@@ -33,10 +33,13 @@ def _number(node: Node) -> Node:
 
 
 class Unfolding:
-    """``origin`` is the index of a vector's first element, and ``angle`` what w stands for."""
+    def __init__(self, names: Names, variables: Variables) -> None:
+        self.names, self.variables, self.steps = names, variables, 0
 
-    def __init__(self, names: Names, origin: int, angle: Node | None) -> None:
-        self.names, self.origin, self.angle, self.steps = names, origin, angle, 0
+    def result(self, statements: Sequence[Node]) -> Node | None:
+        """As ``run``, from the meanings that the variables and the arguments have."""
+        defaults = {name: self.value(value, {}) for name, value in self.variables.defaults.items()}
+        return self.run(statements, self.variables.meanings | defaults)
 
     def fail(self, node: Node, problem: str) -> NoReturn:
         fail(self.names.source, node.position, problem)
@@ -147,7 +150,7 @@ class Unfolding:
                 )
             case "element":
                 index, parts = (
-                    int(node.text[:9]) - self.origin if node.text.isdecimal() else -1,
+                    int(node.text[:9]) - self.variables.origin if node.text.isdecimal() else -1,
                     elements(args[0]),
                 )
                 if not 0 <= index < len(parts):
@@ -159,12 +162,6 @@ class Unfolding:
                 args = [_number(arg) for arg in args]
         if node.kind in ("tuple", "vector", "interval", "option") or not args:
             return replace(node, args=tuple(args))
-        if (
-            node.kind in ("compare", "and", "or", "not")
-            and any(arg.kind == "vector" for arg in args)
-            and not self.names.is_code
-        ):
-            self.fail(node, "a vector cannot be compared; compare each element,")
         return self.each(node, args, lambda *row: self.tidied(replace(node, args=row)))
 
     def tidied(self, node: Node) -> Node:
@@ -172,7 +169,12 @@ class Unfolding:
         first = node.args[0]
         if node.kind == first.kind == "sum":
             return replace(node, args=(*first.args, *node.args[1:]), marks=first.marks + node.marks)
-        if node.kind == "sum" and first.text == "1" and node.marks[0] == "-" and node.args[1] is self.angle:
+        if (
+            node.kind == "sum"
+            and first.text == "1"
+            and node.marks[0] == "-"
+            and node.args[1] is self.variables.angle
+        ):
             total = node.args[1].args[1]
             rest = replace(node, args=(total.args[1] / total, *node.args[2:]), marks=node.marks[1:])
             return rest if rest.marks else rest.args[0]

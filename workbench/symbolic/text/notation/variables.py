@@ -9,43 +9,37 @@ Meanings = dict[str, Node]
 
 
 class Variables:
-    """Finds the ``meanings`` of a program's names, and any ``factor`` by which a function of the angle is scaled."""
+    """Finds the ``meanings`` of a program's names, and the ``defaults`` of its undeclared arguments.
+
+    ``origin`` is the index of a vector's first element, ``angle`` what w stands for, and ``factor`` the radius if
+    the program is a function of the angle alone.
+    """
 
     def __init__(self, program: Program, names: Names) -> None:
         self.source, self.scope = names.source, names.scope
         whole = Node("block", 0, args=program.statements)
         self.nodes = list(whole.walk())
-        self.assignments = [
-            pair for node in self.nodes if node.kind == "assign" for pair in _pairs(*node.args)
-        ]
-        self.assigned = {name for target, _ in self.assignments for name in target.free}
-        self.free = {name: at for name, at in whole.free.items() if name not in self.assigned}
+        self.assignments = [pair for n in self.nodes if n.kind == "assign" for pair in _pairs(*n.args)]
+        assigned = {name for target, _ in self.assignments for name in target.free}
+        self.free = {name: at for name, at in whole.free.items() if name not in assigned}
         self.open = [name for name in self.free if name not in self.scope.names]
-        self.indices = [
-            (n.args[0].text, int(n.text)) for n in self.nodes if n.kind == "element" and _is_index(n.text)
-        ]
-        from_zero = names.language == "python" or (
-            names.language != "r" and any(not i for _, i in self.indices)
-        )
-        self.origin = 0 if from_zero else 1
+        self.indices = [(node.args[0].text, int(node.text)) for node in self.nodes if _is_element(node)]
+        has_zero = any(index == 0 for _, index in self.indices)
+        self.origin = {"r": 1, "python": 0}.get(names.language, 0 if has_zero else 1)
         self.own = [Node("name", 0, name) for name in self.scope.variables]
         self.factor: Node | None = None
         self.angle: Node | None = None
+
         self.meanings = self.from_arguments(program.arguments) if self.own else {}
-        formal = [argument.text for argument in program.arguments]
-        for name in dict.fromkeys([*formal, *self.open]):
-            if (
-                name not in self.meanings
-                and name not in names.declared
-                and (name == "par" or self.length(name))
-            ):
+        formal = {argument.text: argument for argument in program.arguments}
+        for name in [name for name in (*formal, *self.open) if name not in (*self.meanings, *names.declared)]:
+            if name == "par" or self.length(name):
                 self.meanings[name] = self.parameters(name)
-        for argument in program.arguments:
-            is_default = argument.kind == "option" and argument.text not in names.declared
-            self.meanings.setdefault(
-                argument.text,
-                argument.args[0] if is_default else Node("name", argument.position, argument.text),
-            )
+        rest = {name: node for name, node in formal.items() if name not in self.meanings}
+        self.meanings |= {name: Node("name", node.position, name) for name, node in rest.items()}
+        self.defaults = {
+            n: a.args[0] for n, a in rest.items() if a.kind == "option" and n not in names.declared
+        }
 
     def length(self, name: str) -> int:
         """How many elements of a vector are asked for."""
@@ -131,32 +125,28 @@ class Variables:
 
     def parameters(self, name: str) -> Node:
         """Its elements are the declared par1 and par2, the names they are assigned to, or the others in order."""
-        used = {node.text for node in self.nodes}
-        declared, spare = (
-            {key(n): n for n in self.scope.names},
-            [n for n in self.scope.names if n not in used],
-        )
-        aliases: dict[int, str] = {}
+        length, aliases, used = self.length(name), self.aliases(name), {node.text for node in self.nodes}
+        declared = {key(parameter): parameter for parameter in self.scope.names}
+        spare = [parameter for parameter in self.scope.names if parameter not in used]
+        count = length or (1 if aliases.get(0) in self.scope.names else len(spare))
+        found = [f"{name}{i + self.origin}" for i in range(count)] if length or count > 1 else [name]
+        if not all(key(element) in declared for element in found):
+            rest = [i for i in range(len(found)) if aliases.get(i) not in self.scope.names]
+            aliases |= dict(zip(rest, spare, strict=True)) if len(rest) == len(spare) else {}
+            found = [aliases.get(i, element) for i, element in enumerate(found)]
+        at = self.free.get(name, 0)
+        elements = tuple(Node("name", at, declared.get(key(element), element)) for element in found)
+        return elements[0] if len(elements) == 1 else Node("vector", at, args=elements)
+
+    def aliases(self, name: str) -> dict[int, str]:
+        """The first name that each element of a vector is assigned to."""
+        found: dict[int, str] = {}
         for target, value in reversed(self.assignments):
             if value.kind == "name" and value.text == name and (target.args or not self.length(name)):
-                aliases |= {i: part.text for i, part in enumerate(target.args or [target])}
-            elif value.kind == "element" and value.args[0].text == name and _is_index(value.text):
-                aliases[int(value.text) - self.origin] = target.text
-        count = self.length(name) or (1 if aliases.get(0) in self.scope.names else len(spare))
-        found = (
-            [f"{name}{i + self.origin}" for i in range(count)] if self.length(name) or count > 1 else [name]
-        )
-        if not all(key(element) in declared for element in found):
-            named = {
-                i: alias for i, alias in aliases.items() if self.scope.guess or alias in self.scope.names
-            }
-            rest = [i for i in range(len(found)) if i not in named]
-            named |= dict(zip(rest, spare, strict=True)) if len(rest) == len(spare) else {}
-            found = [named.get(i, aliases.get(i, f"{element}")) for i, element in enumerate(found)]
-        elements = tuple(
-            Node("name", self.free.get(name, 0), declared.get(key(element), element)) for element in found
-        )
-        return elements[0] if len(elements) == 1 else Node("vector", elements[0].position, args=elements)
+                found |= {i: part.text for i, part in enumerate(target.args or [target])}
+            elif _is_element(value) and value.args[0].text == name:
+                found[int(value.text) - self.origin] = target.text
+        return found
 
 
 def _pools(node: Node) -> bool:
@@ -167,8 +157,8 @@ def _pools(node: Node) -> bool:
     return node.kind == "call" and takes_vector and "array" not in name and not any(is_listed)
 
 
-def _is_index(text: str) -> bool:
-    return text.isdecimal() and len(text) < 3
+def _is_element(node: Node) -> bool:
+    return node.kind == "element" and node.text.isdecimal() and len(node.text) < 3
 
 
 def _pairs(target: Node, value: Node) -> list[tuple[Node, Node]]:
