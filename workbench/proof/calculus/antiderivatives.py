@@ -10,10 +10,11 @@ from workbench.errors import Undecided
 from workbench.proof.calculus.ends import terms_of
 from workbench.proof.calculus.values import Over
 from workbench.proof.decide import within
+from workbench.proof.engine.equivalents import merged
 from workbench.proof.engine.inverse import preimages
 from workbench.symbolic.functions.calls import Phi, pbeta, pgamma
 from workbench.symbolic.functions.table import FUNCTIONS
-from workbench.symbolic.limits.scale import Sign
+from workbench.symbolic.limits.scale import Sign, Split
 from workbench.symbolic.nodes import Bound
 from workbench.symbolic.numbers.balls import Enclosures, precision
 from workbench.symbolic.numbers.derivative import derivative
@@ -30,7 +31,18 @@ Proposal = sp.Expr | None
 
 def antiderivative(f: sp.Expr, x: sp.Symbol, inside: Over) -> Proposal:
     """By the power, gamma, Gaussian and beta integrals in any inner function; by parts; or by substitution."""
-    return _Integrator(x, inside.region.sign, inside.sign, iter(range(_STEPS)))(f, _DEPTH)
+
+    def search() -> Proposal | Split:
+        try:
+            return _Integrator(x, inside.region.sign, inside.sign, iter(range(_STEPS)))(f, _DEPTH)
+        except Split as split:
+            return split
+
+    if isinstance(F := within(inside.work.seconds, search), Split):
+        raise F
+    if F is None and substitute(f, {x: -x}) == f and not f.has(sp.cos):
+        inside.sign(x)  # a function of x^2 is cut at 0, where that has no inverse
+    return F
 
 
 class _Integrator:
@@ -47,7 +59,7 @@ class _Integrator:
         scale, f = f.as_independent(self.x, as_Add=False)
         if f not in self._found:
             self._found[f] = None  # which also ends a circle of rewritings
-            F = self.x if f == 1 else self._by_kernel(f)
+            F = self._by_kernel(f) if (height := self._constant(f)) is None else height * self.x
             if F is None and depth and next(self.steps, None) is not None:
                 rules = (self._by_terms, self._by_beta, self._by_parts, self._by_substitution)
                 F = next((G for rule in rules if (G := rule(f, depth)) is not None), None)
@@ -61,7 +73,7 @@ class _Integrator:
         return sp.log((self.known(u) or 1) * u)
 
     def tidy(self, expr: sp.Expr) -> sp.Expr:
-        return self.standard.restore(factored(self.standard(expr)))
+        return merged(self.standard.restore(factored(self.standard(merged(expr)))))
 
     def _is_curved(self, f: sp.Expr, u: sp.Expr) -> bool:
         """Whether a glance at three points shows that ``f`` is not linear in ``u``, which spares the algebra."""
@@ -160,9 +172,9 @@ class _Integrator:
         return (2 * k * f - self._slope(f)) / (k**2 + pitch**2) if self.sign(k) or self.sign(pitch) else None
 
     def _over_quadratic(self, f: sp.Expr) -> Proposal:
-        """1 or x over a quadratic, or over its square root."""
+        """1 or x, over a quadratic, or times or over its square root."""
         x, (n, rest) = self.x, self._monomial(f)
-        if n > 1 or not rest.is_Pow or rest.exp not in (-1, -sp.S.Half):
+        if n > 1 or not rest.is_Pow or rest.exp not in (-1, -sp.S.Half, sp.S.Half):
             return None
         if (
             not (line := linear(sp.expand(self._slope(q := rest.base)), x))
@@ -176,7 +188,8 @@ class _Integrator:
         if rest.exp != -1:
             size = sp.sqrt(self.sign(a) * a)
             plain = self._log(size * u + sp.sqrt(q)) / size if self.sign(a) > 0 else sp.asin(u / root) / size
-            odd = sp.sqrt(q) / a
+            odd = q ** (rest.exp + 1) / (2 * a * (rest.exp + 1))
+            plain = (u * sp.sqrt(q) + a * c * plain) / 2 if rest.exp > 0 else plain
         else:
             ratio = self._log((u - root) / (u + root)) / 2 if self.sign(c) < 0 else sp.atan(u / root)
             plain, odd = ratio / (a * root) if self.sign(c) else -1 / (a * u), self._log(q) / (2 * a)
@@ -222,9 +235,6 @@ class _Integrator:
                 ):
                     options.append(-k * other / self.tidy(total - k * other))
             yield from (u for u in options if self.known(u) > 0 and self.known(1 - u) > 0)
-        for wave in f.atoms(sp.sin, sp.cos):
-            if self.known(sp.sin(wave.args[0]) * sp.cos(wave.args[0])):
-                yield sp.sin(wave.args[0]) ** 2
 
     def _by_terms(self, f: sp.Expr, depth: int) -> Proposal:
         terms = terms_of(f, self.x)
@@ -286,13 +296,13 @@ def _recurs(call: sp.Expr) -> bool:
 
 def proposed_by_sympy(f: sp.Expr, x: sp.Symbol, inside: Over) -> Proposal:
     """What SymPy offers, for symbols that have the signs of the region."""
-    if not inside.work.patience or f.has(Bound):
+    if not inside.work.asks_sympy or f.has(Bound):
         return None
     signs = {s: inside.region.sign(s) for s in f.free_symbols}
     twins = {s: (sign or 1) * sp.Dummy(positive=bool(sign) or None, real=True) for s, sign in signs.items()}
     back = {twin.free_symbols.pop(): (signs[s] or 1) * s for s, twin in twins.items()}
     y = twins.get(x, x) * (signs.get(x) or 1)
-    F = within(inside.work.patience, lambda: sp.integrate(f.xreplace(twins), y, meijerg=False, conds="none"))
+    F = within(inside.work.seconds, lambda: sp.integrate(f.xreplace(twins), y, meijerg=False, conds="none"))
     if F is None:
         return None
     F = F.replace(sp.floor, lambda _: sp.S.Zero).replace(sp.log, lambda u: sp.log(sp.Abs(u, evaluate=False)))

@@ -41,8 +41,8 @@ class Case:
         return self.doubt is None and not any(part.has(Area) for part in (*self.claim, self.given))
 
 
-def work() -> Work:
-    return Work({Integral: integral, Limit: limit})
+def work(seconds: float) -> Work:
+    return Work({Integral: integral, Limit: limit}, seconds)
 
 
 def cases(claim: Truth, given: sp.Basic, over: Over) -> Iterator[tuple[sp.Basic, Case | None]]:

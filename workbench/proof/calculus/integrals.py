@@ -11,6 +11,7 @@ from workbench.proof.calculus.antiderivatives import antiderivative, proposed_by
 from workbench.proof.calculus.ends import at_end, divergence
 from workbench.proof.calculus.quadrature import enclosure
 from workbench.proof.calculus.terms import Area, Binder, parameters
+from workbench.proof.calculus.transforms import transform
 from workbench.proof.calculus.values import NoValue, Over
 from workbench.proof.engine.inverse import solutions
 from workbench.proof.engine.prover import Prover
@@ -143,7 +144,17 @@ class _Piece:
             parts = self._by(proposed_by_sympy(f, x, self.inside)) or parts
         if parts is None and not tendencies:
             raise Undecided("the integral could not be shown to converge, nor to diverge")
-        return parts or [Area.under(f, x, *self.ends), sp.S.Zero]
+        return parts or [self._whole(), sp.S.Zero]
+
+    def _whole(self) -> sp.Expr:
+        quiet = Over(self.over.region, self.over.work)  # an integral that diverges on the way is not this one
+        try:
+            value = transform(self.f, self.x, self.ends, quiet, integrated)
+        except Split:
+            raise
+        except (NoValue, Undecided):
+            value = None
+        return Area.under(self.f, self.x, *self.ends) if value is None else value
 
     def _each_end(self, find: Callable[[sp.Expr, int], sp.Expr]) -> list[sp.Expr]:
         found = []

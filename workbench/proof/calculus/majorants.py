@@ -117,6 +117,8 @@ class Majorants:
             return sp.Add(*rates), reduce(self._product, sums)
         if f.is_Add:
             return self._added([self._majorant(arg) for arg in f.args])
+        if f.is_Pow and f.exp.is_Integer and f.exp < 0 and (least := self._least_log(f.base)) > 0:
+            return sp.S.Zero, {_NOUGHT: arb(0, (least ** int(f.exp)).upper())}
         if f.is_Pow and self.t not in f.exp.free_symbols:
             rate, powers = self._majorant(f.base)
             return sp.expand_mul(rate * thaw(f.exp)), self._power(powers, thaw(f.exp))
@@ -181,6 +183,14 @@ class Majorants:
         # log(delta/t) is at most (delta/t)^e / e
         log_t = [(_NOUGHT, self.delta.log()), (-_LOG, -_up_to(self.delta ** _ball(_LOG) / _ball(_LOG)))]
         return self._sum([*unit.items(), *self.powers(rate).items(), *((q, c * _ball(p)) for q, c in log_t)])
+
+    def _least_log(self, f: sp.Expr) -> arb:
+        """A lower bound on the size of a logarithm that is unbounded, or else 0."""
+        powers = self.powers(f.args[0]) if isinstance(f, sp.log) else {}
+        if not (p := min(powers, default=_NOUGHT)):
+            return arb(0)
+        unit = self._hull({q - p: c for q, c in powers.items()})
+        return abs(_ball(p) * self.delta.log()) - abs(unit.log())
 
     def _call(self, f: sp.Expr) -> Majorant:
         entry = FUNCTIONS[f.func]

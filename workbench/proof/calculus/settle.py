@@ -81,7 +81,7 @@ class _Inquiry:
         facts = sp.And.make_args(given)
         self.plain = sp.And(*(fact for fact in facts if not has_calculus(fact)))
         self.given = sp.And(*(fact for fact in facts if has_calculus(fact)))
-        self.search, self.effort, self.work = Search(sp.true, self.plain, box), Effort(2), work()
+        self.search, self.effort, self.work = Search(sp.true, self.plain, box), Effort(2), work(seconds / 6)
         self.open: list[tuple[sp.Basic, Case | None]] = []
         self.methods: set[str] = set()
         self.count = self.held = 0
@@ -111,7 +111,7 @@ class _Inquiry:
         """Take the cases again, with SymPy to propose the antiderivatives that were not found."""
         if any(found and not found.is_closed for _, found in self.open):
             again = _Inquiry(self.claim, self.plain & self.given, self.box, self.seconds, self.hints)
-            again.work.patience, again.effort = self.seconds / 6, self.effort
+            again.work.asks_sympy, again.effort = True, self.effort
             again.takes_cases()
             if again.refutation is not None or not again.open:
                 vars(self).update(vars(again))
@@ -179,7 +179,7 @@ class _Inquiry:
 
     def _fails_at(self, point: Point) -> Check | None:
         """The refutation, if the claim fails at a point. It is evaluated afresh there."""
-        found = case(self.claim, self.given, Over(Region([], self.effort), work()), point)
+        found = case(self.claim, self.given, Over(Region([], self.effort), work(self.seconds / 40)), point)
         if found.doubt is not None:
             self.doubt = found.doubt
             return None

@@ -39,8 +39,9 @@ class Work:
 
     #: For each kind of term that binds a variable, the function of it and an `Over` that gives its value.
     rules: Mapping[type, Callable[[Any, "Over"], sp.Expr]]
-    #: The seconds that SymPy may take to propose one antiderivative.
-    patience: float = 0
+    #: How long the search for one antiderivative may take, and whether SymPy is asked for one too.
+    seconds: float
+    asks_sympy: bool = False
     methods: set[str] = field(default_factory=set)
 
 

@@ -7,12 +7,30 @@ import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.proof.engine.region import Region
-from workbench.symbolic.numbers.exact import power, substitute
+from workbench.symbolic.numbers.exact import exponential, power, substitute, thaw
 from workbench.symbolic.numbers.normal import factored, factorise
 from workbench.symbolic.numbers.standard import Standardiser
 from workbench.symbolic.numbers.terms import linear, parts
 
 _MOST = 7
+
+
+def _exponent(product: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A product as exp(u) times the rest: u, and the rest."""
+    total, rest = sp.S.Zero, sp.S.One
+    for factor in sp.Mul.make_args(product):
+        base, n = factor.args if factor.is_Pow else (factor, sp.S.One)
+        total, rest = (
+            (total + thaw(n) * base.exp, rest) if isinstance(base, sp.exp) else (total, rest * factor)
+        )
+    return total, rest
+
+
+def merged(expr: sp.Expr, relative: bool = False) -> sp.Expr:
+    """A sum with the exponentials of each term made one; if ``relative``, divided by that of the first term."""
+    terms = [_exponent(term) for term in sp.Add.make_args(expr)]
+    common = terms[0][0] if relative else 0
+    return sp.Add(*(exponential(factored(u - common)) * rest for u, rest in terms))
 
 
 class Equivalents:

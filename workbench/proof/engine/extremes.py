@@ -230,10 +230,9 @@ class _Line:
     def _at_end(self, where: Region, end: _End, strictly: bool) -> Goals:
         """That the gap has its sign at an end, from which it rises, perhaps ``strictly``."""
         kind = sp.Ge if strictly and end.is_open else self.kind
-        if end.place not in INFINITE and where.entails(
-            substitute(defined(self.gap, "continuous", self.v), {self.v: end.place})
-        ):
-            return [(where, sign_is(kind, substitute(self.gap, {self.v: end.place})))]
+        there, continuous = {self.v: end.place}, defined(self.gap, "continuous", self.v)
+        if end.place not in INFINITE and where.entails(substitute(continuous, there)):
+            return [(where, sign_is(kind, substitute(self.gap, there)))]
         germs = Germs(Signs(where).sign, self.v, end.place, end.side)
         if not germs.is_exact(value := germs.limit(germs(self.gap))):
             raise Undecided("the gap has no limit")

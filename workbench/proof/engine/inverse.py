@@ -75,6 +75,9 @@ def _solved(expr: sp.Expr, v: sp.Symbol, near: sp.Expr) -> Iterator[sp.Expr]:
             for value in _roots(*sp.Poly(outer, unknown).all_coeffs()):
                 yield from preimages(kernel, value, v, near)
             return
+    for root in [part for part in parts(expr) if part.is_Pow and part.exp == sp.S.Half and part.has(v)][:1]:
+        if line := linear(expr.xreplace({root: unknown}), unknown):
+            yield from solutions(line[0] ** 2 * root.base - line[1] ** 2, v, near)
     if len(terms := sp.Add.make_args(expr)) == 2:
         yield from preimages(sp.powsimp(-terms[0] / terms[1]), sp.S.One, v, near)
     calls = [part for part in parts(expr) if part.func in FUNCTIONS and v in part.free_symbols]

@@ -11,6 +11,8 @@ import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.proof.engine.boxes import Bounder, Cell
+from workbench.proof.engine.equivalents import merged
+from workbench.proof.engine.gammas import fewer_gammas
 from workbench.proof.engine.monotone import Proof, by_monotonicity
 from workbench.proof.engine.region import Region
 from workbench.symbolic.functions.entry import U, V
@@ -57,8 +59,9 @@ class Prover:
             return proof
         if isinstance(goal, sp.Eq) and self.cancels(region, goal):
             return _ALGEBRA
-        if isinstance(goal, sp.Eq) and (proof := self.by_squaring(region, goal)) is not None:
-            return proof
+        for rule in (self.by_squaring, self.by_gammas) if isinstance(goal, sp.Eq) else ():
+            if (proof := rule(region, goal)) is not None:
+                return proof
         outcome = region.ask(goal)
         if outcome in ("impossible", "possible"):
             return _Z3 if outcome == "impossible" else None
@@ -97,8 +100,15 @@ class Prover:
     def cancels(self, region: Region, goal: sp.Basic) -> bool:
         if not isinstance(goal, sp.Eq):
             return goal is sp.true
+        gap, standard = goal.lhs - goal.rhs, Standardiser(region.sign)
         try:
-            return not kinks(goal) and vanishes(Standardiser(region.sign)(goal.lhs - goal.rhs))
+            return not kinks(goal) and (
+                vanishes(standard(gap))
+                or (
+                    gap.has(sp.exp)
+                    and vanishes(standard(merged(sp.expand_mul(gap, deep=False), relative=True)))
+                )
+            )
         except Undecided:
             return False
 
@@ -114,6 +124,10 @@ class Prover:
                 if self.cancels(region, sign_is(sp.Eq, a**2 * root.base - b**2)):
                     return self.all([(region, sign_is(sp.Le, a * b))], _ALGEBRA)
         return None
+
+    def by_gammas(self, region: Region, goal: sp.Eq) -> Proof:
+        simpler = fewer_gammas(goal.lhs - goal.rhs, lambda need: self(region, need) is not None)
+        return None if simpler is None else self.all([(region, sign_is(sp.Eq, simpler))], _ALGEBRA)
 
     def by_one_part(self, region: Region, goal: sp.Or) -> Proof:
         """Prove one alternative where the others fail."""

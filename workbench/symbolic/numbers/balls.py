@@ -26,6 +26,7 @@ _COMPARE = {
     "==": (operator.eq, operator.ne),
     "!=": (operator.ne, operator.eq),
 }
+_CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
 NAN = arb("nan")
 _turn = threading.RLock()
 _USUAL_BITS = flint.ctx.prec
@@ -104,8 +105,8 @@ class Enclosures:
             return self._root(expr)
         if expr.is_Float:
             return self(sp.Rational(expr))
-        if expr in (sp.pi, sp.E):
-            return arb.pi() if expr is sp.pi else arb.const_e()
+        if expr in _CONSTANTS:
+            return _CONSTANTS[expr]()
         if expr in (sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo):
             return NAN
         raise Undecided(f"no ball arithmetic for {type(expr).__name__}")
