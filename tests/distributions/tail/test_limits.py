@@ -114,6 +114,12 @@ def test_independence_at_an_end_is_a_case_of_its_own():
     assert float(d.at(g=0.4327).chi) == pytest.approx(2 - 2**0.4327)
 
 
+@pytest.mark.parametrize(("weight", "special"), [("(t - 1/3)^2 - 1", "1/3"), ("-cos(t)", "0")])
+def test_a_coefficient_may_vanish_inside_the_domain(weight, special):
+    d = Distribution(copula=FGM.replace("a", f"({weight})"), parameters={"t": "(-1/2, 1)"})
+    assert (d.gauge.at(t=special)(1, 2), d.gauge.at(t=0.3)(1, 2), d.evidence) == (4, 3, "exact")
+
+
 def test_the_gauge_is_an_ordinary_one():
     family = gumbel().gauge
     assert wb.classify(family.at(g=0.5)).chi == sp.Rational(2, 3)
@@ -123,7 +129,7 @@ def test_the_gauge_is_an_ordinary_one():
 
 def test_an_isolated_value_without_a_formula_is_left_out():
     frank = "-log(1 + (exp(-t*u) - 1)*(exp(-t*v) - 1)/(exp(-t) - 1))/t"
-    d = Distribution(copula=frank, parameters={"t": "(-oo, oo)"})
+    d = Distribution(copula=f"(1 - p)*u*v + p*({frank})", parameters={"t": "(-oo, oo)", "p": "(0, 1]"})
     assert (str(d.gauge.expr), d.chi, d.eta) == ("x + y", 0, sp.S.Half)
     assert "no value when exp(t) = 1" in repr(d)
     with pytest.raises(wb.WorkbenchError, match=r"divides by zero.*t = 0"):

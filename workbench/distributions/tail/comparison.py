@@ -44,8 +44,8 @@ def model_of(gauge: Gauge) -> Model:
     try:
         if gauge.parameters:
             found = derive(gauge, 1)
-            forms = (found.chi, found.eta, found.ad_condition)
-            model = Model(*(None if form.has(Pointwise) else form for form in forms))
+            chi, eta = (None if form.has(Pointwise) else form for form in (found.chi, found.eta))
+            model = Model(chi, eta, found.ad_condition)
             return (
                 model
                 if found.scope == "global"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import sympy as sp
@@ -26,6 +26,7 @@ from workbench.symbolic.timelimit import attempt
 
 TOLERANCE = 5e-3  # a term such as sqrt(t) in the exponent leaves about this much at the last level
 _SETTLED = 1e-4
+_SOUGHT = 8
 _LEVELS = (15.0, 60.0, 240.0, 960.0, 3840.0)
 _CELLS = (0, 1 / 64, 1 / 16, 0.25, 0.5, 1, 2, 4, 8, 16)
 
@@ -36,39 +37,49 @@ def number(expr: sp.Expr, values: Values) -> float:
     return float(fixed) if fixed.has(sp.Integral, Bound, sp.oo) else to_float(fixed, {})
 
 
-def _error(estimate: Callable[[float], float], claimed: float) -> float:
-    """How far an estimate is from its claimed limit, at the first level where it has settled or else the last.
+def _estimates(estimate: Callable[[float], float], levels: Sequence[float]) -> Iterator[float]:
+    """The estimates that can be had. The first levels may not be in the tail yet, and the last too far in it."""
+    started = False
+    for level in levels:
+        if (value := attempt(2, partial(estimate, level), None)) is not None:
+            started = True
+            yield value
+        elif started:
+            return
 
-    An infinite limit asks that the estimate grow by half from one level to the next.
-    """
-    error, before = math.nan, math.inf
-    for level in _LEVELS:
-        if (value := attempt(2, partial(estimate, level), None)) is None:
-            if math.isnan(error):  # the first levels may not be in the tail yet
-                continue
-            break
-        if math.isinf(claimed):
-            error, before = float(not (value == math.inf or value > 1.5 * before > 0)), value
-        else:
-            error = abs(value - claimed) / max(1.0, claimed)
-        if error < _SETTLED:
+
+def _diverges(estimate: Callable[[float], float]) -> bool:
+    """Whether an estimate is infinite, or rises by steps that do not shrink as the level doubles."""
+    values: list[float] = []
+    for value in _estimates(estimate, [4.0 * 2**n for n in range(10)]):
+        values.append(value)
+        if value == math.inf or (
+            len(values) > 2 and value - values[-2] > 0.95 * (values[-2] - values[-3]) > 1e-3
+        ):
+            return True
+    return False
+
+
+def _error(estimate: Callable[[float], float], claimed: float) -> float:
+    """How far an estimate is from its claimed limit, at the first level where it has settled or else the last."""
+    if math.isinf(claimed):
+        return float(not _diverges(estimate))
+    error = math.nan
+    for value in _estimates(estimate, _LEVELS):
+        if (error := abs(value - claimed) / max(1.0, claimed)) < _SETTLED:
             break
     return error
 
 
-def _telling(sector: Sector, decay: Decay, member: Values) -> Iterator[Values]:
-    """Points of a sector: for each leading term, the middle of the stretch on which it is the largest."""
+def _telling(sector: Sector, decay: Decay, member: Values) -> dict[int, list[Values]]:
+    """For each leading term, a point of the stretch of a sector on which it is the largest; two if it is alone."""
     stretches: dict[int, list[Values]] = {}
     rates = decay.finite_rates
     for point in sector.points(member):
         least = int(np.argmin([number(rate, point) for rate in rates])) if len(rates) > 1 else 0
         stretches.setdefault(least, []).append(point)
-    for points in stretches.values():
-        yield from (
-            points[len(points) // 4 :: len(points) // 2 + 1]
-            if len(stretches) == 1
-            else [points[len(points) // 2]]
-        )
+    quarters = (1, 3) if len(stretches) == 1 else (2,)
+    return {term: [points[n * len(points) // 4] for n in quarters] for term, points in stretches.items()}
 
 
 def negative_point(law: Law, case: Case[Rays]) -> tuple[Values, float, float] | None:
@@ -76,7 +87,7 @@ def negative_point(law: Law, case: Case[Rays]) -> tuple[Values, float, float] | 
     for sector, decay in case.result.sectors:
         for member in members(case.context, 1) if decay.sign < 0 else ():
             far = Far(law, member, case.result.quantiles)
-            for point in _telling(sector, decay, member):
+            for point in chain(*_telling(sector, decay, member).values()):
                 for x, y in ((round(t * float(point[X])), round(t * float(point[Y]))) for t in _LEVELS):
                     if min(x, y) > 0 and far.value(far.law.density, x, y) < 0:
                         return member, x, y
@@ -90,23 +101,32 @@ def _summary(what: str, errors: Sequence[float]) -> Confirmation:
     )
 
 
+def _in_case(law: Law, case: Case[Rays], formula: sp.Expr, count: int) -> Iterator[float]:
+    """The errors at ``count`` members, and at further ones wherever another term is the largest."""
+    seen: set[tuple[Sector, int]] = set()
+    for i, member in enumerate(members(case.context, _SOUGHT)):
+        far, whole = Far(law, member, case.result.quantiles), substitute(formula, member)
+        for sector, decay in case.result.sectors:
+            if i >= count and all((sector, term) in seen for term in range(len(decay.finite_rates))):
+                continue
+            for term, points in _telling(sector, decay, member).items():
+                for point in points if i < count or (sector, term) not in seen else ():
+                    estimate = partial(far.rate, far.law.standard_density, float(point[X]), float(point[Y]))
+                    yield _error(estimate, number(decay.least_rate if whole == sp.oo else whole, point))
+                seen.add((sector, term))
+        if i < count and (diagonal := case.result.diagonal):
+            yield _error(
+                partial(far.rate, far.law.standard_density, 1, 1), number(diagonal.least_rate, member)
+            )
+
+
 def of_limit(law: Law, cases: Sequence[Case[Rays]], formula: sp.Expr) -> list[Confirmation]:
     """The merged formula against -log f(tx, ty)/t, in each sector of each case; and the limit on the diagonal."""
-    errors = []
-    for case in cases:
-        for member in members(case.context, 2 if len(cases) < 5 else 1):
-            far = Far(law, member, case.result.quantiles)
-            density, whole = far.law.standard_density, substitute(formula, member)
-            for sector, decay in case.result.sectors:
-                claimed = decay.least_rate if whole == sp.oo else whole
-                for point in _telling(sector, decay, member):
-                    estimate = partial(far.rate, density, float(point[X]), float(point[Y]))
-                    errors.append(_error(estimate, number(claimed, point)))
-            if case.result.diagonal:
-                errors.append(
-                    _error(partial(far.rate, density, 1, 1), number(case.result.diagonal.least_rate, member))
-                )
-    return [_summary("the limit against -log f(tx, ty)/t in ball arithmetic", errors)]
+    errors = [list(_in_case(law, case, formula, 2 if len(cases) < 5 else 1)) for case in cases]
+    what = "the limit against -log f(tx, ty)/t in ball arithmetic"
+    if empty := errors.count([]):
+        what += f" (no member was found in {empty} of the {len(cases)} cases)"
+    return [_summary(what, list(chain(*errors)))]
 
 
 def _chi_at(far: Far, level: float) -> float:

@@ -54,8 +54,7 @@ def _answers(summary: Summary) -> Rows:
         rows.append(
             ("the model", "the truncated gamma model (2.2) with this gauge and a uniform angular density")
         )
-    levels = {"the limit": summary.limit, "chi and eta": summary.own}
-    told = {what: EVIDENCE[outcome.evidence] for what, outcome in levels.items() if outcome.cases}
+    told = {what: EVIDENCE[outcome.evidence] for what, outcome in summary.decided.items()}
     if len(set(told.values())) == 2:
         rows.append(("evidence", "; ".join(f"{what}: {level}" for what, level in told.items())))
     elif told:

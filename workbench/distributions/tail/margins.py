@@ -1,6 +1,7 @@
 """The support of a margin, and the point at which its tail has a given size."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -52,7 +53,7 @@ def _end(expansion: Expansion, margin: sp.Expr, side: int) -> sp.Expr | None:
 
 
 @lru_cache(maxsize=256)
-def support(margin: sp.Expr) -> tuple[sp.Expr | None, sp.Expr | None]:
+def support(margin: sp.Expr) -> tuple[Any, Any]:
     """The ends of the interval on which a margin without parameters rises from 0 to 1; None for one not found."""
     expansion = Expansion(Sector(CaseContext({}, (), {})))
     return _end(expansion, margin, -1), _end(expansion, margin, 1)

@@ -1,7 +1,7 @@
 """The steps from a distribution to its gauge, chi and eta, in the order in which a referee would check them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy as sp
@@ -62,7 +62,7 @@ def _tidy(case: CaseContext, term: sp.Expr) -> sp.Expr:
     )
 
 
-def _by_case(outcome: Outcome, lines: Callable[[Case], Sequence[Line]]) -> Iterator[Line]:
+def _by_case(outcome: Outcome, lines: Callable[[Case], Iterator[Line]]) -> Iterator[Line]:
     """The lines of each case, under its condition. Cases with the same lines are told once."""
     told = {case: tuple(lines(case)) for case in outcome.cases}
     for same in dict.fromkeys(told.values()):
@@ -227,9 +227,9 @@ class _Narrator:
         return Step(title, text, lines, self.summary.findings)
 
     def evidence(self) -> Step:
-        found = {"The limit": self.summary.limit, "Chi and eta": self.summary.own}
+        found = self.summary.decided
         text = " ".join(
-            f"{what}: {EVIDENCE[outcome.evidence]}." for what, outcome in found.items() if outcome.cases
+            f"{what.capitalize()}: {EVIDENCE[outcome.evidence]}." for what, outcome in found.items()
         )
         checks = (str(check) for outcome in found.values() for check in outcome.checks)
         return Step("Evidence", text or "Nothing was decided.", notes=(*checks, *self.summary.notes()))

@@ -70,7 +70,7 @@ class Summary:
         if (steep := self.limit.where(lambda case: forms.formula(case) == sp.oo)) is not sp.false:
             return self._infinite(steep)
         domains = {
-            s: Domain(*[self.assigned[s]] * 2, False, False) if s in self.assigned else d
+            s: Domain(self.assigned[s], self.assigned[s], False, False) if s in self.assigned else d
             for s, d in self.declared
         }
         try:
@@ -123,9 +123,15 @@ class Summary:
         )
 
     @property
+    def decided(self) -> dict[str, Outcome]:
+        """The outcomes that have an answer, by what they are of."""
+        both: dict[str, Outcome] = {"the limit": self.limit, "chi and eta": self.own}
+        return {what: outcome for what, outcome in both.items() if outcome.cases}
+
+    @property
     def evidence(self) -> Evidence:
         """The weakest kind of argument behind any of the answers that were found."""
-        found = [outcome.evidence for outcome in (self.limit, self.own) if outcome.cases]
+        found = [outcome.evidence for outcome in self.decided.values()]
         return weakest(*found) if found else "numeric"
 
     @cached_property

@@ -112,13 +112,16 @@ def check_member(law: Law, member: Values) -> None:
         raise refusal(fault, member, "choose other values")
 
 
-def _spread(domains: Domains) -> Iterator[tuple[Values, bool, bool]]:
-    """Members, each with whether it is a usual one and whether it is at a closed end."""
+def _spread(law: Law, domains: Domains) -> Iterator[tuple[Values, bool, bool]]:
+    """Members, each with whether it is a usual one and whether it must have a value."""
     rng = random.Random(0)
-    typical = {symbol: domain.typical for symbol, domain in domains.items()}
-    yield typical, True, not domains
-    for _ in range(2 * bool(domains)):
-        yield {s: d.quantile(sp.Rational(rng.randint(3, 17), 20)) for s, d in domains.items()}, True, False
+    draws = [
+        {s: d.quantile(sp.Rational(rng.randint(3, 17), 20)) for s, d in domains.items()} for _ in range(2)
+    ]
+    usual = [{symbol: domain.typical for symbol, domain in domains.items()}, *draws]
+    typical = next((member for member in usual if not law.divides_by_zero(member)), usual[0])
+    yield typical, True, True
+    yield from ((member, True, False) for member in draws)
     corners = product(*([typical[s], *d.closed_ends] for s, d in domains.items()))
     for values in list(corners)[1 : 2 * _MEMBERS]:
         yield dict(zip(domains, values, strict=True)), True, True
@@ -137,8 +140,8 @@ def check_family(law: Law, declared: Declared) -> None:
     A division by zero at a value inside a domain, as in Frank's copula at 0, only excludes that member.
     """
     seen = []
-    for member, usual, at_end in _spread(dict(declared)):
-        if member not in seen and (at_end or not law.divides_by_zero(member)):
+    for member, usual, needed in _spread(law, dict(declared)):
+        if member not in seen and (needed or not law.divides_by_zero(member)):
             seen.append(member)
             for fault, remedy in _faults(Probe(law, member), usual):
                 raise refusal(fault, member, remedy)

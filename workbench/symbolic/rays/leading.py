@@ -53,7 +53,8 @@ class Asymptotics:
 
     def ranked(self, scale: Powers) -> list[tuple[Generator, sp.Expr]]:
         """The generators of a scale with their exponents, from the fastest to the slowest."""
-        return sorted(scale, key=cmp_to_key(lambda a, b: self._rank(b[0], a[0])))
+        generators = sorted(scale.exponents, key=cmp_to_key(self._rank), reverse=True)
+        return [(generator, scale[generator]) for generator in generators]
 
     def growth(self, scale: Powers) -> int:
         """1 if a scale tends to infinity, -1 if it tends to 0, and 0 if it is 1."""

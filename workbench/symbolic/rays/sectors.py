@@ -21,6 +21,7 @@ from workbench.symbolic.rays.members import Point, has_signs, members
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.cases import ALL, Case, CaseContext, Domains, Empty, explore
 from workbench.symbolic.signs.smt import impossible
+from workbench.symbolic.signs.witness import witness
 
 T = TypeVar("T")
 Signs = frozenset[int]
@@ -165,7 +166,8 @@ class Sector:
             return min(signs)
         if factor.is_Pow:
             return abs(self.sign(factor.base))
-        if not self.case.closed and not factor.is_polynomial() and (seen := self._always_seen(factor)):
+        beyond_z3 = {1, -1} <= signs and not factor.is_polynomial()
+        if beyond_z3 and not self.case.closed and (seen := self._always_seen(factor)):
             self.case.note("numeric")
             return seen
         if not factor.has(X, Y):
@@ -191,22 +193,20 @@ class Sector:
             and all(w.is_polynomial() for w in self._witnesses(factor))
         ):
             return 0
-        seen = set()
+        points = [*members(self.case, _TRIED, 1), *filter(None, [witness(self.case, 0.2)])]
+        if factor.has(X, Y):
+            points = [point for member in points for point in self.points(member)[::4]]
         with precision(256):
-            for member in members(self.case, _TRIED, 1):
-                for point in self.points(member)[::4] if factor.has(X, Y) else [member]:
-                    ball = balls_at(point)(factor)
-                    seen.add(0 if ball.is_zero() else (ball > 0) - (ball < 0) or None)
-        return seen.pop() or 0 if len(seen := seen - {None}) == 1 else 0
+            balls = [balls_at(point)(factor) for point in points]
+            seen = {(ball > 0) - (ball < 0) for ball in balls if ball.is_zero() or not ball.contains(0)}
+        return seen.pop() if len(seen) == 1 else 0
 
     def _vanishes(self, factor: sp.Expr) -> bool:
         """Whether a factor in x and y is zero throughout the sector."""
-        witnesses = self._witnesses(factor)
-        if self._is_algebraic(factor):
-            return not any(map(self.sign, witnesses))
-        if not any(map(self.sign, witnesses)):
+        vanishes = not any(map(self.sign, self._witnesses(factor)))
+        if vanishes and not self._is_algebraic(factor):
             raise Undecided("a constant may be zero throughout a sector")
-        return False
+        return vanishes
 
     def points(self, member: Point) -> list[Point]:
         """Points of the sector at which the larger coordinate is 1, each with the values of ``member``."""
@@ -226,6 +226,8 @@ def over_cases(work: Callable[[CaseContext], T], domains: Domains) -> list[Case[
         for symbol, domain in domains.items():
             for end in domain.closed_ends:
                 case.sign(symbol - end)
+            if domain.lo == domain.hi:
+                case.pinned[symbol] = domain.lo
         while True:
             with suppress(Pinned):
                 return work(case)
