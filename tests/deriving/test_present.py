@@ -114,6 +114,25 @@ def test_a_region_that_cannot_occur_is_not_given():
     assert "Piecewise" not in repr(d) and "cosh" not in repr(d)
 
 
+def test_chi_in_terms_of_the_sums_is_chi():
+    d = wb.derive(
+        wb.Gauge("min(x + a*y, max(y + t*(y - x), 3*x - 2*y), y + 2*x)", {"a": "[1, 3]", "t": "(0, 3)"})
+    )
+    (step,) = (step for step in d.steps if step.title == "Chi")
+    assert "m_X" in repr(step)
+    names = {line.name: line.value for other in d.steps for line in other.lines if line.name is not None}
+    factors = {sp.Function("b")(0): 1, sp.Function("btilde")(0): 3, sp.Function("b")(1): R(1, 4)}
+    for line in (line for line in step.lines if line.text.startswith("chi")):
+        value = line.value
+        for _ in names:
+            value = substitute(value, names)
+        for point in ({"a": 1, "t": R(1, 2)}, {"a": 2, "t": R(5, 2)}, {"a": 3, "t": R(1, 10)}):
+            at = {sp.Symbol(name): sp.S(v) for name, v in point.items()} | {
+                k: sp.S(v) for k, v in factors.items()
+            }
+            assert float(substitute(value, at)) == pytest.approx(float(substitute(getattr(d, line.text), at)))
+
+
 def test_a_parameter_is_not_mistaken_for_a_result():
     text = " ".join(repr(wb.derive(wb.Gauge("(x^beta + y^beta)^(1/beta)", {"beta": "(1, oo)"}))).split())
     assert "that parameter is written beta_0" in text and re.search(r"beta = .*beta_0", text)

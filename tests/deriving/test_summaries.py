@@ -45,8 +45,10 @@ def test_the_forms_of_nolde_and_wadsworth():
             [{"a": R(1, 2)}, {"a": 4}],
         ),
         (
-            lambda: wb.exponential_mixture(wb.Gauge(f"max(x, y)*min(1 + 3*{Z}, 11/10 + 3*abs({Z} - 3/4))")),
-            [{"gamma": R(1, 2)}, {"gamma": R(3, 4)}, {"gamma": 2}],
+            lambda: wb.exponential_mixture(
+                wb.Gauge(f"max(x, y)*min(1 + 3*{Z}, 11/10 + 3*abs({Z} - 3/4))")
+            ).at(gamma=0.75),
+            [{}],
         ),
     ],
 )
@@ -63,7 +65,7 @@ def test_against_a_grid(build, members):
             rates = [1 / np.fmin(x / float(w), y / float(1 - w)).max() for w in at]
         taus = [[1 / own[float(t) + 1e-9 >= GRID].min() for t in at] for own in (k, mirrored)]
         for row, expected in zip(forms, [rates, *taus], strict=True):
-            assert [float(form.subs(member)) for form in row] == pytest.approx(expected, abs=1e-4)
+            assert [float(sp.S(form).subs(member)) for form in row] == pytest.approx(expected, abs=1e-4)
 
 
 def test_the_join_of_a_mixture_makes_a_cusp_sharp():

@@ -12,11 +12,11 @@ from workbench.criteria.density import read_density
 from workbench.deriving import confirm
 from workbench.deriving.curves import DELTA, OMEGA
 from workbench.deriving.forms import SECONDS, Forms, Point, derived_forms, derived_tangent, implicit_forms
-from workbench.deriving.narrative import Account
 from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.regions import Region
 from workbench.deriving.steps import Step
 from workbench.deriving.subject import Subject
+from workbench.deriving.telling.narrative import Account
 from workbench.gauges.gauge import Gauge, require_gauge
 from workbench.gauges.supremum import require_scaled
 from workbench.symbolic.remember import remembered

@@ -1,6 +1,6 @@
 """Steps made fit to paste into a paper."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -54,7 +54,9 @@ def _shortened(expr: sp.Expr, typical: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         held = {part: sp.Dummy() for part in calls | {p for p in expr.atoms(sp.Pow) if not p.exp.is_Rational}}
         short = compact(substitute(expr, held), {**typical, **dict.fromkeys(held.values(), sp.S.Half)})
         forms.append(substitute(short, {symbol: part for part, symbol in held.items()}))
-    return min([expr, *(form for form in forms if size(form) < 0.8 * size(expr))], key=size)
+    return min(
+        [expr, *(form for form in forms if size(expr) - size(form) > min(5, size(expr) / 5))], key=size
+    )
 
 
 def _pruned(pruner: Pruner, constants: Mapping[sp.Symbol, sp.Expr], line: Line) -> Line | None:
@@ -74,15 +76,15 @@ def _pruned(pruner: Pruner, constants: Mapping[sp.Symbol, sp.Expr], line: Line) 
     return None if holds is sp.false and line.value is not sp.false else replace(line, value=holds)
 
 
-def presented(steps: Iterable[Step], domains: Domains) -> tuple[Step, ...]:
-    """The steps as a referee should see them, for parameters in ``domains``.
+def presented(steps: Iterable[Step], domains: Domains, positive: Sequence[type] = ()) -> tuple[Step, ...]:
+    """The steps as a referee should see them, for parameters in ``domains`` and functions that are ``positive``.
 
     A line's ``name`` stands for its value in later lines. Whatever is proved not to occur is left out, and parts
     that are nested, repeated or too wide get letters.
     """
     steps = list(steps)
     names = {line.name: line.value for step in steps for line in step.lines if line.name is not None}
-    pruner, end = Pruner(domains, names), clock() + _SECONDS
+    pruner, end = Pruner(domains, names, positive), clock() + _SECONDS
     constants = typical(domains) | dict.fromkeys(names, sp.S.Half)
     known: list[tuple[sp.Basic, sp.Basic]] = []
 
@@ -100,6 +102,7 @@ def presented(steps: Iterable[Step], domains: Domains) -> tuple[Step, ...]:
             if short is not None:
                 values = dict.fromkeys([line.value, short.value] * (line.name is not None))
                 known.extend((value, line.name) for value in values if size(value) > _PLAIN)
+                names.update({} if line.name is None else {line.name: short.value})
                 lines.append(short)
         return replace(
             step, text=step.text + " The first case that holds applies." * unproved, lines=tuple(lines)

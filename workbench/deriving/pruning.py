@@ -3,11 +3,13 @@
 import random
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from workbench.errors import Undecided, WorkbenchError
+from workbench.gauges.family import POSITIVE
 from workbench.proof.check import check
 from workbench.symbolic.nodes import Bound, Exact
 from workbench.symbolic.numbers.balls import Enclosures, enclose
@@ -17,6 +19,7 @@ from workbench.symbolic.signs.cases import Domains
 from workbench.symbolic.signs.smt import Translation, impossible
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.text.domain import Domain
+from workbench.symbolic.timelimit import attempt
 
 Given = Sequence[sp.Basic]
 _SAMPLES = 48
@@ -47,17 +50,27 @@ def is_algebraic(tests: Given) -> bool:
 
 
 class Pruner:
-    """Shortens formulas for parameters in ``domains``, where each of ``names`` stands for an expression."""
+    """Shortens formulas for parameters in ``domains``, where each of ``names`` stands for an expression.
 
-    def __init__(self, domains: Domains, names: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
-        self._domains, self._names = domains, dict(names or {})
+    Of a function that is ``positive``, nothing else is known.
+    """
+
+    def __init__(
+        self, domains: Domains, names: Mapping[sp.Expr, sp.Basic] | None = None, positive: Sequence[type] = ()
+    ) -> None:
+        self._domains, self._names, self._positive = dict(domains), names or {}, positive
+        self._calls: dict[sp.Basic, sp.Symbol] = {}
         self._samples = [Enclosures({}) for _ in range(_SAMPLES)]
         self._answers: dict[tuple[sp.Basic, ...], bool] = {}
 
     def _written_out(self, test: sp.Basic) -> sp.Basic:
         for _ in self._names:
             test = substitute(test, self._names)
-        return test
+        for call in test.atoms(AppliedUndef) - self._calls.keys():
+            if call.func in self._positive:
+                self._calls[call] = sp.Dummy(str(call))
+                self._domains[self._calls[call]] = POSITIVE
+        return substitute(test, self._calls)
 
     def _is_seen(self, tests: Given, symbols: set[sp.Symbol]) -> bool:
         """Whether the conditions hold at a sample point, which spares the search for a proof."""
@@ -71,29 +84,31 @@ class Pruner:
         return False
 
     def _is_refuted(self, tests: Given) -> bool:
-        together = sp.Tuple(*tests)
-        symbols = together.free_symbols
+        symbols = sp.Tuple(*tests).free_symbols
+        if attempt(_SECONDS, partial(self._is_seen, tests, symbols), False):
+            return False
+        bounds = [domain.condition(s) for s, domain in self._domains.items() if s in symbols]
         with suppress(Undecided):
-            if self._is_seen(tests, symbols):
-                return False
-        domains = {s: domain for s, domain in self._domains.items() if s in symbols}
-        with suppress(Undecided, WorkbenchError):
-            if impossible([*(domain.condition(s) for s, domain in domains.items()), *tests], _SECONDS):
-                return True
-            if (
-                symbols <= domains.keys()
-                and not together.has(Bound, AppliedUndef)
-                and not is_algebraic(tests)
-            ):
-                return check(negate(sp.And(*tests)), domains, seconds=2 * _SECONDS).status == "proved"
+            return impossible([*bounds, *tests], _SECONDS) or self._by_check(tests)
+        return False
+
+    def _by_check(self, tests: Given) -> bool:
+        """Whether ``wb.check``, which knows more of functions than z3, refutes the conditions on the parameters."""
+        named = {s: domain for s, domain in self._domains.items() if not s.is_Dummy}
+        parts = [part for test in tests for part in sp.And.make_args(test)]
+        own = [p for p in parts if p.free_symbols <= named.keys() and not p.has(Bound, AppliedUndef)]
+        if is_algebraic(own) or self._is_seen(own, sp.Tuple(*own).free_symbols):
+            return False
+        with suppress(WorkbenchError):
+            return check(negate(sp.And(*own)), named, seconds=2 * _SECONDS).status == "proved"
         return False
 
     def never(self, *tests: sp.Basic) -> bool:
         """Whether it is proved that the conditions cannot hold together."""
-        if tests not in self._answers:
-            written = [self._written_out(test) for test in tests if test is not sp.true]
-            self._answers[tests] = sp.false in written or (bool(written) and self._is_refuted(written))
-        return self._answers[tests]
+        written = tuple(self._written_out(test) for test in tests if test is not sp.true)
+        if written not in self._answers:
+            self._answers[written] = sp.false in written or (bool(written) and self._is_refuted(written))
+        return self._answers[written]
 
     def _comparison(self, test: sp.Basic, given: Given) -> sp.Basic:
         """The narrowest comparison that says the same, solved if what is given leaves it one symbol."""

@@ -118,7 +118,7 @@ class Line:
             tests = [_typed(t) for t in (test, self.where) if t is not None and t is not sp.true]
             when = " and ".join(tests)
             when = f"for {when}" if when and (test is not sp.true or not i) else f"otherwise {when}" * bool(i)
-            text = f"{' ' if i else self.joint} {_unbroken(_typed(value))}"
+            text = f"{' ' if i else self.joint}{_FIXED}{_unbroken(_typed(value))}"
             apart = bool(when) and len(text + when) > _ROW
             yield " " if i else self.text, text if apart else f"{text}   {when}".rstrip()
             if apart:

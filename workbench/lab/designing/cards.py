@@ -60,7 +60,7 @@ def summary(verdict: Verdict) -> str:
     rows = [("geometry", verdict.geometry or "unknown"), ("χ", _number(verdict.chi))]
     if (lower := verdict.floats["chi_lower"]) < (upper := verdict.floats["chi_upper"]):
         rows.append(("χ bounds", f"{lower:.4g} to {upper:.4g}"))
-    rows += [("η", _number(verdict.eta)), ("α = κ", _number(verdict.alpha))]
+    rows += [("η", _number(verdict.eta)), ("α = κ", _number(verdict.alpha)), ("β", _number(verdict.beta))]
     if point := tangent_point(verdict.gauge):
         rows.append(("(x₀, y₀)", "({:.4g}, {:.4g})".format(*point)))
     rows.append(("evidence", EVIDENCE[verdict.evidence]))

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from workbench.errors import Undecided
 from workbench.symbolic.numbers.balls import Enclosures, enclose
 from workbench.symbolic.numbers.exact import extremum, piecewise, power, substitute
-from workbench.symbolic.numbers.implicit import Implicit, Z
+from workbench.symbolic.numbers.implicit import Implicit, Q, Z
 from workbench.symbolic.numbers.normal import factored, factorise, is_zero, multiplied_out
 from workbench.symbolic.signs.cases import ALL, Case, CaseContext, Domains
 from workbench.symbolic.text.compact import compact, comparison, size
@@ -129,7 +129,9 @@ def simplest(context: CaseContext, expr: sp.Expr, rationalise: bool = False) -> 
         if rationalise and not expr.has(sp.Piecewise, sp.Min, sp.Max):
             with suppress(Undecided):
                 forms.append(_rationalised(context, expr))
-        return min((compact(form, _witness(context)) for form in dict.fromkeys(forms)), key=size)
+        return min(
+            (compact(form, _witness(context) | {Q: sp.S.Half}) for form in dict.fromkeys(forms)), key=size
+        )
 
     return expr if expr.has(sp.nan, sp.oo) or size(expr) > _MAX_SIZE else attempt(1, shortest, expr)
 

@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 import z3
@@ -65,7 +66,8 @@ class _Server:
                     finally:
                         os._exit(0)
                 if self.spent() > self.seconds:
-                    self.context.interrupt()
+                    with suppress(z3.Z3Exception):  # it reports the cancellation that it has just caused
+                        self.context.interrupt()
 
     def serve(self) -> None:
         threading.Thread(target=self.watch, daemon=True).start()

@@ -1,34 +1,32 @@
 """The steps of a derivation, in the order in which a referee would check them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
 
 import sympy as sp
 
-from workbench.criteria.analysis import Analysis
-from workbench.criteria.contacts import PROFILES
-from workbench.deriving.closing import evidence_step, result, summary_steps
+from workbench.criteria.density import B_TILDE, B
 from workbench.deriving.confirm import Confirmation
 from workbench.deriving.curves import ETA, KAPPA
 from workbench.deriving.forms import SECONDS, Forms, Tangent
-from workbench.deriving.opening import constant_names, defining, gauge_steps, mixture_steps
 from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.present import presented
 from workbench.deriving.steps import Line, Step
 from workbench.deriving.subject import Subject
 from workbench.deriving.summaries import Summaries
+from workbench.deriving.telling.chi import SUMS, chi_step
+from workbench.deriving.telling.closing import evidence_step, result, summary_steps
+from workbench.deriving.telling.opening import constant_names, defining, gauge_steps, mixture_steps
 from workbench.gauges.gauge import Gauge
 from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.signs.cases import Case
 from workbench.symbolic.signs.merge import merge
 from workbench.symbolic.text.compact import size
 from workbench.symbolic.timelimit import allowing, attempt, ran_out
 
 _LONG = 30  # the size from which eta is shown in terms of the scale
 _OURS = {"alpha", "beta", "chi", "delta", "eta", "g", "k", "kappa", "lambda", "omega", "q", "tau"}
-_SUMS = sp.symbols("J A B", real=True)
 
 
 def _kappa(subject: Subject, forms: Forms) -> Step:
@@ -81,53 +79,6 @@ def _regions(subject: Subject, forms: Forms) -> Step:
     return Step("Regions", text, tuple(lines))
 
 
-def _terms(dependent: list[Case[Analysis]]) -> Iterator[Line]:
-    """The slopes at the tip where the family is AD, and the three sums if there are other contacts."""
-
-    def merged(value: Callable[..., sp.Expr], which: object) -> sp.Expr:
-        return merge(dependent, partial(value, which), rationalise=True)
-
-    def slope(profile: str, analysis: Analysis) -> sp.Expr:
-        tip = next(contact for contact in analysis.contacts if contact.is_tip and contact.profile == profile)
-        return tip.left.slope if tip.left else sp.S.Zero
-
-    own, mirrored = (merged(slope, profile) for profile in PROFILES)
-    if own == mirrored:
-        yield Line("k'(1-) = k~'(1-)", r"k'(1^-) = \tilde{k}'(1^-)", own)
-    else:
-        yield from (Line("k'(1-)", "k'(1^-)", own), Line("k~'(1-)", r"\tilde{k}'(1^-)", mirrored))
-    if any(len(case.result.contacts) > 2 for case in dependent):
-        for i, name in enumerate(_SUMS):
-            yield defining(name, merged(lambda n, analysis: analysis.tail.sums[n], i))
-
-
-def _watson(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
-    chi = Line("chi", r"\chi", subject.folded(forms.chi))
-    if forms.chi == 0:
-        return Step("Chi", "The family is nowhere AD.", (chi,))
-    text = (
-        "Where the family is AD, Watson's lemma makes each sharp side of a contact add `b/|k'|` to the sum `A` of "
-        "`X`, or `b~/|k~'|` to the sum `B` of `Y`, and the sides `1+` make up the joint tail `J`. The bounds are "
-        "`J/max(A, B)` and `J/min(A, B)`. By homogeneity `k'(1+) = 1 - k~'(1-)` and `k~'(1+) = 1 - k'(1-)`. "
-    )
-    generic = "The factors `b` and `b~` are taken to be continuous, finite and positive (Assumption 2)."
-    text += generic if density is None else "The angular density is proportional to `f_W`."
-    dependent = [case for case in forms.cases if case.result.tail and case.result.tail.sums]
-    lines: list[Line] = attempt(2, lambda: list(_terms(dependent)), []) if dependent else []
-    lines = [replace(line, given=subject.folded(forms.ad_condition)) for line in lines]
-    if density is not None:
-        lines.insert(
-            0,
-            Line("f_W(w)", "f_W(w)", substitute(density, dict.fromkeys(density.free_symbols, sp.Dummy("w")))),
-        )
-    if forms.chi_lower == forms.chi_upper:
-        return result("Chi", f"{text} The bounds agree, and so equal `chi`.", [*lines, chi])
-    text += " The exact `chi`, from the corner that matches the marginal quantiles, is not in the paper."
-    for end, bound in (("lower", forms.chi_lower), ("upper", forms.chi_upper)):
-        lines.append(Line(f"chi_{end}", rf"\chi_{{\text{{{end}}}}}", subject.folded(bound)))
-    return result("Chi", text, [*lines, chi])
-
-
 def _eta(subject: Subject, forms: Forms) -> Step:
     eta, scale = subject.folded(forms.eta), subject.family.formula.scale
     if size(eta) > _LONG and forms.cases and scale != 1:
@@ -143,7 +94,7 @@ def _renamed(steps: Sequence[Step], subject: Subject, forms: Forms) -> tuple[Ste
     """The steps, with a subscript on each parameter whose name they use for something else."""
     taken, free = set(map(str, subject.family.domains)), set(subject.family.domains)
     others = {s.name for step in steps for line in step.lines for s in line.value.atoms(sp.Symbol) - free}
-    ours = _OURS | others | ({"b", *map(str, _SUMS)} if forms.chi != 0 else set())
+    ours = _OURS | others | ({"b", *map(str, SUMS)} if forms.chi != 0 else set())
     ours |= {"phi", "s"} if subject.base else set()
     names = {
         s: sp.Symbol(next(name for i in count() if (name := f"{s}_{i}") not in taken | ours))
@@ -187,7 +138,7 @@ class Account:
         else:
             yield from gauge_steps(subject, forms)
         yield from (_kappa(subject, forms), _regions(subject, forms))
-        yield from (_watson(subject, forms, self.density), _eta(subject, forms))
+        yield from (chi_step(subject, forms, self.density), _eta(subject, forms))
         yield from summary_steps(subject, forms, summaries)
         others = (summaries.conditional, summaries.angular_dependence, summaries.tau)
         yield evidence_step(forms, self.checks, others)
@@ -206,4 +157,6 @@ class Account:
                 )
                 for step in self._told()
             ]
-            return _renamed(presented(told, self.subject.family.domains), self.subject, self.forms)
+            return _renamed(
+                presented(told, self.subject.family.domains, (B, B_TILDE)), self.subject, self.forms
+            )

@@ -8,11 +8,11 @@ from workbench.deriving.confirm import Confirmation
 from workbench.deriving.curves import DELTA, ETA, OMEGA, G
 from workbench.deriving.forms import Forms
 from workbench.deriving.joined import NO_FORMULA
-from workbench.deriving.opening import defining
 from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.steps import Line, Step, Words
 from workbench.deriving.subject import Subject
 from workbench.deriving.summaries import Summaries, Summary
+from workbench.deriving.telling.opening import defining
 from workbench.gauges.formula import X, Y
 from workbench.symbolic.numbers.exact import is_undefined, substitute
 from workbench.symbolic.text.compact import size

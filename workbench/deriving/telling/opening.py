@@ -57,6 +57,17 @@ def _formula(left: str, family: Family, names: Values, with_kappa: bool) -> Iter
             yield defining(names[symbol], unmarked(value))
 
 
+def _joined(pieces: Sequence[Piece]) -> list[Piece]:
+    """Neighbours whose formulas are equal, as one piece."""
+    joined = [pieces[0]]
+    for piece in pieces[1:]:
+        last = joined[-1]
+        joined[-1:] = (
+            [Piece(last.lo, piece.hi, last.expr)] if is_zero(piece.expr - last.expr) else [last, piece]
+        )
+    return joined
+
+
 def _fits(case: Case[list[Piece]], layout: Sequence[Piece]) -> bool:
     """Whether the pieces of another case are right on this one, some of them perhaps being empty there."""
     reduce = case.context.reduce
@@ -68,6 +79,12 @@ def _fits(case: Case[list[Piece]], layout: Sequence[Piece]) -> bool:
         )
     except Undecided:
         return False
+
+
+def _shorter(context: CaseContext, expr: sp.Expr) -> sp.Expr:
+    """A formula as it stands, in which a reader knows the gauge again, unless another form is much shorter."""
+    short = simplest(context, expr)
+    return short if size(short) < 0.75 * size(expr) else expr
 
 
 def _slope(context: CaseContext, piece: Piece) -> sp.Expr:
@@ -89,21 +106,20 @@ def _pieces(family: Family, k: sp.Expr, text: str, latex: str, tangent: bool = F
         for piece in pieces:
             where = Between(Q, simplest(case.context, piece.lo), simplest(case.context, piece.hi))
             terms = [phi(piece.expr)] if tangent else sp.Add.make_args(_slope(case.context, piece))
-            second = sp.Add(*(simplest(case.context, term) for term in terms))
-            short = simplest(case.context, piece.expr)
-            first = short if size(short) < 0.75 * size(piece.expr) else piece.expr
+            by_terms = sp.Add(*(simplest(case.context, term) for term in terms))
+            first, second = (_shorter(case.context, expr) for expr in (piece.expr, by_terms))
             lefts = ("phi(q)", r"\phi(q)") if tangent else (f"{text}'(q)", f"{latex}'(q)")
             for left, value in (((f"{text}(q)", f"{latex}(q)"), first), (lefts, second)):
                 yield Line(*left, value, None if where == _INSIDE else where, given=holds)
 
     def lines() -> Iterator[Line]:
-        cases = explore(lambda context: split(context, k), family.open_domains)
+        cases = explore(lambda context: _joined(split(context, k)), family.open_domains)
         layouts: dict[tuple[Piece, ...], list[Case]] = {}
         for case in sorted(cases, key=lambda case: case.is_boundary):
             layout = next((layout for layout in layouts if _fits(case, layout)), tuple(case.result))
             layouts.setdefault(layout, []).append(case)
         for pieces, own in layouts.items():
-            holds = condition(own, [case for case in cases if case not in own])
+            holds = condition(own, [case for case in cases if case not in own and not _fits(case, pieces)])
             if len(layouts) > 1:
                 yield Line("when", r"\text{When}", holds, joint="", is_condition=True)
             yield from of_layout(pieces, own[0], holds)

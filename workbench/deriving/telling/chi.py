@@ -1,0 +1,117 @@
+"""The step from the slopes at the contacts to chi and its bounds."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from workbench.criteria.analysis import Analysis
+from workbench.criteria.contacts import PROFILES, Contact
+from workbench.deriving.forms import Forms
+from workbench.deriving.steps import Line, Step
+from workbench.deriving.subject import Subject
+from workbench.deriving.telling.closing import result
+from workbench.deriving.telling.opening import defining
+from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
+from workbench.symbolic.numbers.logic import negate
+from workbench.symbolic.signs.cases import Case
+from workbench.symbolic.signs.merge import merge
+from workbench.symbolic.timelimit import attempt
+
+SUMS = _J, _A, _B = sp.symbols("J A B", real=True)
+_RISES = sp.symbols("m_X m_Y", real=True)
+_CASES = 3  # the most cases of chi that are written out, if the sums can stand for them
+
+Dependent = Sequence[Case[Analysis]]
+
+
+def _tips(analysis: Analysis) -> list[Contact]:
+    return [next(c for c in analysis.contacts if c.is_tip and c.profile == profile) for profile in PROFILES]
+
+
+def _slopes(dependent: Dependent) -> list[sp.Expr]:
+    """k'(1-) and k~'(1-)."""
+
+    def slope(side: int) -> sp.Expr:
+        return merge(dependent, lambda a: getattr(_tips(a)[side].left, "slope", sp.S.Zero), rationalise=True)
+
+    return [slope(0), slope(1)]
+
+
+def _terms(dependent: Dependent, by_sums: bool) -> Iterator[Line]:
+    """The slopes at the tip, and the three sums if there are other contacts."""
+
+    def total(i: int) -> sp.Expr:
+        return merge(dependent, lambda analysis: getattr(analysis.tail, "sums", ())[i], rationalise=True)
+
+    own, mirrored = _slopes(dependent)
+    if own == mirrored:
+        yield Line("k'(1-) = k~'(1-)", r"k'(1^-) = \tilde{k}'(1^-)", own)
+    else:
+        yield from (Line("k'(1-)", "k'(1^-)", own), Line("k~'(1-)", r"\tilde{k}'(1^-)", mirrored))
+    if by_sums:
+        yield from map(defining, _RISES, (1 - mirrored, 1 - own))
+    if any(len(case.result.contacts) > 2 for case in dependent):
+        yield from (defining(name, total(i)) for i, name in enumerate(SUMS))
+
+
+def _suits_sums(forms: Forms, dependent: Dependent) -> bool:
+    """Whether chi has many cases, which are those of sums that are shown, and every tip is sharp."""
+    many = forms.chi.is_Piecewise and len(forms.chi.args) > _CASES and forms.chi_lower != forms.chi_upper
+    every = len(dependent) == sum(case.result.dependence == "AD" for case in forms.cases)
+    sides = (side for case in dependent for tip in _tips(case.result) for _, side in tip.sides)
+    others = any(len(case.result.contacts) > 2 for case in dependent)
+    return (
+        many
+        and every
+        and others
+        and not any(r.fault for r in forms.regions)
+        and all(s.kind == "sharp" for s in sides)
+    )
+
+
+def _by_sums(dependent: sp.Basic) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """The bounds and chi in terms of the sums, for a sharp tip at which b is continuous."""
+
+    def shifted(light: sp.Expr, heavy: sp.Expr, m: sp.Expr, other: sp.Expr) -> sp.Expr:
+        return _J / heavy * (1 + other * (1 - (light / heavy) ** (m - 1)) / ((m - 1) * (m + other)))
+
+    chi = [(shifted(_A, _B, *_RISES), _A <= _B), (shifted(_B, _A, *_RISES[::-1]), sp.true)]
+    lower, upper = ([(_J / extremum(kind, [_A, _B]), sp.true)] for kind in (sp.Max, sp.Min))
+    independent = (sp.S.Zero, negate(dependent))
+    return piecewise([independent, *lower]), piecewise([independent, *upper]), piecewise([independent, *chi])
+
+
+def chi_step(subject: Subject, forms: Forms, density: sp.Expr | None) -> Step:
+    """Watson's lemma, where the family is AD."""
+    if forms.chi == 0:
+        return Step("Chi", "The family is nowhere AD.", (Line("chi", r"\chi", forms.chi),))
+    text = (
+        "Where the family is AD, Watson's lemma makes each sharp side of a contact add `b/|k'|` to the sum `A` of "
+        "`X`, or `b~/|k~'|` to the sum `B` of `Y`, and the sides `1+` make up the joint tail `J`; a factor that all "
+        "three share is left out. The bounds are `J/max(A, B)` and `J/min(A, B)`. By homogeneity "
+        "`k'(1+) = 1 - k~'(1-)` and `k~'(1+) = 1 - k'(1-)`"
+    )
+    holds = subject.folded(forms.ad_condition)
+    dependent = [case for case in forms.cases if case.result.tail and case.result.tail.sums]
+    short = density is None and _suits_sums(forms, dependent)
+    terms: list[Line] = attempt(2, lambda: list(_terms(dependent, short)), []) if dependent else []
+    lines = [replace(line, given=holds) for line in terms]
+    lower, upper, chi = map(subject.folded, (forms.chi_lower, forms.chi_upper, forms.chi))
+    if short and terms:
+        text, (lower, upper, chi) = f"{text}, written `m_X` and `m_Y`", _by_sums(holds)
+    if density is None:
+        text += ". The factors `b` and `b~` are taken to be continuous, finite and positive (Assumption 2)."
+    else:
+        text += ". The angular density is proportional to `f_W`."
+        in_w = substitute(density, dict.fromkeys(density.free_symbols, sp.Dummy("w")))
+        lines.insert(0, Line("f_W(w)", "f_W(w)", in_w))
+    if lower == upper:
+        text += " The bounds agree, and so equal `chi`."
+    else:
+        text += " The exact `chi`, from the corner that matches the marginal quantiles, is not in the paper."
+        lines += [
+            Line(f"chi_{end}", rf"\chi_{{\text{{{end}}}}}", v)
+            for end, v in (("lower", lower), ("upper", upper))
+        ]
+    return result("Chi", text, [*lines, Line("chi", r"\chi", chi)])
