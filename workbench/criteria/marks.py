@@ -9,7 +9,7 @@ k/q as marks, and t = (1 - omega)/omega <= 1,
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -84,6 +84,10 @@ def _records(context: Context, marks: Iterable[Mark]) -> list[Mark]:
     return found
 
 
+def _order(context: Context, a: Mark, b: Mark) -> int:
+    return context.sign(a.at - b.at)
+
+
 def deciding(context: Context, own: Sequence[Mark], other: Sequence[Mark]) -> tuple[Mark, ...]:
     """The marks of lambda on one side of the diagonal, in order, given what lies ``beyond`` on both sides.
 
@@ -94,7 +98,7 @@ def deciding(context: Context, own: Sequence[Mark], other: Sequence[Mark]) -> tu
     dips = [mark for mark in own if not mark.ratio and (last.at == 1 or context.sign(mark.at - last.at) <= 0)]
     marks = _records(context, dips[::-1])[::-1] + ratios
     if len(marks) > len(ratios):
-        marks.sort(key=cmp_to_key(lambda a, b: context.sign(a.at - b.at)))
+        marks.sort(key=cmp_to_key(partial(_order, context)))
     across = _records(context, (mark for mark in other if mark.ratio))[-1].value
     lower = across != last.value and compare(context, across, last.value) < 0
     return (*marks, Mark(_ONE, across)) if lower else tuple(marks)

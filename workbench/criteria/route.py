@@ -1,6 +1,6 @@
 """One way to analyse a member of a family: which of its values go into the formula, and which stay symbols."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -20,7 +20,7 @@ class Route:
     fixed: Values
     evidence: Evidence = "exact"
 
-    def run(self, key: Hashable, analysis: Callable[[PointContext], T]) -> tuple[T, Evidence]:
+    def run(self, key: object, analysis: Callable[[PointContext], T]) -> tuple[T, Evidence]:
         """The result of ``analysis``, which ``key`` tells from others of this family, and the evidence for it."""
         free = {symbol: value for symbol, value in self.values.items() if symbol not in self.fixed}
         found, evidence = at_point((self.family, key, frozenset(self.fixed.items())), analysis, free)

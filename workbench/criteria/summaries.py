@@ -22,7 +22,7 @@ from workbench.symbolic.local.series import limit
 from workbench.symbolic.nodes import Q
 from workbench.symbolic.numbers.balls import to_float
 from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.signs.context import Evidence, PointContext, weakest
+from workbench.symbolic.signs.context import Evidence, PointContext
 from workbench.symbolic.timelimit import allowing, attempt
 
 T = TypeVar("T")
@@ -36,6 +36,10 @@ class _Proved(NamedTuple):
     marks: tuple[Mark, ...]
     pieces: list[Piece]
     scale: sp.Expr
+
+
+_Outcome = tuple[_Proved | None, Evidence]
+_UNPROVED: _Outcome = (None, "numeric")
 
 
 def _proved(context: PointContext, halves: list[Outline], side: int, onwards: bool) -> _Proved:
@@ -73,7 +77,7 @@ class Summaries:
     ) -> None:
         self._gauge, self._analysis, self._values = gauge, analysis, values
         self._route, self._time_limit = route, time_limit
-        self._marks: dict[tuple[int, bool], tuple[_Proved | None, Evidence]] = {}
+        self._marks: dict[tuple[int, bool], _Outcome] = {}
 
     def _attempt(self, work: Callable[[], T], default: T) -> T:
         with allowing(self._time_limit, SECONDS) as seconds:
@@ -112,8 +116,8 @@ class Summaries:
         profile = self._estimated[side]
         return profile.beta(self._float(contacts[-1].hi) if contacts else profile.last_contact)
 
-    def _found(self, side: int, onwards: bool) -> tuple[_Proved | None, Evidence]:
-        def work(route: Route) -> tuple[_Proved | None, Evidence]:
+    def _found(self, side: int, onwards: bool) -> _Outcome:
+        def work(route: Route) -> _Outcome:
             def analysis(context: PointContext) -> _Proved:
                 return _proved(
                     context, outlines(context, route.family, route.values, route.fixed), side, onwards
@@ -121,12 +125,11 @@ class Summaries:
 
             return route.run((side, onwards), analysis)
 
-        route, failed = self._route, (None, weakest("numeric"))
-        if route is None:
-            return failed
+        if (route := self._route) is None:
+            return _UNPROVED
         side *= len(set(route.family.formula.shape)) - 1
         if (side, onwards) not in self._marks:
-            self._marks[side, onwards] = self._attempt(lambda: work(route), failed)
+            self._marks[side, onwards] = self._attempt(lambda: work(route), _UNPROVED)
         return self._marks[side, onwards]
 
     def evidence(self, side: int, onwards: bool) -> Evidence:

@@ -155,7 +155,7 @@ class Naming:
                     kinds[_kind(part)[0]].append(part)
         repeats = [sorted(parts, key=size) for parts in kinds.values() if len(parts) > 1]
         best = max(repeats, key=lambda parts: sum(map(size, parts[1:])), default=None)
-        return best and {part: _kind(part)[1] / _kind(best[0])[1] for part in best}
+        return {part: _kind(part)[1] / _kind(best[0])[1] for part in best} if best else None
 
     def _wide(self) -> Multiples | None:
         """For the first line that is wider than the page, its widest part that would fit on a line of its own."""
