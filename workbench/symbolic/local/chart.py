@@ -161,11 +161,14 @@ class _Charter:
         try:
             if depth >= _MAX_DEPTH or len(terms) > _MAX_TERMS:
                 raise Undecided("the roots of a function could not be isolated")
-            version = min(self.versions(factor, whole), key=lambda v: _difficulty(derivative(v)))
+            slopes = {
+                v: slope_on(self.context, v, lo, hi) for v in dict.fromkeys(self.versions(factor, whole))
+            }
+            version = min(slopes, key=lambda v: _difficulty(slopes[v]))
             periodic = factor.has(*PERIODIC)
-            if periodic or _difficulty(derivative(version)) > _difficulty(factor) + 5 * (depth == 0):
+            if periodic or _difficulty(slopes[version]) > _difficulty(factor) + 5 * (depth == 0):
                 raise Undecided("the roots of a function could not be isolated")
-            return self.between(version, self.chart(derivative(version), lo, hi, depth + 1), equation=whole)
+            return self.between(version, self.chart(slopes[version], lo, hi, depth + 1), equation=whole)
         except Undecided:
             if depth or not isinstance(self.context, PointContext):
                 raise
@@ -247,7 +250,7 @@ class _Charter:
                     raise Undecided("a root lies too close to a singular point")
             part = Chart((a, b), (sign,))
             for n in reversed(range(order)):
-                part = self.between(reduce(lambda f, _: derivative(f), range(n), factor), part)
+                part = self.between(reduce(lambda f, _: slope_on(context, f, lo, hi), range(n), factor), part)
             parts.append((part, order))
         points, signs = list(parts[0][0].points), list(parts[0][0].signs)
         for (_, before), (part, order) in pairwise(parts):

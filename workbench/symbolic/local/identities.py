@@ -52,15 +52,16 @@ def plainest(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
         return expr
     masks = {part: sp.Dummy("c") for part in _constants(expr)}
     meanings = {mask: part for part, mask in masks.items()}
-    forms = [substitute(expr, masks)]
 
     def masked_sign(part: sp.Expr) -> int:
         return sign(substitute(part, meanings))
 
+    best = start = substitute(expr, masks)
     for relate in (False, True):
         with suppress(Undecided):
-            if not relate or _calls(forms[-1]) > 1:
+            if not relate or _calls(best) > 1:
                 standard = Standardiser(masked_sign, relate)
-                forms.append(standard.restore(factored(standard(gathered(forms[-1], masked_sign)))))
-    best = min(forms, key=lambda form: (_calls(form), _atoms(form)))
-    return expr if best is forms[0] else substitute(best, meanings)
+                form = standard.restore(factored(standard(gathered(best, masked_sign))))
+                gains = _calls(best) - _calls(form), _atoms(best) - _atoms(form)
+                best = form if min(gains) >= 0 and (gains[0] if relate else any(gains)) else best
+    return expr if best is start else substitute(best, meanings)
