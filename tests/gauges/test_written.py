@@ -50,6 +50,12 @@ def test_an_undeclared_w_beside_x_and_y_is_not_guessed():
         wb.Gauge("max(x, y) + w*abs(x - y)")
 
 
+def test_an_undeclared_e_is_eulers_number_only_under_a_variable():
+    assert wb.Gauge("(x + y)*e^(x/(x + y))").name == "(x + y)*exp(x/(x + y))"
+    with pytest.raises(DomainError, match=r"undeclared parameter e.*exp\(1\)"):
+        wb.Gauge("max(x, y) + e^2*abs(x - y)")
+
+
 def test_a_refusal_says_how_the_formula_was_read():
     with pytest.raises(GaugeError, match=r"not homogeneous.*read as x\^2 \+ 2\*y"):
         wb.Gauge("x² + 2y")

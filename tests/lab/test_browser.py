@@ -107,3 +107,16 @@ def test_results_are_typeset_and_a_second_run_replaces_the_designer(page, notebo
     page.keyboard.press("Control+Enter")
     expect(count).to_have_text(f"{widgets} again")
     expect(cell.locator(".wb-badge b")).to_have_text("AD")
+
+
+def test_a_pasted_function_is_typeset_and_a_refusal_is_short(page, notebook, expect):
+    notebook("import workbench as wb\nwb.lab.Designer('x + y')", "wb.Gauge('x + y/2x')")
+    refusal = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+    expect(refusal).to_contain_text("two readings")
+    assert len(refusal.inner_text().strip().splitlines()) == 3
+    page.locator(".wb-formula input").first.select_text()
+    page.keyboard.insert_text("function(vec, par) {\n  theta <- par[1]\n  sum(vec^(1/theta))^theta\n}")
+    expect(page.locator(".wb-parameter:visible .wb-lead")).to_have_text(["theta"])
+    expect(page.locator(".wb-typeset mjx-msup").first).to_be_visible()
+    expect(page.locator(".wb-verdict").first).to_contain_text("0.707107")
+    expect(page.locator(".wb-value input").first).to_have_value("0.5")

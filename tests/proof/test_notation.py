@@ -20,6 +20,7 @@ BOX = {"x": "(0, oo)", "y": "(0, oo)", "a": "(0, 1)"}
         (r"\hat{c}(x + y) < 2K", {r"\hat{c}": "2a", "K": "x + y"}, "proved"),
         (r"\frac{x - 1}{x - 1} = 1", None, "refuted"),
         ("xy^2 - xy*xy == 0 and diff(ax, a) == 0", None, "proved"),
+        ("f(2, 3) == 7", {"f(vec, par)": "vec^2 + par"}, "proved"),
         ("sum(x, y) + gamma(x) == x*y + x", {"sum(u, v)": "u*v", "gamma(u)": "u"}, "proved"),
     ],
 )

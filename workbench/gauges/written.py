@@ -28,9 +28,9 @@ def stated_domains(text: str, declared: Sequence[str] = ()) -> dict[str, str]:
 
 
 def variables_advice(undeclared: Sequence[str]) -> str:
-    """How to write the variables, for someone who may have meant one by an undeclared name."""
+    """What else an undeclared name may have been meant for."""
     if "w" not in undeclared:
-        return "the variables are x and y"
+        return "Euler's number is exp(1)" if "e" in undeclared else "the variables are x and y"
     return (
         "w has two readings, a parameter and the angle x/(x + y): for the angle write that, "
         "or start with 'g(w) =', or use r and w"

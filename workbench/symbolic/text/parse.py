@@ -155,19 +155,23 @@ def _power_oversized(base: sp.Expr, exponent: sp.Expr) -> bool:
     return _exceeds(exponent, MAX_EXPONENT)
 
 
+def _raises_e(tree: Node, variables: Sequence[str]) -> bool:
+    """Whether e has an exponent that varies, and so is Euler's number rather than a name that lacks its domain."""
+    powers = (node.args for node in tree.walk() if node.kind == "power")
+    return any(base.text == "e" and exponent.free.keys() & variables for base, exponent in powers)
+
+
 def interpret(
     text: str, scope: Scope, build: Callable[[Node], Built], is_value: bool
 ) -> tuple[Reading, Built]:
     """How a text is read, and what is built from that.
 
     A plain formula whose undeclared names cancel, as in ab^2 - ab*ab, has no products hidden in those names.
-    In a plain statement e stays a symbol, which may only lack its domain.
     """
-    known = {*scope.names, *scope.variables, *(() if is_value else "e")}
+    known = {*scope.names, *scope.variables}
     try:
-        if words(text) - {*scope.names, *scope.variables} and (
-            literal := read_literally(text, scope, is_value)
-        ):
+        if words(text) - known and (literal := read_literally(text, scope, is_value)):
+            known |= set() if is_value and _raises_e(literal.tree, scope.variables) else {"e"}
             with suppress(FormulaError):
                 built = build(literal.tree)
                 parts = built if isinstance(built, tuple) else (built,)

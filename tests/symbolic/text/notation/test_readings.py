@@ -303,6 +303,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(text, message):
         ("(x < a) | (y < 1) | Eq(x, y)", "x < a or y < 1 or x == y"),
         ("|x| < a || |y| > 1", "abs(x) < a or abs(y) > 1"),
         ("0 < |1 - |x|| + y < a||x| - 1|", "0 < abs(1 - abs(x)) + y < a*abs(abs(x) - 1)"),
+        ("x < a | abs(y) = 1", "x < a or abs(y) == 1"),
         ("x<-1", "x < -1"),
         (r"x \wedge y \leqslant \sqrt{xy} \leq x \vee y", "min(x, y) <= sqrt(x*y) <= max(x, y)"),
         (r"(x < 1) \wedge (y \neq 1)", "x < 1 and y != 1"),

@@ -92,10 +92,10 @@ def paired(source: str, given: list[Token]) -> list[Token]:
     for stretch in _stretches(tokens) if any(token.mark == "|" for token in tokens) else ():
         if not (bars := [i for i in stretch if tokens[i].mark == "|"]):
             continue
-        if len(bars) == 1 and _in_left_side(tokens, bars[0]):
+        ways, positions = _pairings(tokens, stretch), [tokens[i].position for i in bars]
+        if not ways and len(bars) == 1 and _in_left_side(tokens, bars[0]):
             tokens[bars[0]] = tokens[bars[0]]._replace(text=";")
             continue
-        ways, positions = _pairings(tokens, stretch), [tokens[i].position for i in bars]
         if not ways:
             fail(source, positions[0], "syntax error: the bars | do not pair up; write abs(...),")
         if len(ways) > 1:

@@ -109,7 +109,11 @@ class Variables:
         """By the names themselves: X and Y, x1 and x2, a vector, or r and w."""
         variables = self.scope.variables
         for name in (variables[0], variables[0].upper(), "vec", "xy", "w"):
-            if name in self.open and len(self.own) > 1 and (self.length(name) or name == "vec"):
+            if (
+                name in self.open
+                and len(self.own) > 1
+                and (self.length(name) or name == "vec" not in variables)
+            ):
                 return self.vector(name)
         present = [name for name in variables if name in self.free]
         capitals = {
