@@ -7,6 +7,7 @@ from fuzz.answers import Case
 KINDS: dict[str, str] = {
     "gauges": "fuzz.gauges.cases",
     "claims": "fuzz.claims.cases",
+    "calculus": "fuzz.claims.calculus",
     "notation": "fuzz.notation.cases",
 }
 

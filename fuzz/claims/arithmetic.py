@@ -24,6 +24,21 @@ _ARITHMETIC: dict[type, Any] = {
 _ORDERS = {ast.Lt: {-1}, ast.LtE: {-1, 0}, ast.Gt: {1}, ast.GtE: {0, 1}, ast.Eq: {0}, ast.NotEq: {-1, 1}}
 
 
+def _pgamma(u: Any, a: Any) -> Any:
+    if u < 0 or a <= 0:
+        raise NoValue
+    return mpmath.gammainc(a, 0, u, regularized=True) if u < 10 * mp.prec + 10 * a else mp.mpf(1)
+
+
+def _pbeta(u: Any, a: Any, b: Any) -> Any:
+    if not 0 <= u <= 1 or min(a, b) <= 0:
+        raise NoValue
+    return mpmath.betainc(a, b, 0, u, regularized=True)
+
+
+SPECIAL: dict[str, Any] = {"Phi": mpmath.ncdf, "erf": mpmath.erf, "pgamma": _pgamma, "pbeta": _pbeta}
+
+
 class NoValue(Exception):
     """The formula is not a real number at the point."""
 
@@ -84,6 +99,10 @@ def _power(base: Any, exponent: Any) -> Any:
 def _call(name: str, args: list[Any]) -> Any:
     if name in ("min", "max"):
         return args[order(*args) == (1 if name == "min" else -1)]
+    if name in SPECIAL:
+        if max(map(abs, args)) ** (2 if len(args) == 1 else 1) > mp.prec // 8:
+            raise Unsure
+        return _snapped(SPECIAL[name](*map(rounded, args)), False)
     (u,) = args
     if name in ("abs", "sqrt"):
         return abs(u) if name == "abs" else _power(u, Fraction(1, 2))

@@ -17,7 +17,6 @@ from fuzz.claims.grammar import NUMBERS
 
 SECONDS = 1
 _QUICK, DIGITS = 80, 700
-_POINTS = 400
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,8 @@ class Claim:
     options: dict[str, Any] = field(default_factory=dict)
     #: The symbol that tends to a limit. It is no part of a point, and the others are kept plain.
     moving: str | None = None
+    #: How many plain points are tried against a proof.
+    most: int = 400
 
     @property
     def box(self) -> dict[str, Interval]:
@@ -90,8 +91,8 @@ class Claim:
         """Every plain point, or many of them, and then awkward ones."""
         box = self.box
         plain = [*product(*(interval.plain() for interval in box.values()))]
-        yield from (dict(zip(box, row, strict=True)) for row in rng.sample(plain, min(len(plain), _POINTS)))
-        for i in range(0 if self.moving else 40 * len(box)):
+        yield from (dict(zip(box, row, strict=True)) for row in rng.sample(plain, min(len(plain), self.most)))
+        for i in range(0 if self.moving else self.most // 10 * len(box)):
             point = {name: interval.awkward(rng) for name, interval in box.items()}
             yield point | ({"y": point["x"]} if "y" in box and i % 4 == 0 else {})
 
@@ -99,7 +100,7 @@ class Claim:
         """The workbench's answer, and the code that gives it."""
         arguments, options = (
             (*self.arguments, self.domains, self.assuming),
-            self.options | {"seconds": SECONDS},
+            {"seconds": SECONDS} | self.options,
         )
         words = [*map(repr, arguments), *(f"{name}={option!r}" for name, option in options.items())]
         code = f"wb.{self.function}({', '.join(words)})"
