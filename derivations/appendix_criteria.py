@@ -56,11 +56,16 @@ ledger.claim(
 ledger.misprint(
     "Proof of Proposition 1, line 1152",
     Statement("-diff(S_X, x) <= -diff(S_Y, x)", assuming="S_X <= S_Y"),
-    "limit(integrate(f(b0, 1, t), t, x, oo)/integrate(f(b1, 2, t), t, x, oo), x, oo) == "
-    "limit(f(b0, 1, x)/f(b1, 2, x), x, oo)",
-    where={"S_X": "exp(-x)*(1 - sin(x)^2/2)", "S_Y": "exp(-x)", "f(A, c, x)": "A*x^lambda*(1 + c/x)*exp(-x)"},
-    note="Instance: ordered survival functions whose densities are not ordered; and densities of the model's form, "
-    "whose ratio has the limit of the ratio of their tails.",
+    "limit(tails, x, oo) == limit(f_X(x)/f_Y(x), x, oo)",
+    where={
+        "S_X": "exp(-x)*(1 - sin(x)^2/2)",
+        "S_Y": "exp(-x)",
+        "f_X(x)": "b0*(x + m)*exp(-x)",
+        "f_Y(x)": "b1*(x + u)*exp(-x)",
+        "tails": "integrate(f_X(t), t, x, oo)/integrate(f_Y(t), t, x, oo)",
+    },
+    note="Instance: ordered survival functions whose densities are not ordered; and densities of the model's form "
+    "for λ = 3, whose ratio has the same limit as that of their tails.",
     erratum=wording.DENSITIES,
 )
 ledger.claim(

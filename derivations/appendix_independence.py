@@ -16,8 +16,8 @@ ledger = Ledger(
 ledger.misprint(
     "Proof of Proposition 2, lines 1305-1312",
     "slope(rho^2) != 0",
-    "limit(I(0, rho^2), x, oo) == 0",
-    where={"k(q)": "gaussian(1, q)", "slope(q)": "diff(k(q), q)", "rho": "1/2"},
+    "limit(left, x, oo) == 0",
+    where={"k(q)": "gaussian(1, q)", "slope(q)": "diff(k(q), q)", "rho": "1/2", "left": "I(0, rho^2)"},
     note="Instance: the Gaussian mixture at γ = 1 and ρ = 1/2, to the left of D = [ρ², 1].",
     erratum=slips.SEGMENT_TANGENT,
 )

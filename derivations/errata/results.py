@@ -124,8 +124,9 @@ NOT_NECESSARY = result(
     printed="“For a limit set to indicate AD, it must exhibit a pointy shape.”",
     corrected="A pointy shape, with $b(1) > 0$, indicates AD.",
     note=r"""Propositions 1 and 2 give sufficient conditions, and leave cases between them. Example 5 with
-    $\theta = \gamma = 1/2$ is not pointy, yet with $f_W(w) = 6w(1 - w)$ it has $\chi = 2/35$: the density vanishes at
-    the tangents. As a description of the rule by which the study classifies its fits, the sentence does no harm.""",
+    $\theta = \gamma = 1/2$ is not pointy, yet with $f_W(w) = 6w(1 - w)$, which vanishes at the tangents, and a gamma
+    quantile for the threshold, it has $\chi = 2/35$. As a description of the rule by which the study classifies its
+    fits, the sentence does no harm.""",
 )
 TWO_ROOTS = result(
     "The equations for the tangent point have two roots",

@@ -13,8 +13,8 @@ _STYLE = r"""\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmod
 \newcommand{\inline}[1]{\sbox0{$\displaystyle #1$}%
   \ifdim\wd0>1.25\linewidth$\displaystyle #1$\else
   \ifdim\wd0>0.93\linewidth\resizebox{0.93\linewidth}{!}{\usebox0}\else$\displaystyle #1$\fi\fi}
-\newcommand{\checked}[1]{\begin{itemize}%
-  \item\relax\raggedright\small\lineskiplimit=3pt\lineskip=3pt #1\par\end{itemize}}
+\newcommand{\checked}[1]{\begin{list}{\textbullet}{\topsep=0pt\partopsep=0pt}%
+  \item\relax\raggedright\small\lineskiplimit=3pt\lineskip=3pt #1\par\end{list}}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6ex}
 """

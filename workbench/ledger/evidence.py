@@ -18,7 +18,6 @@ from workbench.symbolic.text.typeset import typeset
 
 _DEEPEST = 30  # braces; TeX holds 255 groups, and a fraction in brackets takes several
 _ROLES = {"misprint": "As printed", "correction": "Corrected", "claim": "Claim"}
-_STATUSES = {"numeric": "Numeric, not proved"}
 
 
 def _formula(formula: object) -> Span:
@@ -80,7 +79,9 @@ def _range(name: str, domain: str) -> Span:
 
 
 def _outcome(check: Check) -> list[Span]:
-    status = Span("strong", _STATUSES.get(check.status, check.status.capitalize()))
+    status = Span("strong", check.status.capitalize())
+    if check.status == "numeric":
+        return [status, text(": it held where it was tried, which is no proof.")]
     if check.status == "proved":
         return [status, text(f" ({check.method})." if check.method else ".")]
     point = _listed([_equation(name, value)] for name, value in (check.counterexample or {}).items())
