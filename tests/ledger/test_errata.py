@@ -60,6 +60,13 @@ def test_a_part_of_the_ledgers_has_only_its_own_errata(ledgers):
     assert "version 3" in page and "Strict signs" in page and "A typo" not in page
 
 
+def test_a_page_names_its_ledger_and_the_claims_that_it_leaves_out():
+    ledger = Ledger("My draft", {"x": "[0, 1]"})
+    ledger.claim("Lemma 4", "x < 1")
+    page = errata(verify(ledger, progress=False))
+    assert "My draft" in page and "did not come out as expected: Lemma 4." in page
+
+
 def test_an_accusation_that_fails_its_check_says_so(ledgers):
     assert "Not confirmed" not in errata(verify(ledgers, progress=False))
     ledgers[0].misprint("(3)", "x <= 1", "x <= 2")
@@ -76,7 +83,7 @@ def test_a_note_stays_text_in_markdown(note):
     ledger = Ledger("Notes", {"x": "[0, 1]"})
     ledger.misprint("(1)", "x < 1", "x <= 1", note=note)
     tokens = [t for t in markdown(errata(verify(ledger, progress=False))) if t["type"] == "paragraph"]
-    assert "".join(part["raw"] for part in tokens[2]["children"] if part["type"] == "text") == note
+    assert "".join(part["raw"] for part in tokens[3]["children"] if part["type"] == "text") == note
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,15 @@ def page(report: Report) -> list[Block]:
     numbered = list(enumerate(findings(report), 1))
     blocks = [Block("title", [text("Errata")])]
     blocks += [block for preface in report.prefaces for block in paragraphs(preface)]
-    blocks += paragraphs(f"This page lists {tally(report) or 'no errors'}.")
+    if not report.prefaces:
+        titles = dict.fromkeys(str(entry.claim.ledger.title) for entry in report)
+        blocks.append(Block("paragraph", [text("; ".join(titles))]))
+    summary = f"This page lists {tally(report) or 'no errors'}."
+    if odd := [
+        str(e.claim.source) for e in report.surprises if e.claim.role == "claim" and not e.claim.erratum
+    ]:
+        summary += f" It leaves out these claims, which did not come out as expected: {'; '.join(odd)}."
+    blocks.append(Block("paragraph", [text(summary)]))
     for effect, group in groupby(numbered, lambda pair: pair[1].effect):
         heading, summary = _PARTS[effect]
         blocks += [Block("part", [text(heading)]), *paragraphs(summary)]
