@@ -137,24 +137,25 @@ def _array(a: Node, dtype: Option = None) -> Node:
     return _vector(*a.args) if a.kind == "tuple" else a
 
 
-def _sum(first: Node, *others: Node) -> Node:
-    return chain(first, "+", *others)
+def _joined(mark: str, first: Node, *others: Node) -> Node:
+    return chain(first, mark, *others)
+
+
+_sum = partial(_joined, "+")
 
 
 #: Functions of all the elements of all their arguments.
 POOLING: dict[str, Callable[..., Node]] = {"c": _vector, "sum": _sum, "fsum": _sum}
 POOLING |= {name: partial(call, name) for name in ("max", "min")}
-POOLING["prod"] = lambda first, *others: chain(first, "*", *others)
-POOLING["all"] = lambda first, *others: chain(first, "and", *others)
-POOLING["any"] = lambda first, *others: chain(first, "or", *others)
+POOLING |= {name: partial(_joined, mark) for name, mark in (("prod", "*"), ("all", "and"), ("any", "or"))}
 #: Functions of the elements of their one argument.
 WHOLE: dict[str, Callable[..., Node]] = {
     "mean": lambda *parts: _sum(*parts) / len(parts),
     "length": lambda *parts: parts[0].constant(len(parts)),
     "rev": lambda *parts: _vector(*reversed(parts)),
-    "sort": lambda a, b: _vector(call("min", a, b), call("max", a, b)),
-    "diff": lambda a, b: b - a,
 }
+WHOLE["sort"] = lambda a, b: _vector(call("min", a, b), call("max", a, b))
+WHOLE["diff"] = lambda a, b: b - a
 WHOLE |= {"len": WHOLE["length"], "sorted": WHOLE["sort"]}
 #: Functions that take a vector as it is.
 VECTORS: dict[str, Callable[..., Node]] = {"norm": _norm, "array": _array, "asarray": _array}

@@ -18,7 +18,7 @@ _KEYWORDS = {word: word for word in ("if", "else", "for", "where", "otherwise")}
 _KEYWORDS |= {"when": "if", "with": "where", "in": "∈", "elsewhere": "otherwise"}
 _CODE_KEYWORDS = {word: word for word in ("if", "elif", "else", "return", "raise", "assert", "for", "while")}
 _CONSTANTS = {"TRUE": "True", "FALSE": "False", "Inf": "oo", "inf": "oo", "π": "pi"}
-_UNCUT = {*_GREEK, *_CONSTANTS, "True", "False", "oo", "lim"}
+_UNCUT = {*_GREEK, *_CONSTANTS, "True", "False", "oo", "lim", "all"}
 #: Functions that may be written without brackets, as in log x.
 BARE = {name for name, entry in SPELLINGS.items() if len(entry.arguments) == 1 and name not in _GREEK}
 
@@ -118,7 +118,8 @@ class Names:
             return [self._name(token, word)]
         calls = opens or (after.kind not in ("mark", "end") and after.gap != GLUED)
         ways = list(self._products(word, calls, after.mark == "^"))
-        if unqualified(word) not in FUNCTIONS and word not in _UNCUT:
+        is_function = word in BARE or (unqualified(word) in FUNCTIONS and (opens or after.mark in ("^", "_")))
+        if not is_function and word not in _UNCUT:
             first, *rest = self._cut(token, ways, opens)
             return [first, *(piece._replace(gap=GLUED) for piece in rest)]
         if opens and not (self.language == "latex" and token.kind == "word"):  # an upright word is one word
