@@ -68,6 +68,13 @@ def test_against_a_grid(build, members):
             assert [float(sp.S(form).subs(member)) for form in row] == pytest.approx(expected, abs=1e-4)
 
 
+def test_a_form_with_cases_in_its_conditions_prints_and_compiles():
+    d, at = wb.derive(wb.catalog["MM"]), np.array([0.1, 0.4, 0.5])
+    rate = sp.lambdify((omega, theta), d.angular_dependence())
+    assert rate(at, 1.5) == pytest.approx(1 - at / 2) and rate(at, 0.5) == pytest.approx(1 - at)
+    assert wb.check(f"{d.as_dict()['tau']} <= 1", {"theta": "(0, 3)", "delta": "[0, 1]"}).status == "proved"
+
+
 def test_the_join_of_a_mixture_makes_a_cusp_sharp():
     cusp = wb.Gauge(f"max(x, y)*(1 + sqrt({Z}))")
     assert wb.derive(cusp).beta == -1

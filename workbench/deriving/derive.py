@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from html import escape
-from typing import Any, SupportsIndex
+from typing import Any
 
 import sympy as sp
 
@@ -76,18 +76,13 @@ class Derivation:
     scope: str
     evidence: Evidence
     checks: tuple[confirm.Confirmation, ...]
-    out_of_time: bool = False
-    _account: Account | None = None
-
-    @property
-    def _found(self) -> Account:
-        """A pickle of the first release has no account, but the other summaries follow from its gauge."""
-        return self._account or vars(derive(self.gauge))["_account"]
+    out_of_time: bool
+    _account: Account
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The steps from the formula to its closed forms, ending with the evidence for them."""
-        return self._found.steps
+        return self._account.steps
 
     @property
     def alpha(self) -> sp.Expr:
@@ -97,12 +92,12 @@ class Derivation:
     @property
     def beta(self) -> sp.Expr:
         """The conditional-extremes exponent of Y given a large X."""
-        return self._found.summaries.conditional.forms[0]
+        return self._account.summaries.conditional.forms[0]
 
     def conditional(self, given: str = "x") -> tuple[sp.Expr, sp.Expr]:
         """The conditional-extremes pair (alpha, beta) of one variable, when the ``given`` one, "x" or "y", is large."""
         side = side_of(given)
-        beta, *mirrored = self._found.summaries.conditional.forms
+        beta, *mirrored = self._account.summaries.conditional.forms
         return (mirrored[0], mirrored[1]) if side else (self.alpha, beta)
 
     def angular_dependence(self, omega: Any = None) -> Any:
@@ -124,7 +119,7 @@ class Derivation:
         >>> wb.derive(wb.catalog["inverted_logistic"]).angular_dependence()
         (omega**(1/theta) + (1 - omega)**(1/theta))**theta
         """
-        summaries = self._found.summaries
+        summaries = self._account.summaries
         return summaries.at(summaries.angular_dependence.forms[0], OMEGA, omega)
 
     def tau(self, delta: Any = None, given: str = "x") -> Any:
@@ -148,7 +143,7 @@ class Derivation:
         >>> wb.derive(wb.catalog["logistic"]).tau(0)
         gamma
         """
-        side, summaries = side_of(given), self._found.summaries
+        side, summaries = side_of(given), self._account.summaries
         return summaries.at(summaries.tau.forms[side], DELTA, delta)
 
     def latex(self) -> str:
@@ -193,11 +188,9 @@ class Derivation:
         title = f'<p class="tex2jax_ignore mathjax_ignore"><b>{escape(self._title)}</b></p>'
         return title + "".join(step._repr_html_() for step in self.steps)
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the call that gave the derivation, and so none of the classes inside it."""
-        if (account := self._account) is None:
-            return super().__reduce_ex__(protocol)
-        return partial(derive, time_limit=account.time_limit), (self.gauge, account.density)
+        return partial(derive, time_limit=self._account.time_limit), (self.gauge, self._account.density)
 
 
 def short_name(gauge: Gauge) -> str:

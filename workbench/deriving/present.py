@@ -92,7 +92,7 @@ def presented(steps: Iterable[Step], domains: Domains, positive: Sequence[type] 
         lines, unproved = [], False
         for line in step.lines:
             for old, new in known:
-                if line.value != old or old.is_Piecewise:
+                if line.value != old:
                     line = line.map(partial(replaced, old=old, new=new))
             work, left = partial(_pruned, pruner, constants, line), min(1, end - clock())
             short = attempt(left, work, False) if left > 0 else False

@@ -141,6 +141,15 @@ class NestedCases(sp.Piecewise):
             return substitute(self, {old: new})
         return piecewise([(value._subs(old, new), test._subs(old, new)) for value, test in self.args])
 
+    def _sympystr(self, printer: Any) -> str:
+        return f"Piecewise({printer.stringify(self.args, ', ')})"
+
+    def _latex(self, printer: Any) -> str:
+        """SymPy's printers look for a function's method by the name of its own class only."""
+        return printer._print_Piecewise(self)
+
+    _pythoncode = _numpycode = _mpmathcode = _latex
+
 
 def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     """Replace symbols or whole terms, all at once. The result is meaningful only where ``expr`` is defined.
