@@ -24,7 +24,7 @@ from workbench.symbolic.signs.context import Evidence, weakest
 from workbench.symbolic.text.printing import to_text
 from workbench.symbolic.timelimit import allowing, attempt, shortfall
 
-_LONGEST_WORD = 32
+_LONGEST_NAME, _LONGEST_WORD = 50, 32
 _FORMS = ("kappa", "alpha", "tangent_point", "s_hat", "eta", "chi", "chi_lower", "chi_upper", "ad_condition")
 
 
@@ -196,8 +196,8 @@ class Derivation:
 def short_name(gauge: Gauge) -> str:
     """A gauge's name for a heading, or nothing if it is a formula that is better read as it is typeset below."""
     name, given = gauge.name, ".named(" in gauge.code
-    unwieldy = "Piecewise" in name or "\\" in name or any(len(word) > _LONGEST_WORD for word in name.split())
-    return "" if unwieldy and not given else name
+    long = len(name) > _LONGEST_NAME or any(len(word) > _LONGEST_WORD for word in name.split())
+    return "" if (long or "Piecewise" in name or "\\" in name) and not given else name
 
 
 def _is_complete(forms: Forms | None) -> bool:

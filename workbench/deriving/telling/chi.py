@@ -50,7 +50,7 @@ def _terms(dependent: Dependent, by_sums: bool) -> Iterator[Line]:
     else:
         yield from (Line("k'(1-)", "k'(1^-)", own), Line("k~'(1-)", r"\tilde{k}'(1^-)", mirrored))
     if by_sums:
-        yield from map(defining, _RISES, (1 - mirrored, 1 - own))
+        yield from map(defining, _RISES, (1 - mirrored, _RISES[0] if own == mirrored else 1 - own))
     if any(len(case.result.contacts) > 2 for case in dependent):
         yield from (defining(name, total(i)) for i, name in enumerate(SUMS))
 

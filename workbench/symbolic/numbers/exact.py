@@ -146,7 +146,7 @@ class NestedCases(sp.Piecewise):
 
     def _latex(self, printer: Any) -> str:
         """SymPy's printers look for a function's method by the name of its own class only."""
-        return printer._print_Piecewise(self)
+        return printer._print(sp.Basic.__new__(sp.Piecewise, *self.args))
 
     _pythoncode = _numpycode = _mpmathcode = _latex
 
