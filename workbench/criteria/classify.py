@@ -23,6 +23,7 @@ from workbench.symbolic.numbers.implicit import Root
 from workbench.symbolic.signs.context import Evidence, PointContext
 from workbench.symbolic.timelimit import allowing, attempt, clock, shortfall
 
+_SMALL = 64
 _PLAIN = 1000  # the largest denominator of a value that is worth putting into the formula
 
 
@@ -57,11 +58,11 @@ def _shortened(family: Family) -> Family | None:
 def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], Found]]:
     """The analyses to try, quickest first.
 
-    Parameters first stay symbols, so that the work serves the whole family. Whole numbers are where formulas
+    Parameters first stay symbols, so that the work serves the whole family. Small whole numbers are where formulas
     degenerate, so they go in at once; other plain values go in if the first attempt falls short. If time is
     left after these, ``classify`` tries with none: q**(1/99) is harder than q**(1/m).
     """
-    whole = {symbol: value for symbol, value in values.items() if value.is_Integer}
+    whole = {symbol: value for symbol, value in values.items() if value.is_Integer and abs(value) <= _SMALL}
     plain = {symbol: value for symbol, value in values.items() if not value.is_Rational or value.q <= _PLAIN}
     short = _shortened(family)
     first = partial(_with_constants, family, short) if short else partial(_analysed, family)

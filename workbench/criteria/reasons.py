@@ -15,7 +15,11 @@ _NUMERIC = " This rests on numerical evidence, not on a proof."
 
 
 def _blunt(analysis: Analysis, number: Number, proved: bool) -> str:
-    places = "; ".join(contact.map(number).place for contact in analysis.contacts)
+    places = "; ".join(
+        contact.map(number).place
+        + ", where it is flatter than any power" * any(side.order == sp.oo for _, side in contact.sides)
+        for contact in analysis.contacts
+    )
     return (
         "The limit set is blunt: g(1, 1) > 1, so it misses the corner (1, 1)"
         + (f" and touches the boundary {'only ' * proved}where {places}" if places else "")

@@ -134,7 +134,7 @@ def _summary(context: Context, weights: list[Weight]) -> WatsonTerm:
         size = (
             "smaller than every power of x"
             if first.nu == sp.oo
-            else f"x^(-nu), nu = {to_text(first.nu)}, times a slowly varying factor"
+            else f"x^({to_text(-first.nu)}) times a slowly varying factor"
         )
         raise WorkbenchError(
             f"k - 1 or b is like no power of t beside q = {to_text(first.contact.lo)}: the integral is {size}, "

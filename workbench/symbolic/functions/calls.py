@@ -5,6 +5,10 @@ from typing import Any, ClassVar
 
 import mpmath
 import sympy as sp
+from flint import arb
+
+from workbench.symbolic.functions import enclosures
+from workbench.symbolic.precision import precision
 
 _HALF = sp.S.Half
 _ON_THE_LINE = {sp.S.Zero: _HALF, sp.oo: sp.S.One, -sp.oo: sp.S.Zero, sp.nan: sp.nan, sp.zoo: sp.nan}
@@ -43,8 +47,8 @@ def exact_pt(u: Any, n: Any) -> Any:
 class _Call(sp.Function):
     """What lets a user evaluate, differentiate, lambdify and typeset a result that holds the function."""
 
-    #: The function in mpmath, the names by which generated code imports it, and its LaTeX.
-    precise: ClassVar[Callable[..., Any]]
+    #: Its enclosure, the names by which generated code imports it, and its LaTeX.
+    ball: ClassVar[Callable[..., Any]]
     in_mpmath: ClassVar[str]
     in_numpy: ClassVar[str]
     typeset: ClassVar[tuple[str, str]]
@@ -60,8 +64,15 @@ class _Call(sp.Function):
         args = [arg.evalf(prec // 2 + 30) for arg in self.args]
         if not all(arg.is_Number and arg.is_finite for arg in args):
             return None
-        with mpmath.workprec(2 * prec + 60):
-            return sp.Float(type(self).precise(*map(mpmath.mpf, args)), precision=prec)
+        if isinstance(known := self.eval(*args), sp.Number):
+            return known
+        for bits in (2 * prec + 60, 16 * prec + 1000):  # mpmath's own series give up at large shapes
+            with precision(bits):
+                ball = type(self).ball(*(arb(mpmath.mpf(arg, prec=bits)) for arg in args))
+            if ball.rel_accuracy_bits() >= prec:
+                mantissa, exponent = map(int, ball.mid().man_exp())
+                return sp.Float(mpmath.mpf((mantissa, exponent), prec=prec), precision=prec)
+        return None
 
     def _eval_is_extended_real(self) -> bool | None:
         return (self.is_number and self.evalf(5).is_Float) or None
@@ -87,7 +98,7 @@ class _Call(sp.Function):
 class Phi(_Call):
     """The standard normal distribution function."""
 
-    precise, typeset = mpmath.ncdf, (r"\Phi", "{0}")
+    ball, typeset = enclosures.pnorm, (r"\Phi", "{0}")
     in_mpmath, in_numpy = "mpmath.ncdf", "scipy.special.ndtr"
 
     @classmethod
@@ -101,7 +112,7 @@ class Phi(_Call):
 class qnorm(_Call):
     """The inverse of ``Phi``."""
 
-    precise, typeset = exact_qnorm, (r"\Phi^{{-1}}", "{0}")
+    ball, typeset = enclosures.qnorm, (r"\Phi^{{-1}}", "{0}")
     in_mpmath, in_numpy = f"{__name__}.exact_qnorm", "scipy.special.ndtri"
 
     @classmethod
@@ -126,7 +137,7 @@ def _outside(u: sp.Expr, top: sp.Expr, *shapes: sp.Expr) -> bool:
 class pbeta(_Call):
     """I_u(a, b), the distribution function of the beta distribution."""
 
-    precise, typeset = exact_pbeta, ("I_{{{0}}}", "{1}, {2}")
+    ball, typeset = enclosures.pbeta, ("I_{{{0}}}", "{1}, {2}")
     in_mpmath, in_numpy = f"{__name__}.exact_pbeta", "workbench.symbolic.functions.floats.pbeta"
 
     @classmethod
@@ -148,7 +159,7 @@ class pbeta(_Call):
 class pgamma(_Call):
     """P(a, u), the distribution function of the gamma distribution with shape a and rate 1."""
 
-    precise, typeset = exact_pgamma, ("P", "{1}, {0}")
+    ball, typeset = enclosures.pgamma, ("P", "{1}, {0}")
     in_mpmath, in_numpy = f"{__name__}.exact_pgamma", "workbench.symbolic.functions.floats.pgamma"
 
     @classmethod
@@ -163,7 +174,7 @@ class pgamma(_Call):
 class pt(_Call):
     """T_n(u), the distribution function of Student's t with n degrees of freedom."""
 
-    precise, typeset = exact_pt, ("T_{{{1}}}", "{0}")
+    ball, typeset = enclosures.pt, ("T_{{{1}}}", "{0}")
     in_mpmath, in_numpy = f"{__name__}.exact_pt", "workbench.symbolic.functions.floats.pt"
 
     @classmethod

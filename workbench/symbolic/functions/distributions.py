@@ -8,7 +8,6 @@ from flint import arb
 from workbench.symbolic.functions import enclosures
 from workbench.symbolic.functions.calls import Phi, pbeta, pgamma, pt, qnorm
 from workbench.symbolic.functions.entry import (
-    HUGE,
     UNKNOWN,
     A,
     B,
@@ -30,6 +29,7 @@ _STUDENT_TAIL = (A / (A + U**2)) ** (A / 2) / (2 * _BETA.subs({A: A / 2, B: _HAL
 _ERFC = "scipy.special.erfc({0})", "(2*pnorm(-sqrt(2)*({0})))"
 _MIRRORED_ERFC = "scipy.special.erfc(-{0})", "(2*pnorm(sqrt(2)*({0})))"
 _MAX_SHIFT = 12
+_LARGEST = 10**9  # a fit can take a shape beyond a million
 
 Positive = Callable[[sp.Expr], bool]
 
@@ -87,7 +87,7 @@ ENTRIES = (
         edges=_normal_edges(_ZERO, _ONE, U),
         standard=lambda _, u: 1 - Phi(-U) if u.could_extract_minus_sign() else None,
         facts=(less(V, 1), same_sign(2 * V - 1, U), same_sign(4 * U - 10 * V + 5, U)),
-        largest=HUGE,
+        largest=_LARGEST,
     ),
     Entry(
         qnorm,
@@ -119,7 +119,7 @@ ENTRIES = (
         edges=_normal_edges(-_ONE, _ONE, _ROOT_TWO * U),
         standard=lambda *_: 2 * Phi(_ROOT_TWO * U) - 1,
         facts=(less(V**2, 1),),
-        largest=HUGE,
+        largest=_LARGEST,
     ),
     Entry(
         sp.erfc,
@@ -134,7 +134,7 @@ ENTRIES = (
         edges=_normal_edges(2 * _ONE, _ZERO, _ROOT_TWO * U),
         standard=lambda *_: 2 * Phi(-_ROOT_TWO * U),
         facts=(less(V, 2), same_sign(1 - V, U)),
-        largest=HUGE,
+        largest=_LARGEST,
     ),
     Entry(
         pbeta,
@@ -161,7 +161,7 @@ ENTRIES = (
         ),
         standard=_standard_beta,
         facts=(same_sign(1 - V, 1 - U),),
-        largest=HUGE,
+        largest=_LARGEST,
     ),
     Entry(
         pgamma,
@@ -184,7 +184,7 @@ ENTRIES = (
         ),
         standard=_standard_gamma,
         facts=(less(V, 1),),
-        largest=HUGE,
+        largest=_LARGEST,
     ),
     Entry(
         pt,
@@ -213,7 +213,7 @@ ENTRIES = (
         ),
         standard=lambda _, u, a: 1 - pt(-U, A) if u.could_extract_minus_sign() else None,
         facts=(less(V, 1), same_sign(2 * V - 1, U)),
-        largest=HUGE,
+        largest=_LARGEST,
     ),
 )
 
@@ -224,6 +224,8 @@ SHORTHANDS = (
     Shorthand(("dgamma",), pgamma(U, A).slope(), (U, A)),
     Shorthand(("dt",), pt(U, A).slope(), (U, A)),
     Shorthand(("beta", "Beta"), _BETA, (A, B)),
+    Shorthand(("lowergamma",), sp.gamma(A) * pgamma(U, A), (A, U)),
+    Shorthand(("uppergamma",), sp.gamma(A) * (1 - pgamma(U, A)), (A, U)),
     Shorthand(("logit", "qlogis"), sp.log(U / (1 - U))),
     Shorthand(("expit", "plogis"), 1 / (1 + sp.exp(-U))),
 )

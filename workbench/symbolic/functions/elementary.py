@@ -7,7 +7,6 @@ from typing import Any
 import sympy as sp
 
 from workbench.symbolic.functions.entry import (
-    HUGE,
     Edge,
     Entry,
     Shorthand,
@@ -24,6 +23,7 @@ _ODD: dict[str, Any] = {"increasing": True, "zero": sp.S.Zero}
 _INSIDE = less(-1, U) & less(U, 1)
 _ARC: dict[str, Any] = {"defined": at_most(-1, U) & at_most(U, 1), "analytic": _INSIDE}
 _SHRINKS = (same_sign(V, U), same_sign(U - V, U))
+_HUGE = 10**6
 
 
 def _entry(node: type, slope: sp.Expr, taylor: Callable[[Any], Any] | None = None, **known: Any) -> Entry:
@@ -44,7 +44,7 @@ ENTRIES = (
         positive=True,
         inverse=sp.log(V),
         facts=(less(0, V), same_sign(V - 1, U), equal(U, 0) | (less(1 + U, V) & less(V * (1 - U), 1))),
-        largest=HUGE,
+        largest=_HUGE,
     ),
     _entry(
         sp.log,
@@ -121,7 +121,7 @@ ENTRIES = (
         inverse=sp.asinh(V),
         exponential=(sp.exp(U) - sp.exp(-U)) / 2,
         facts=(same_sign(V - U, U),),
-        largest=HUGE,
+        largest=_HUGE,
         **_ODD,
     ),
     _entry(
@@ -133,7 +133,7 @@ ENTRIES = (
         inverse=sp.acosh(V),
         exponential=(sp.exp(U) + sp.exp(-U)) / 2,
         facts=(at_most(2 + U**2, 2 * V), nonzero(U) | equal(V, 1)),
-        largest=HUGE,
+        largest=_HUGE,
     ),
     _entry(
         sp.tanh,

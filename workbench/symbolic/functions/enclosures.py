@@ -6,11 +6,13 @@ A wide ball is enclosed from its ends, since the functions are monotone.
 from collections.abc import Callable
 from typing import Any
 
-from flint import arb, arb_series
+from flint import arb, arb_series, ctx
 
 from workbench.errors import Undecided
 
 _NAN, _UNIT = arb("nan"), arb(0.5, 0.5)
+_MODERATE = 500  # beyond this size of the shapes FLINT can take minutes, and cannot be interrupted
+_MAX_TERMS = 300_000
 
 
 def _root_two_pi() -> arb:
@@ -38,14 +40,42 @@ def _beta_at(u: arb, a: arb, b: arb) -> arb:
     """By the series of positive terms, on the side where it converges quickly."""
     if u <= 0 or u >= 1:
         return arb(int(u >= 1))
-    if u > 0.5:
+    if u > 0.5 if a + b < _MODERATE else _terms(1 - u, b, a) < _terms(u, a, b):
         return 1 - _beta_series(1 - u, b, a)
     return _beta_series(u, a, b)
 
 
+def _terms(u: arb, a: arb, b: arb) -> arb:
+    """Roughly, the number of terms that the series needs: they grow, if at all, and then fall like u**n."""
+    if not u < 1:
+        return arb.pos_inf()
+    return ((u * (a + b) - a).max(0) / (1 - u) + 100 / -u.log()).mid()
+
+
 def _beta_series(u: arb, a: arb, b: arb) -> arb:
     front = a * u.log() + b * (-u).log1p() + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()
-    return front.exp() * u.hypgeom([a + b, 1], [a + 1])
+    if a + b < _MODERATE:
+        return front.exp() * u.hypgeom([a + b, 1], [a + 1])
+    return front.exp() * _summed(lambda n: u * (a + b + n) / (a + 1 + n), u)
+
+
+def _summed(ratio: Callable[[int], arb], least: arb) -> arb:
+    """1 + r0 + r0 r1 + ..., where what is left after each term is at most geometric in max(r_n, ``least``)."""
+    total, term, small = arb(0), arb(1), arb(2) ** -ctx.prec
+    for n in range(_MAX_TERMS):
+        total, term = total + term, term * ratio(n)
+        if term < small * total and (bound := ratio(n).max(least)) < 1:
+            return total + _UNIT * term / (1 - bound)
+    return _NAN
+
+
+def _gamma_at(u: arb, a: arb) -> arb:
+    if u <= 0 or a < _MODERATE:
+        return u.gamma_lower(a, regularized=1) if u > 0 else arb(0)
+    front = (a * u.log() - u - a.lgamma()).exp()
+    if u > a:
+        return 1 - front / u * _summed(lambda n: (a - 1 - n) / u, arb(0))
+    return front / a * _summed(lambda n: u / (a + 1 + n), arb(0))
 
 
 def pbeta(u: arb, a: arb, b: arb) -> arb:
@@ -60,9 +90,8 @@ def pgamma(u: arb, a: arb) -> arb:
     """P(a, u), which rises with u and falls with a."""
     if not (u.is_finite() and a > 0):
         return _NAN
-    corners = (u.lower(), a.upper()), (u.upper(), a.lower())
-    low, high = (z.gamma_lower(shape, regularized=1) if z > 0 else arb(0) for z, shape in corners)
-    return low.union(high) if low.union(high).rad() < 0.5 else _UNIT
+    ball = _gamma_at(u.lower(), a.upper()).union(_gamma_at(u.upper(), a.lower()))
+    return ball if ball.rad() < 0.5 else _UNIT
 
 
 def pt(u: arb, n: arb) -> arb:

@@ -10,7 +10,6 @@ import sympy as sp
 U, A, B, V = (sp.Dummy(name, dummy_index=10 + i) for i, name in enumerate("uabv"))
 #: A slope that has no closed form.
 UNKNOWN = sp.nan
-HUGE = 10**6
 
 
 @dataclass(frozen=True, eq=False)

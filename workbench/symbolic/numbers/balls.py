@@ -2,10 +2,7 @@
 
 import math
 import operator
-import os
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -17,6 +14,7 @@ from workbench.errors import Undecided
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.nodes import Bound, Exact
 from workbench.symbolic.numbers.logic import judged
+from workbench.symbolic.precision import precision as precision
 
 _COMPARE = {
     "<": (operator.lt, operator.ge),
@@ -28,32 +26,6 @@ _COMPARE = {
 }
 _CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
 NAN = arb("nan")
-_turn = threading.RLock()
-_USUAL_BITS = flint.ctx.prec
-
-
-def _after_fork() -> None:
-    """The thread whose turn it was does not exist in a forked child, and would never end its turn."""
-    global _turn
-    if _turn.acquire(blocking=False):
-        _turn.release()
-    else:
-        _turn, flint.ctx.prec = threading.RLock(), _USUAL_BITS
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Work to so many bits. FLINT has one precision for all threads, so they take turns."""
-    with _turn:
-        before, flint.ctx.prec = flint.ctx.prec, bits
-        try:
-            yield
-        finally:
-            flint.ctx.prec = before
 
 
 def enclose(expr: sp.Basic, values: Mapping[sp.Basic, arb] | None = None) -> arb:

@@ -95,7 +95,7 @@ class Builder:
         if name in BINDERS:
             fail(self.source, node.position, f"only wb.check takes {name}; write its value as a formula,")
         if name not in SPELLINGS and name not in EXTREMA:
-            known = "sqrt, min, max, abs, exp, log, Piecewise, trigonometric and hyperbolic functions"
+            known = "sqrt, min, max, abs, exp, log, Piecewise, Phi, pbeta, pgamma, sin, tanh and their kin"
             fail(
                 self.source,
                 node.position,

@@ -10,8 +10,30 @@ from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from workbench.errors import Undecided
+from workbench.symbolic.functions.special import SHORTHANDS
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.numbers.balls import to_float
+from workbench.symbolic.numbers.exact import substitute
+
+
+def _shorthand(expr: sp.Piecewise) -> sp.Expr | None:
+    """The call of sign or atan2 that these cases are. Each argument is the left side of one of their tests."""
+
+    def cases(piecewise: sp.Expr) -> list[tuple[sp.Basic, ...]]:
+        """Evaluated, since terms may have been put in the order of reading."""
+        return [
+            (value.doit(), test.func, *(side.doit() for side in test.args)) for value, test in piecewise.args
+        ]
+
+    for entry in SHORTHANDS:
+        tests = [(a.args[1], b.args[1]) for a, b in zip(entry.formula.args, expr.args, strict=False)]
+        if len(expr.args) == len(entry.formula.args) and all(a.func is b.func for a, b in tests):
+            given = {a.lhs: b.lhs for a, b in tests if a.is_Relational}
+            if all(b.rhs == 0 for _, b in tests if b.is_Relational):
+                expected = substitute(entry.formula, given)
+                if isinstance(expected, sp.Piecewise) and cases(expected) == cases(expr):
+                    return sp.Function(entry.names[0])(*(given[place] for place in entry.arguments))
+    return None
 
 
 class _PlusFirst(Printer):
@@ -44,6 +66,10 @@ class _Text(_PlusFirst, StrPrinter):
     def _print_Function(self, expr: sp.Function) -> str:
         names = FUNCTIONS[expr.func].names if expr.func in FUNCTIONS else ()
         return self._call(names[0] if names else expr.func.__name__, expr)
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        call = _shorthand(expr)
+        return self._call("Piecewise", expr) if call is None else self._print(call)
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         return (
@@ -91,11 +117,20 @@ class _Latex(_PlusFirst, LatexPrinter):
         def when(test: sp.Basic) -> str:
             return r"\text{otherwise}" if test is sp.true else rf"\text{{for }} {self._print(test)}"
 
+        if (call := _shorthand(expr)) is not None:
+            return rf"\operatorname{{{call.func}}}\left({', '.join(map(self._print, call.args))}\right)"
         rows = (rf"\displaystyle {self._print(value)} & {when(test)}" for value, test in expr.args)
         return r"\begin{cases} " + r" \\[1ex] ".join(rows) + r" \end{cases}"
 
+    def _needs_mul_brackets(self, expr: sp.Expr, first: bool = False, last: bool = False) -> bool:
+        is_call = isinstance(expr, sp.Piecewise) and _shorthand(expr) is not None
+        return not is_call and super()._needs_mul_brackets(expr, first, last)
+
     def _hprint_Function(self, name: str) -> str:
         return r"\tilde{b}" if name == "btilde" else super()._hprint_Function(name)
+
+    def _print_loggamma(self, expr: sp.Expr, exp: str | None = None) -> str:
+        return self._print(sp.log(sp.gamma(*expr.args, evaluate=False), evaluate=False), exp=exp)
 
     def _print_And(self, expr: sp.And) -> str:
         return self._print_LogOp(sorted(expr.args, key=sp.default_sort_key), r"\text{ and }")
