@@ -1,0 +1,103 @@
+"""The gauge behind an analysis's probabilities: half a piecewise-linear fit, half an average of families.
+
+The families are weighted by AIC. The polygon need not touch the unit square, since ``Copula`` mends the margins.
+No member is ever classified, so a fit takes milliseconds.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import softmax
+
+from workbench.analysis.copula import ANGLES, SHAPE, Copula
+from workbench.data.quantiles import rolling
+from workbench.data.thresholds import Exceedances, exceeds, polar
+from workbench.gauges.catalogue import ASYMMETRIC_MODELS, catalog
+from workbench.inference.adapter import Adapter
+from workbench.inference.inputs import require_exceedances
+from workbench.models.likelihood import Likelihood
+from workbench.search.contacts import binned
+from workbench.search.convex import Problem, basis
+from workbench.search.coordinates import Coordinates
+from workbench.search.descent import Points, descend
+from workbench.search.numeric import AtAngles, Polygon
+from workbench.search.optimum import search
+from workbench.search.surface import Surface
+
+FAMILIES = ("ExpGa", "ExpInv", *ASYMMETRIC_MODELS)
+_POLYGON = Polygon(np.linspace(0, 1, 11), np.full(11, np.nan))
+_BASIS = basis(_POLYGON.angles, ANGLES)
+_PENALTY = 1.0
+_KNOTS, _STEPS, _TOLERANCE = 120, 6, 0.05  # of a search that starts near its end
+_INSIDE = (
+    4  # in the search's coordinates: a start nearer to an edge than this could not leave it in a few steps
+)
+
+
+class Unclassified(Adapter):
+    """A family of the catalogue, whose members the search need not check, as all are gauges."""
+
+    def dependence(self, theta: np.ndarray) -> None:
+        return None
+
+
+@cache
+def _families() -> tuple[list[Unclassified], list[AtAngles], Coordinates]:
+    families = [Unclassified(catalog[name]) for name in FAMILIES]
+    charts = Coordinates.stacked([Coordinates.of(family.domains) for family in families])
+    return families, [family.on(ANGLES) for family in families], charts
+
+
+def _searched(likelihood: Likelihood) -> tuple[np.ndarray, np.ndarray]:
+    """Each family's global optimum, as a row of the search's coordinates, and its nll."""
+    families, _, charts = _families()
+    u, optima = np.zeros(charts.origin.shape), search(likelihood, families, SHAPE)
+    for row, family, best in zip(u, families, optima, strict=True):
+        row[: len(best.theta)] = Coordinates.of(family.domains).locate(best.theta)
+    return u, np.array([best.nll for best in optima])
+
+
+def _descended(likelihood: Likelihood, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same by a few steps from ``starts``."""
+    families, _, charts = _families()
+    surface = Surface(likelihood.coarsened(_KNOTS), families, charts, free_shape=False)
+    points = Points(np.arange(len(starts)), starts.clip(-_INSIDE, _INSIDE), np.full(len(starts), SHAPE))
+    with np.errstate(all="ignore"):
+        ends = descend(surface, points, _STEPS, _TOLERANCE, np.inf)
+    return ends.points.u, ends.value
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """The fit above one threshold: each family's optimum and Akaike weight, the polygon, and their copula."""
+
+    tau: float
+    optima: np.ndarray
+    weights: np.ndarray
+    polygon: np.ndarray
+    copula: Copula
+
+
+def blend(sample: np.ndarray, tau: float, near: Blend | None = None) -> Blend:
+    """Fit rows on exponential margins. ``near`` is the fit to data like them, from which the search then starts."""
+    r, w = polar(sample)
+    curve = rolling(r, w, tau)
+    threshold = curve(w)
+    above = exceeds(r, threshold)
+    e = Exceedances(r[above], w[above], threshold[above], total=len(r), curve=curve)
+    require_exceedances(e, 1)
+    likelihood, (families, functions, charts) = Likelihood.of(e), _families()
+
+    optima, nll = _descended(likelihood, near.optima) if near else _searched(likelihood)
+    sizes = [len(family.domains) for family in families]
+    weights = softmax(-nll - sizes)
+    members = zip(functions, charts.parameters(optima)[0], sizes, weights, strict=True)
+    average = sum(
+        weight * f.values(theta[None, :size])[0] for f, theta, size, weight in members if weight > 0
+    )
+
+    problem = Problem(binned(likelihood, _POLYGON.angles, 2 * _KNOTS), _POLYGON, SHAPE, _PENALTY)
+    polygon = problem.minimum(near.polygon if near else problem.start).x
+    rate = (average + polygon[1:] @ _BASIS) / 2
+    return Blend(tau, optima, weights, polygon, Copula.of(e, sample[~above], rate))

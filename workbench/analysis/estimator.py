@@ -1,0 +1,185 @@
+"""Probabilities of rectangles in the data's units, from the data themselves and from resamples of them.
+
+The dependence is fitted to the ranks. The margins serve only to turn a rectangle's ends into exponential levels.
+"""
+
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+from tqdm.auto import tqdm
+
+from workbench.analysis.blend import Blend, blend
+from workbench.analysis.copula import Copula
+from workbench.data.blocks import block_rows
+from workbench.data.margins import fit_tail
+from workbench.data.pareto import ParetoTail
+from workbench.data.thresholds import Exceedances
+from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
+from workbench.search.threads import one_thread
+
+_USUAL_ROWS = 5000
+_KNOTS = 300
+_TINY = 1e-200
+# These two give 90% coverage on the development copulas of benchmarks/analysis.py.
+_STRETCH, _TAIL_STRETCH = 1.4, 1.2
+_SPARSE = (30, 300)  # the rows expected in a box, between which the stretch fades
+
+
+def thresholds_for(rows: int) -> tuple[float, float]:
+    """The levels of the two radial thresholds: 0.8 and 0.9, and higher in a longer record, where bias counts more."""
+    share = min(1, np.cbrt(_USUAL_ROWS / rows))
+    return round(float(1 - 0.2 * share), 3), round(float(1 - 0.1 * share), 3)
+
+
+def _level(rank: np.ndarray, rows: int) -> np.ndarray:
+    return -np.log1p(-rank / (rows + 1))
+
+
+def _frechet(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that any copula gives each box. They are equal if it bounds one variable only."""
+    ends = np.exp(-levels)
+    x, y = ends[:, 0] - ends[:, 1], ends[:, 2] - ends[:, 3]
+    most = np.minimum(x, y)
+    return np.maximum(most - (1 - np.maximum(x, y)), 0), most
+
+
+def _joint(copulas: list[Copula], levels: np.ndarray) -> np.ndarray:
+    """The mean probability of boxes on exponential margins."""
+    return np.clip(np.mean([copula.probability(levels) for copula in copulas], axis=0), *_frechet(levels))
+
+
+def _reflected(tail: ParetoTail, about: ParetoTail) -> ParetoTail:
+    """A resample's tail, with its errors turned round.
+
+    A Pareto shape is underestimated, and in a resample underestimated again, which would leave the upper end of an
+    interval far too low.
+    """
+    scale = about.scale * (about.scale / tail.scale) ** _TAIL_STRETCH
+    return replace(tail, scale=scale, shape=about.shape + _TAIL_STRETCH * (about.shape - tail.shape))
+
+
+@dataclass(frozen=True, eq=False)
+class _Shifted:
+    """A resample's margin: its level where the data's own is ``before``, and its own Pareto tail."""
+
+    before: np.ndarray
+    after: np.ndarray
+    tail: ParetoTail | None
+
+    def levels(self, ends: np.ndarray, ranked: np.ndarray) -> np.ndarray:
+        """``ranked`` has the levels of the ``ends`` by their ranks in the data."""
+        levels = np.where(ends == np.inf, np.inf, np.interp(ranked, self.before, self.after))
+        if self.tail:
+            high = ends > self.tail.threshold
+            levels = np.minimum(levels, -np.log(self.tail.rate))
+            levels[high] = self.tail.to_exponential(ends[high])
+        return levels
+
+
+@dataclass(frozen=True, eq=False)
+class Resample:
+    """The copula of one resample at one of the thresholds, and its margins unless they are known."""
+
+    copula: Copula
+    margins: tuple[_Shifted, ...]
+
+
+class Estimator:
+    """A row of ``boxes`` is (left, right, bottom, top) in the data's units, and an absent end is infinite."""
+
+    def __init__(
+        self, e: Exceedances, taus: tuple[float, ...], block: int, resamples: int, seed: int, progress: bool
+    ) -> None:
+        assert e.sample is not None
+        self.exceedances, self.rows = e, len(e.sample)
+        self.taus, self.block, self.count, self.seed, self.progress = taus, block, resamples, seed, progress
+        shuffled = np.random.default_rng(0).permutation(self.rows)  # ties are broken at random, always alike
+        self._orders = [shuffled[np.argsort(column[shuffled], kind="stable")] for column in e.sample.T]
+
+    def ranked(self, rows: np.ndarray | None = None) -> np.ndarray:
+        """Some rows, or all, on exponential margins by their ranks among themselves."""
+        rows = np.arange(self.rows) if rows is None else rows
+        copies, levels = np.bincount(rows, minlength=self.rows), np.empty((self.rows, 2))
+        for column, order in enumerate(self._orders):
+            counts = copies[order]
+            levels[order, column] = _level(np.cumsum(counts) - (counts - 1) / 2, self.rows)
+        return levels[rows]
+
+    @cached_property
+    @one_thread()
+    def blends(self) -> list[Blend]:
+        sample = self.ranked()
+        return [blend(sample, tau) for tau in self.taus]
+
+    def levels(self, boxes: np.ndarray) -> np.ndarray:
+        """Boxes on exponential margins."""
+        if not (margins := self.exceedances.margins):
+            return np.maximum(boxes, 0)
+        pairs = zip(margins, (boxes[:, :2], boxes[:, 2:]), strict=True)
+        return np.hstack([margin.to_exponential(ends, as_bound=True) for margin, ends in pairs])
+
+    def estimate(self, levels: np.ndarray) -> np.ndarray:
+        """The probability of each box on exponential margins."""
+        return _joint([each.copula for each in self.blends], levels)
+
+    def _shifted(self, rows: np.ndarray) -> tuple[_Shifted, ...]:
+        n, copies, shifted = self.rows, np.bincount(rows, minlength=self.rows), []
+        ranks = np.unique(np.round(n * expit(np.linspace(-1, 1, _KNOTS) * np.log(4 * n))).astype(int))
+        for margin, order in zip(self.exceedances.margins or (), self._orders, strict=False):
+            counts, tail = copies[order], margin.tail
+            if tail:
+                values = np.repeat(np.repeat(margin.values, margin.counts), counts)
+                tail = _reflected(fit_tail(margin.name, values, tail.quantile), tail)
+            shifted.append(
+                _Shifted(_level(ranks, n), _level(np.append(0, np.cumsum(counts))[ranks], n), tail)
+            )
+        return tuple(shifted)
+
+    @cached_property
+    @one_thread()
+    def resamples(self) -> list[Resample]:
+        """Made on the first request, and shared by all. They take the thresholds in turn."""
+        rng, found, errors = np.random.default_rng(self.seed), [], []
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
+            for i in tqdm(
+                range(self.count), "resampling", unit="fit", disable=not self.progress, leave=False
+            ):
+                rows, near = (
+                    block_rows(self.rows, self.block, rng, self.exceedances.times),
+                    self.blends[i % len(self.taus)],
+                )
+                try:
+                    found.append(
+                        Resample(blend(self.ranked(rows), near.tau, near).copula, self._shifted(rows))
+                    )
+                except WorkbenchError as error:
+                    errors.append(error)
+        if errors:
+            message = f"{len(errors)} of {self.count} resamples could not be fitted; the first: {errors[0]}"
+            if len(errors) > self.count / 2:
+                raise DataError(message)
+            warnings.warn(message, WorkbenchWarning, stacklevel=5)
+        return found
+
+    def draws(self, boxes: np.ndarray) -> np.ndarray:
+        """The probability of each box in each resample, as a row for each resample.
+
+        A bootstrap sees the variance of an extrapolation and not its bias. So, for a box that holds few rows, what the
+        resample changes in the dependence is stretched on the log scale.
+        """
+        margins, levels = self.exceedances.margins or (), self.levels(boxes)
+        estimate, pairs, rows = self.estimate(levels), (boxes[:, :2], boxes[:, 2:]), []
+        ranked = [_level(margin.rank(ends), self.rows) for margin, ends in zip(margins, pairs, strict=False)]
+        stretch = np.interp(np.log10(self.rows * estimate + 1), np.log10(_SPARSE), [_STRETCH - 1, 0])
+        for resample in self.resamples:
+            there, own = (here := _joint([resample.copula], levels)), levels
+            if margins:
+                own = np.hstack(list(map(_Shifted.levels, resample.margins, pairs, ranked)))
+                there = _joint([resample.copula], own)
+            change = np.divide(here, estimate, out=np.ones(len(boxes)), where=estimate > _TINY)
+            rows.append(np.clip(there * change**stretch, *_frechet(own)))
+        return np.array(rows)

@@ -1,0 +1,146 @@
+"""The one verdict on a data set, which every display leads with, and how it stands to the models and the seasons."""
+
+import warnings
+from dataclasses import dataclass
+from html import escape
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from workbench.data import seasons
+from workbench.data.thresholds import Exceedances
+from workbench.display import html_titled, text_paragraph
+from workbench.errors import DataError, WorkbenchWarning
+from workbench.inference.compare import Comparison
+from workbench.inference.recommendation import Recommendation, recommend
+from workbench.tables.advice import advice
+
+_SURE = 0.9  # two seasons disagree only if each has this confidence
+_FEWEST_IN_SEASON = 500
+_TELLING = 2.0  # in log-likelihood
+_WORDS = {"AD": "asymptotic dependence", "AI": "asymptotic independence"}
+
+
+class Season(NamedTuple):
+    months: seasons.Months
+    dependence: str
+    confidence: float
+
+
+def quietly_recommended(data: Any, tau: float | None) -> Recommendation | None:
+    """The verdict on a part of the data or at another threshold, if there can be one."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
+        try:
+            return recommend(data, tau=tau)
+        except DataError:
+            return None
+
+
+def _opposed_seasons(e: Exceedances) -> tuple[Season, ...]:
+    """Two half-years that are each sure of a different class, if there are such."""
+    if e.dates is None:
+        return ()
+    table = pd.DataFrame(e.sample, e.dates)
+    for halves in seasons.HALVES:
+        parts = [table[e.dates.month.isin(months)] for months in halves]
+        if min(map(len, parts)) < _FEWEST_IN_SEASON:
+            continue
+        found = []
+        for months, part in zip(halves, parts, strict=True):
+            verdict = quietly_recommended(part, e.tau)
+            if not verdict or verdict.confidence < _SURE:
+                break
+            found.append(Season(tuple(m for m in months if m in part.index.month), verdict.dependence, verdict.confidence))
+        if len({season.dependence for season in found}) == 2:
+            return tuple(found)
+    return ()
+
+
+def _dissent(comparison: Comparison, dependence: str) -> str | None:
+    """Why the single models that have another class do not decide."""
+    others = [fit for fit in comparison if fit.verdict.dependence not in (dependence, None)]
+    if not others:
+        return None
+    first, gap = others[0], others[0].separation.gap
+    weight = sum(comparison.weights[fit.name] for fit in others)
+    who = f"{first.name} has the class {first.verdict.dependence}"
+    if len(others) > 1:
+        who = f"{len(others)} of the {len(comparison)} models, led by {first.name}, have the class {first.verdict.dependence}"
+    if weight < 0.25:
+        why = f"{'they fit' if len(others) > 1 else 'it fits'} worse (Akaike weight {weight:.2f})"
+    elif first.on_boundary:
+        why = "its fit lies on the edge between the classes, where the label is arbitrary"
+    elif gap is None:
+        why = f"its family has no {dependence} member to prefer"
+    elif abs(gap) < _TELLING:
+        why = f"its best {dependence} fit is only {abs(gap):.2f} behind in log-likelihood, too little to tell"
+    else:
+        why = (
+            f"its lead of {abs(gap):.1f} in log-likelihood takes the family as true and the rows as independent, and "
+            "the verdict also weighs the copulas and the diagonal"
+        )
+    return f"{who}, but {why}."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding:
+    """``wb.recommend``'s verdict, or else the ``cause`` of there being none, with what a reader must know of it."""
+
+    recommendation: Recommendation | None
+    cause: str | None = None
+    dissent: str | None = None
+    seasons: tuple[Season, ...] = ()
+
+    @property
+    def headline(self) -> str:
+        """As in "AD, confidence 0.93"."""
+        if not (verdict := self.recommendation):
+            return "No verdict"
+        return f"{verdict.dependence}, confidence {'withheld' if verdict.withheld else f'{verdict.confidence:.2f}'}"
+
+    @property
+    def seasonal(self) -> str | None:
+        """What the seasons say, if they disagree."""
+        if not self.seasons:
+            return None
+        said = [f"{s.dependence} in {seasons.describe(s.months)} (confidence {s.confidence:.2f})" for s in self.seasons]
+        months = self.seasons[0].months
+        step = advice(f"months={list(months)}", "--months " + " ".join(map(str, months)), f"wb.analyse(data, months={list(months)})")
+        return f"the seasons disagree: {' and '.join(said)}, so one verdict mixes the two; analyse each, as with {step}"
+
+    @property
+    def sentences(self) -> list[str]:
+        if not (verdict := self.recommendation):
+            parts = [self.cause]
+        else:
+            meaning = f"{verdict.dependence} is {_WORDS[verdict.dependence]}; the verdict is statistical, not a proof"
+            unsettled = "these data do not settle the class" if verdict.confidence < _SURE else None
+            parts = [meaning, *verdict.cautions, unsettled, self.seasonal]
+        worded = [part[0].upper() + part[1:].rstrip(".") + "." for part in parts if part]
+        return [*worded, *filter(None, [self.dissent])]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        verdict = self.recommendation.as_dict() if self.recommendation else {"dependence": None, "confidence": None}
+        halves = [season._asdict() for season in self.seasons]
+        return verdict | {"headline": self.headline, "remarks": self.sentences, "seasons": halves}
+
+    def __repr__(self) -> str:
+        return "\n".join([self.headline, *map(text_paragraph, self.sentences)])
+
+    def _repr_html_(self) -> str:
+        return html_titled(self.headline, f"<p>{escape(' '.join(self.sentences))}</p>")
+
+
+def find(comparison: Comparison) -> Finding:
+    """The verdict on the data of a comparison. It does not depend on which models were compared."""
+    try:
+        verdict = recommend(comparison.exceedances)
+    except DataError as error:
+        return Finding(None, str(error))
+    opposed = _opposed_seasons(comparison.exceedances)
+    finding = Finding(verdict, None, _dissent(comparison, verdict.dependence), opposed)
+    if finding.seasonal:
+        warnings.warn(finding.seasonal, WorkbenchWarning, stacklevel=3)
+    return finding
