@@ -23,7 +23,9 @@ def _both_ways(*sets):
 
 SETS = {
     "joint": [((t, INF), (t, INF)) for t in (6, 7, 8, 9, 10, 12)],
-    "off-diagonal": _both_ways(*(((x, INF), (y, INF)) for x, y in ((7, 4), (9, 3), (8, 6), (10, 6), (12, 8)))),
+    "off-diagonal": _both_ways(
+        *(((x, INF), (y, INF)) for x, y in ((7, 4), (9, 3), (8, 6), (10, 6), (12, 8)))
+    ),
     "one-sided": _both_ways(
         *(((x, INF), (0, y)) for x, y in ((7, 3), (8, 7), (9, 5), (10, 2), (11, 8))), ((8, 12), (4, 6))
     ),
@@ -33,7 +35,11 @@ SETS = {
 def truth(copula, x, y):
     """The probability of a rectangle, from the survival function at its corners."""
     corners = [
-        0.0 if INF in (a, b) else np.exp(-a - b) if 0 in (a, b) else copula.survival(np.array([a]), np.array([b]))[0]
+        0.0
+        if INF in (a, b)
+        else np.exp(-a - b)
+        if 0 in (a, b)
+        else copula.survival(np.array([a]), np.array([b]))[0]
         for a in map(float, x)
         for b in map(float, y)
     ]
@@ -43,7 +49,10 @@ def truth(copula, x, y):
 def _extreme_value(name, sampler, exponent, inverted):
     if inverted:
         return Scenario(
-            f"inverted_{name}", "AI", partial(draw.inverted, sampler), survival=lambda x, y: np.exp(-exponent(x, y))
+            f"inverted_{name}",
+            "AI",
+            partial(draw.inverted, sampler),
+            survival=lambda x, y: np.exp(-exponent(x, y)),
         )
     return Scenario(name, "AD", sampler, survival=partial(samplers.max_stable_survival, exponent))
 
@@ -82,7 +91,9 @@ def survival_clayton(theta):
     def survival(x, y):
         return (np.exp(theta * x) + np.expm1(theta * y)) ** (-1 / theta)
 
-    return Scenario(f"survival_clayton-{theta}", "AD", partial(draw.survival_clayton, theta), survival=survival)
+    return Scenario(
+        f"survival_clayton-{theta}", "AD", partial(draw.survival_clayton, theta), survival=survival
+    )
 
 
 def clayton(theta):
@@ -96,7 +107,10 @@ def clayton(theta):
 
 def frank(theta):
     def survival(x, y):
-        return -np.log1p(np.expm1(-theta * np.exp(-x)) * np.expm1(-theta * np.exp(-y)) / np.expm1(-theta)) / theta
+        return (
+            -np.log1p(np.expm1(-theta * np.exp(-x)) * np.expm1(-theta * np.exp(-y)) / np.expm1(-theta))
+            / theta
+        )
 
     return Scenario(f"frank-{theta}", "AI", partial(draw.frank, theta), survival=survival)
 

@@ -1,4 +1,5 @@
 from . import lab as lab, ledger as ledger, plot as plot, study as study
+from .analysis.analyse import analyse as analyse
 from .criteria.classify import classify as classify
 from .criteria.watson import watson as watson
 from .data.margins import to_exponential as to_exponential

@@ -1,29 +1,19 @@
 """``wb.analyse``: from two columns to an analysis."""
 
-import math
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from numbers import Real
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from workbench.analysis import returns
-from workbench.analysis.answers import Answer, in_one_row, question
-from workbench.analysis.estimator import Estimator, thresholds_for
-from workbench.analysis.verdict import Finding, find
+from workbench.analysis.analysis import Analysis, Settings
 from workbench.data import seasons
-from workbench.data.blocks import block_length, require_block
 from workbench.data.margins import METHODS, to_exponential
 from workbench.data.thresholds import Exceedances, exceedances
-from workbench.display import html_fields, text_fields
 from workbench.errors import DataError
-from workbench.inference.compare import Comparison, compare
-from workbench.tables.frames import as_table, complete_rows, require_count, require_level
+from workbench.inference.compare import compare
+from workbench.tables.frames import as_table, complete_rows
 from workbench.tables.timeline import as_dates, with_dates
-
-from workbench.analysis.analysis import Analysis, Settings
 
 
 def _prepared(data: Any, months: seasons.Months | None) -> pd.DataFrame:
@@ -41,7 +31,9 @@ def exceedances_of(
 ) -> Exceedances:
     """The steps from two columns to the data of a comparison, for ``analyse``, the command and the panel."""
     if not isinstance(margins, str) or margins not in (*METHODS, "exponential"):
-        raise DataError(f"unknown margins {margins!r}; use 'pareto', 'ranks', or 'exponential' if they are so already")
+        raise DataError(
+            f"unknown margins {margins!r}; use 'pareto', 'ranks', or 'exponential' if they are so already"
+        )
     table = _prepared(data, None if months is None else seasons.checked_months(months))
     if margins == "exponential":
         return replace(exceedances(table, tau, method), margins=None)
@@ -114,9 +106,11 @@ def analyse(
     >>> lower < 6.2e-4 < upper
     True
     """
-    seed = rng if isinstance(rng, Real) else int(np.random.default_rng(rng).integers(2**32))
+    seed = np.random.default_rng(rng).integers(2**32) if isinstance(rng, np.random.Generator | None) else rng
     e = exceedances_of(data, margins, quantile, 0.95 if tau is None else tau, "rolling", months)
-    settings = Settings(months, tau, block, run, rows_per_year, resamples, seed, progress).checked(e.total or 0)
+    settings = Settings(months, tau, block, run, rows_per_year, resamples, seed, progress).checked(
+        e.total or 0
+    )
     analysis = Analysis(compare(e, models), settings)
-    _ = analysis.finding  # so that its warnings come with this call
+    analysis.finding.warn_of_seasons()
     return analysis

@@ -1,13 +1,10 @@
 """One verdict on a data set, and its probabilities in the data's own units."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from workbench.analysis import returns
 from workbench.analysis.answers import Answer, in_one_row, question
@@ -15,13 +12,11 @@ from workbench.analysis.estimator import Estimator, thresholds_for
 from workbench.analysis.verdict import Finding, find
 from workbench.data import seasons
 from workbench.data.blocks import block_length, require_block
-from workbench.data.margins import METHODS, to_exponential
-from workbench.data.thresholds import Exceedances, exceedances
+from workbench.data.thresholds import Exceedances
 from workbench.display import html_fields, text_fields
 from workbench.errors import DataError
-from workbench.inference.compare import Comparison, compare
-from workbench.tables.frames import as_table, complete_rows, require_count, require_level
-from workbench.tables.timeline import as_dates, with_dates
+from workbench.inference.compare import Comparison
+from workbench.tables.frames import require_count, require_level
 
 _FEWEST_RESAMPLES = 20
 
@@ -146,7 +141,9 @@ class Analysis:
 
         Its ``table`` has the numbers, and ``wb.plot.return_curve`` draws it.
         """
-        return returns.return_curve(self.events, _positive("years", years, 100), require_level("level", level, 0.9))
+        return returns.return_curve(
+            self.events, _positive("years", years, 100), require_level("level", level, 0.9)
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
@@ -171,5 +168,3 @@ class Analysis:
 
     def _repr_html_(self) -> str:
         return self.finding._repr_html_() + html_fields(*self._fields()) + self.comparison._repr_html_()
-
-

@@ -41,7 +41,9 @@ def question(e: Exceedances, x: Any, y: Any) -> Question:
         message = "the rectangle is too small for its probability to be reliable; widen it"
         warnings.warn(message, WorkbenchWarning, stacklevel=3)
     parts = [_in_words(name, *pair) for name, pair in zip(e.names, ends, strict=True)]
-    return Question(np.reshape(ends, (1, 4)), np.array([levels]), " and ".join(filter(None, parts)) or "any values")
+    return Question(
+        np.reshape(ends, (1, 4)), np.array([levels]), " and ".join(filter(None, parts)) or "any values"
+    )
 
 
 def percentiles(draws: np.ndarray, level: float) -> np.ndarray:

@@ -16,7 +16,9 @@ from workbench.errors import DataError
 from workbench.models import diagonal
 
 _HIGH = 0.95  # the run that ends an event is chosen among the rows with a value above this quantile
-_DRIFT = 0.25  # the doubt in the log of the events per row, far beyond where they were counted, as a share of it
+_DRIFT = (
+    0.25  # the doubt in the log of the events per row, far beyond where they were counted, as a share of it
+)
 _RAYS = 25
 _WIDEST = 7.0  # a band is sought within this distance of the curve, on the log scale of its ray
 _HALVINGS = 13
@@ -67,7 +69,9 @@ class Events:
     def shares(self, share: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """The events per row, with an error for each resample."""
         count = len(self.estimator.resamples)
-        scores = np.random.default_rng(self.estimator.seed).permutation(ndtri((np.arange(count) + 0.5) / count))
+        scores = np.random.default_rng(self.estimator.seed).permutation(
+            ndtri((np.arange(count) + 0.5) / count)
+        )
         return np.minimum(share * np.exp(scores[:, None] * spread), 1)
 
     def _ends(self, asked: Question, formula: Formula, level: float) -> np.ndarray:
@@ -80,7 +84,9 @@ class Events:
         return Answer(formula(starts)[0], meaning, partial(self._ends, asked, formula))
 
     def period(self, asked: Question) -> Answer:
-        return self._answer(asked, partial(_period, self.per_year), f"years between events with {asked.words}")
+        return self._answer(
+            asked, partial(_period, self.per_year), f"years between events with {asked.words}"
+        )
 
     def within(self, asked: Question, years: float) -> Answer:
         rows, long = years * self.per_year, 1 / self.per_row(asked.levels)[0][0]
@@ -110,7 +116,9 @@ class ReturnCurve:
 
     def _title(self) -> str:
         x, y = self.names
-        return f"The {self.years:g}-year return curve of x = {x} and y = {y}, with a {100 * self.level:g}% band"
+        return (
+            f"The {self.years:g}-year return curve of x = {x} and y = {y}, with a {100 * self.level:g}% band"
+        )
 
     def __repr__(self) -> str:
         return f"{self._title()}\n{self.table.to_string(float_format='{:.5g}'.format, index=False)}"
@@ -124,7 +132,9 @@ def _corners(points: np.ndarray) -> np.ndarray:
     return np.insert(points, [1, 2], np.inf, axis=1)
 
 
-def _bisected(inside: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray, steps: int) -> np.ndarray:
+def _bisected(
+    inside: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray, steps: int
+) -> np.ndarray:
     for _ in range(steps):
         middle = (low + high) / 2
         within = inside(middle)
@@ -139,7 +149,9 @@ def _curve(events: Events, wanted: float) -> tuple[np.ndarray, np.ndarray, np.nd
     share, far = np.ones(_RAYS), np.full(_RAYS, -np.log(wanted))
 
     def solved(target: np.ndarray) -> np.ndarray:
-        reach = _bisected(lambda t: estimator.estimate(_corners(rays * t[:, None])) > target, 0 * far, far, 24)
+        reach = _bisected(
+            lambda t: estimator.estimate(_corners(rays * t[:, None])) > target, 0 * far, far, 24
+        )
         return rays * reach[:, None]
 
     for _ in range(2):  # a near corner holds enough rows to have a share of its own
@@ -160,7 +172,9 @@ def return_curve(events: Events, years: float, level: float) -> ReturnCurve:
     estimator, wanted = events.estimator, 1 / (years * events.per_year)
     e = estimator.exceedances
     if wanted >= 1:
-        raise DataError(f"{years:g} years hold {1 / wanted:.2g} row(s), too few for a return curve; give a longer period")
+        raise DataError(
+            f"{years:g} years hold {1 / wanted:.2g} row(s), too few for a return curve; give a longer period"
+        )
     levels, share, spread = _curve(events, wanted)
     points, origin = levels, np.zeros(2)
     if e.margins:
@@ -176,7 +190,11 @@ def return_curve(events: Events, years: float, level: float) -> ReturnCurve:
 
     def along(log_reach: np.ndarray) -> np.ndarray:
         ends = origin + np.exp(log_reach)[:, None] * steps
-        return np.minimum(ends, [m.values[-1] for m in e.margins]) if e.margins and not e.margins[0].tail else ends
+        return (
+            np.minimum(ends, [m.values[-1] for m in e.margins])
+            if e.margins and not e.margins[0].tail
+            else ends
+        )
 
     def inside(log_reach: np.ndarray) -> np.ndarray:
         rates = estimator.draws(_corners(np.where(unbounded, -np.inf, along(log_reach)))) * shares
@@ -186,4 +204,6 @@ def return_curve(events: Events, years: float, level: float) -> ReturnCurve:
     limits = np.repeat([[-_WIDEST, 0], [0, _WIDEST]], _RAYS, axis=1)
     inner, outer = np.split(along(_bisected(inside, *limits, _HALVINGS)), 2)
     columns = ["x", "y", "x_lower", "y_lower", "x_upper", "y_upper"]
-    return ReturnCurve(pd.DataFrame(np.hstack([points, inner, outer]), columns=columns), years, level, e.names)
+    return ReturnCurve(
+        pd.DataFrame(np.hstack([points, inner, outer]), columns=columns), years, level, e.names
+    )

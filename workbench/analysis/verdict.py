@@ -51,7 +51,11 @@ def _opposed_seasons(e: Exceedances) -> tuple[Season, ...]:
             verdict = quietly_recommended(part, e.tau)
             if not verdict or verdict.confidence < _SURE:
                 break
-            found.append(Season(tuple(m for m in months if m in part.index.month), verdict.dependence, verdict.confidence))
+            found.append(
+                Season(
+                    tuple(m for m in months if m in part.index.month), verdict.dependence, verdict.confidence
+                )
+            )
         if len({season.dependence for season in found}) == 2:
             return tuple(found)
     return ()
@@ -64,11 +68,12 @@ def _dissent(comparison: Comparison, dependence: str) -> str | None:
         return None
     first, gap = others[0], others[0].separation.gap
     weight = sum(comparison.weights[fit.name] for fit in others)
-    who = f"{first.name} has the class {first.verdict.dependence}"
+    leader = first.name + ", which has the lowest AIC," * (first is comparison.best)
+    who = f"{leader} is {first.verdict.dependence}"
     if len(others) > 1:
-        who = f"{len(others)} of the {len(comparison)} models, led by {first.name}, have the class {first.verdict.dependence}"
+        who += f", as {'are' if len(others) > 2 else 'is'} {len(others) - 1} more of the {len(comparison)} models"
     if weight < 0.25:
-        why = f"{'they fit' if len(others) > 1 else 'it fits'} worse (Akaike weight {weight:.2f})"
+        why = f"the models of that class have an Akaike weight of only {weight:.2f}"
     elif first.on_boundary:
         why = "its fit lies on the edge between the classes, where the label is arbitrary"
     elif gap is None:
@@ -104,9 +109,16 @@ class Finding:
         """What the seasons say, if they disagree."""
         if not self.seasons:
             return None
-        said = [f"{s.dependence} in {seasons.describe(s.months)} (confidence {s.confidence:.2f})" for s in self.seasons]
+        said = [
+            f"{s.dependence} in {seasons.describe(s.months)} (confidence {s.confidence:.2f})"
+            for s in self.seasons
+        ]
         months = self.seasons[0].months
-        step = advice(f"months={list(months)}", "--months " + " ".join(map(str, months)), f"wb.analyse(data, months={list(months)})")
+        step = advice(
+            f"months={list(months)}",
+            "--months " + " ".join(map(str, months)),
+            f"wb.analyse(data, months={list(months)})",
+        )
         return f"the seasons disagree: {' and '.join(said)}, so one verdict mixes the two; analyse each, as with {step}"
 
     @property
@@ -120,9 +132,15 @@ class Finding:
         worded = [part[0].upper() + part[1:].rstrip(".") + "." for part in parts if part]
         return [*worded, *filter(None, [self.dissent])]
 
+    def warn_of_seasons(self) -> None:
+        if self.seasonal:
+            warnings.warn(self.seasonal, WorkbenchWarning, stacklevel=3)
+
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
-        verdict = self.recommendation.as_dict() if self.recommendation else {"dependence": None, "confidence": None}
+        verdict = (
+            self.recommendation.as_dict() if self.recommendation else {"dependence": None, "confidence": None}
+        )
         halves = [season._asdict() for season in self.seasons]
         return verdict | {"headline": self.headline, "remarks": self.sentences, "seasons": halves}
 
@@ -139,8 +157,6 @@ def find(comparison: Comparison) -> Finding:
         verdict = recommend(comparison.exceedances)
     except DataError as error:
         return Finding(None, str(error))
-    opposed = _opposed_seasons(comparison.exceedances)
-    finding = Finding(verdict, None, _dissent(comparison, verdict.dependence), opposed)
-    if finding.seasonal:
-        warnings.warn(finding.seasonal, WorkbenchWarning, stacklevel=3)
-    return finding
+    return Finding(
+        verdict, None, _dissent(comparison, verdict.dependence), _opposed_seasons(comparison.exceedances)
+    )

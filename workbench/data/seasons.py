@@ -25,7 +25,9 @@ _YEAR = _DAYS.sum()
 def checked_months(months: Any) -> Months:
     """A user's month, or list of months."""
     listed = list(months) if isinstance(months, Iterable) and not isinstance(months, str) else [months]
-    if not listed or not all(isinstance(m, Integral) and not isinstance(m, bool) and 1 <= int(m) <= 12 for m in listed):
+    if not listed or not all(
+        isinstance(m, Integral) and not isinstance(m, bool) and 1 <= int(m) <= 12 for m in listed
+    ):
         example = advice("[11, 12, 1, 2, 3]", "--months 11 12 1 2 3")
         raise DataError(f"months must be numbers from 1 to 12, as in {example}; got {months!r}")
     return tuple(dict.fromkeys(map(int, listed)))
@@ -61,7 +63,9 @@ def rows_per_year(dates: pd.DatetimeIndex, months: Months | None = None) -> floa
     """
     distinct = dates.unique().sort_values()
     if len(distinct) < 2:
-        raise DataError(f"every row has the date {distinct[0]}, so the length of a year is unknown; give rows_per_year=")
+        raise DataError(
+            f"every row has the date {distinct[0]}, so the length of a year is unknown; give rows_per_year="
+        )
     steps = np.diff(distinct.to_numpy()) / np.timedelta64(1, "D")
     usual = np.quantile(steps, 0.5, method="lower")
     years = (steps.sum() + usual) / _YEAR

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.analysis.analysis import Settings
 from workbench.data.margins import Margin
 from workbench.data.pareto import ParetoTail
 from workbench.data.quantiles import WINDOWS, Curve, Windows
@@ -178,3 +179,13 @@ def fit_from(record: Any, e: Exceedances) -> Fit:
     data = likelihood(fit)
     _require_nll(fit.name, data.exact(fit.gauge(data.w, 1 - data.w), shape), record)
     return fit
+
+
+def settings_from(record: Any, e: Exceedances) -> Settings:
+    """The settings of an analysis of these exceedances. Its verdict and resamples follow from them."""
+    _require(e.sample is not None and e.total == len(e.sample), "an analysis lacks its rows")
+    kinds = {"months": list, "tau": float, "block": int, "run": int, "rows_per_year": float}
+    kinds |= {"resamples": int, "seed": int, "progress": bool}
+    return Settings(**{key: take(record, key, kind, optional=True) for key, kind in kinds.items()}).checked(
+        e.total or 0
+    )

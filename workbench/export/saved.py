@@ -1,16 +1,26 @@
-"""Gauges, distributions, fits and comparisons as versioned JSON. Loading runs no code from the file."""
+"""Gauges, distributions, fits, comparisons and analyses as versioned JSON. Loading runs no code from the file."""
 
 import json
 import os
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NoReturn
 
 from workbench import __version__
+from workbench.analysis.analysis import Analysis
 from workbench.data.thresholds import Exceedances
 from workbench.distributions.distribution import Distribution
 from workbench.errors import DataError
 from workbench.export.atomic import PathLike, write_text
-from workbench.export.records import Record, exceedances_from, exceedances_record, fit_from, fit_record, take
+from workbench.export.records import (
+    Record,
+    exceedances_from,
+    exceedances_record,
+    fit_from,
+    fit_record,
+    settings_from,
+    take,
+)
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
 from workbench.inference.compare import Comparison
@@ -20,7 +30,7 @@ FORMAT = "gauge-workbench"
 VERSION = 1
 _MAX_BYTES = 1_000_000_000
 
-Saved = Gauge | Distribution | Exceedances | Fit | Comparison
+Saved = Gauge | Distribution | Exceedances | Fit | Comparison | Analysis
 
 
 def _content(thing: Saved) -> Record:
@@ -35,9 +45,12 @@ def _content(thing: Saved) -> Record:
     if isinstance(thing, Comparison):
         fits = [fit_record(fit) for fit in thing]
         return {"kind": "comparison", "fits": fits, "exceedances": exceedances_record(thing.exceedances)}
+    if isinstance(thing, Analysis):
+        head = {"kind": "analysis", "summary": thing.finding.headline, "settings": asdict(thing.settings)}
+        return head | _content(thing.comparison) | {"kind": "analysis"}
     raise DataError(
         f"cannot save a {type(thing).__name__}; call wb.save(thing, path) with a gauge, a distribution, "
-        "exceedances, a fit or a comparison"
+        "exceedances, a fit, a comparison or an analysis"
     )
 
 
@@ -60,7 +73,7 @@ def save(thing: Saved, path: PathLike) -> None:
 
     Parameters
     ----------
-    thing : Gauge, Distribution, Exceedances, Fit or Comparison
+    thing : Gauge, Distribution, Exceedances, Fit, Comparison or Analysis
         What to save.
     path : str or Path
         The file, which is replaced if it exists.
@@ -89,13 +102,16 @@ def _rebuild(record: Record) -> Saved:
         return from_recipe(take(record, "gauge", dict))
     if kind == "distribution":
         return _distribution_from(take(record, "distribution", dict))
-    if kind not in ("exceedances", "fit", "comparison"):
+    if kind not in ("exceedances", "fit", "comparison", "analysis"):
         raise DataError(f"{kind[:40]!r} is not a kind of thing that is saved")
     e = exceedances_from(take(record, "exceedances", dict))
-    if kind == "comparison":
+    if kind in ("comparison", "analysis"):
         if not take(record, "fits", list):
             raise DataError("the comparison has no fits")
-        return Comparison(tuple(fit_from(fit, e) for fit in record["fits"]))
+        fits = Comparison(tuple(fit_from(fit, e) for fit in record["fits"]))
+        return (
+            Analysis(fits, settings_from(take(record, "settings", dict), e)) if kind == "analysis" else fits
+        )
     return fit_from(take(record, "fit", dict), e) if kind == "fit" else e
 
 
@@ -113,7 +129,7 @@ def load(path: PathLike) -> Any:
 
     Returns
     -------
-    Gauge, Distribution, Exceedances, Fit or Comparison
+    Gauge, Distribution, Exceedances, Fit, Comparison or Analysis
         Whichever was saved.
 
     Examples

@@ -1,0 +1,134 @@
+import pickle
+from math import exp, inf
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+import workbench as wb
+from workbench.analysis import estimator
+from workbench.analysis.blend import blend
+from workbench.analysis.copula import ANGLES
+from workbench.distributions import samplers
+from workbench.errors import DataError
+
+
+def true(scenario, x, y):
+    return float(scenario.survival(np.array([x], float), np.array([y], float))[0])
+
+
+@pytest.mark.parametrize("name", ["logistic-0.4", "dirichlet-0.5-4", "gaussian-0.6", "inverted_logistic-0.4"])
+def test_far_rectangles_are_within_a_factor_of_two(name):
+    scenario = wb.study.scenario(name)
+    sample = scenario.sample(5000, 1)
+    fitted = estimator.Estimator(wb.exceedances(sample), (0.8, 0.9), 1, 20, 0, False)
+    boxes = np.array([[8, inf, 8, inf], [9, inf, 5, inf], [0, 7, 8, inf]])
+    truth = [true(scenario, 8, 8), true(scenario, 9, 5), exp(-8) - true(scenario, 7, 8)]
+    assert np.abs(np.log(fitted.estimate(boxes) / truth)).max() < np.log(2)
+
+
+def test_the_rays_sum_to_the_integral_of_the_density():
+    copula = blend(samplers.gaussian(0.5, 3000, np.random.default_rng(0)), 0.9).copula
+    expected = 0
+    for w, share, t, g in zip(ANGLES, copula.share, copula.threshold, copula.rate, strict=True):
+        if (low := max(9 / w, 2 / (1 - w))) < (high := 6 / (1 - w)):
+            ranges = (low, min(high, 200)), (t, inf)
+            parts = [integrate.quad(lambda r, g=g: r * exp(-g * r), *ends)[0] for ends in ranges]
+            expected += share * parts[0] / parts[1]
+    assert copula.mass(np.array([[9, inf, 2, 6]]))[0] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(("x", "y"), [(120, 160), (250, 300), (600, 500), (800, 850)])
+def test_probabilities_add_up(flows, x, y):
+    parts = [flows.probability((x, None), side) for side in ((None, y), (y, None))]
+    assert sum(parts) == pytest.approx(flows.probability(x=(x, None)), rel=5e-3)
+
+
+@pytest.mark.parametrize(("x", "y"), [((150, inf), (150, inf)), ((0, 120), (0, 110)), ((200, 260), (0, 200))])
+def test_sets_that_are_not_extreme_get_their_share_of_the_rows(flows, logistic, x, y):
+    rows = 100 + 50 * logistic.sample(5000, 3)
+    share = np.mean((rows[:, 0] > x[0]) & (rows[:, 0] <= x[1]) & (rows[:, 1] > y[0]) & (rows[:, 1] <= y[1]))
+    p, error = flows.probability(x, y), np.sqrt(share * (1 - share) / 5000)
+    assert p == pytest.approx(share, abs=error)
+    assert np.ptp(p.interval(0.9)) == pytest.approx(3.3 * error, rel=0.5)
+
+
+def test_one_margin_is_its_pareto_tail(flows):
+    tail = flows.exceedances.margins[1].tail
+    expected = tail.rate * (1 + tail.shape * (600 - tail.threshold) / tail.scale) ** (-1 / tail.shape)
+    assert flows.probability(y=(600, None)) == pytest.approx(expected)
+
+
+def test_intervals_count_the_margins_and_clustering(flows, storms, logistic, quick):
+    known = wb.analyse(logistic.sample(5000, 3), margins="exponential", **quick)
+    alone = wb.analyse(storms.exceedances.sample, margins="exponential", block=1, **quick)
+    sets = ((known, 9), (flows, 550), (alone, 2), (storms, 2))
+    ends = [a.probability((x, None), (x, None)).interval(0.9) for a, x in sets]
+    widths = [np.log(upper / max(lower, 1e-99)) for lower, upper in ends]
+    assert ends[1][0] < true(logistic, 9, 9) < ends[1][1]
+    assert widths[1] > 2 * widths[0]
+    assert widths[3] > 1.2 * widths[2]
+
+
+def test_resamples_are_made_once_with_a_bar_and_follow_the_seed(logistic, quick, capsys):
+    sample, options = logistic.sample(600, 1), quick | {"progress": True, "margins": "exponential"}
+    a = wb.analyse(sample, rng=4, **options)
+    p = a.probability((6, None), (6, None))
+    assert capsys.readouterr().err == ""
+    wide = p.interval(0.9)
+    assert "resampling" in capsys.readouterr().err
+    narrow = a.probability((6, None), (6, None)).interval(0.5)
+    assert capsys.readouterr().err == ""
+    assert wide[0] < narrow[0] <= p <= narrow[1] < wide[1]
+    assert pickle.loads(pickle.dumps(p)).interval(0.9) == wide
+    assert wb.analyse(sample, rng=4, **options).probability((6, None), (6, None)).interval(0.9) == wide
+    assert wb.analyse(sample, rng=5, **options).probability((6, None), (6, None)).interval(0.9) != wide
+
+
+def test_beyond_an_end_point_is_zero_with_a_warning_and_an_interval(logistic, quick):
+    a = wb.analyse(-np.expm1(-0.3 * logistic.sample(2000, 2)), **quick)
+    tail = a.exceedances.margins[0].tail
+    with pytest.warns(wb.WorkbenchWarning, match="beyond the fitted end point"):
+        p = a.probability((tail.threshold - tail.scale / tail.shape + 1e-3, None), (0.5, None))
+    assert p == 0 and p.interval(0.9)[0] == 0 < p.interval(0.9)[1] < 1e-3
+    assert a.probability((0.5, 1e6), (None, 1e6)) == pytest.approx(a.probability(x=(0.5, None)))
+
+
+@pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
+def test_zeros_are_an_atom(logistic, quick):
+    rain = np.maximum(logistic.sample(3000, 4) - 0.9, 0)
+    a = wb.analyse(rain, **quick)
+    assert a.probability((None, 0), (None, 0)) == pytest.approx((rain == 0).all(axis=1).mean(), abs=0.01)
+    assert a.probability((5, None), (5, None)) == pytest.approx(true(logistic, 5.9, 5.9), rel=0.7)
+
+
+@pytest.mark.parametrize(
+    ("ask", "cause"),
+    [
+        (lambda a: a.probability(), "give a rectangle"),
+        (lambda a: a.probability(x=500), "pair"),
+        (lambda a: a.probability(x=(500, None)).interval(90), "between 0 and 1.*90"),
+        (lambda a: a.probability(x=(500, None), years=10), "no dates.*rows_per_year"),
+        (lambda a: a.return_curve(100), "no dates"),
+    ],
+)
+def test_bad_questions_are_refused(flows, ask, cause):
+    with pytest.raises(DataError, match=cause):
+        ask(flows)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"margins": "gumbel"}, "unknown margins 'gumbel'"),
+        ({"months": [1, 2]}, "no dates"),
+        ({"months": [0, 13]}, "from 1 to 12"),
+        ({"resamples": 3}, "resamples must be"),
+        ({"block": 900}, "too long"),
+        ({"rows_per_year": -1}, "positive"),
+        ({"rng": "seed"}, "rng must be"),
+    ],
+)
+def test_bad_options_are_refused(logistic, options, cause):
+    with pytest.raises(DataError, match=cause):
+        wb.analyse(logistic.sample(500, 1), **options)
