@@ -6,7 +6,7 @@ BIN := .venv/bin
 .PHONY: lab test lint
 
 lab: .venv/installed-examples
-	$(BIN)/workbench lab --in-place $(ARGS)
+	$(BIN)/workbench lab $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)

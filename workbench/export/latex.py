@@ -1,4 +1,4 @@
-"""A gauge, or its derivation, as LaTeX that pdflatex compiles."""
+"""A gauge, a derivation or a table of results as LaTeX that pdflatex compiles."""
 
 import re
 import unicodedata
@@ -11,9 +11,12 @@ from workbench.deriving.steps import Line
 from workbench.display import latex_text
 from workbench.distributions.distribution import Distribution
 from workbench.errors import FormulaError
+from workbench.export import tables
 from workbench.export.atomic import PathLike, write_text
 from workbench.gauges.describe import equations, value_text
 from workbench.gauges.gauge import Gauge
+from workbench.inference.compare import Comparison
+from workbench.study.results import Results
 from workbench.symbolic.text import printing as text
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.widths import width
@@ -31,7 +34,16 @@ _ACCENTS = dict(
 )
 _LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "ł": "l", "Ł": "L"}
 _SIGNS = {"−": "-", "·": r"\cdot", "×": r"\times", "≤": r"\le", "≥": r"\ge", "∞": r"\infty", "√": r"\surd"}
-_SIGNS |= {"²": "{}^2", "³": "{}^3", "°": r"{}^\circ", "µ": r"\mu", "±": r"\pm"}
+_SIGNS |= {
+    "²": "{}^2",
+    "³": "{}^3",
+    "°": r"{}^\circ",
+    "µ": r"\mu",
+    "±": r"\pm",
+    "₀": "{}_0",
+    "₁": "{}_1",
+    "₂": "{}_2",
+}
 _PUNCTUATION = {"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "…": "..."}
 
 
@@ -85,15 +97,30 @@ def _parameters(gauge: Gauge | Distribution) -> list[str]:
     return [rf"\[ {row} \]" for row in rows]
 
 
+def document(lines: list[str], standalone: bool = True) -> str:
+    """Lines of LaTeX as a whole document, or as the body of one."""
+    code = in_ascii("\n".join(lines) + "\n")
+    if not standalone:
+        return code
+    body = re.sub(r"^\\\[ (.*) \\\]$", r"\\formula{\1}", code, flags=re.M)
+    return f"{PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"
+
+
 def to_latex(
-    thing: Gauge | Derivation | Distribution, path: PathLike | None = None, *, standalone: bool = True
+    thing: Gauge | Derivation | Distribution | Comparison | Results,
+    path: PathLike | None = None,
+    *,
+    standalone: bool = True,
 ) -> str:
-    r"""LaTeX for a gauge, or for a derivation or a distribution with its steps.
+    r"""LaTeX for a gauge, for a derivation or a distribution with its steps, or for a table of results.
+
+    A comparison gives the paper's Table 3, and the results of a study its Table 1.
 
     Parameters
     ----------
-    thing : Gauge, Derivation or Distribution
-        A gauge, a fit's ``.gauge``, the result of ``wb.derive``, or a ``wb.Distribution``.
+    thing : Gauge, Derivation, Distribution, Comparison or Results
+        A gauge, a fit's ``.gauge``, a ``wb.Distribution``, or the result of ``wb.derive``, ``wb.compare`` or
+        ``wb.study.run``.
     path : str or Path, optional
         A file to write it to as well.
     standalone : bool
@@ -123,15 +150,16 @@ def to_latex(
         ]
     elif isinstance(thing, Gauge):
         lines = [*_heading(thing), *_formula(thing), *_parameters(thing)]
+    elif isinstance(thing, Comparison):
+        lines = [tables.of_comparison(thing).latex()]
+    elif isinstance(thing, Results):
+        lines = [tables.of_study(thing).latex()]
     else:
         raise FormulaError(
             f"cannot typeset a {type(thing).__name__}; pass a gauge, wb.derive(gauge), a distribution, "
-            "or a fit's .gauge"
+            "a fit's .gauge, a comparison or a study's results"
         )
-    code = in_ascii("\n".join(lines) + "\n")
-    if standalone:
-        body = re.sub(r"^\\\[ (.*) \\\]$", r"\\formula{\1}", code, flags=re.M)
-        code = f"{PREAMBLE}\\begin{{document}}\n{body}\\end{{document}}\n"
+    code = document(lines, standalone)
     if path is not None:
         write_text(path, code)
     return code

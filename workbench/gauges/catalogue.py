@@ -148,6 +148,9 @@ class Catalogue(Mapping[str, Gauge]):
     def __len__(self) -> int:
         return len(_ENTRIES)
 
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(_ENTRIES)
+
     def __repr__(self) -> str:
         return text_fields("Catalogue of gauges", ((name, about) for name, (about, _) in _ENTRIES.items()))
 

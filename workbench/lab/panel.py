@@ -54,11 +54,12 @@ def _close(widget: widgets.Widget) -> None:
     widget.close()
 
 
-def _execution() -> tuple[str, str] | None:
-    """Which notebook cell is running, and which run of it this is."""
+def _execution() -> tuple[str, str, bool] | None:
+    """Which notebook cell is running, which run of it this is, and whether an editor gave the cell its name."""
     request = getattr(get_ipython(), "parent_header", None) or {}
-    cell = request.get("metadata", {}).get("cellId") or request.get("content", {}).get("code")
-    return (cell, request["header"]["msg_id"]) if cell else None
+    name = request.get("metadata", {}).get("cellId")
+    cell = name or request.get("content", {}).get("code")
+    return (cell, request["header"]["msg_id"], bool(name)) if cell else None
 
 
 class Panel:
@@ -74,10 +75,11 @@ class Panel:
         self.widget = widgets.VBox().add_class("wb-panel")
         self.successor: Any = None
 
-    def _open(self, *children: widgets.Widget) -> None:
+    def _open(self, *children: widgets.Widget) -> tuple[str, int] | None:
+        """In a notebook that a person is running, returns the cell, and how many such panels it made before this."""
         self.widget.children = (stylesheet(), *children)
         if (execution := _execution()) is None:
-            return
+            return None
         key, run = (type(self), execution[0]), execution[1]
         earlier, panels = self._made.get(key, (run, []))
         if earlier != run:
@@ -85,6 +87,7 @@ class Panel:
                 panel.close()
             panels[0].successor, panels = self if len(panels) == 1 else None, []
         self._made[key] = (run, [*panels, self])
+        return (execution[0], len(panels)) if execution[2] else None
 
     def close(self) -> None:
         """Remove the widgets and drop any work in hand. The results stay readable."""

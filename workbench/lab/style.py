@@ -75,5 +75,13 @@ def problem(heading: str, text: str) -> str:
     return f'<div class="wb-problem" role="alert"><b>✖ {escape(heading)}:</b> {escape(text)}</div>'
 
 
+def warning(heading: str, text: str) -> str:
+    return f'<div class="wb-warning" role="note"><b>{escape(heading)}.</b> {escape(text)}</div>'
+
+
+def listing(code: str, *notes: str) -> str:
+    return f"<pre>{escape(code)}</pre>" + remarks([*notes, "A click selects it all."])
+
+
 def remarks(lines: Iterable[str]) -> str:
     return "".join(f'<div class="wb-remark">{escape(line)}</div>' for line in lines)

@@ -1,5 +1,6 @@
 """The sample in the plane: under its fitted limit sets, with its threshold, and as an empirical gauge."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -65,19 +66,25 @@ def scaled_sample_drawing(fitted: Any, top: int | None = 2) -> Drawing:
     return _plane("Limit set and scaled sample", e.names, f" / {divisor}", reach, items)
 
 
+def sample_drawing(rows: Points, title: str = "Scaled sample", lines: Sequence[Line] = ()) -> Drawing:
+    """Rows on exponential margins, divided by the logarithm of their number, in the unit square."""
+    sample = rows / np.log(len(rows))
+    items: list[Item] = [_cloud(sample, GREY, 0.5), *_boundaries([]), *lines]
+    return _plane(title, "xy", " / log n", 1.05 * max(1, sample.max()), items)
+
+
 def distribution_drawing(distribution: Distribution, n: int, rng: Any) -> Drawing:
     """A distribution's limit set, if it has a gauge, over n of its rows divided by log n."""
     distribution.require_fixed("plot")
-    sample = distribution.sample(require_count("n", n, 2), rng) / np.log(n)
-    items: list[Item] = [_cloud(sample, GREY, 0.5), *_boundaries([])]
+    rows, lines = distribution.sample(require_count("n", n, 2), rng), []
     values = ", ".join(f"{name} = {float(value):.4g}" for name, value in distribution.fixed.items())
     notes = [values] * bool(values)
     try:
-        items.append(Line(_boundary(distribution.gauge), COLOURS[0], 1.7, label="limit set"))
+        lines.append(Line(_boundary(distribution.gauge), COLOURS[0], 1.7, label="limit set"))
     except GaugeError:
         notes.append("no gauge to draw")
     title = f"{shortened(distribution.name)}\n{shortened('; '.join([*notes, f'{n:,} rows']), 48)}"
-    return _plane(title, "xy", " / log n", 1.05 * max(1, sample.max()), items)
+    return sample_drawing(rows, title, lines)
 
 
 def threshold_drawing(data: Any) -> Drawing:

@@ -13,7 +13,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison
 from workbench.inference.fit import Fit
 from workbench.plot.drawing import DASHED, DOTTED, GREY, Axis, Drawing, Item, Line, Points, curve, points
-from workbench.plot.shapes import caption
+from workbench.plot.shapes import boundary, caption
 from workbench.plot.subjects import ranked_line
 
 _GRID = np.arange(201) / 200
@@ -56,6 +56,13 @@ def _lines(named: Named, rows: Callable[[Verdict], Points]) -> Iterator[Line]:
         yield ranked_line(rank, name + remark, own)
 
 
+def outlines_drawing(named: Named) -> Drawing:
+    """The limit sets, laid over one another."""
+    lines = _lines(named, lambda verdict: boundary(verdict.gauge, verdict))
+    items: list[Item] = [Line(points([(0, 1), (1, 1), (1, 0)]), GREY, 0.9, DASHED), *lines]
+    return Drawing("Limit sets", Axis("x", (0, 1.06)), Axis("y", (0, 1.06)), items, square=True)
+
+
 def rate_drawing(named: Named) -> Drawing:
     """Lambda, above the bound max(omega, 1 - omega) that it meets under AD."""
 
@@ -71,7 +78,7 @@ def rate_drawing(named: Named) -> Drawing:
     ]
     top = 1.05 * max(np.nanmax(item.points[:, 1], initial=1) for item in items)
     x, y = Axis("ω", (0, 1)), Axis("λ(ω)", (0, top))
-    return Drawing("Angular dependence function", x, y, items, legend="lower left")
+    return Drawing("Angular dependence function", x, y, items)
 
 
 def tau_drawing(named: Named, given: str) -> Drawing:

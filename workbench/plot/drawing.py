@@ -119,9 +119,9 @@ class Axis:
 class Drawing:
     """Items in the order in which they are painted. Those with a label go in the legend.
 
-    The last three fields are for paper, since on the screen the panel sets the size and the legend lies below.
-    ``legend`` is where it hides least, and ``inches`` the size of a figure that holds nothing else. A ``compact``
-    drawing is one of many alike: it has small type, and shares its legend.
+    The legend lies below the axes, where it covers nothing. The last two fields are for paper, since on the screen
+    the panel sets the size. ``inches`` is the size of a figure that holds nothing else, before its legend is added.
+    A ``compact`` drawing is one of many alike: it has small type, and shares its legend.
     """
 
     title: str
@@ -129,7 +129,6 @@ class Drawing:
     y: Axis
     items: Sequence[Item]
     square: bool = False
-    legend: Literal["best", "lower left"] = "best"
     inches: tuple[float, float] = (4.8, 4.2)
     compact: bool = False
 

@@ -1,17 +1,22 @@
 """Drawings on Matplotlib axes. Every name stays text, even with dollars or a leading underscore."""
 
+import io
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
+import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 from workbench.plot.drawing import (
     INK,
@@ -31,6 +36,7 @@ from workbench.plot.drawing import (
 _MARKERS = {"disc": "o", "ring": "o", "diamond": "D", "dot": "o", "cross": "x", "plus": "+"}
 _MARKERS |= {"down": "1", "up": "2", "left": "3", "right": "4"}
 _SMALL = 8
+_TIGHT: dict[str, Any] = {"fontsize": "small", "columnspacing": 1.2, "borderaxespad": 0}
 
 
 def _add(ax: Axes, item: Item) -> None:
@@ -74,18 +80,44 @@ def _rule(ax: Axes, name: Any, axis: Axis) -> None:
         ruler.set_ticks(range(1, len(axis.names) + 1), axis.names, parse_math=False, **slanted)
 
 
-def _legend(holder: Any, axes: Iterable[Axes], **options: Any) -> None:
+def _entries(axes: Iterable[Axes]) -> dict[tuple[str, str], Artist]:
     """One entry for each label and colour, including those of earlier drawings on the same axes."""
-    listed: dict[tuple[str, str], Artist] = {
+    return {
         (str(artist.get_label()), str(isinstance(artist, Line2D) and artist.get_color())): artist
         for ax in axes
         for artist in ax.get_children()
         if artist.get_gid() == "legend"
     }
-    if listed:
-        legend = holder.legend(listed.values(), ["-"] * len(listed), **options)
-        for text, (label, _) in zip(legend.get_texts(), listed, strict=True):
-            text.set(text=label, parse_math=False)
+
+
+def _legend(holder: Any, entries: dict[tuple[str, str], Artist], **options: Any) -> Legend:
+    legend = holder.legend(entries.values(), ["-"] * len(entries), frameon=False, **options)
+    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, parse_math=False)
+    return legend
+
+
+def _legend_below(ax: Axes) -> float:
+    """Put the legend under the axes, in as many columns as fit. Returns the inches that it takes."""
+    if not (entries := _entries([ax])):
+        return 0.0
+    figure, em = ax.figure, matplotlib.rcParams["font.size"] / 72
+    scale, cell = figure.dpi_scale_trans, ax.get_subplotspec()
+    drop = ScaledTranslation(0, -3.2 * em, scale)  # past the numbers and the name of the axis
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + drop}
+    room = 0.85 * figure.bbox.width * len(cell.colspan) / cell.get_gridspec().ncols if cell else ax.bbox.width
+    for columns in range(min(len(entries), 4), 0, -1):
+        extent = _legend(ax, entries, ncols=columns, **place, **_TIGHT).get_window_extent()
+        if extent.width <= room:
+            break
+    if (
+        cell and figure.get_layout_engine() is None
+    ):  # nothing else will make room, and a file would lose the legend
+        box = cell.get_position(figure)
+        rise = min((extent.height + em * figure.dpi) / figure.bbox.height, box.height / 2)
+        ax.set_position((box.x0, box.y0 + rise, box.width, box.height - rise))
+        ax.set_in_layout(True)
+    return extent.height / figure.dpi
 
 
 def _new_figure(inches: tuple[float, float]) -> Figure:
@@ -94,9 +126,8 @@ def _new_figure(inches: tuple[float, float]) -> Figure:
     return plt.figure(figsize=inches, layout="constrained")
 
 
-def paint(drawing: Drawing, ax: Axes | None = None) -> Axes:
-    """Add a drawing to the axes, or to new ones."""
-    ax = _new_figure(drawing.inches).add_subplot() if ax is None else ax
+def _paint(drawing: Drawing, ax: Axes) -> float:
+    """Returns the inches that the legend takes."""
     for item in drawing.items:
         _add(ax, item)
     _rule(ax, "x", drawing.x)
@@ -107,17 +138,44 @@ def paint(drawing: Drawing, ax: Axes | None = None) -> Axes:
         ax.tick_params(labelsize=_SMALL)
         ax.yaxis.get_offset_text().set_fontsize(_SMALL)
         ax.set_title(drawing.title, parse_math=False, size=_SMALL + 1, y=1, pad=15)
-    else:
-        ax.set_title(drawing.title, parse_math=False, size="medium")
-        _legend(ax, [ax], fontsize="small", framealpha=0.8, loc=drawing.legend)
+        return 0.0
+    ax.set_title(drawing.title, parse_math=False, size="medium")
+    return _legend_below(ax)
+
+
+def _alone(drawing: Drawing, figure: Figure) -> Axes:
+    ax = figure.add_subplot()
+    figure.set_figheight(drawing.inches[1] + _paint(drawing, ax))
+    return ax
+
+
+def paint(drawing: Drawing, ax: Axes | None = None) -> Axes:
+    """Add a drawing to the axes, or to new ones."""
+    if ax is None:
+        return _alone(drawing, _new_figure(drawing.inches))
+    _paint(drawing, ax)
     return ax
 
 
 def paint_sheet(sheet: Sheet, figure: Figure | None = None) -> Figure:
     """Add a sheet to the figure, or to a new one."""
-    figure = _new_figure(sheet.inches) if figure is None else figure
-    grid = figure.add_gridspec(sheet.rows, sheet.columns)
-    axes = [paint(drawing, figure.add_subplot(grid[i])) for i, drawing in enumerate(sheet.drawings)]
-    sharing = [ax for ax, drawing in zip(axes, sheet.drawings, strict=True) if drawing.compact]
-    _legend(figure, sharing, fontsize=_SMALL, frameon=False, loc="outside upper right")
-    return figure
+    whole = _new_figure(sheet.inches) if figure is None else figure
+    grid = whole.add_gridspec(sheet.rows, sheet.columns)
+    axes = [whole.add_subplot(grid[i]) for i in range(len(sheet.drawings))]
+    legends = list(map(_paint, sheet.drawings, axes))
+    if figure is None:
+        whole.set_figheight(sheet.inches[1] + sheet.rows * max(legends))
+    if shared := _entries(ax for ax, drawing in zip(axes, sheet.drawings, strict=True) if drawing.compact):
+        _legend(whole, shared, fontsize=_SMALL, loc="outside upper right")
+    return whole
+
+
+def rendered(drawing: Drawing, kind: str, dpi: int = 300) -> bytes:
+    """A drawing as a file of the ``kind`` "pdf", "svg" or "png", on white whatever the user's style."""
+    file = io.BytesIO()
+    with matplotlib.style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=drawing.inches, layout="constrained")
+        _alone(drawing, figure)
+        figure.savefig(file, format=kind, dpi=dpi, bbox_inches="tight")
+    return file.getvalue()

@@ -139,7 +139,7 @@ def limit_set_drawing(gauge: Gauge, verdict: Verdict | None, named: bool = False
     items += _contact_marks(verdict, in_plane=True)
     reach = 1.06 * max(1.0, float(np.nanmax(outline)))
     title, x, y = _heading(gauge, verdict, named), Axis("x", (0, reach)), Axis("y", (0, reach))
-    return Drawing(title, x, y, items, square=True, legend="lower left", inches=INCHES)
+    return Drawing(title, x, y, items, square=True, inches=INCHES)
 
 
 def profiles_drawing(gauge: Gauge, verdict: Verdict | None, named: bool = False) -> Drawing:

@@ -31,10 +31,15 @@ def as_row(values: Mapping[str, object]) -> Row:
     return {n: f"{v:.9g}" if isinstance(v, float) else " ".join(str(v).split()) for n, v in cells.items()}
 
 
+def as_text(value: str) -> str:
+    """Text that a spreadsheet will not run."""
+    return "'" * value.lstrip().startswith(_FORMULA_MARKS) + value
+
+
 def write_cell(name: str, value: str, decimal: str) -> str:
     """A value as the file holds it."""
     if name in _TEXT:
-        return "'" * value.startswith(_FORMULA_MARKS) + value
+        return as_text(value)
     return value.replace(".", decimal)
 
 

@@ -23,7 +23,7 @@ def test_parameters_are_detected_and_keep_their_settings_while_the_formula_chang
     user.set("formula", "max(x, y) + max(a*(x - y), θ*(y - x))")
     assert {name: str(d) for name, d in user.panel.family.parameters.items()} == {
         "a": "[0, oo)",
-        "θ": "(0, 1)",
+        "θ": "[0, oo)",
     }
     assert user.panel.gauge(2, 1) == 5.5
     assert user["slider"].value == 3.5 < user["slider"].max
@@ -76,7 +76,7 @@ def test_a_slider_stays_inside_its_domain(use, domain, ends):
         ("formula", "x^2 + a*y", "homogeneous"),
         ("formula", "9^9^9^9*x", "too large"),
         ("formula", "<img src=x onerror=alert(1)>", "position 1"),
-        ("value", "2", "outside its domain (0, 1)"),
+        ("value", "-2", "outside its domain [0, oo)"),
         ("value", "one", "not a value"),
         ("domain", "0 to 1", "not a domain"),
         ("density", "w - 1/2", "negative"),
@@ -96,10 +96,10 @@ def test_bad_input_shows_its_cause_and_keeps_the_last_picture(use, control, text
 
 def test_a_formula_that_needs_another_domain_still_gets_its_row(use):
     user = use(wb.lab.Designer("x + y"))
-    user.set("formula", "max(x, y) + sqrt(c - 2)*abs(x - y)")
+    user.set("formula", "max(x, y) + sqrt(c - 600)*abs(x - y)")
     assert "No verdict" in user.text("notice")
-    user.set("domain", "[6, 7]")
-    assert user.panel.gauge.fixed == {"c": sp.Rational(13, 2)}
+    user.set("domain", "[600, 601]")
+    assert user.panel.gauge.fixed == {"c": sp.Rational(1201, 2)}
 
 
 @pytest.mark.parametrize("combination", ["formula", "exponential_mixture", "min_mixture"])
@@ -213,6 +213,7 @@ def test_a_slow_verdict_is_shown_as_busy_and_never_overwrites_a_newer_one(use, m
 
 def test_a_slider_passes_through_members_that_are_not_gauges(use, monkeypatch):
     user = use(wb.lab.Designer("max(x, y) + sqrt((a - 0.3)*(a - 0.33))*b*abs(x - y)"))
+    user.set("domain", "(0, 1)")
     picture, release = user["pictures"].value, threading.Event()
     monkeypatch.setattr(outcome, "classify", lambda *given: release.wait(30) and wb.classify(*given))
     user["slider"].value = 0.31  # the verdict is late, so the slider tries to draw the outline alone

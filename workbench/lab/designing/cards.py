@@ -1,19 +1,22 @@
 """A gauge and its verdict as the pieces of HTML that the designer shows."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import starmap
 
 import sympy as sp
 
 from workbench.criteria.verdict import EVIDENCE, Verdict
+from workbench.distributions.distribution import Distribution
+from workbench.export.tables import Table
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.describe import equations
 from workbench.gauges.exponential import Exponential
-from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
-from workbench.lab.designing.design import Design
 from workbench.lab.designing.rounded import rounded
 from workbench.lab.style import remarks
+from workbench.plot.drawing import Drawing
 from workbench.plot.shapes import limit_set_drawing, profiles_drawing, tangent_point
 from workbench.plot.svg import drawn
 from workbench.symbolic.text.printing import brief, to_latex, to_text
@@ -25,11 +28,13 @@ def _equation(left: sp.Expr, right: sp.Expr) -> str:
     return f'<div style="margin:4px 0">\\(\\displaystyle {escape(f"{to_latex(left)} = {to_latex(right)}")}\\)</div>'
 
 
-def as_read(design: Design) -> str:
-    """The typed formulas, for when they can be read but make no gauge."""
-    names = ["g_1", "g_2"] if len(design.parts) > 1 else ["g"]
-    lines = [_equation(sp.Function(names[i])(X, Y), expr) for i, expr in design.formulas()]
-    return "".join(lines) + remarks(["This is how the formula was read."]) if lines else ""
+def equations_html(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> str:
+    return "".join(starmap(_equation, lines))
+
+
+def as_read(lines: list[tuple[sp.Expr, sp.Expr]]) -> str:
+    """The typed formulas, for when they can be read but are refused."""
+    return equations_html(lines) + remarks(["This is how the formula was read."]) if lines else ""
 
 
 def typeset(family: Gauge) -> str:
@@ -46,35 +51,49 @@ def typeset(family: Gauge) -> str:
     return first + folded * bool(rest) + remarks(notes)
 
 
-def pictures(gauge: Gauge, verdict: Verdict | None) -> str:
-    both = drawn(limit_set_drawing(gauge, verdict)) + drawn(profiles_drawing(gauge, verdict))
-    return f'<div class="wb-pair">{both}</div>'
+def shapes(gauge: Gauge, verdict: Verdict | None) -> list[Drawing]:
+    return [limit_set_drawing(gauge, verdict), profiles_drawing(gauge, verdict)]
 
 
-def _number(value: sp.Expr | None) -> str:
+def pictures(drawings: Iterable[Drawing]) -> str:
+    return f'<div class="wb-pair">{"".join(map(drawn, drawings))}</div>'
+
+
+def number(value: sp.Expr | None) -> str:
     return "unknown" if value is None else brief(value)
 
 
-def summary(verdict: Verdict) -> str:
-    """The class as a badge, over the numbers."""
-    rows = [("geometry", verdict.geometry or "unknown"), ("χ", _number(verdict.chi))]
+def numbers(verdict: Verdict) -> list[tuple[str, str]]:
+    rows = [("geometry", verdict.geometry or "unknown"), ("χ", number(verdict.chi))]
     if (lower := verdict.floats["chi_lower"]) < (upper := verdict.floats["chi_upper"]):
         rows.append(("χ bounds", f"{lower:.4g} to {upper:.4g}"))
-    rows += [("η", _number(verdict.eta)), ("α = κ", _number(verdict.alpha)), ("β", _number(verdict.beta))]
+    rows += [("η", number(verdict.eta)), ("α = κ", number(verdict.alpha)), ("β", number(verdict.beta))]
     if point := tangent_point(verdict.gauge):
         rows.append(("(x₀, y₀)", "({:.4g}, {:.4g})".format(*point)))
-    rows.append(("evidence", EVIDENCE[verdict.evidence]))
-    word = verdict.dependence
-    badge = f'<div class="wb-badge wb-{word or "undecided"}"><b>{word or "?"}</b>{_CLASSES[word]}</div>'
-    cells = "".join(f"<tr><th>{name}</th><td>{escape(text)}</td></tr>" for name, text in rows)
-    return f"{badge}<table>{cells}</table>"
+    return [*rows, ("evidence", EVIDENCE[verdict.evidence])]
 
 
-def reasoning(verdict: Verdict) -> str:
+def badge(word: str | None, whose: str = "") -> str:
+    return f'<div class="wb-badge wb-{word or "undecided"}"><b>{word or "?"}</b>{whose}{_CLASSES[word]}</div>'
+
+
+def grid(rows: Iterable[Sequence[object]], tag: str = "td") -> str:
+    """Rows of a table, each headed by its first cell."""
+    return "".join(
+        f"<tr><th>{name}</th>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+        for name, *cells in rows
+    )
+
+
+def reasoning(verdict: Verdict, heading: str = "Why") -> str:
     notes = [*map(repr, verdict.contacts)]
     if verdict.out_of_time:
         notes.append("Time ran out, so this verdict is not proved. Run its code with a larger time_limit.")
-    return f"<div><b>Why.</b> {escape(verdict.reason)}</div>" + remarks(notes)
+    return f"<div><b>{heading}.</b> {escape(verdict.reason)}</div>" + remarks(notes)
+
+
+def classifying(density: str | None) -> str:
+    return f"wb.classify(gauge{f', angular_density={density!r}' if density else ''})"
 
 
 def code(family: Gauge, gauge: Gauge, density: str | None) -> str:
@@ -85,20 +104,31 @@ def code(family: Gauge, gauge: Gauge, density: str | None) -> str:
         "import workbench as wb\n",
         f"family = {f'wb.catalog[{family.name!r}]' if listed else family.code}",
         f"gauge = family.at({values!r})" if values else "gauge = family",
-        f"wb.classify(gauge{f', angular_density={density!r}' if density else ''})",
+        classifying(density),
     ]
     return "\n".join(lines)
+
+
+def described(member: Gauge | Distribution) -> str:
+    return ", ".join([member.name, *(f"{name} = {value}" for name, value in member.fixed.items())])
 
 
 @dataclass(frozen=True)
 class Cards:
     """Everything that changes with a slider. Making it can be slow, so a worker does."""
 
+    drawings: list[Drawing]
+    table: Table
     pictures: str
     summary: str
     reasoning: str
+    alerts: str = ""
 
     @classmethod
     def of(cls, verdict: Verdict) -> "Cards":
         shown = rounded(verdict)
-        return cls(pictures(verdict.gauge, shown), summary(shown), reasoning(shown))
+        drawings, rows = shapes(verdict.gauge, shown), numbers(shown)
+        every = [("class", shown.dependence or "undecided"), *rows]
+        table = Table(["", "value"], every, f"The verdict on {described(verdict.gauge)}.")
+        summary = f"{badge(shown.dependence)}<table>{grid(rows)}</table>"
+        return cls(drawings, table, pictures(drawings), summary, reasoning(shown))

@@ -1,19 +1,24 @@
 """What the designer's controls say, as plain data, and the gauge that follows from it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import sympy as sp
 
-from workbench.errors import DomainError, FormulaError, ScaleError
+from workbench.errors import DomainError, FormulaError, ScaleError, WorkbenchError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.exponential import exponential_mixture
 from workbench.gauges.family import POSITIVE
+from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge, declare
 from workbench.gauges.mixtures import additive_mixture, min_mixture
 from workbench.gauges.rescale import rescale
 from workbench.gauges.written import guess_formula, stated_domains
+from workbench.lab.designing import proposals
+from workbench.lab.designing.widest import Proposal
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.text.domain import Domain
 
@@ -54,26 +59,64 @@ class Slot:
 
     @property
     def domain(self) -> Domain:
-        """Its domain, until the user types another."""
+        """Its domain, unless the user types another or one is proposed."""
         return self.given or self.stated or UNIT
 
 
 @dataclass(frozen=True)
 class Setting:
-    """The text in a parameter's two boxes."""
+    """The text in a parameter's two boxes. A ``proposed`` domain is not the user's, and follows the formula."""
 
     value: str
     domain: str
+    proposed: bool = False
 
     @classmethod
-    def typical(cls, domain: Domain) -> "Setting":
-        value = domain.typical
+    def typical(cls, domain: Domain, value: sp.Expr | None = None, proposed: bool = False) -> "Setting":
+        value = domain.typical if value is None else value
         short = f"{float(value):.6g}"
-        return cls(short if short in domain else str(value), str(domain))
+        return cls(short if short in domain else str(value), str(domain), proposed)
+
+    def within(self, other: "Setting") -> "Setting":
+        """The ``other`` setting, but with this value if its domain holds that, or if this domain is the same."""
+        with suppress(WorkbenchError):
+            if self.domain == other.domain or self.value in Domain.parse(other.domain):
+                return replace(other, value=self.value)
+        return other
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(ABC):
+    """What a design of any kind says of its parameters."""
+
+    settings: Mapping[Slot, Setting] = field(default_factory=dict)
+
+    @abstractmethod
+    def proposal(self, position: int, wanted: proposals.Wanted) -> dict[str, Proposal]:
+        """Domains for the parameters of one formula that have none."""
+
+    def setting(self, slot: Slot) -> Setting:
+        return self.settings.get(slot) or Setting.typical(
+            slot.domain, proposed=not (slot.given or slot.stated)
+        )
+
+    def proposing(self, slots: list[Slot]) -> Self:
+        """The design with a domain proposed for each parameter that nobody has given one."""
+        settings = {slot: self.setting(slot) for slot in slots}
+        for position in {slot.position for slot in slots if settings[slot].proposed}:
+            own = [(slot, settings[slot]) for slot in slots if slot.position == position]
+            found = self.proposal(
+                position, tuple((s.name, None if now.proposed else now.domain) for s, now in own)
+            )
+            for slot, now in own:
+                if slot.name in found:
+                    fresh = Setting.typical(*found[slot.name], proposed=True)
+                    settings[slot] = now.within(fresh) if slot in self.settings else fresh
+        return replace(self, settings={**self.settings, **settings})
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(Settings):
     """One or two parts, each a formula or a ready-made gauge, and how they are put together.
 
     ``named`` are gauges whose names are kept if the design, or a part of it, turns out to be one of them.
@@ -82,7 +125,6 @@ class Design:
     parts: tuple[str | Gauge, ...]
     combination: str = "formula"
     rescaled: bool = False
-    settings: Mapping[Slot, Setting] = field(default_factory=dict)
     named: tuple[Gauge, ...] = ()
 
     def slots(self) -> list[Slot]:
@@ -99,16 +141,17 @@ class Design:
             slots += [Slot(position, name, stated=stated.get(name)) for name in order if name in names]
         return slots + [Slot(2, *item) for item in COMBINATIONS[self.combination].adds.items()]
 
-    def formulas(self) -> list[tuple[int, sp.Expr]]:
-        """The position of each part that was typed, and how it is read."""
+    def formulas(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """How each part that was typed is read, as the two sides of an equation."""
+        names = ["g_1", "g_2"] if len(self.parts) > 1 else ["g"]
         return [
-            (i, guess_formula(part)[1])
-            for i, part in enumerate(map(_resolved, self.parts))
+            (sp.Function(name)(X, Y), guess_formula(part)[1])
+            for name, part in zip(names, map(_resolved, self.parts), strict=True)
             if isinstance(part, str)
         ]
 
-    def setting(self, slot: Slot) -> Setting:
-        return self.settings.get(slot) or Setting.typical(slot.domain)
+    def proposal(self, position: int, wanted: proposals.Wanted) -> dict[str, Proposal]:
+        return proposals.for_gauge(str(self.parts[position]), wanted, not self.rescaled)
 
     def family(self, slots: list[Slot]) -> Gauge:
         """The gauge with every parameter free."""

@@ -1,41 +1,49 @@
-"""The designer: type or combine gauges, move their parameters, and watch the verdict."""
+"""The designer: type a gauge or a distribution, move their parameters, and watch the verdict."""
 
 from contextlib import suppress
-from html import escape
 
 import ipywidgets as widgets
 
 from workbench.criteria.verdict import Verdict
 from workbench.display import text_fields
+from workbench.distributions.distribution import Distribution
 from workbench.errors import FormulaError, GaugeError, ScaleError, WorkbenchError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.lab.designing import cards
-from workbench.lab.designing.design import Design, Slot, explain
+from workbench.lab.designing.design import Slot, explain
+from workbench.lab.designing.kept import DesignsTab
+from workbench.lab.designing.memory import Memory
 from workbench.lab.designing.outcome import Outcome, View, evaluate, fixed
 from workbench.lab.designing.parameters import Parameters
 from workbench.lab.designing.source import Source
-from workbench.lab.designing.tabs import DerivationTab, MapTab
+from workbench.lab.designing.tabs import DerivationTab, MapTab, SlowTab, SummariesTab
+from workbench.lab.downloads import Downloads, picture_files, table_files
 from workbench.lab.panel import Panel
-from workbench.lab.style import busy_sign, cause, flag, problem, remarks, row, styled, visible
+from workbench.lab.style import busy_sign, cause, flag, listing, problem, row, styled, visible
 
 _PATIENCE = 0.1  # seconds for which a slider waits for its verdict before the outline moves without it
-_TABS = ("Limit set", "Derivation", "AD/AI map", "Code")
+_TABS = ("Limit set", "Derivation", "AD/AI map", "λ, τ, β", "Designs", "Code")
 
 
 class Designer(Panel):
-    """A panel for exploring a gauge. Display it as the last line of a cell.
+    """A panel for exploring a gauge, or a distribution and its gauge. Display it as the last line of a cell.
 
     It applies the criteria of section 3 as the sliders move, and builds the mixtures of section 4. The
     properties wait for any work in hand. While the input is invalid they give the last valid gauge, which is
     the one drawn.
 
+    In JupyterLab the design is saved as it changes, and comes back when the same cell is run with the same
+    arguments. Anywhere else the designer starts from its arguments, and writes no file.
+
     Parameters
     ----------
-    gauge : Gauge or str
-        Where to start: a gauge, a formula, or a name in the catalogue.
+    gauge : Gauge, Distribution or str
+        Where to start: a gauge, a distribution, a formula, or a name in the catalogue.
     angular_density : str, optional
         A formula in w. By default, the uniform density.
+    remember : bool
+        Whether to save the design and bring it back. Named designs are kept either way.
 
     Examples
     --------
@@ -46,29 +54,46 @@ class Designer(Panel):
     >>> designer.close()
     """
 
-    def __init__(self, gauge: Gauge | str = "GaLog", *, angular_density: str | None = None) -> None:
-        if not isinstance(gauge, Gauge | str) or not isinstance(angular_density, str | None):
+    def __init__(
+        self,
+        gauge: Gauge | Distribution | str = "GaLog",
+        *,
+        angular_density: str | None = None,
+        remember: bool = True,
+    ) -> None:
+        if not isinstance(gauge, Gauge | Distribution | str) or not isinstance(angular_density, str | None):
             raise FormulaError(
-                f"cannot design from {gauge!r} and the density {angular_density!r}; give a wb.Gauge, a formula "
-                "or a name in wb.catalog, and any density as text"
+                f"cannot design from {gauge!r} and the density {angular_density!r}; give a wb.Gauge, a "
+                "wb.Distribution, a formula or a name in wb.catalog, and any density as text"
             )
         super().__init__()
         events = self._events
         self._view: View | None = None
         self._slots: list[Slot] = []
+        self._proposed: tuple[str, ...] = ()
+        self._reading = ""
         self._error: Exception | None = None
         self._worker = events.worker(self._failed)
         self._parameters = Parameters(events, self._moved)
         self._source = Source(events, self._parameters.settings, self._request)
-        self._slow = {1: DerivationTab(events), 2: MapTab(events)}
-        self._lay_out()
+        self._memory = Memory(events, self._source, self._request)
+        self._source.replacing = self._memory.replacing
+        self._designs = DesignsTab(events, self._source, self._memory, self._current)
+        self._slow: list[SlowTab] = [
+            DerivationTab(events),
+            MapTab(events),
+            SummariesTab(events),
+            self._designs,
+        ]
+        place = self._open(*self._lay_out())
         with events.quietly():
             self._source.density.value = angular_density or ""
             self._source.load(catalog[gauge] if isinstance(gauge, str) and gauge in catalog else gauge)
         with events.lock:
+            self._restored = place is not None and self._memory.attach(place if remember else None)
             self._show(evaluate(self._source.design, self._density))
 
-    def _lay_out(self) -> None:
+    def _lay_out(self) -> list[widgets.Widget]:
         self._typeset = styled(widgets.HTMLMath(), "typeset")
         self._notice = styled(widgets.HTML(), "notice")
         self._rescale = styled(widgets.Button(description="Rescale it", button_style="primary"), "remedy")
@@ -76,54 +101,57 @@ class Designer(Panel):
         self._summary = styled(widgets.HTML(), "verdict", "dated")
         self._reason = styled(widgets.HTML(), "reason", "dated")
         self._code = styled(widgets.HTML(), "code", "dated")
+        self._downloads = Downloads(self._events)
         first = widgets.VBox([styled(row(self._pictures, self._summary), "shelf"), self._reason])
-        self._tabs = widgets.Tab(
-            [first, *(tab.widget for tab in self._slow.values()), self._code], titles=_TABS
-        )
+        self._tabs = widgets.Tab([first, *(tab.widget for tab in self._slow), self._code], titles=_TABS)
         self._results = styled(widgets.VBox([busy_sign("Working…"), self._tabs]), "results")
         self._events.on(self._rescale, lambda: self._source.rescaled.set_trait("value", True))
         self._events.on(self._tabs, self._update_tabs, "selected_index")
-        messages = row(self._notice, self._rescale)
-        self._open(self._source.widget, self._typeset, self._parameters.widget, messages, self._results)
+        for tab in self._slow:
+            tab.displayed = self._offer_files
+        inputs = [self._memory.widget, self._source.widget, self._typeset, self._parameters.widget]
+        return [*inputs, row(self._notice, self._rescale), self._results, self._downloads.widget]
 
     @property
     def _density(self) -> str | None:
         return self._source.density.value.strip() or None
 
-    def _submit(self, delay: float) -> Design:
+    def _submit(self, delay: float) -> None:
         design, density = self._source.design, self._density
         self._worker.submit(lambda: evaluate(design, density, self._view), self._show, delay)
-        return design
+        self._memory.changed()
 
-    def _request(self, delay: float) -> None:
+    def _request(self, delay: float = 0) -> None:
         self._slots = []
         self._submit(delay)
         flag(self._results, "busy", True)
 
     def _moved(self) -> None:
-        design = self._submit(0)
+        self._submit(0)
         if self._worker.wait(_PATIENCE):
             return
         flag(self._results, "busy", True)
-        if self._view and self._slots:
+        if self._view and self._view.family and self._slots:
             with suppress(WorkbenchError):  # the worker reports a bad value
-                self._pictures.value = cards.pictures(fixed(design, self._slots, self._view.family), None)
+                gauge = fixed(self._source.design, self._slots, self._view.family)
+                self._pictures.value = cards.pictures(cards.shapes(gauge, None))
 
     def _show(self, outcome: Outcome) -> None:
         if outcome.slots is not None:
             self._parameters.show(outcome.slots, outcome.names)
         if isinstance(view := outcome.result, Exception):
-            self._failed(view)
-            self._typeset.value = outcome.reading or (cards.typeset(self._view.family) if self._view else "")
+            self._typeset.value = outcome.reading or self._reading
             flag(self._typeset, "current", bool(outcome.reading))
+            self._failed(view)
             return
-        if self._view is None or self._error or view.family != self._view.family:
-            self._typeset.value = cards.typeset(view.family)
-        self._source.recognise(view.family)
-        self._view, self._slots, self._error = view, outcome.slots or [], None
+        self._typeset.value = self._reading = outcome.reading or self._reading
+        if not view.is_distribution:
+            self._source.recognise(view.subject)
+        settings = outcome.slots or {}
+        self._view, self._slots, self._error = view, list(settings), None
+        self._proposed = tuple(n for n, s in zip(outcome.names, settings.values(), strict=True) if s.proposed)
         self._summary.value, self._reason.value = view.cards.summary, view.cards.reasoning
-        self._present("")
-        self._update_tabs()
+        self._present(view.cards.alerts)
 
     def _failed(self, error: Exception) -> None:
         self._error, self._slots = error, []
@@ -131,23 +159,38 @@ class Designer(Panel):
         self._present(problem("No verdict", text + " The last valid gauge is shown." * bool(self._view)))
 
     def _present(self, notice: str) -> None:
-        self._notice.value = notice
+        self._notice.value, self._source.is_refused = notice, self._error is not None
         self._pictures.value = self._view.cards.pictures if self._view else ""
         visible(self._rescale, isinstance(self._error, ScaleError) and not self._source.rescaled.value)
         flag(self._results, "stale", self._error is not None)
         flag(self._results, "busy", False)
+        self._update_tabs()
+
+    @property
+    def _open_tab(self) -> SlowTab | None:
+        return dict(enumerate(self._slow, start=1)).get(self._tabs.selected_index)
 
     def _update_tabs(self) -> None:
-        if (view := self._view) is None:
-            return
-        for index, tab in self._slow.items():
-            if index == self._tabs.selected_index:
-                tab.show(view)
-            else:
+        for tab in self._slow:
+            if tab is not self._open_tab:
                 tab.leave()
-        if self._tabs.selected_index == _TABS.index("Code"):
-            text = escape(cards.code(view.family, view.gauge, view.density))
-            self._code.value = f"<pre>{text}</pre>" + remarks(["A click selects it all."])
+            elif tab is self._designs:
+                self._designs.show(None if self._error else self._view)
+            elif self._view:
+                tab.show(self._view)
+        if self._view and self._tabs.selected_index == _TABS.index("Code"):
+            self._code.value = listing(self._view.code)
+        self._offer_files()
+
+    def _offer_files(self) -> None:
+        files = self._open_tab.files if self._open_tab else {}
+        if self._view and self._tabs.selected_index == 0:
+            files = picture_files(self._view.cards.drawings) | table_files("verdict", self._view.cards.table)
+        self._downloads.offer(files)
+
+    def _current(self) -> View | None:
+        self._worker.wait()
+        return None if self._error else self._view
 
     def _settled(self) -> View:
         self._worker.wait()
@@ -158,27 +201,45 @@ class Designer(Panel):
     @property
     def gauge(self) -> Gauge:
         """The gauge at the sliders' values."""
-        return self._settled().gauge
+        return (view := self._settled()).required(view.gauge)
 
     @property
     def family(self) -> Gauge:
         """The gauge with its parameters free, to derive or to fit."""
-        return self._settled().family
+        return (view := self._settled()).required(view.family)
 
     @property
     def verdict(self) -> Verdict:
         """The verdict on ``gauge``, under the angular density entered."""
-        return self._settled().verdict
+        return (view := self._settled()).required(view.verdict)
+
+    @property
+    def distribution(self) -> Distribution | None:
+        """The distribution at the sliders' values; None if the design starts from a gauge."""
+        return view.member if (view := self._settled()).is_distribution else None
+
+    @property
+    def proposed(self) -> tuple[str, ...]:
+        """The parameters whose domains the designer proposed, since nobody gave one."""
+        self._settled()
+        return self._proposed
 
     @property
     def code(self) -> str:
-        """Python that builds ``family`` and ``gauge``."""
-        view = self._settled()
-        return cards.code(view.family, view.gauge, view.density)
+        """Python that builds ``family`` and ``gauge``, and any ``distribution``."""
+        return self._settled().code
+
+    def close(self) -> None:
+        """Save the design, remove the widgets and drop any work in hand. The results stay readable."""
+        with self._events.lock:
+            self._memory.save()
+            super().close()
 
     def __repr__(self) -> str:
         rows: list[tuple[str, object]] = [("problem", self._error)] if self._error else []
+        rows += [("restored", "the design as it was left, not the cell's")] * self._restored
         if view := self._view:
-            rows += [("gauge", view.gauge.name), *view.gauge.fixed.items()]
-            rows.append(("verdict", f"{view.verdict.dependence or 'undecided'}, {view.verdict.geometry}"))
+            rows += [("distribution" if view.is_distribution else "gauge", view.member.name)]
+            verdict = view.verdict and f"{view.verdict.dependence or 'undecided'}, {view.verdict.geometry}"
+            rows += [*view.member.fixed.items(), ("verdict", verdict or view.absence)]
         return text_fields("Designer (its controls need a running notebook)", rows)

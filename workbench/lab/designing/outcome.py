@@ -2,41 +2,66 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
+from workbench.distributions.distribution import Distribution
+from workbench.errors import GaugeError, ScaleError
 from workbench.gauges.gauge import Gauge
-from workbench.lab.designing.cards import Cards, as_read
-from workbench.lab.designing.design import Design, Slot
+from workbench.lab.designing import cards, law_cards
+from workbench.lab.designing.design import Design, Setting, Slot, explain
+from workbench.lab.designing.laws import LawDesign
 from workbench.lab.designing.parameters import reach
+from workbench.lab.style import cause
 
+T = TypeVar("T")
+Subject = TypeVar("Subject", Gauge, Distribution)
 _HURRIED = 1.0  # seconds
 
 
 @dataclass(frozen=True)
 class View:
-    """A design that worked. ``spans`` are the ranges of its sliders."""
+    """A design that worked: its ``subject``, and the ``member`` at the sliders, whose ranges are ``spans``.
 
-    family: Gauge
-    verdict: Verdict
+    A distribution may have no gauge, or one with no verdict. ``absence`` then says why.
+    """
+
+    subject: Any
+    member: Any
+    family: Gauge | None
+    gauge: Gauge | None
+    verdict: Verdict | None
     density: str | None
     spans: dict[str, tuple[float, float]]
-    cards: Cards
+    cards: cards.Cards
+    absence: str = ""
+
+    def required(self, part: T | None) -> T:
+        if part is None:
+            raise GaugeError(self.absence)
+        return part
 
     @property
-    def gauge(self) -> Gauge:
-        return self.verdict.gauge
+    def is_distribution(self) -> bool:
+        return isinstance(self.subject, Distribution)
+
+    @property
+    def code(self) -> str:
+        if self.is_distribution:
+            return law_cards.code(self.subject, self.member, self.verdict is not None, self.density)
+        return cards.code(self.subject, self.member, self.density)
 
 
 @dataclass(frozen=True)
 class Outcome:
     """``slots`` is None if a formula could not be read. Otherwise its rows are shown, whatever ``result`` is."""
 
-    slots: list[Slot] | None
+    slots: dict[Slot, Setting] | None
     names: list[str]
     result: View | Exception
-    #: If it is an error, the formulas as they were read, typeset.
-    reading: str = ""
+    #: The formulas, typeset; or None if they are those of the view before.
+    reading: str | None
 
 
 def _provisional_names(slots: list[Slot]) -> list[str]:
@@ -45,27 +70,62 @@ def _provisional_names(slots: list[Slot]) -> list[str]:
     return [f"{s.name}_{s.position + 1}" if uses[s.name] > 1 and s.position < 2 else s.name for s in slots]
 
 
-def fixed(design: Design, slots: list[Slot], family: Gauge) -> Gauge:
+def fixed(design: Design | LawDesign, slots: list[Slot], family: Subject) -> Subject:
     """The family at the values in the design's boxes."""
     return family.at(
         {name: design.setting(s).value for name, s in zip(family.parameters, slots, strict=True)}
     )
 
 
-def evaluate(design: Design, density: str | None, before: View | None = None) -> Outcome:
-    """If time ran out for the view ``before``, another member of its family gets only a short attempt."""
+def _classified(gauge: Gauge, density: str | None, before: View | None) -> Verdict:
+    """If time ran out ``before``, for another member of the family, this one gets only a short attempt."""
+    hopeless = before and before.verdict and before.verdict.out_of_time and before.density == density
+    return classify(gauge, density, time_limit=_HURRIED) if hopeless else classify(gauge, density)
+
+
+def _of_distribution(
+    whole: Distribution, member: Distribution, density: str | None, spans: Any, before: View | None
+) -> View:
+    family = gauge = verdict = None
+    absence = ""
+    try:
+        gauge = member.gauge
+        verdict = _classified(gauge, density, before)
+    except ScaleError as error:
+        absence = (
+            f"{explain(error)} The limit (2.1) misses points along the axes, as under negative dependence."
+        )
+    except GaugeError as error:
+        absence = cause(error).replace("use .chi and .eta, which need none", "its own χ and η need none")
+    try:
+        family = whole.gauge
+    except GaugeError as error:
+        absence = absence or cause(error)
+    shown = law_cards.of(whole, member, gauge, verdict or absence)
+    return View(whole, member, family, gauge, verdict, density, spans, shown, absence)
+
+
+def evaluate(design: Design | LawDesign, density: str | None, before: View | None = None) -> Outcome:
+    """``before`` is the view that is on the screen."""
     slots, names = None, []
     try:
         slots = design.slots()
         names = _provisional_names(slots)
-        family = design.family(slots)
-        names = list(family.parameters)
-        hopeless = (
-            before and before.verdict.out_of_time and (before.family, before.density) == (family, density)
-        )
-        gauge = fixed(design, slots, family)
-        verdict = classify(gauge, density, time_limit=_HURRIED) if hopeless else classify(gauge, density)
+        design = design.proposing(slots)
+        family: Any = design.family(slots)
+        names, member = list(family.parameters), fixed(design, slots, family)
+        before = before if before and before.subject == family else None
         spans = {name: reach(design.setting(slot)) for name, slot in zip(names, slots, strict=True)}
-        return Outcome(slots, names, View(family, verdict, density, spans, Cards.of(verdict)))
+        result: View | Exception
+        if isinstance(design, LawDesign):
+            result = _of_distribution(family, member, density, spans, before)
+            reading = None if before else law_cards.typeset(design, family)
+        else:
+            verdict = _classified(member, density, before)
+            result = View(family, member, family, member, verdict, density, spans, cards.Cards.of(verdict))
+            reading = None if before else cards.typeset(family)
     except Exception as error:
-        return Outcome(slots, names, error, "" if slots is None else as_read(design))
+        result, reading = error, "" if slots is None else cards.as_read(design.formulas())
+    return Outcome(
+        None if slots is None else {slot: design.setting(slot) for slot in slots}, names, result, reading
+    )

@@ -1,7 +1,7 @@
 """A row for each parameter: a slider, a box for an exact value, and a box for the domain."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from html import escape
@@ -11,11 +11,14 @@ import ipywidgets as widgets
 from workbench.errors import WorkbenchError
 from workbench.lab.designing.design import Setting, Slot
 from workbench.lab.panel import Events
-from workbench.lab.style import box, field, label, row, styled, visible
+from workbench.lab.style import box, field, label, remarks, row, styled, visible
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.parse import exact
 
 _STEPS = 100  # the fewest steps from one end of a slider to the other
+_PROPOSED = (
+    "A proposed domain is the widest found by trying values, and bounds a fit. Type another to replace it."
+)
 
 
 def reach(setting: Setting) -> tuple[float, float]:
@@ -36,26 +39,32 @@ class _Row:
         self.slider = styled(widgets.FloatSlider(readout=False, layout={"width": "auto"}), "slider")
         self.value = box("value", 130, tooltip="An exact value, such as 0.6, 2/3 or sqrt(2)/2")
         self.domain = box("domain", 130)
-        self.widget = styled(row(self.name, self.slider, self.value, field("in", self.domain)), "parameter")
+        self.proposed, self.tag = False, label("proposed", "proposed")
+        controls = (self.name, self.slider, self.value, field("in", self.domain), self.tag)
+        self.widget = styled(row(*controls), "parameter")
         events.on(self.slider, self._slid)
         events.on(self.value, self._typed)
         events.on(self.domain, self._redeclared)
 
     @property
     def setting(self) -> Setting:
-        return Setting(self.value.value, self.domain.value)
+        return Setting(self.value.value, self.domain.value, self.proposed)
 
     def show(self, slot: Slot, name: str, setting: Setting) -> None:
         self.name.value, self.slider.tooltip = escape(name), name
         if (slot, setting) != (self.slot, self.setting):
             self.slot = slot
             hint = f"The range of the slider and the map, within {slot.given}"
-            self.domain.tooltip = hint if slot.given else "An interval, such as (0, 1] or [0, oo)"
+            self.domain.tooltip = (
+                hint if slot.given else "An interval, such as (0, 1]; or empty, for a proposal"
+            )
             self._set(setting)
 
     def _set(self, setting: Setting) -> None:
         with self.events.quietly():
             self.value.value, self.domain.value = setting.value, setting.domain
+            self.proposed = setting.proposed
+            visible(self.tag, setting.proposed)
             with suppress(WorkbenchError, OverflowError):  # the designer reports the bad text
                 self._place_slider(setting)
 
@@ -84,7 +93,7 @@ class _Row:
         self.changed(self.slot, self.setting)
 
     def _redeclared(self) -> None:
-        setting = self.setting
+        setting = replace(self.setting, proposed=not (self.domain.value.strip() or self.slot.given))
         with suppress(WorkbenchError):
             if setting.value not in (domain := Domain.parse(setting.domain)):
                 setting = replace(setting, value=Setting.typical(domain).value)
@@ -99,18 +108,21 @@ class Parameters:
         self._events, self._changed = events, changed
         self.settings: dict[Slot, Setting] = {}
         self.rows: list[_Row] = []
-        self.widget = widgets.VBox()
+        self._note = styled(widgets.HTML(remarks([_PROPOSED])), "proposal")
+        self.widget = widgets.VBox([self._note])
 
     def _record(self, slot: Slot, setting: Setting) -> None:
         self.settings[slot] = setting
         self._changed()
 
-    def show(self, slots: Sequence[Slot], names: Sequence[str]) -> None:
+    def show(self, slots: Mapping[Slot, Setting], names: Sequence[str]) -> None:
+        self.settings |= slots
         while len(self.rows) < len(slots):
             self.rows.append(_Row(self._events, self._record))
         for line, slot, name in zip(self.rows, slots, names, strict=False):
-            line.show(slot, name, self.settings.setdefault(slot, Setting.typical(slot.domain)))
+            line.show(slot, name, slots[slot])
         for i, line in enumerate(self.rows):
             visible(line.widget, i < len(slots))
+        visible(self._note, any(setting.proposed for setting in slots.values()))
         # Last, since a browser that already shows a slider answers its new range with a value of its own.
-        self.widget.children = [line.widget for line in self.rows]
+        self.widget.children = [*(line.widget for line in self.rows), self._note]

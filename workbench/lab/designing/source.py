@@ -1,18 +1,24 @@
-"""The controls that say which gauge is meant: the catalogue, one or two formulas, and their combination."""
+"""The controls that say what is meant: a gauge from one or two formulas and their combination, or a distribution."""
 
 from collections.abc import Callable
+from dataclasses import astuple, replace
 from functools import partial
 from html import escape
+from typing import Any
 
 import ipywidgets as widgets
 import sympy as sp
 
+from workbench.distributions.distribution import Distribution
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
 from workbench.lab.designing.design import COMBINATIONS, Design, Setting, Slot
+from workbench.lab.designing.law_source import LawSource
+from workbench.lab.designing.laws import FORMS, LawDesign
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, menu, row, tick, visible
+from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.parse import exact
 from workbench.symbolic.text.printing import to_text
 
@@ -44,53 +50,115 @@ class _Part:
 
 
 class Source:
-    """Reads the controls as a ``Design``, and sets them to show a gauge. ``changed`` is given a delay."""
+    """Reads the controls as a design, and sets them to show a gauge or a distribution.
+
+    ``changed`` is given a delay. ``replacing`` is called before a choice from a menu overwrites a formula.
+    ``is_refused`` says whether the design is known to be invalid.
+    """
 
     def __init__(
         self, events: Events, settings: dict[Slot, Setting], changed: Callable[[float], None]
     ) -> None:
         self._events, self._settings, self._changed = events, settings, changed
+        self.replacing: Callable[[], None] = lambda: None
+        self.is_refused = False
         self._named: list[Gauge] = []
-        self._whole: dict[
-            str, Gauge
-        ] = {}  # the parts that no formula can spell, by the text that stands for them
+        #: The parts that no formula can spell, by the text that stands for them.
+        self._whole: dict[str, Gauge] = {}
+        self._law = LawSource(events, partial(changed, _TYPING_PAUSE))
+        self.kind = menu("kind", [("a gauge", "gauge"), *((f.title, kind) for kind, f in FORMS.items())], 150)
         self.start = _catalogue_menu("start")
         self.combination = menu("combination", [(c.title, kind) for kind, c in COMBINATIONS.items()], 160)
         self.rescaled = tick("rescaled", "rescale")
         self.density = box("density", 130, continuous_update=True, placeholder="uniform")
         self.density.tooltip = "The density of the angle w = x/(x + y), such as 6*w*(1 - w)"
         self.parts = (_Part(), _Part())
-        top = row(
-            *(label("Start from", "lead"), self.start, field("Combine", self.combination), self.rescaled),
-            field("Angular density", self.density),
-        )
-        self.widget = widgets.VBox([top, *(part.widget for part in self.parts)])
+        self._gauge_only = (self.start, field("Combine", self.combination))
+        top = row(label("Start from", "lead"), self.kind, *self._gauge_only, self.rescaled)
+        top.children += (field("Angular density", self.density),)
+        self.widget = widgets.VBox([top, *(part.widget for part in self.parts), self._law.widget])
+        events.on(self.kind, self._rekinded)
         events.on(self.start, self._started)
         events.on(self.combination, self._combined)
         events.on(self.rescaled, self._edited)
         events.on(self.density, partial(changed, _TYPING_PAUSE))
         for position, part in enumerate(self.parts):
             events.on(part.menu, partial(self._chosen, position))
-            events.on(part.formula, partial(self._typed, part))
+            events.on(part.formula, partial(self._typed, position))
 
     @property
-    def design(self) -> Design:
+    def design(self) -> Design | LawDesign:
+        return self._gauge_design if self.kind.value == "gauge" else self._law.design(self._settings)
+
+    @property
+    def _gauge_design(self) -> Design:
         texts = [part.formula.value for part in self.parts[: len(COMBINATIONS[self.combination.value].parts)]]
         parts = tuple(self._whole.get(text, text) for text in texts)
-        return Design(
-            parts, self.combination.value, self.rescaled.value, dict(self._settings), (*self._named,)
-        )
+        how = (self.combination.value, self.rescaled.value, (*self._named,))
+        return Design(parts, *how, settings=dict(self._settings))
 
-    def load(self, given: Gauge | str) -> None:
-        """Show a formula, or take a gauge apart by one level. Its fixed values become those of the sliders."""
+    @property
+    def _controls(self) -> dict[str, Any]:
+        controls = {name: getattr(self, name) for name in ("kind", "combination", "rescaled", "density")}
+        for i, part in enumerate(self.parts):
+            controls |= {f"formula {i}": part.formula, f"menu {i}": part.menu}
+        return controls
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """Everything that the controls hold, valid or not, as plain data."""
+        return {name: control.value for name, control in self._controls.items()} | {
+            "distribution": self._law.state,
+            "whole": {text: gauge.recipe for text, gauge in self._whole.items()},
+            "named": [gauge.name if _listed(gauge) != _OWN else gauge.recipe for gauge in self._named],
+            "parameters": [
+                [s.position, s.name, *(d and str(d) for d in (s.given, s.stated)), *astuple(setting)]
+                for s, setting in self._settings.items()
+            ],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Set the controls to a ``state``."""
+        self._whole = {text: from_recipe(recipe) for text, recipe in state["whole"].items()}
+        self._named = [catalog[one] if isinstance(one, str) else from_recipe(one) for one in state["named"]]
+        self._settings.clear()
+        for position, name, given, stated, value, domain, proposed in state["parameters"]:
+            slot = Slot(int(position), str(name), *(d and Domain.parse(d) for d in (given, stated)))
+            self._settings[slot] = Setting(str(value), str(domain), bool(proposed))
         with self._events.quietly():
-            self._settings.clear()
+            for name, control in self._controls.items():
+                control.value = state[name]
+            self.start.value = _OWN
+            self._law.restore(state["distribution"])
+            self._arrange()
+
+    def load(self, given: Gauge | Distribution | str) -> None:
+        """Show a formula, or take a gauge apart by one level. Fixed values become those of the sliders."""
+        with self._events.quietly():
+            for slot in [slot for slot in self._settings if slot.position <= len(self.parts)]:
+                del self._settings[slot]
+            self._named, self._whole = [], {}
             self.combination.value, self.rescaled.value, self.start.value = "formula", False, _OWN
             if isinstance(given, str):
                 self.parts[0].formula.value, self.parts[0].menu.value = given, _OWN
-            else:
+            elif isinstance(given, Gauge):
                 self._load_gauge(given)
+            else:
+                self._load_distribution(given)
             self._arrange()
+
+    def _load_distribution(self, given: Distribution) -> None:
+        self._load_part(0, catalog["logistic"])
+        self.kind.value = given.kind
+        self._law.load(given)
+        for symbol, domain in given.domains.items():
+            value = given.assigned.get(symbol)
+            usual = domain.typical if value is None else value
+            if value is None and given.law.divides_by_zero({symbol: usual}):
+                usual = domain.quantile(sp.Rational(2, 3))
+            self._settings[Slot(FORMS[given.kind].position, symbol.name)] = Setting(
+                _exact_text(usual), str(domain)
+            )
 
     def recognise(self, family: Gauge) -> None:
         """Name the family that the controls have made, if it is still the one from the catalogue."""
@@ -107,7 +175,7 @@ class Source:
         for position, part in enumerate([recipe] if self.combination.value == "formula" else recipe["parts"]):
             self._load_part(position, from_recipe(part))
         self._remember(family)
-        design = self.design
+        design = self._gauge_design
         for slot, name in zip(design.slots(), family.parameters, strict=False):
             if name in gauge.fixed:
                 self._settings[slot] = Setting(_exact_text(gauge.fixed[name]), design.setting(slot).domain)
@@ -133,21 +201,35 @@ class Source:
         self._named = [*(known for known in self._named if known != gauge), gauge]
 
     def _arrange(self) -> None:
-        kind = self.combination.value
+        kind, is_gauge = self.combination.value, self.kind.value == "gauge"
         titles = COMBINATIONS[kind].parts
         for part, title in zip(self.parts, (*titles, ""), strict=False):
             part.title.value = escape(title).replace("_V", "<sub>V</sub>")
-            visible(part.widget, title)
+            visible(part.widget, title and is_gauge)
             visible(part.menu, kind != "formula")
-        visible(self.rescaled, kind != "additive_mixture")  # which is always rescaled
+        for control in self._gauge_only:
+            visible(control, is_gauge)
+        visible(self.rescaled, is_gauge and kind != "additive_mixture")  # which is always rescaled
+        self._law.show(None if is_gauge else self.kind.value)
+
+    def _rekinded(self) -> None:
+        """Each kind keeps its own formula. One that was refused may have been pasted too soon, and goes along."""
+        text = self._law.formula.value if self._law.kind else self.parts[0].formula.value
+        with self._events.quietly():
+            self._arrange()
+            if self.is_refused and self._law.is_example:
+                self._law.formula.value = text
+        self._changed(0)
 
     def _started(self) -> None:
         if self.start.value != _OWN:
+            self.replacing()
             self.load(catalog[self.start.value])
             self._changed(0)
 
     def _chosen(self, position: int) -> None:
         if (name := self.parts[position].menu.value) != _OWN:
+            self.replacing()
             with self._events.quietly():
                 self._load_part(position, catalog[name])
             self._edited()
@@ -159,9 +241,16 @@ class Source:
         self._arrange()
         self._edited()
 
-    def _typed(self, part: _Part) -> None:
+    def _typed(self, position: int) -> None:
+        """The catalogue's domains were for its formula, so they give way to proposals."""
+        if self.parts[position].menu.value != _OWN:
+            own = [slot for slot in self._settings if slot.position == position and not slot.given]
+            listed = catalog[self.parts[position].menu.value].parameters
+            for slot in own:
+                setting = self._settings[slot]
+                self._settings[slot] = replace(setting, proposed=setting.domain == str(listed.get(slot.name)))
         with self._events.quietly():
-            part.menu.value = _OWN
+            self.parts[position].menu.value = _OWN
         self._edited(_TYPING_PAUSE)
 
     def _edited(self, delay: float = 0) -> None:

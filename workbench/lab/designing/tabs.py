@@ -1,7 +1,7 @@
-"""The designer's slow tabs, the derivation and the map. Each works only while it is open."""
+"""The designer's slow tabs, the derivation, the map and the summaries. Each works only while it is open."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -9,8 +9,11 @@ import ipywidgets as widgets
 
 from workbench.deriving.derive import derive
 from workbench.errors import ScaleError
+from workbench.export.latex import to_latex
+from workbench.lab.designing.cards import pictures
 from workbench.lab.designing.design import explain
 from workbench.lab.designing.outcome import View
+from workbench.lab.downloads import Files, picture_files
 from workbench.lab.panel import Events
 from workbench.lab.style import (
     busy_sign,
@@ -24,20 +27,29 @@ from workbench.lab.style import (
     styled,
     visible,
 )
+from workbench.plot.curves import beta_drawing, rate_drawing, tau_drawing
+from workbench.plot.drawing import shortened
 from workbench.plot.regions import Survey, survey
 from workbench.plot.svg import drawn
 
 _SLIDER_PAUSE = 0.2
 
 
-class _SlowTab(ABC):
+Shown = tuple[str, Files]  # the HTML of a tab, and what can be downloaded from it
+
+
+class SlowTab(ABC):
     """Content that is computed from a part of the view, its ``key``, and again only when that changes."""
 
     def __init__(self, events: Events, content: Any, doing: str, *children: widgets.Widget) -> None:
         self.content = styled(content, "dated")
         self.widget = styled(widgets.VBox([busy_sign(doing), *children]), "results")
         self.worker = events.worker(self._failed)
+        self.events = events
         self.key: Hashable = None
+        self.view: View | None = None
+        self.files: Files = {}
+        self.displayed: Callable[[], None] = lambda: None
 
     @abstractmethod
     def show(self, view: View) -> None:
@@ -50,33 +62,57 @@ class _SlowTab(ABC):
 
     def _request(self, key: Hashable, work: Any, show: Any, delay: float = 0) -> None:
         if key != self.key:
-            self.key = key
+            self.key, self.files = key, {}
             flag(self.widget, "busy", True)
             self.worker.submit(work, show, delay)
 
-    def _display(self, html: str) -> None:
-        self.content.value = html
+    def _display(self, shown: Shown) -> None:
+        self.content.value, self.files = shown
         flag(self.widget, "busy", False)
+        self.displayed()
 
     def _failed(self, error: Exception) -> None:
         remedy = isinstance(error, ScaleError) and f"{explain(error)} Tick “rescale”, or narrow the domain."
-        self._display(problem("Not available", remedy or cause(error)))
+        self._display((problem("Not available", remedy or cause(error)), {}))
 
 
-class DerivationTab(_SlowTab):
+def _derived(view: View) -> Shown:
+    found = view.subject if view.is_distribution else derive(view.subject, view.density)
+    steps = found.steps._repr_html_() if view.is_distribution else ""
+    return found._repr_html_() + steps, {"Derivation": {"tex": partial(to_latex, found)}}
+
+
+class DerivationTab(SlowTab):
     def __init__(self, events: Events) -> None:
         steps = styled(widgets.HTMLMath(), "steps")
         super().__init__(events, steps, "Deriving…", steps)
 
     def show(self, view: View) -> None:
-        key = (view.family, view.family.name, view.density)
-        self._request(key, lambda: derive(view.family, view.density)._repr_html_(), self._display)
+        self._request((view.subject, view.subject.name, view.density), partial(_derived, view), self._display)
 
 
-class MapTab(_SlowTab):
+def _summarised(view: View, given: str) -> Shown:
+    named = [(shortened(view.subject.name, 24), view.required(view.verdict))]
+    drawings = [rate_drawing(named), tau_drawing(named, given), beta_drawing(named, given)]
+    note = "These belong to the gauge. λ(1/2) is 1/(2η), τ reaches 1 at the first contact, and β is set by the last."
+    return pictures(drawings) + remarks([note]), picture_files(drawings)
+
+
+class SummariesTab(SlowTab):
     def __init__(self, events: Events) -> None:
-        self._events = events
-        self._view: View | None = None
+        self._given, curves = menu("given", [("X", "x"), ("Y", "y")], 60), styled(widgets.HTML(), "curves")
+        super().__init__(
+            events, curves, "Drawing…", row(field("τ and β are for a large", self._given)), curves
+        )
+        events.on(self._given, lambda: self.show(self.view) if self.view else None)
+
+    def show(self, view: View) -> None:
+        self.view, given = view, self._given.value
+        self._request((view.member, view.density, given), partial(_summarised, view, given), self._display)
+
+
+class MapTab(SlowTab):
+    def __init__(self, events: Events) -> None:
         self._survey: Survey | None = None
         self.across, self.up = menu("across", [], 120), menu("up", [], 120)
         self._axes = row(field("Across", self.across), field("Up", self.up))
@@ -88,44 +124,53 @@ class MapTab(_SlowTab):
 
     def _chosen(self, axis: widgets.Dropdown, other: widgets.Dropdown) -> None:
         if other.value == axis.value:
-            with self._events.quietly():
+            with self.events.quietly():
                 other.value = next(name for _, name in other.options if name != axis.value)
-        if self._view:
-            self.show(self._view)
+        if self.view:
+            self.show(self.view)
 
     def _offer(self, names: list[str]) -> None:
         options = tuple((name, name) for name in names)
         visible(self._axes, len(names) > 1)
         if options != self.across.options:
-            with self._events.quietly():
+            with self.events.quietly():
                 self.across.options, self.up.options = options, (*options, ("χ and η", ""))
                 self.across.index, self.up.index = (max(len(names) - 2, 0), max(len(names) - 1, 1))
 
     def show(self, view: View) -> None:
-        self._view, self.summary.value = view, view.cards.summary
+        self.view, self.summary.value = view, view.cards.summary
         names = [name for name, (lo, hi) in view.spans.items() if lo < hi]
-        if not names:
+        if not (names and view.family):
             self.leave()
             self.key = None
             visible(self._axes, False)
-            self._display(
-                remarks(["This gauge has no parameters to map. Put a name such as a in its formula."])
+            reason = (
+                view.absence
+                if names
+                else "This gauge has no parameters to map. Put a name such as a in its formula."
             )
+            self._display((remarks([reason]), {}))
             return
         self._offer(names)
         spans = {name: view.spans[name] for name in (self.across.value, self.up.value) if name}
-        others = tuple((name, value) for name, value in view.gauge.fixed.items() if name not in spans)
+        others = tuple((name, value) for name, value in view.member.fixed.items() if name not in spans)
         key = (view.family, view.density, tuple(spans.items()), others)
         if key != self.key:
             self._survey = None
-            work = partial(survey, view.gauge, spans, view.density, abandoned=self.worker.abandoned)
+            work = partial(
+                survey,
+                view.family.at(view.member.fixed),
+                spans,
+                view.density,
+                abandoned=self.worker.abandoned,
+            )
             self._request(key, work, self._draw, _SLIDER_PAUSE)
         elif self._survey:
             self._draw(self._survey)
 
     def _draw(self, found: Survey) -> None:
-        assert self._view is not None
-        self._survey, gauge = found, self._view.gauge
+        assert self.view and self.view.family
+        self._survey, gauge = found, self.view.family.at(self.view.member.fixed)
         held = ", ".join(
             f"{name} = {float(v):.6g}" for name, v in gauge.fixed.items() if name not in found.spans
         )
@@ -133,4 +178,6 @@ class MapTab(_SlowTab):
             f"{f'With {held}. ' * bool(held)}Classified at {found.classified} points, so a thin region can be "
             "missed; see the derivation for the condition."
         )
-        self._display(drawn(found.drawing(gauge), 470, 280) + remarks([note]))
+        notes = [note, *["The classes are those of the model with this gauge."] * self.view.is_distribution]
+        drawing = found.drawing(gauge)
+        self._display((drawn(drawing, 470, 280) + remarks(notes), picture_files([drawing])))

@@ -1,0 +1,150 @@
+"""Tables as CSV and as LaTeX, among them the paper's Tables 1 and 3. A user's text stays text in both."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from workbench.display import latex_text
+from workbench.inference.compare import Comparison
+from workbench.inference.fit import short
+from workbench.study.results import Results
+from workbench.study.rows import as_text
+from workbench.symbolic.text.printing import to_latex
+
+_LINE = 88  # the letters that fit across a page, where the gap between two columns counts as three
+_LONGEST_NAME, _LONGEST_CELL = 24, 56
+
+
+class Maths(str):
+    """A cell that is LaTeX already."""
+
+
+def _length(cell: object) -> int:
+    return 6 if isinstance(cell, Maths) else len(_printed(cell))
+
+
+def _printed(cell: object) -> str:
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:.4g}"
+    return "" if cell is None else " ".join(str(cell).split())
+
+
+def _typeset(cell: object) -> str:
+    text = _printed(cell)
+    if isinstance(cell, Maths):
+        return text
+    is_negative = text[:1] == "-" and text[1:2].isdecimal()
+    return "$-$" * is_negative + latex_text(text[is_negative:])
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text and numbers. The first column names each row."""
+
+    header: Sequence[object]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
+
+    def csv(self) -> str:
+        """Numbers have all their digits."""
+
+        def cell(value: object) -> object:
+            return as_text(value) if isinstance(value, str) else value if _printed(value) else ""
+
+        text = io.StringIO()
+        csv.writer(text).writerows(map(cell, row) for row in (self.header, *self.rows))
+        return text.getvalue()
+
+    def _blocks(self, widths: list[int]) -> Iterator[list[int]]:
+        """The columns, in groups that fit across a page. Each begins with the first."""
+        block = [0]
+        for column in range(1, len(widths)):
+            if len(block) > 1 and sum(min(widths[i], _LONGEST_CELL) + 3 for i in (*block, column)) > _LINE:
+                yield block
+                block = [0]
+            block.append(column)
+        yield block
+
+    def latex(self) -> str:
+        """A float that needs no package."""
+        every = (self.header, *self.rows)
+        widths = [max(map(_length, column)) for column in zip(*every, strict=True)]
+        lines = [r"\begin{table}[ht!]", r"\centering"]
+        for block in self._blocks(widths):
+            aligns = ("p{9cm}" if widths[i] > _LONGEST_CELL else "c" if i else "l" for i in block)
+            # The braces keep a row that starts with [ or * from being read as an option of the \\ before it.
+            head, *body = ("{}" + " & ".join(_typeset(row[i]) for i in block) + r" \\" for row in every)
+            lines += [rf"\begin{{tabular}}{{{''.join(aligns)}}}", r"\hline", head, r"\hline", *body]
+            lines += [r"\hline", r"\end{tabular}\par\medskip"]
+        return "\n".join([*lines, rf"\caption[]{{{_typeset(self.caption)}}}", r"\end{table}"])
+
+
+def _labels(names: Sequence[str], noun: str) -> tuple[list[str], list[str]]:
+    """Names for a table, with a number for each that is too long, and sentences that say which is which."""
+    labels = [name if len(name) <= _LONGEST_NAME else f"{noun} {i}" for i, name in enumerate(names, start=1)]
+    pairs = zip(labels, names, strict=True)
+    return labels, [f"{label} is {name}." for label, name in pairs if label != name]
+
+
+def _fixed_point(value: float, digits: int) -> str:
+    return "--" if math.isnan(value) else f"{value:z.{digits}f}"
+
+
+def of_comparison(comparison: Comparison) -> Table:
+    """Table 3: a column for each model, best first, with its estimates, nll, AIC, alpha and eta; and chi and class."""
+    fits, frame = comparison.fits, comparison.table
+    labels, keys = _labels([fit.name for fit in fits], "Model")
+    estimates = [
+        {name: short(value) for name, value in fit.parameters.items() if fit.penalty is None}
+        | {name: f"{short(value)} (fixed)" for name, value in fit.family.fixed.items()}
+        for fit in fits
+    ]
+    rows: list[list[object]] = [["shape", *(short(fit.shape) + " (fixed)" * fit.shape_fixed for fit in fits)]]
+    for name in dict.fromkeys(name for own in estimates for name in own):
+        rows.append([Maths(f"${to_latex(sp.Symbol(name))}$"), *(own.get(name, "") for own in estimates)])
+    if any(fit.penalty is not None for fit in fits):
+        rows.append(["penalty", *(None if fit.penalty is None else f"{fit.penalty:g}" for fit in fits)])
+        rows.append(["effective parameters", *(f"{fit.estimated:.1f}" for fit in fits)])
+    results = {"nll": "nll", "aic": "AIC"} | {n: Maths(rf"$\hat\{n}$") for n in ("alpha", "eta", "chi")}
+    for column, label in results.items():
+        rows.append([label, *(_fixed_point(v, 3 if isinstance(label, Maths) else 2) for v in frame[column])])
+    rows.append(["class", *((fit.verdict.dependence or "undecided") + "*" * fit.on_boundary for fit in fits)])
+    e = comparison.exceedances
+    caption = [
+        f"Fits to {len(e):,} exceedances of {e.names[0]} and {e.names[1]}, in order of AIC. The shape is that of "
+        "the truncated gamma distribution, nll the negative log-likelihood, α the slope of the conditional extremes "
+        "model, η the residual tail dependence coefficient, and χ the model's tail dependence coefficient.",
+        *["* The fit is on the boundary between AD and AI."] * any(fit.on_boundary for fit in fits),
+        *keys,
+    ]
+    for label, fit in zip(labels, fits, strict=True):
+        if doubts := [note for note in fit.trust.notes if "AD/AI boundary" not in note]:
+            caption.append(f"{label}: {'; '.join(doubts)}.")
+    return Table(["", *labels], rows, " ".join(caption))
+
+
+def of_study(results: Results) -> Table:
+    """Table 1: the share of right verdicts, with a row for each scenario and a column for each model."""
+    shares, first = results.table, results.rows.iloc[0]
+    models, model_keys = _labels(list(shares.index), "Model")
+    scenarios, scenario_keys = _labels(list(shares.columns), "Scenario")
+    truths = [*results.rows.groupby("scenario", sort=False)["truth"].first(), ""]
+    rows: list[list[object]] = [
+        [name, truth, *(_fixed_point(share, 3) for share in column)]
+        for name, truth, column in zip(scenarios, truths, shares.T.to_numpy(), strict=True)
+    ]
+    if (failed := results.failures.sum(axis=1)).any():
+        rows.append(["failed fits, counted as wrong", "", *failed])
+    counts = dict.fromkeys(
+        f"{count:,}" for count in (results.counts.min(axis=None), results.counts.max(axis=None))
+    )
+    caption = (
+        f"The share of samples whose class each model gets right, in {' to '.join(counts)} replicates of "
+        f"n = {first['n']:,} rows, with τ = {first['tau']:g} and seed {first['seed']}. "
+        f"The largest binomial standard error is {results.standard_errors.max(axis=None):.3f}."
+    )
+    return Table(["scenario", "truth", *models], rows, " ".join([caption, *model_keys, *scenario_keys]))

@@ -1,0 +1,72 @@
+"""Domains for parameters that have none: where a formula is a gauge, or a distribution."""
+
+from functools import partial
+
+import sympy as sp
+
+from workbench.distributions.tail.law import Kind, Law, read
+from workbench.distributions.tail.validity import check_member
+from workbench.errors import DistributionError, GaugeError
+from workbench.gauges.family import Family, Obligation, Values
+from workbench.gauges.formula import Formula
+from workbench.gauges.gauge import declare
+from workbench.gauges.homogeneity import is_homogeneous
+from workbench.gauges.obligations import require_parts
+from workbench.gauges.written import read_formula
+from workbench.lab.designing.widest import Proposal, widest
+from workbench.symbolic.numbers.exact import is_undefined, substitute
+from workbench.symbolic.remember import remembered
+from workbench.symbolic.text.domain import Domain
+
+#: Each parameter with its domain, or with None if it needs one.
+Wanted = tuple[tuple[str, str | None], ...]
+
+_LINE = "(-oo, oo)"
+_SECONDS_EACH = 0.6
+
+
+def _domains(wanted: Wanted) -> tuple[dict[sp.Symbol, Domain], dict[sp.Symbol, Domain | None]]:
+    """The domains with the whole line for those that are wanted, and with None."""
+    whole = declare({name: domain or _LINE for name, domain in wanted})
+    return whole, {s: whole[s] if domain else None for s, (_, domain) in zip(whole, wanted, strict=True)}
+
+
+def _is_gauge(owed: Obligation, member: Values) -> bool:
+    powers = () if (expr := owed.family.formula.expr).has(sp.Piecewise) else expr.atoms(sp.Pow)
+    if any(
+        is_undefined(substitute(power, member)) for power in powers
+    ):  # which a later power of 0 would hide
+        return False
+    try:
+        require_parts((owed,), member, _SECONDS_EACH)
+    except GaugeError:
+        return False
+    return True
+
+
+@remembered(maxsize=64)
+def for_gauge(text: str, wanted: Wanted, scaled: bool) -> dict[str, Proposal]:
+    """If ``scaled``, the limit set must have supremum (1, 1), unless no range of values gives it that."""
+    whole, domains = _domains(wanted)
+    expr = read_formula(text, [name for name, _ in wanted])[1]
+    family = Family(Formula(expr), whole, evidence="exact" if is_homogeneous(expr) else "numeric")
+    owed = Obligation(family, {symbol: symbol for symbol in whole}, scaled=scaled)
+    return widest(partial(_is_gauge, owed), domains) or (for_gauge(text, wanted, False) if scaled else {})
+
+
+def _is_distribution(law: Law, member: Values) -> bool | None:
+    if law.divides_by_zero(member):
+        return None
+    try:
+        check_member(law, member)
+    except DistributionError:
+        return False
+    return True
+
+
+@remembered(maxsize=64)
+def for_distribution(
+    kind: Kind, text: str, margins: str | tuple[str, ...] | None, wanted: Wanted
+) -> dict[str, Proposal]:
+    whole, domains = _domains(wanted)
+    return widest(partial(_is_distribution, read(kind, text, margins, whole)[0]), domains)
