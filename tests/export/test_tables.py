@@ -29,7 +29,9 @@ def test_tables_compile_and_fit_the_page(comparison, compile_latex):
     study = wb.study.run({"[a_b]": "MM"}, scenarios="gaussian-0.14", replicates=2, workers=1, progress=False)
     bodies = [wb.to_latex(each, standalone=False) for each in (comparison, study)]
     assert r"gaussian-0.14 & AI & 1.000 \\" in bodies[1]
-    wide = Table(["", *(f"column {i}" for i in range(20))], [[text, *range(20)] for text in AWKWARD], AWKWARD[2])
+    wide = Table(
+        ["", *(f"column {i}" for i in range(20))], [[text, *range(20)] for text in AWKWARD], AWKWARD[2]
+    )
     assert "Overfull" not in compile_latex(document([*bodies, wide.latex()]))
 
 

@@ -260,7 +260,7 @@ def test_a_slider_does_not_repeat_a_hopeless_attempt(use, monkeypatch):
         limits.append(limit.get("time_limit"))
         with monkeypatch.context() as patch:
             if gauge.fixed["a"] < 0.8:
-                patch.setattr("workbench.criteria.classify.at_point", lambda *_: charge(100))
+                patch.setattr("workbench.criteria.route.at_point", lambda *_: charge(100))
             return wb.classify(gauge, density, **limit)
 
     monkeypatch.setattr(outcome, "classify", classify)
