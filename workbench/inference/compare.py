@@ -19,7 +19,20 @@ from workbench.inference.fit import Fit, fit_all, short
 from workbench.inference.maximise import as_family
 from workbench.inference.separation import TIE
 
-_HEADER = ("model", "verdict", "gap", "nll", "AIC", "BIC", "weight", "alpha", "eta", "shape", "parameters")
+_HEADER = (
+    "model",
+    "verdict",
+    "gap",
+    "nll",
+    "AIC",
+    "BIC",
+    "weight",
+    "chi",
+    "alpha",
+    "eta",
+    "shape",
+    "parameters",
+)
 _LEGEND = "gap: log-likelihood of the model's best AD fit less its best AI fit; under 2 in size says little"
 
 
@@ -119,7 +132,10 @@ class Comparison:
                     fit.dependence_label + " (tie)" * tied,
                     "-" if gap is None else f"{gap:+z.2f}",
                     *(f"{value:.2f}" for value in (fit.nll, fit.aic, fit.bic)),
-                    *(f"{value:.3f}" for value in (weight, verdict["alpha"], verdict["eta"], fit.shape)),
+                    *(
+                        f"{value:.3f}"
+                        for value in (weight, *map(verdict.get, ("chi", "alpha", "eta")), fit.shape)
+                    ),
                     ", ".join(estimates),
                 ]
             )
@@ -143,7 +159,8 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         notes = "<br>".join(map(escape, self._footnotes()))
-        return html_titled(self._title(), f"{html_table(_HEADER, self._cells())}<small>{notes}</small>")
+        header = [{"chi": "χ", "alpha": "α", "eta": "η"}.get(name, name) for name in _HEADER]
+        return html_titled(self._title(), f"{html_table(header, self._cells())}<small>{notes}</small>")
 
 
 def as_families(models: Any) -> list[Gauge]:

@@ -17,7 +17,7 @@ from workbench.lab.designing.memory import Memory
 from workbench.lab.designing.outcome import Outcome, View, evaluate, fixed
 from workbench.lab.designing.parameters import Parameters
 from workbench.lab.designing.source import Source
-from workbench.lab.designing.tabs import DerivationTab, MapTab, SlowTab, SummariesTab
+from workbench.lab.designing.tabs import DerivationTab, MapTab, SummariesTab, ViewTab
 from workbench.lab.downloads import Downloads, picture_files, table_files
 from workbench.lab.panel import Panel
 from workbench.lab.style import busy_sign, cause, flag, listing, problem, row, styled, visible
@@ -79,7 +79,7 @@ class Designer(Panel):
         self._memory = Memory(events, self._source, self._request)
         self._source.replacing = self._memory.replacing
         self._designs = DesignsTab(events, self._source, self._memory, self._current)
-        self._slow: list[SlowTab] = [
+        self._slow: list[ViewTab] = [
             DerivationTab(events),
             MapTab(events),
             SummariesTab(events),
@@ -167,7 +167,7 @@ class Designer(Panel):
         self._update_tabs()
 
     @property
-    def _open_tab(self) -> SlowTab | None:
+    def _open_tab(self) -> ViewTab | None:
         return dict(enumerate(self._slow, start=1)).get(self._tabs.selected_index)
 
     def _update_tabs(self) -> None:

@@ -20,11 +20,12 @@ from workbench.lab.designing.memory import Memory
 from workbench.lab.designing.outcome import View
 from workbench.lab.designing.rounded import rounded
 from workbench.lab.designing.source import Source
-from workbench.lab.designing.tabs import Shown, SlowTab
+from workbench.lab.designing.tabs import ViewTab
 from workbench.lab.downloads import picture_files, table_files
 from workbench.lab.panel import Events
 from workbench.lab.store import file_name
 from workbench.lab.style import box, cause, label, remarks, row, styled, visible
+from workbench.lab.tab import Shown
 from workbench.plot.curves import outlines_drawing, rate_drawing
 
 _CURRENT = "as it is now"
@@ -88,7 +89,7 @@ class _Row:
         self.widget = row(self.shown, self.name, self.open, self.delete)
 
 
-class DesignsTab(SlowTab):
+class DesignsTab(ViewTab):
     """``current`` gives the view of the controls as they are, or None if they are invalid."""
 
     def __init__(

@@ -1,9 +1,7 @@
 """The designer's slow tabs, the derivation, the map and the summaries. Each works only while it is open."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any
 
 import ipywidgets as widgets
 
@@ -13,20 +11,17 @@ from workbench.export.latex import to_latex
 from workbench.lab.designing.cards import pictures
 from workbench.lab.designing.design import explain
 from workbench.lab.designing.outcome import View
-from workbench.lab.downloads import Files, picture_files
+from workbench.lab.downloads import picture_files
 from workbench.lab.panel import Events
 from workbench.lab.style import (
-    busy_sign,
-    cause,
     field,
-    flag,
     menu,
-    problem,
     remarks,
     row,
     styled,
     visible,
 )
+from workbench.lab.tab import Shown, SlowTab
 from workbench.plot.curves import beta_drawing, rate_drawing, tau_drawing
 from workbench.plot.drawing import shortened
 from workbench.plot.regions import Survey, survey
@@ -35,45 +30,18 @@ from workbench.plot.svg import drawn
 _SLIDER_PAUSE = 0.2
 
 
-Shown = tuple[str, Files]  # the HTML of a tab, and what can be downloaded from it
+class ViewTab(SlowTab, ABC):
+    """A tab that shows something of the designer's ``view``."""
 
-
-class SlowTab(ABC):
-    """Content that is computed from a part of the view, its ``key``, and again only when that changes."""
-
-    def __init__(self, events: Events, content: Any, doing: str, *children: widgets.Widget) -> None:
-        self.content = styled(content, "dated")
-        self.widget = styled(widgets.VBox([busy_sign(doing), *children]), "results")
-        self.worker = events.worker(self._failed)
-        self.events = events
-        self.key: Hashable = None
-        self.view: View | None = None
-        self.files: Files = {}
-        self.displayed: Callable[[], None] = lambda: None
+    view: View | None = None
 
     @abstractmethod
     def show(self, view: View) -> None:
         """Bring the open tab up to date."""
 
-    def leave(self) -> None:
-        if self.worker.busy:
-            self.worker.cancel()
-            self.key = None
-
-    def _request(self, key: Hashable, work: Any, show: Any, delay: float = 0) -> None:
-        if key != self.key:
-            self.key, self.files = key, {}
-            flag(self.widget, "busy", True)
-            self.worker.submit(work, show, delay)
-
-    def _display(self, shown: Shown) -> None:
-        self.content.value, self.files = shown
-        flag(self.widget, "busy", False)
-        self.displayed()
-
     def _failed(self, error: Exception) -> None:
         remedy = isinstance(error, ScaleError) and f"{explain(error)} Tick “rescale”, or narrow the domain."
-        self._display((problem("Not available", remedy or cause(error)), {}))
+        super()._failed(ScaleError(remedy) if remedy else error)
 
 
 def _derived(view: View) -> Shown:
@@ -82,7 +50,7 @@ def _derived(view: View) -> Shown:
     return found._repr_html_() + steps, {"Derivation": {"tex": partial(to_latex, found)}}
 
 
-class DerivationTab(SlowTab):
+class DerivationTab(ViewTab):
     def __init__(self, events: Events) -> None:
         steps = styled(widgets.HTMLMath(), "steps")
         super().__init__(events, steps, "Deriving…", steps)
@@ -98,7 +66,7 @@ def _summarised(view: View, given: str) -> Shown:
     return pictures(drawings) + remarks([note]), picture_files(drawings)
 
 
-class SummariesTab(SlowTab):
+class SummariesTab(ViewTab):
     def __init__(self, events: Events) -> None:
         self._given, curves = menu("given", [("X", "x"), ("Y", "y")], 60), styled(widgets.HTML(), "curves")
         super().__init__(
@@ -111,7 +79,7 @@ class SummariesTab(SlowTab):
         self._request((view.member, view.density, given), partial(_summarised, view, given), self._display)
 
 
-class MapTab(SlowTab):
+class MapTab(ViewTab):
     def __init__(self, events: Events) -> None:
         self._survey: Survey | None = None
         self.across, self.up = menu("across", [], 120), menu("up", [], 120)
