@@ -11,6 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
@@ -154,6 +155,10 @@ def paint(drawing: Drawing, ax: Axes | None = None) -> Axes:
     if ax is None:
         return _alone(drawing, _new_figure(drawing.inches))
     _paint(drawing, ax)
+    if drawing.square and isinstance(engine := ax.figure.get_layout_engine(), ConstrainedLayoutEngine):
+        ax.set_aspect("auto")  # from a poor start the engine misjudges square axes, and cuts off their legend
+        engine.execute(ax.figure.figure)
+        ax.set_aspect("equal")
     return ax
 
 
