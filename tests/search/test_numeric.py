@@ -42,6 +42,7 @@ class Tent:
     name = "tent"
     domains = (Interval(0, 2, closed=(0,)), Interval(0, 2))
     symmetric = False
+    key = None
     on = Interpolated
 
     def dependence(self, theta):

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.fft import irfft, next_fast_len, rfft
 
 from workbench.errors import DataError
 from workbench.tables.frames import require_count
@@ -36,8 +35,8 @@ def _closed_up(times: np.ndarray, longest: int) -> tuple[np.ndarray, np.ndarray]
 def _politis_white(series: np.ndarray, times: np.ndarray, longest: int) -> float:
     """The block length that minimises the error in the variance of a mean. Steps with no row add nothing."""
     n, grid = len(series), np.bincount(times, series - series.mean())
-    size = next_fast_len(len(grid) + 2 * longest, real=True)
-    covariance = irfft(np.abs(rfft(grid, size)) ** 2, size)[: 2 * longest + 1]
+    size = 1 << int(len(grid) + 2 * longest).bit_length()
+    covariance = np.fft.irfft(np.abs(np.fft.rfft(grid, size)) ** 2, size)[: 2 * longest + 1]
     if covariance[0] <= 0:
         return 1
     loud = np.abs(covariance[1:] / covariance[0]) > 2.3 * np.sqrt(np.log10(n) / n)

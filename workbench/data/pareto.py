@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def fit_pareto(excess: np.ndarray) -> tuple[float, float]:
     """The maximum-likelihood (scale, shape) of positive excesses.
 
     Given t = shape / scale the best shape is mean(log(1 + t x)), so the search is over t alone: a grid, then
-    Brent's method. The likelihood is unbounded for shapes below -1, where the end point closes on the largest
+    finer ones. The likelihood is unbounded for shapes below -1, where the end point closes on the largest
     excess and would send it to infinity. So the shape is kept at -1 or above, and the end point at least one
     mean spacing beyond the data.
     """
@@ -53,8 +52,8 @@ def fit_pareto(excess: np.ndarray) -> tuple[float, float]:
         return float(np.log(shape / t) + (1 + 1 / shape) * mean_log), shape / t, shape
 
     grid = np.linspace(-np.log1p(len(x)), 4 - np.log(np.median(x)), 48)
-    best = int(np.argmin([estimates(s)[0] for s in grid]))
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    found = minimize_scalar(lambda s: estimates(s)[0], bounds=bounds, options={"xatol": 1e-10})
-    _, scale, shape = estimates(found.x)
+    while grid[-1] - grid[0] > 1e-8:
+        best = int(np.argmin([estimates(s)[0] for s in grid]))
+        grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 7)
+    _, scale, shape = estimates(grid[3])
     return scale * largest, shape

@@ -5,8 +5,8 @@ closed form: they are integrated over L on a grid, and interpolated.
 """
 
 import numpy as np
+import scipy  # its submodules load when they are first used
 from scipy import special
-from scipy.interpolate import CubicHermiteSpline
 
 from workbench.distributions.quadrature import Array, panels
 
@@ -60,8 +60,8 @@ class Margin:
         odds = np.log(below / above)
         self._xi = xi
         slope = density / (below * above) * self._stretch(level)
-        self._grid = CubicHermiteSpline(odds, grid, 1 / slope)
-        self._odds = CubicHermiteSpline(grid, odds, slope)
+        self._grid = scipy.interpolate.CubicHermiteSpline(odds, grid, 1 / slope)
+        self._odds = scipy.interpolate.CubicHermiteSpline(grid, odds, slope)
 
     def _stretch(self, level: Array) -> Array:
         """d log s / d log level."""

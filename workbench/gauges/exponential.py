@@ -27,6 +27,7 @@ from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
 from workbench.symbolic.numbers.implicit import Minimum, Q
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, Evidence, weakest
+from workbench.symbolic.stored import stored
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.timelimit import attempt, shortfall
 
@@ -92,6 +93,7 @@ def _minimised(base: Family) -> Formula:
 
 
 @remembered(maxsize=128)
+@stored
 def _exponential(gauge: Gauge) -> Family:
     require_scaled(gauge)
     (base,), renamed = apart([gauge], GAMMA.name)

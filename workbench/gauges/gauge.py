@@ -20,6 +20,7 @@ from workbench.gauges.validity import validate
 from workbench.gauges.written import read_formula, stated_domains, variables_advice
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.remember import remembered
+from workbench.symbolic.stored import stored
 from workbench.symbolic.text.domain import Domain
 from workbench.symbolic.text.parse import as_expression, exact
 from workbench.symbolic.text.printing import to_text
@@ -61,6 +62,7 @@ def chosen_values(name: str, domains: Mapping[sp.Symbol, Domain], values: Mappin
 
 
 @remembered(maxsize=256)
+@stored
 def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Family:
     domains = dict(declared)
     if missing := sorted(s.name for s in expr.free_symbols - {X, Y, *domains}):
@@ -204,6 +206,11 @@ class Gauge:
         """How the gauge was built, as plain data."""
         fixed = {name: to_text(value) for name, value in self.fixed.items()}
         return self._source.as_dict() | {"name": self._name, "fixed": fixed}
+
+    @property
+    def content(self) -> tuple[Family, frozenset[tuple[sp.Symbol, sp.Expr]]]:
+        """What the cache on disk knows the gauge by."""
+        return self.family, frozenset(self.assigned.items())
 
     @property
     def code(self) -> str:

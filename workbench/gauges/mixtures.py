@@ -12,6 +12,7 @@ from workbench.gauges.rescale import rescaled
 from workbench.symbolic.numbers.exact import extremum
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import weakest
+from workbench.symbolic.stored import stored
 from workbench.symbolic.text.domain import Domain
 
 _WEIGHT = sp.Symbol("p")
@@ -29,6 +30,7 @@ def _definitions(a: Family, b: Family) -> tuple:
 
 
 @remembered(maxsize=128)
+@stored
 def _additive(first: Gauge, second: Gauge) -> Family:
     (a, b), renamed = apart([first, second], _WEIGHT.name)
     body = _WEIGHT * a.formula.body + (1 - _WEIGHT) * b.formula.body
@@ -68,6 +70,7 @@ def additive_mixture(g1: Gauge, g2: Gauge) -> Gauge:
 
 
 @remembered(maxsize=128)
+@stored
 def _least(first: Gauge, second: Gauge) -> Family:
     (a, b), renamed = apart([first, second])
     formula = Formula(extremum(sp.Min, [a.formula.body, b.formula.body]), _definitions(a, b))

@@ -20,6 +20,7 @@ from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.cases import Domains, explore
 from workbench.symbolic.signs.context import Context, Evidence, PointContext, weakest
 from workbench.symbolic.signs.merge import groups, merge
+from workbench.symbolic.stored import stored
 from workbench.symbolic.timelimit import attempt, shortfall
 
 SECONDS = 5.0
@@ -148,6 +149,7 @@ def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
 
 
 @remembered(maxsize=128)
+@stored
 def _rescale(gauge: Gauge) -> Family:
     family = free_family(gauge)
     return family if family.normalised else rescaled(family)

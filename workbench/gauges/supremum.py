@@ -14,6 +14,7 @@ from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Context, PointContext
+from workbench.symbolic.stored import stored
 from workbench.symbolic.text.printing import decimal, short, to_text
 from workbench.symbolic.timelimit import attempt
 
@@ -96,6 +97,7 @@ def refuse_if_disproved(family: Family, values: Values) -> None:
 
 
 @remembered(maxsize=256)
+@stored
 def require_scaled(gauge: Member) -> None:
     """Refuse a gauge, or a family at any of a spread of parameter values, if sup G is proved not to be (1, 1).
 

@@ -14,6 +14,7 @@ from workbench.gauges.supremum import require_scaled
 from workbench.search.atlas import atlas
 from workbench.search.numeric import AtAngles, Interval, Polygon
 from workbench.symbolic.remember import remembered
+from workbench.symbolic.stored import key_of
 from workbench.symbolic.text.domain import Domain
 
 
@@ -48,6 +49,10 @@ class Adapter:
             return None
         held = [float(fixed.get(symbol, np.nan)) for symbol in family.domains]
         return Polygon(np.array([v.p / v.q for v in family.origin.angles]), np.array(held))
+
+    @property
+    def key(self) -> str | None:
+        return key_of(*self.family.content)
 
     def on(self, w: np.ndarray) -> AtAngles:
         return self.family.compiled.on(w)

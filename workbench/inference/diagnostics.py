@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
+import scipy  # its submodules load when they are first used
 from scipy.special import bdtr, betaincinv
 
 from workbench.data.blocks import block_rows, require_block
@@ -203,7 +203,7 @@ def local_rates(e: Exceedances, shape: float) -> pd.DataFrame:
             beyond = log_survival(shape, rate * e.threshold[group])
             return float(np.sum(rate * e.r[group] - shape * log_rate + beyond))
 
-        best = minimize_scalar(nll, bounds=(-6, 10)).x
+        best = scipy.optimize.minimize_scalar(nll, bounds=(-6, 10)).x
         curvature = (nll(best + 0.01) - 2 * nll(best) + nll(best - 0.01)) / 0.01**2
         rows.append((e.w[group].mean(), np.exp(best), max(curvature, 1e-2) ** -0.5))
     return pd.DataFrame(rows, columns=["w", "rate", "error"])

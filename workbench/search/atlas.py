@@ -8,9 +8,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from workbench import cache
 from workbench.errors import GaugeError
 from workbench.search.coordinates import REACH, Coordinates
 from workbench.search.numeric import NumericGauge
@@ -71,18 +73,21 @@ class Atlas:
         return np.unique(self.slices[np.arange(len(self.slices)), values[self.slices].argmin(axis=1)])
 
 
-@lru_cache(maxsize=64)
-@one_thread()
-def atlas(family: NumericGauge) -> Atlas:
-    coordinates = Coordinates.of(family.domains)
+def _radii(family: NumericGauge, theta: np.ndarray, symmetric: bool) -> np.ndarray:
+    knots = KNOTS[symmetric]
+    with np.errstate(all="ignore"):
+        function = family.on(knots)
+        rates = np.concatenate([function.values(theta[i : i + 384]) for i in range(0, len(theta), 384)])
+        return np.maximum(knots, 1 - knots) / rates
+
+
+def _chosen(family: NumericGauge, coordinates: Coordinates) -> tuple[list[Any], bool, list[float] | None]:
+    """The points of the atlas, whether the family is symmetric, and a member that is unscaled, as plain data."""
     dimension = len(family.domains)
     size = _KEPT[min(dimension, len(_KEPT) - 1)]
     u = _candidates(size * _CANDIDATES_EACH, dimension)
-    theta, knots = coordinates.parameters(u)[0], KNOTS[family.symmetric]
-    with np.errstate(all="ignore"):
-        function = family.on(knots)
-        rates = np.concatenate([function.values(theta[i : i + 256]) for i in range(0, len(u), 256)])
-        radii = np.maximum(knots, 1 - knots) / rates
+    theta = coordinates.parameters(u)[0]
+    radii = _radii(family, theta, family.symmetric)
     usable = (np.isfinite(radii) & (radii > 1e-12)).all(axis=1)
     if not usable.any():
         raise GaugeError(
@@ -91,10 +96,23 @@ def atlas(family: NumericGauge) -> Atlas:
         )
     u, radii = u[usable], radii[usable]
     reach = radii.max(axis=1)
-    unscaled = theta[usable][reach.argmax()] if reach.max() > 1 + 1e-6 else None
+    unscaled = theta[usable][reach.argmax()].tolist() if reach.max() > 1 + 1e-6 else None
     symmetric = family.symmetric or bool(np.abs(radii - radii[:, ::-1]).max() < 1e-7)
-    radii = radii[:, : len(KNOTS[symmetric])]
-    kept = _distinct(radii, dimension, size)
-    u, radii = u[kept], radii[kept]
-    slices = _slices(u, _SLICES[min(dimension, len(_SLICES) - 1)])
-    return Atlas(coordinates, symmetric, u, features(radii), slices, unscaled)
+    return u[_distinct(radii[:, : len(KNOTS[symmetric])], dimension, size)].tolist(), symmetric, unscaled
+
+
+@lru_cache(maxsize=64)
+@one_thread()
+def atlas(family: NumericGauge) -> Atlas:
+    coordinates, key = Coordinates.of(family.domains), family.key and f"atlas {family.key}"
+    if not (chosen := key and cache.read(key)):
+        chosen = _chosen(family, coordinates)
+        if key:
+            cache.write(key, chosen)
+    points, symmetric, unscaled = chosen
+    u = np.array(points, dtype=float)
+    radii = _radii(family, coordinates.parameters(u)[0], symmetric)
+    slices = _slices(u, _SLICES[min(len(family.domains), len(_SLICES) - 1)])
+    return Atlas(
+        coordinates, symmetric, u, features(radii), slices, None if unscaled is None else np.array(unscaled)
+    )

@@ -11,8 +11,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
-from scipy.optimize import nnls
+import scipy  # its submodules load when they are first used
 
 from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
 from workbench.search.numeric import Polygon
@@ -59,10 +58,11 @@ def _steadied(matrix: np.ndarray, share: float = 1e-13) -> np.ndarray:
 def _bounded_step(curvature: np.ndarray, gradient: np.ndarray, room: np.ndarray) -> np.ndarray:
     """The minimum of a quadratic model, as distances above the bounds, of which ``room`` are the present ones."""
     for share in (1e-13, 1e-9, 1e-5, 1e-1, 1e3):
-        root, failed = lapack.dpotrf(_steadied(curvature, share))
+        root, failed = scipy.linalg.lapack.dpotrf(_steadied(curvature, share))
         if not failed:
             break
-    return nnls(root, root @ room - lapack.dtrtrs(root, gradient, trans=1)[0], maxiter=50 * len(room))[0]
+    target = root @ room - scipy.linalg.lapack.dtrtrs(root, gradient, trans=1)[0]
+    return scipy.optimize.nnls(root, target, maxiter=50 * len(room))[0]
 
 
 class Problem:

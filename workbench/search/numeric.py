@@ -68,6 +68,10 @@ class NumericGauge(Hashable, Protocol):
     def polygon(self) -> Polygon | None:
         """The family's structure, if it is piecewise linear. Then its members need not have supremum (1, 1)."""
 
+    @property
+    def key(self) -> str | None:
+        """What the cache on disk knows the family by. None is always safe."""
+
     def on(self, w: np.ndarray) -> AtAngles:
         """The family at the angles (w, 1 - w)."""
 
@@ -115,6 +119,10 @@ class Face:
     @property
     def polygon(self) -> None:
         return None
+
+    @property
+    def key(self) -> str | None:
+        return self.whole.key and f"{self.whole.key} {self.index} {self.end!r}"
 
     def complete(self, theta: np.ndarray) -> np.ndarray:
         """Rows of the face as rows of the whole."""

@@ -121,4 +121,5 @@ def nonzero(a: sp.Expr) -> sp.Basic:
 
 def same_sign(a: sp.Expr, b: sp.Expr) -> sp.Basic:
     """That a and b are both positive, both negative or both zero."""
-    return (less(0, a) & less(0, b)) | (less(a, 0) & less(b, 0)) | (equal(a, 0) & equal(b, 0))
+    cases = (less(0, a), less(0, b)), (less(a, 0), less(b, 0)), (equal(a, 0), equal(b, 0))
+    return sp.Or(*(sp.And(*case, evaluate=False) for case in cases), evaluate=False)
