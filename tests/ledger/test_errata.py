@@ -58,6 +58,7 @@ def test_another_notation_is_typeset_as_it_was_read_and_words_stay_words():
 def test_a_part_of_the_ledgers_has_only_its_own_errata(ledgers):
     page = errata(verify(ledgers, only="(7)", progress=False))
     assert "version 3" in page and "Strict signs" in page and "A typo" not in page
+    assert "Errata:" not in repr(verify(ledgers, only="(8)", progress=False))  # a true claim is no error
 
 
 def test_a_page_names_its_ledger_and_the_claims_that_it_leaves_out():

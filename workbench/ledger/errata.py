@@ -33,9 +33,8 @@ def page(report: Report) -> list[Block]:
         titles = dict.fromkeys(str(entry.claim.ledger.title) for entry in report)
         blocks.append(Block("paragraph", [text("; ".join(titles))]))
     summary = f"This page lists {tally(report) or 'no errors'}."
-    if odd := [
-        str(e.claim.source) for e in report.surprises if e.claim.role == "claim" and not e.claim.erratum
-    ]:
+    listed = {id(entry) for _, finding in numbered for entry in finding.entries}
+    if odd := [str(entry.claim.source) for entry in report.surprises if id(entry) not in listed]:
         summary += f" It leaves out these claims, which did not come out as expected: {'; '.join(odd)}."
     blocks.append(Block("paragraph", [text(summary)]))
     for effect, group in groupby(numbered, lambda pair: pair[1].effect):

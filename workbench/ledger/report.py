@@ -148,7 +148,7 @@ class Report:
 
 def findings(report: Report) -> list[Finding]:
     """Each error once: wrong results, then slips, then wording."""
-    errata = dict.fromkeys([*report.errata, *(entry.claim.erratum for entry in report)])
+    errata = dict.fromkeys([*report.errata, *(printed.claim.erratum for printed, _ in report.misprints)])
     found = [Finding(e.effect, e, [x for x in report if x.claim.erratum is e]) for e in errata if e]
     found += [
         Finding(printed.claim.effect or "slip", None, [printed, corrected])

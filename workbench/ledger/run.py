@@ -79,7 +79,7 @@ def verify(
         entries: Iterable[Entry] = (examine(claim, seconds) for claim in claims.values())
     else:
         entries = _shared(claims, path.absolute(), seconds, jobs)
-    cited = {claim.erratum for claim in claims.values()}
+    cited = {claim.erratum for claim in claims.values() if claim.role == "misprint"}
     errata = tuple(e for book in books for e in book.errata if only is None or e in cited)
     prefaces = tuple(dict.fromkeys(book.preface for book in books if book.preface))
     with tqdm(entries, "Verifying", len(claims), unit="claim", leave=False, disable=not progress) as bar:
