@@ -56,8 +56,8 @@ ENTRIES = (
         defined=_OFF_POLES,
         analytic=less(0, U),
         facts=(
-            nonzero(A - 1) | (less(1, U * V) & less(U**2 * V, U + 1)),
-            nonzero(A - 2) | less(U**2 * V, -1),
+            at_most(U, 0) | nonzero(A - 1) | (less(1, U * V) & less(U**2 * V, U + 1)),
+            at_most(U, 0) | nonzero(A - 2) | less(U**2 * V, -1),
         ),
     ),
 )
