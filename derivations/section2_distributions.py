@@ -14,7 +14,7 @@ ledger = Ledger("Section 2: distributions and their gauges", DOMAINS, GAUGES)
 _LOGISTIC = "exp(-((-log(u))^(1/gamma) + (-log(v))^(1/gamma))^gamma)"
 _PARAMETERS = DOMAINS | {"alpha": POSITIVE}
 #: The arguments of each ``wb.Distribution``, and the names of its parameters.
-DISTRIBUTIONS: dict[str, tuple[dict[str, str], str]] = {
+DISTRIBUTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "logistic": ({"copula": _LOGISTIC}, "gamma"),
     "Gaussian": (
         {
