@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 from random import Random
@@ -136,7 +136,7 @@ def judged(claim: Claim, result: Any, code: str, rng: Random) -> Answer:
     is_empty = result.reason.startswith("no point")
     if result.status != "proved" and not is_empty:
         return Answer("undecided", note=result.status, code=code)
-    attacked = Claim(**vars(claim) | {"test": lambda _: False}) if is_empty else claim
+    attacked = replace(claim, test=lambda _: False) if is_empty else claim
     for point in claim.points(rng):
         if (claim.moving or attacked.fails_at(point, _QUICK) is not False) and attacked.fails_at(point):
             return Answer("wrong", True, f"{result.status} ({result.reason}), but see {point}", code)

@@ -144,7 +144,10 @@ class Expansion(Form):
             return result
         if "oscillates" in result.reason and not self.little_o:
             return Check("undecided", "the remainder oscillates, and could not be bounded")
-        return replace(result, reason=f"of the remainder over its bound, {result.reason}")
+        return replace(
+            result,
+            reason=f"for the remainder over its bound, at a distance q from the limit: {result.reason}",
+        )
 
     def _approaches(self, setting: Setting, v: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.Basic]]:
         """The limit; and for each side, the variable in terms of Q, with the parameters that have that side."""

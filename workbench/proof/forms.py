@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from workbench.errors import FormulaError
+from workbench.proof.calculus.terms import has_calculus
 from workbench.proof.decide import within
 from workbench.proof.result import Check
 from workbench.proof.setting import Setting, shown, symbol
@@ -116,7 +117,7 @@ class Cover(Form):
         goal = sp.And(sp.Or(*cases), *apart)
         setting.declare(*cases)
         result = setting.decide(Truth(goal, negate(goal)))
-        if result.counterexample is None:
+        if result.counterexample is None or has_calculus(goal):
             return result
         holding = " and ".join(str(i) for i, case in enumerate(cases, 1) if _true_at(case, result))
         return replace(result, reason=f"cases {holding} overlap there" if holding else "no case holds there")

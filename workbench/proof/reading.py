@@ -75,7 +75,9 @@ class Vocabulary:
     def numbers(self) -> dict[str, sp.Expr]:
         """The abbreviations that were used and stand for numbers."""
         return {
-            name: value.expr for name, value in self.used.items() if value and not value.expr.free_symbols
+            name: value.expr
+            for name, value in self.used.items()
+            if value and not (value.expr.free_symbols or value.expr.has(Binder))
         }
 
     def glossary(self) -> dict[str, str]:
@@ -122,7 +124,8 @@ class Vocabulary:
         if formula.is_infinite and formula.is_Number:
             return Value(sp.sign(formula) * INFINITY, sp.true)
         if isinstance(formula, sp.Limit):
-            body, v, *ends, side = *formula.args[:3], {"+-": ""}.get(way := str(formula.args[3]), way)
+            body, v, *ends, way = formula.args
+            side: str | None = str(way).replace("+-", "")
         elif isinstance(formula, sp.Integral) and len(formula.limits[-1]) == 3:
             *inner, (v, *ends) = formula.limits
             body, side = sp.Integral(formula.function, *inner) if inner else formula.function, None
@@ -130,8 +133,10 @@ class Vocabulary:
             names = {
                 term: sp.Symbol(f"{{{n}}}") for n, term in enumerate(formula.atoms(sp.Integral, sp.Limit))
             }
-            if formula in names or (plain := formula.xreplace(names)).has(sp.oo, -sp.oo):
-                raise FormulaError(f"cannot read {formula}: an integral needs two ends, and {_MISPLACED}")
+            if formula in names:
+                raise FormulaError(f"{formula} has no ends; give them, as in Integral(x, (x, 0, 1))")
+            if (plain := formula.xreplace(names)).has(sp.oo, -sp.oo):
+                raise FormulaError(f"cannot read {formula}: {_MISPLACED}")
             terms = {name: self.value(term, arguments) for term, name in names.items() if plain.has(name)}
             value = self.value(plain, arguments).at({name: term.expr for name, term in terms.items()})
             return Value(value.expr, sp.And(value.guard, *(term.guard for term in terms.values())))

@@ -1,242 +1,67 @@
 """Proposals for an antiderivative. Nothing here is trusted: the caller differentiates what it is given."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import sympy as sp
-from flint import arb
 
-from workbench.errors import Undecided
 from workbench.proof.calculus.ends import terms_of
+from workbench.proof.calculus.kernels import Kernels
 from workbench.proof.calculus.values import Over
 from workbench.proof.decide import within
-from workbench.proof.engine.equivalents import merged
 from workbench.proof.engine.inverse import preimages
-from workbench.symbolic.functions.calls import Phi, pbeta, pgamma
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.limits.scale import Sign, Split
-from workbench.symbolic.nodes import Bound
-from workbench.symbolic.numbers.balls import Enclosures, precision
+from workbench.symbolic.nodes import Bound, Z
 from workbench.symbolic.numbers.derivative import derivative
-from workbench.symbolic.numbers.exact import power, substitute, thaw
-from workbench.symbolic.numbers.normal import factored
-from workbench.symbolic.numbers.standard import Standardiser
-from workbench.symbolic.numbers.terms import linear, parts, symbols_of
+from workbench.symbolic.numbers.exact import substitute
 
 _DEPTH = 4
 _STEPS = 30  # integrands that may be found to be of no standard form
-_MAX_WHOLE = 12
-Proposal = sp.Expr | None
 
 
-def antiderivative(f: sp.Expr, x: sp.Symbol, inside: Over) -> Proposal:
+def antiderivative(f: sp.Expr, x: sp.Symbol, inside: Over) -> sp.Expr | None:
     """By the power, gamma, Gaussian and beta integrals in any inner function; by parts; or by substitution."""
 
-    def search() -> Proposal | Split:
+    def search() -> sp.Expr | Split | None:
         try:
             return _Integrator(x, inside.region.sign, inside.sign, iter(range(_STEPS)))(f, _DEPTH)
         except Split as split:
             return split
 
-    if isinstance(F := within(inside.work.seconds, search), Split):
+    facts = (fact for fact in inside.region.facts if fact.free_symbols <= f.free_symbols)
+    question = substitute(sp.Tuple(f, sp.And(*facts)), {x: Z})
+    F = None if question in inside.work.failures else within(inside.work.seconds, search)
+    if isinstance(F, Split):
         raise F
+    if F is None:
+        inside.work.failures.add(question)
     if F is None and substitute(f, {x: -x}) == f and not f.has(sp.cos):
         inside.sign(x)  # a function of x^2 is cut at 0, where that has no inverse
     return F
 
 
-class _Integrator:
-    """``known`` gives a sign or 0, and ``sign`` takes cases of the parameters. The search ends with ``steps``."""
+class _Integrator(Kernels):
+    """Rewrites an integrand until its parts are standard, or the ``steps`` run out."""
 
     def __init__(
         self, x: sp.Symbol, known: Sign, sign: Sign, steps: Iterator[int], may_substitute: bool = True
     ) -> None:
-        self.x, self.known, self.sign, self.may_substitute = x, known, sign, may_substitute
-        self.standard, self.steps = Standardiser(known), steps
-        self._found: dict[sp.Expr, Proposal] = {}
+        super().__init__(x, known, sign)
+        self.steps, self.may_substitute = steps, may_substitute
+        self._found: dict[sp.Expr, sp.Expr | None] = {}
 
-    def __call__(self, f: sp.Expr, depth: int) -> Proposal:
+    def __call__(self, f: sp.Expr, depth: int) -> sp.Expr | None:
         scale, f = f.as_independent(self.x, as_Add=False)
         if f not in self._found:
             self._found[f] = None  # which also ends a circle of rewritings
-            F = self._by_kernel(f) if (height := self._constant(f)) is None else height * self.x
+            F = self.by_kernel(f) if (height := self.constant(f)) is None else height * self.x
             if F is None and depth and next(self.steps, None) is not None:
-                rules = (self._by_terms, self._by_beta, self._by_parts, self._by_substitution)
+                rules = (self._by_terms, lambda f, _: self.by_beta(f), self._by_parts, self._by_substitution)
                 F = next((G for rule in rules if (G := rule(f, depth)) is not None), None)
             self._found[f] = F
         return None if (F := self._found[f]) is None else scale * F
 
-    def _slope(self, f: sp.Expr) -> sp.Expr:
-        return derivative(f, self.x)
-
-    def _log(self, u: sp.Expr) -> sp.Expr:
-        return sp.log((self.known(u) or 1) * u)
-
-    def tidy(self, expr: sp.Expr) -> sp.Expr:
-        return merged(self.standard.restore(factored(self.standard(merged(expr)))))
-
-    def _is_curved(self, f: sp.Expr, u: sp.Expr) -> bool:
-        """Whether a glance at three points shows that ``f`` is not linear in ``u``, which spares the algebra."""
-        others = {v: arb(1.3) + arb(n).sqrt() / 7 for n, v in enumerate(symbols_of(f, u))}
-        with precision(128), suppress(Undecided):
-            points = [Enclosures(others | {self.x: arb(x)}) for x in (0.31, 0.37, 0.47)]
-            (a, b, c), (p, q, r) = ([at(expr) for at in points] for expr in (f, u))
-            return bool((b - a) * (r - p) != (c - a) * (q - p))
-        return False
-
-    def _constant(self, expr: sp.Expr) -> sp.Expr | None:
-        if self._is_curved(expr * self.x, self.x):
-            return None
-        try:
-            tidy = self.tidy(expr) if self.x in expr.free_symbols else factored(expr)
-        except Undecided:
-            return None
-        return None if self.x in tidy.free_symbols else tidy
-
-    def _rate(self, f: sp.Expr) -> sp.Expr:
-        """The derivative of log f."""
-        if f.is_Mul:
-            return sp.Add(*map(self._rate, f.args))
-        if f.is_Pow:
-            return self._slope(f.exp) * sp.log(f.base) + thaw(f.exp) * self._rate(f.base)
-        return self._slope(f.args[0]) if isinstance(f, sp.exp) else self._slope(f) / f
-
-    def _inner(self, f: sp.Expr) -> list[sp.Expr]:
-        """Functions of x in which ``f`` may be a standard integrand, the simplest first."""
-        found = [self.x]
-        for part in parts(f):
-            if self.x in part.free_symbols and not part.is_Mul and part != f:
-                found.append(part)
-            if isinstance(part, sp.exp):
-                found += [term.as_independent(self.x, as_Add=False)[1] for term in sp.Add.make_args(part.exp)]
-        return sorted((u for u in dict.fromkeys(found) if self.x in u.free_symbols), key=sp.count_ops)[:10]
-
-    def _by_kernel(self, f: sp.Expr) -> Proposal:
-        """c * u^(s - 1) * exp(-k*u) * u', or a polynomial times a Gaussian or a damped wave, or 1/quadratic."""
-        for rule in (self._gaussian, self._wave, self._over_quadratic):
-            if (F := rule(f)) is not None:
-                return F
-        for u in self._inner(f):
-            u, du = ((self.known(u) or 1) * part for part in (u, self._slope(u)))
-            if du == 0 or (du.is_Add and self._constant(du) == 0):
-                continue
-            line = u * (self._rate(f) - self._rate(du)) / du
-            if self._is_curved(line, u) or (k := self._constant(-self._slope(line) / du)) is None:
-                continue
-            s = self._constant(line + k * u + 1)
-            if s is None or not (s.is_Integer or self.known(u)):
-                continue
-            c = self._constant(f * power(u, 1 - s) * sp.exp(k * u) / du)
-            if c is not None and (F := self._gamma(u, s, k)) is not None:
-                return c * F
-        return None
-
-    def _gamma(self, u: sp.Expr, s: sp.Expr, k: sp.Expr, steps: int = 2) -> Proposal:
-        if self.sign(k) == 0:
-            return power(u, s) / s if self.sign(s) else self._log(u)
-        if s.is_Integer and 0 < s <= _MAX_WHOLE:
-            return -sp.exp(-k * u) * sp.Add(
-                *(sp.ff(s - 1, j) * u ** (s - 1 - j) / k ** (j + 1) for j in range(s))
-            )
-        if self.sign(k) < 0 or not self.known(u) or self.sign(s) == 0:
-            return None
-        if self.sign(s) > 0:
-            return sp.gamma(s) * power(k, -s) * pgamma(k * u, s)
-        higher = self._gamma(u, s + 1, k, steps - 1) if steps else None
-        return None if higher is None else (power(u, s) * sp.exp(-k * u) + k * higher) / s
-
-    def _monomial(self, f: sp.Expr) -> tuple[int, sp.Expr]:
-        """``f`` as x^n times the rest, with a whole n that is not negative."""
-        n = f.as_powers_dict().get(self.x, sp.S.Zero)
-        return (int(n), f / self.x**n) if sp.S(n).is_Integer and 0 <= n <= _MAX_WHOLE else (0, f)
-
-    def _gaussian(self, f: sp.Expr) -> Proposal:
-        x, (n, bell) = self.x, self._monomial(f)
-        line = linear(sp.expand(self._rate(bell)), x) if bell.has(sp.exp) else None
-        if not line or line[0] == 0 or self.sign(k := -line[0]) <= 0:
-            return None
-        mean = line[1] / k
-        if (height := self._constant(bell * sp.exp(k * (x - mean) ** 2 / 2))) is None:
-            return None
-        moments = [sp.S.Zero, height * sp.sqrt(2 * sp.pi) / sp.sqrt(k) * Phi(sp.sqrt(k) * (x - mean))]
-        for j in range(n):
-            moments.append((j * moments[-2] - x**j * bell) / k + mean * moments[-1])
-        return moments[-1]
-
-    def _wave(self, f: sp.Expr) -> Proposal:
-        waves = [w for w in sp.Mul.make_args(f) if isinstance(w, sp.sin | sp.cos)]
-        if len(waves) != 1 or (k := self._constant(self._rate(f / waves[0]))) is None:
-            return None
-        if (pitch := self._constant(self._slope(waves[0].args[0]))) is None:
-            return None
-        return (2 * k * f - self._slope(f)) / (k**2 + pitch**2) if self.sign(k) or self.sign(pitch) else None
-
-    def _over_quadratic(self, f: sp.Expr) -> Proposal:
-        """1 or x, over a quadratic, or times or over its square root."""
-        x, (n, rest) = self.x, self._monomial(f)
-        if n > 1 or not rest.is_Pow or rest.exp not in (-1, -sp.S.Half, sp.S.Half):
-            return None
-        if (
-            not (line := linear(sp.expand(self._slope(q := rest.base)), x))
-            or line[0] == 0
-            or not self.sign(line[0])
-        ):
-            return None
-        a, u = line[0] / 2, x + line[1] / line[0]
-        c = factored(sp.expand(q - a * u**2) / a)  # q is a*(u^2 + c)
-        root = sp.sqrt(self.sign(c) * c)
-        if rest.exp != -1:
-            size = sp.sqrt(self.sign(a) * a)
-            plain = self._log(size * u + sp.sqrt(q)) / size if self.sign(a) > 0 else sp.asin(u / root) / size
-            odd = q ** (rest.exp + 1) / (2 * a * (rest.exp + 1))
-            plain = (u * sp.sqrt(q) + a * c * plain) / 2 if rest.exp > 0 else plain
-        else:
-            ratio = self._log((u - root) / (u + root)) / 2 if self.sign(c) < 0 else sp.atan(u / root)
-            plain, odd = ratio / (a * root) if self.sign(c) else -1 / (a * u), self._log(q) / (2 * a)
-        return odd + (x - u) * plain if n else plain
-
-    def _by_beta(self, f: sp.Expr, _: int) -> Proposal:
-        """c * u^(a - 1) * (1 - u)^(b - 1) * u', where u is made of one inner function and another, linear in it."""
-        if f.is_rational_function(self.x) and sp.degree(sp.denom(f), self.x) <= 2:
-            return None
-        for u in self._fractions(f):
-            du = self._slope(u)
-            line = u * (1 - u) * (self._rate(f) - self._rate(self.tidy(du))) / du
-            if self._is_curved(line, u) or (total := self._constant(2 - self._slope(line) / du)) is None:
-                continue
-            if (a := self._constant(line + (total - 2) * u + 1)) is None:
-                continue
-            b, rest = factored(total - a), self.tidy(1 - u)
-            c = self._constant(f * power(u, 1 - a) * power(rest, 1 - b) / du)
-            if c is not None and (F := self._beta(u, rest, a, b)) is not None:
-                return c * F
-        return None
-
-    def _beta(self, u: sp.Expr, rest: sp.Expr, a: sp.Expr, b: sp.Expr, steps: int = 1) -> Proposal:
-        if self.sign(a) > 0 and self.sign(b) > 0:
-            return sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b) * pbeta(u, a, b)
-        if not (steps and self.sign(a) and self.sign(b)):
-            return None
-        if self.sign(a) > 0:
-            return None if (mirror := self._beta(rest, u, b, a)) is None else -mirror
-        higher = self._beta(u, rest, a + 1, b, steps - 1)
-        return None if higher is None else (power(u, a) * power(rest, b) + (a + b) * higher) / a
-
-    def _fractions(self, f: sp.Expr) -> Iterator[sp.Expr]:
-        """Functions that lie between 0 and 1, of which a sum in ``f`` is a simple function."""
-        for total in (part for part in self._inner(f) if part.is_Add):
-            constant, varying = total.as_independent(self.x, as_Add=True)
-            options = [-varying / constant, varying / total, total / varying] if constant != 0 else []
-            for other in self._inner(f):
-                if (
-                    other != total
-                    and other.is_Add
-                    and (k := self._constant(self._slope(total) / self._slope(other)))
-                ):
-                    options.append(-k * other / self.tidy(total - k * other))
-            yield from (u for u in options if self.known(u) > 0 and self.known(1 - u) > 0)
-
-    def _by_terms(self, f: sp.Expr, depth: int) -> Proposal:
+    def _by_terms(self, f: sp.Expr, depth: int) -> sp.Expr | None:
         terms = terms_of(f, self.x)
         if list(terms) == [f] and f.is_rational_function(self.x):
             fractions = sp.Add.make_args(within(1, lambda: sp.apart(f, self.x)) or f)
@@ -250,20 +75,20 @@ class _Integrator:
             total += scale * F
         return total
 
-    def _by_parts(self, f: sp.Expr, depth: int) -> Proposal:
+    def _by_parts(self, f: sp.Expr, depth: int) -> sp.Expr | None:
         """Differentiate a logarithm, an inverse function or a distribution function; or else a power of x."""
         calls = [
             (t, t.base if t.is_Pow and t.exp.is_Integer and t.exp > 0 else t) for t in sp.Mul.make_args(f)
         ]
         simpler = [t for t, call in calls if call.func in FUNCTIONS and not _recurs(call)]
-        for factor in [*simpler, self.x ** self._monomial(f)[0]]:
+        for factor in [*simpler, self.x ** self.monomial(f)[0]]:
             if factor == 1 or (G := self(f / factor, depth - 1)) is None:
                 continue
-            if (rest := self(G * self._slope(factor), depth - (factor in simpler))) is not None:
+            if (rest := self(G * self.slope(factor), depth - (factor in simpler))) is not None:
                 return G * factor - rest
         return None
 
-    def _by_substitution(self, f: sp.Expr, depth: int) -> Proposal:
+    def _by_substitution(self, f: sp.Expr, depth: int) -> sp.Expr | None:
         y = sp.Dummy("y")
         for u, g in self._substitutions(f, y) if self.may_substitute else ():
 
@@ -280,11 +105,11 @@ class _Integrator:
         for angle in {wave.args[0] for wave in f.atoms(sp.sin, sp.cos, sp.tan) if wave.has(self.x)}:
             sine, cosine = 2 * y / (1 + y**2), (1 - y**2) / (1 + y**2)
             waves = {sp.sin(angle): sine, sp.cos(angle): cosine, sp.tan(angle): sine / cosine}
-            g = substitute(f / self._slope(angle), waves) * 2 / (1 + y**2)
+            g = substitute(f / self.slope(angle), waves) * 2 / (1 + y**2)
             if self.x not in g.free_symbols and g.is_rational_function(y):
                 yield sp.tan(angle / 2), g
-        for u in self._inner(f)[1:]:
-            back = (x for x in preimages(u, y, self.x) if self._constant(substitute(x, {y: u}) - self.x) == 0)
+        for u in self.inner(f)[1:]:
+            back = (x for x in preimages(u, y, self.x) if self.constant(substitute(x, {y: u}) - self.x) == 0)
             if not u.has(sp.sin, sp.cos) and (x := next(back, None)) is not None:
                 yield u, substitute(f, {self.x: x}) * derivative(x, y)
 
@@ -294,14 +119,14 @@ def _recurs(call: sp.Expr) -> bool:
     return call.func is sp.exp or entry.period is not None or entry.exponential is not None
 
 
-def proposed_by_sympy(f: sp.Expr, x: sp.Symbol, inside: Over) -> Proposal:
+def proposed_by_sympy(f: sp.Expr, x: sp.Symbol, inside: Over) -> sp.Expr | None:
     """What SymPy offers, for symbols that have the signs of the region."""
     if not inside.work.asks_sympy or f.has(Bound):
         return None
-    signs = {s: inside.region.sign(s) for s in f.free_symbols}
+    signs = {s: inside.region.sign(s) for s in f.free_symbols | {x}}
     twins = {s: (sign or 1) * sp.Dummy(positive=bool(sign) or None, real=True) for s, sign in signs.items()}
     back = {twin.free_symbols.pop(): (signs[s] or 1) * s for s, twin in twins.items()}
-    y = twins.get(x, x) * (signs.get(x) or 1)
+    y = twins[x] * (signs[x] or 1)
     F = within(inside.work.seconds, lambda: sp.integrate(f.xreplace(twins), y, meijerg=False, conds="none"))
     if F is None:
         return None
@@ -309,4 +134,4 @@ def proposed_by_sympy(f: sp.Expr, x: sp.Symbol, inside: Over) -> Proposal:
     is_known = not F.has(sp.I) and all(
         p.func in (*FUNCTIONS, sp.Abs, sp.Piecewise) for p in F.atoms(sp.Function)
     )
-    return (signs.get(x) or 1) * F.xreplace(back) if is_known and not F.has(sp.Integral, sp.RootSum) else None
+    return (signs[x] or 1) * F.xreplace(back) if is_known and not F.has(sp.Integral, sp.RootSum) else None

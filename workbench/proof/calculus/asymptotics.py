@@ -5,10 +5,11 @@ from functools import reduce
 import sympy as sp
 
 from workbench.errors import Undecided
-from workbench.proof.calculus.ends import at_end, terms_of
+from workbench.proof.calculus.beside import Beside
+from workbench.proof.calculus.ends import at_end, divergence, terms_of
 from workbench.proof.calculus.integrals import in_pieces, integrated, smooth_value
 from workbench.proof.calculus.terms import Area
-from workbench.proof.calculus.values import Beside, NoValue, Over
+from workbench.proof.calculus.values import NoValue, Over
 from workbench.symbolic.limits.germs import INFINITE
 from workbench.symbolic.limits.scale import Split
 from workbench.symbolic.numbers.defined import defined
@@ -89,7 +90,7 @@ class Approach(Beside):
                 primitive, converges = self._primitive(f, Beside(self.outer, z, rest, side))
                 total, is_finite = total + weight * substitute(primitive, {z: end}), is_finite and converges
         if is_finite and self.outer.order(*rests):
-            total += integrated(f, z, *rests, self.outer)
+            total += integrated(f, z, rests[0], rests[1], self.outer)
         return total
 
     def _primitive(self, f: sp.Expr, beside: Beside) -> tuple[sp.Expr, bool]:
@@ -134,7 +135,7 @@ class Approach(Beside):
         total = sp.S.Zero
         for term, scale in terms.items():
             front, b, rate, k = self._separated(term, z, standard)
-            total += scale * front * self._watson(b, rate, k, z, lo, hi)
+            total += scale * front * self._watson(b, rate, k, z, (lo, hi), converges=len(terms) == 1)
         return total
 
     def _separated(self, f: sp.Expr, z: sp.Symbol, standard: Standardiser) -> tuple[sp.Expr, ...]:
@@ -166,7 +167,13 @@ class Approach(Beside):
         return front, b, sp.sign(direction) * rate, sp.sign(direction) * k
 
     def _watson(
-        self, b: sp.Expr, rate: sp.Expr, k: sp.Expr, z: sp.Symbol, lo: sp.Expr, hi: sp.Expr
+        self,
+        b: sp.Expr,
+        rate: sp.Expr,
+        k: sp.Expr,
+        z: sp.Symbol,
+        ends: tuple[sp.Expr, sp.Expr],
+        converges: bool,
     ) -> sp.Expr:
         """On each piece where k is monotone, b/k' is expanded in powers of the rise of k from its least value."""
 
@@ -177,7 +184,9 @@ class Approach(Beside):
                 raise Undecided("the factors of an integrand have no values apart") from None
             if not (side := inside.sign(slope := derivative(height, z))):
                 raise Undecided("an exponent is constant")
-            end = left if side > 0 else right
+            end, far = (left, right)[::side]
+            if not converges and divergence(weight * sp.exp(-height), z, far, -side, self.outer):
+                raise Undecided("the terms of an integrand may not converge apart")
             if (least := at_end(height, z, end, side, self.outer)) in INFINITE:
                 raise Undecided("an exponent is not bounded")
             terms = self._powers(weight / (side * slope), height - least, Beside(self.outer, z, end, side))
@@ -185,7 +194,7 @@ class Approach(Beside):
             return sp.exp(-rate * least) * (sp.Add(*sizes) + sizes[-1] * self.germs.unknown(vanishes=True))
 
         self.outer.work.methods.add("Watson's lemma")
-        return sp.Add(*in_pieces(piece, z, lo, hi, self.outer))
+        return sp.Add(*in_pieces(piece, z, *ends, self.outer))
 
     def _powers(self, f: sp.Expr, rise: sp.Expr, beside: Beside) -> list[tuple[sp.Expr, sp.Expr]]:
         """The first coefficients and exponents of ``f`` in powers of ``rise``."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations
 
 import sympy as sp
@@ -26,6 +26,7 @@ from workbench.symbolic.numbers.exact import piecewise, substitute
 from workbench.symbolic.numbers.terms import gap_of, linear, parts, sign_is, symbols_of
 
 _ENCLOSED, _COMPARED = frozenset({"a rigorous enclosure"}), frozenset({"comparison of integrands"})
+MOST_DIGITS = 32
 _MAX_CELLS = 300
 _Z = sp.Dummy("z", dummy_index=22)
 
@@ -34,9 +35,20 @@ def areas_in(expr: sp.Basic) -> list[Area]:
     return [part for part in parts(expr) if isinstance(part, Area)]
 
 
-def balls_with(goal: sp.Basic, values: dict[sp.Symbol, arb], digits: int = 20) -> Enclosures:
+def balls_with(goal: sp.Basic, values: dict[sp.Symbol, arb], digits: int) -> Enclosures:
     """Enclosures for the parameters in their balls, which know each integral of the goal."""
-    return Enclosures(values | {area: enclosure(area, values, digits) for area in areas_in(goal)})
+    return Enclosures(
+        values
+        | {
+            area: enclosure(area, values, digits) if values else _number(area, digits)
+            for area in areas_in(goal)
+        }
+    )
+
+
+@lru_cache(maxsize=256)
+def _number(area: Area, digits: int) -> arb:
+    return enclosure(area, {}, digits)
 
 
 def prove(over: Over, goal: sp.Basic) -> Proof:
@@ -241,11 +253,15 @@ def _by_cells(over: Over, goal: sp.Rel) -> Proof:
     cells = [Cell(symbols, tuple(map(over.region.range, symbols)))]
     if isinstance(goal, sp.Eq) or not cells[0].is_bounded:
         return None
+    if not symbols:
+        with precision(160):
+            truths = (balls_with(goal, {}, digits).truth(goal) for digits in (MOST_DIGITS // 2, MOST_DIGITS))
+            return _ENCLOSED if next((truth for truth in truths if truth is not None), None) else None
     for cell in cells:
         with precision(160):
             balls = dict(zip(symbols, map(hull, cell.sides), strict=True))
-            truth = balls_with(goal, balls, 3 if symbols else 30).truth(goal)
-        if truth is None and symbols and len(cells) < _MAX_CELLS:
+            truth = balls_with(goal, balls, 3).truth(goal)
+        if truth is None and len(cells) < _MAX_CELLS:
             cells += cell.halves()
         elif not truth:
             return None

@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.simplify.fu import TR8
 
 from workbench.errors import Undecided
-from workbench.proof.calculus.values import Beside, NoValue, Over
+from workbench.proof.calculus.beside import Beside
+from workbench.proof.calculus.values import NoValue, Over
 from workbench.symbolic.limits.germs import INFINITE
 from workbench.symbolic.limits.scale import Split
 from workbench.symbolic.numbers.defined import defined

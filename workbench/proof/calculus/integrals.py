@@ -1,6 +1,6 @@
 """The value of an integral: cut the range where the integrand is not smooth, and take each piece in turn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -13,6 +13,7 @@ from workbench.proof.calculus.quadrature import enclosure
 from workbench.proof.calculus.terms import Area, Binder, parameters
 from workbench.proof.calculus.transforms import transform
 from workbench.proof.calculus.values import NoValue, Over
+from workbench.proof.engine.candidates import zeros
 from workbench.proof.engine.inverse import solutions
 from workbench.proof.engine.prover import Prover
 from workbench.symbolic.functions.calls import Phi, pbeta, pgamma
@@ -45,8 +46,7 @@ def in_pieces(
         if x not in split.expr.free_symbols:
             raise
         changing = split.expr
-    near = sp.S.Zero if (lo + x * hi).free_symbols != {x} else Domain(lo, hi).typical
-    for root in solutions(changing, x, near) if cuts < _MAX_CUTS else ():
+    for root in _zeros(changing, x, lo, hi) if cuts < _MAX_CUTS else ():
         try:
             cut = over.value(root)
         except NoValue:
@@ -55,6 +55,15 @@ def in_pieces(
             halves = ((lo, cut), (cut, hi))
             return [part for ends in halves for part in in_pieces(compute, x, *ends, over, cuts + 1)]
     raise Undecided(f"could not tell where {to_text(changing)} changes sign")
+
+
+def _zeros(expr: sp.Expr, x: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> Iterator[sp.Expr]:
+    """Places to cut at: in closed form, or else, between numbers, as roots."""
+    if lo.free_symbols or hi.free_symbols:
+        yield from solutions(expr, x)
+    else:
+        yield from solutions(expr, x, Domain(lo, hi).typical)
+        yield from zeros(expr, x, Domain(lo, hi))
 
 
 def smooth_value(body: sp.Expr, x: sp.Symbol, inside: Over) -> sp.Expr:
@@ -70,13 +79,13 @@ def integral(term: Binder, over: Over) -> sp.Expr:
     lo, hi = map(over.extended, term.bracket)
     if (direction := over.order(hi, lo)) == 0:
         return sp.S.Zero
-    ends = (lo, hi)[::direction]
+    lo, hi = (lo, hi)[::direction]
     try:
-        return direction * integrated(term.body, term.variable, *ends, over)
+        return direction * integrated(term.body, term.variable, lo, hi, over)
     except Undecided:
         if parameters(term) or term.body.has(Binder):
             raise
-        if not enclosure(area := Area.under(term.body, term.variable, *ends), {}).is_finite():
+        if not enclosure(area := Area.under(term.body, term.variable, lo, hi), {}, 3).is_finite():
             raise
         return direction * area
 
@@ -129,7 +138,7 @@ class _Piece:
         """What each end adds to the integral: oo or -oo if it diverges there, and NaN if it oscillates."""
         f, x, methods = self.f, self.x, self.over.work.methods
         try:
-            tendencies = self._each_end(lambda *end: sp.Integer(divergence(f, x, *end, self.over)))
+            tendencies = self._each_end(lambda end, side: sp.Integer(divergence(f, x, end, side, self.over)))
         except Split:
             raise
         except Undecided:
@@ -154,7 +163,8 @@ class _Piece:
             raise
         except (NoValue, Undecided):
             value = None
-        return Area.under(self.f, self.x, *self.ends) if value is None else value
+        scale, f = self.f.as_independent(self.x, as_Add=False)
+        return scale * Area.under(f, self.x, *self.ends) if value is None else value
 
     def _each_end(self, find: Callable[[sp.Expr, int], sp.Expr]) -> list[sp.Expr]:
         found = []

@@ -34,7 +34,7 @@ _COMPLEX: dict[type, Callable[..., acb]] = {
 }
 
 
-def enclosure(area: Area, values: dict[sp.Symbol, arb], digits: int = 20) -> arb:
+def enclosure(area: Area, values: dict[sp.Symbol, arb], digits: int) -> arb:
     """A ball that holds the integral for all parameters in their balls. It is NaN if no bound was found."""
     lo, hi = area.ends
     if lo in INFINITE and hi in INFINITE:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import sympy as sp
 
 from workbench.proof.calculus.cases import Case, case, cases, work
-from workbench.proof.calculus.comparing import balls_with, prove
+from workbench.proof.calculus.comparing import MOST_DIGITS, balls_with, prove
 from workbench.proof.calculus.terms import Area, Binder, Extent, has_calculus
 from workbench.proof.calculus.values import NoValue, Over
 from workbench.proof.decide import decide, digits, in_numbers, proved, within
@@ -95,9 +96,7 @@ class _Inquiry:
         return replace(result, reason=f"{result.reason}, in {self.count} cases") if self.count > 1 else result
 
     def takes_cases(self) -> None:
-        for facts, found in cases(
-            self.claim, self.given, Over(Region([self.search.given], self.effort), self.work)
-        ):
+        for facts, found in self._cases(sp.true):
             self.count += 1
             self.open.append((facts, found))
             self.doubt = self.doubt or (found.doubt if found else "there are too many cases")
@@ -107,14 +106,19 @@ class _Inquiry:
                 return
         self.is_covered = True
 
+    def _cases(self, facts: sp.Basic) -> Iterator[tuple[sp.Basic, Case | None]]:
+        over = Over(Region([self.search.given, facts], self.effort), self.work)
+        return ((facts & more, found) for more, found in cases(self.claim, self.given, over))
+
     def asks_sympy(self) -> None:
-        """Take the cases again, with SymPy to propose the antiderivatives that were not found."""
-        if any(found and not found.is_closed for _, found in self.open):
-            again = _Inquiry(self.claim, self.plain & self.given, self.box, self.seconds, self.hints)
-            again.work.asks_sympy, again.effort = True, self.effort
-            again.takes_cases()
-            if again.refutation is not None or not again.open:
-                vars(self).update(vars(again))
+        """Take the open cases again, with SymPy to propose the antiderivatives that were not found."""
+        self.work.asks_sympy = True
+        for facts, found in [(facts, found) for facts, found in self.open if found and not found.is_closed]:
+            finer = list(self._cases(facts))
+            if not all(part and part.is_closed for _, part in finer):
+                return
+            self.open += finer
+            self.open.remove((facts, found))
 
     def _decides(self, facts: sp.Basic, found: Case, seconds: float) -> None:
         given = sp.And(
@@ -123,7 +127,7 @@ class _Inquiry:
         result = decide(found.claim, given, self.box, seconds, self.hints, may_be_empty=True)
         if result.counterexample is not None:
             point = {v: result.counterexample[v.name] for v in self.box}
-            afresh = within(self.seconds / 5, lambda: self._fails_at(point))
+            afresh = within(self.seconds / 5, partial(self._fails_at, point))
             self.refutation = _explained(result, found) if afresh is None else afresh
         elif result:
             self._closes(facts, found, frozenset(re.split(", | and ", result.method or "")))
@@ -171,9 +175,7 @@ class _Inquiry:
             if key in self._seen or not truth_at(self.search.given, point):
                 continue
             self._seen.add(key)
-            self.refutation = within(
-                self.seconds / (10 if self.box else 1), lambda p=point: self._fails_at(p)
-            )
+            self.refutation = within(self.seconds / (10 if self.box else 1), partial(self._fails_at, point))
             if self.refutation is not None or len(self._seen) >= most:
                 return
 
@@ -183,21 +185,24 @@ class _Inquiry:
         if found.doubt is not None:
             self.doubt = found.doubt
             return None
-        with precision(160):
-            balls = balls_with(sp.Tuple(found.claim.holds, found.given), {})
-            if not _truth(found.given, balls, lenient=False):
-                return None
-            self.is_inhabited, holds = True, _truth(found.claim.holds, balls, lenient=True)
+        for places in (_DIGITS + 4,) if self.box else (_DIGITS + 4, MOST_DIGITS):
+            with precision(160):
+                balls = balls_with(sp.Tuple(found.claim.holds, found.given), {}, places)
+                if not _truth(found.given, balls, lenient=False):
+                    return None
+                self.is_inhabited, holds = True, _truth(found.claim.holds, balls, lenient=True)
+                if holds is False or balls.truth(found.claim.holds):
+                    break
         self.held += bool(holds)
         if holds is not False:
             return None
         method = "a rigorous enclosure" if found.claim.holds.has(Area) else "exact evaluation"
         terms = [substitute(part, point) for part in parts(self.claim.holds) if isinstance(part, Binder)]
         notes = case(Truth(sp.Tuple(*terms), sp.false), sp.true, found.over, {}).notes
-        reason = "; ".join(notes) or f"{self._values(found, point)} (by {method})"
+        reason = "; ".join(notes) or f"{self._values(found, point, places)} (by {method})"
         return Check("refuted", reason, method, {v.name: point[v] for v in self.box})
 
-    def _values(self, found: Case, point: Point) -> str:
+    def _values(self, found: Case, point: Point, places: int) -> str:
         """The sides of the comparison that fails, each of which is finite or oo itself."""
         for atom in (part for part in parts(self.claim.holds) if part.is_Relational and _is_stated(part)):
             try:
@@ -206,9 +211,10 @@ class _Inquiry:
                 break
             with precision(160):
                 if len(finite := [side for side in sides if side not in INFINITE]) == 1:
-                    return f"one side is infinite, and the other is {digits(balls_with(finite[0], {})(finite[0]))}"
+                    ball = balls_with(finite[0], {}, places)(finite[0])
+                    return f"one side is infinite, and the other is {digits(ball)}"
                 stated = atom.func(*sides, evaluate=False)
-                balls = balls_with(stated, {})
+                balls = balls_with(stated, {}, places)
                 if _truth(stated, balls, lenient=False) is False and (text := in_numbers(stated, balls)):
                     return text
         return "false or undefined there"

@@ -40,6 +40,12 @@ class Binder(Bound):
         """The body at ``point``."""
         return substitute(self.body, {self.variable: point})
 
+    def _sympystr(self, printer: Any) -> str:
+        body, variable, one, other = map(printer._print, (self.body, self.variable, *self.bracket))
+        if isinstance(self, Limit):
+            return f"limit({body}, {variable}, {one}{('', '+', '-')[self.bracket[1]]})"
+        return f"integrate({body}, {variable}, {one}, {other})"
+
 
 class Integral(Binder):
     """``Integral(Lambda(x, f), lo, hi)``, improper at its ends and at isolated points between them."""
@@ -67,7 +73,7 @@ def bound(body: Value, variable: sp.Symbol, ends: Sequence[Value], side: str | N
     own = sp.Dummy(variable.name)
     function = sp.Lambda(own, substitute(piecewise([(body.expr, loosened(*body))]), {variable: own}))
     places = [end.expr for end in ends]
-    term = Integral(function, *places) if side is None else Limit(function, *places, _SIDES[side])
+    term = Integral(function, *places) if side is None else Limit(function, places[0], _SIDES[side])
     return Value(term, sp.And(is_finite(term), *(loosened(*end) for end in ends)))
 
 
@@ -91,14 +97,14 @@ def is_finite(term: sp.Expr) -> sp.Basic:
     return sp.Eq(Extent(term), 0, evaluate=False)
 
 
-def _operands(expr: sp.Expr, through_arithmetic: bool = True) -> Iterator[sp.Expr]:
+def operands(expr: sp.Expr, through_arithmetic: bool = True) -> Iterator[sp.Expr]:
     """What a sum, a product or a Piecewise is made of, at any depth. Only these may be infinite."""
     if isinstance(expr, sp.Piecewise):
         for value, _ in expr.args:
-            yield from _operands(value, through_arithmetic)
+            yield from operands(value, through_arithmetic)
     elif through_arithmetic and (expr.is_Add or expr.is_Mul):
         for arg in expr.args:
-            yield from _operands(arg)
+            yield from operands(arg)
     else:
         yield expr
 
@@ -107,7 +113,7 @@ def misplaces_infinity(expr: sp.Expr) -> bool:
     """Whether ``oo`` is anything but the whole value, a case of it, or an end of a limit or an integral."""
     if not expr.has(INFINITY):
         return False
-    inside = (term for term in _operands(expr, False) if term not in (INFINITY, -INFINITY))
+    inside = (term for term in operands(expr, False) if term not in (INFINITY, -INFINITY))
     return any(
         part == INFINITY
         or (isinstance(part, Binder) and any(map(misplaces_infinity, (part.body, *part.bracket))))
@@ -118,13 +124,13 @@ def misplaces_infinity(expr: sp.Expr) -> bool:
 
 def loosened(expr: sp.Expr, guard: sp.Basic) -> sp.Basic:
     """The condition for ``expr`` to have a value, where that value may be infinite."""
-    return guard.xreplace({is_finite(term): sp.true for term in _operands(expr) if isinstance(term, Binder)})
+    return guard.xreplace({is_finite(term): sp.true for term in operands(expr) if isinstance(term, Binder)})
 
 
 def compared_fully(kind: type, left: sp.Expr, right: sp.Expr, guard: sp.Basic) -> Truth:
     """A comparison whose sides may be infinite. A divergent integral equals nothing but ``oo`` itself."""
     sides = (left, right)
-    if not any(isinstance(t, Binder) or t == INFINITY for side in sides for t in _operands(side)):
+    if not any(isinstance(t, Binder) or t == INFINITY for side in sides for t in operands(side)):
         return compared(kind, left, right, guard)
     finite = compared(kind, left, right, sp.And(guard, *map(is_finite, sides)))
     one, other = map(Extent, sides)
@@ -133,8 +139,8 @@ def compared_fully(kind: type, left: sp.Expr, right: sp.Expr, guard: sp.Basic) -
         negate(sp.And(*map(is_finite, sides))),
         *(relation(sp.Ne, extent, NO_VALUE) for extent in (one, other)),
     )
-    integrals = [any(isinstance(term, Integral) for term in _operands(side)) for side in sides]
-    if kind in (sp.Eq, sp.Ne) and any(integrals) and INFINITY not in (*_operands(left), *_operands(right)):
+    integrals = [any(isinstance(term, Integral) for term in operands(side)) for side in sides]
+    if kind in (sp.Eq, sp.Ne) and any(integrals) and INFINITY not in (*operands(left), *operands(right)):
         valued &= relation(sp.Ne, one, other)
     infinite = compared(kind, one, other, valued)
     return Truth(finite.holds | infinite.holds, finite.fails | infinite.fails)

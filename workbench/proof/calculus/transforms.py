@@ -4,13 +4,14 @@ The caller has proved that the integral converges, and that the integrand is smo
 """
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 
 import sympy as sp
 
+from workbench.proof.calculus.beside import Beside
 from workbench.proof.calculus.ends import terms_of
 from workbench.proof.calculus.terms import Area
-from workbench.proof.calculus.values import Beside, Over
+from workbench.proof.calculus.values import Over
 from workbench.symbolic.limits.germs import INFINITE
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import power
@@ -44,9 +45,9 @@ def _fourier(term: sp.Expr, x: sp.Symbol, lo: sp.Expr, over: Over, by: Integrate
         if base is not sp.E and (base != x or e.has(x)):
             return None
         exponent, s = (exponent + e, s) if base is sp.E else (exponent, s + e)
-    (pitch, phase), k = linear(wave.args[0], x) or (None, None), sp.cancel(-exponent / x)
-    if phase != 0:
+    if not (line := linear(wave.args[0], x)) or line[1] != 0:
         return None
+    pitch, k = line[0], sp.cancel(-exponent / x)
     is_even, rate = wave.func is sp.cos, sp.cancel(k / x)
     if s == 1 and not rate.has(x) and over.sign(rate) > 0 and (is_even or lo != 0):
         over.work.methods.add("the Gaussian integral")
@@ -73,7 +74,7 @@ def _mellin(
             return None
         by_logs[n] = by_logs.get(n, 0) + scale * sp.powsimp(term / sp.log(x) ** n * x**_SHIFT, combine="exp")
     for n, g in by_logs.items():
-        value = beside.eventually(lambda near, g=g: by(g, x, *ends, near))
+        value = beside.eventually(partial(by, g, x, ends[0], ends[1]))
         if value.has(Area, *INFINITE):
             return None
         total += reduce(derivative, [_SHIFT] * int(n), value)

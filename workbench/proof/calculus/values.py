@@ -1,4 +1,4 @@
-"""The value of a formula where every sign that it depends on is known: on a region, or close to a point.
+"""The value of a formula where every sign that it depends on is known, as it is on a region.
 
 A value is a formula with no min, max, abs, Piecewise, limit or integral left, but for an `Area`. It is defined
 throughout. A sign that varies raises `Split`, and the caller takes cases.
@@ -14,15 +14,16 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from workbench.errors import Undecided
-from workbench.proof.calculus.terms import INFINITY, NO_VALUE, Area, Binder, Extent
+from workbench.proof.calculus.terms import INFINITY, NO_VALUE, Area, Binder, Extent, operands
 from workbench.proof.engine.region import Point, Region
-from workbench.proof.engine.signs import KINDS, Signs
-from workbench.symbolic.limits.germs import INFINITE, Germs
+from workbench.proof.engine.signs import Signs
+from workbench.symbolic.limits.germs import INFINITE
 from workbench.symbolic.limits.scale import Split
 from workbench.symbolic.nodes import Bound, Exact
-from workbench.symbolic.numbers.defined import own_needs
+from workbench.symbolic.numbers.defined import defined, own_needs
 from workbench.symbolic.numbers.exact import is_undefined, power, rebuild, substitute, thaw
 from workbench.symbolic.numbers.logic import SIGNS_OF
+from workbench.symbolic.numbers.normal import factored
 from workbench.symbolic.numbers.terms import sign_is
 
 T = TypeVar("T")
@@ -43,6 +44,8 @@ class Work:
     seconds: float
     asks_sympy: bool = False
     methods: set[str] = field(default_factory=set)
+    #: Integrands, each with the facts about it, for which that search has failed.
+    failures: set[sp.Basic] = field(default_factory=set)
 
 
 class Evaluator(ABC):
@@ -57,7 +60,7 @@ class Evaluator(ABC):
     def bound(self, term: Binder) -> sp.Expr:
         """The value of a limit or an integral."""
 
-    def compare(self, gap: sp.Expr, kind: type) -> bool:
+    def compare(self, gap: sp.Expr, kind: type[sp.Rel]) -> bool:
         """Whether a value stands in this relation to zero."""
         return self.sign(gap) in SIGNS_OF[kind.rel_op]
 
@@ -114,10 +117,7 @@ class Evaluator(ABC):
         if not expr.args or isinstance(expr, Bound | Exact):
             return sp.oo if expr == INFINITY else expr
         if isinstance(expr, Extent):
-            try:
-                return sp.sign(inner) if (inner := self.extended(expr.args[0])) in INFINITE else sp.S.Zero
-            except NoValue:
-                return NO_VALUE
+            return self._extent(expr.args[0])
         if isinstance(expr, sp.Piecewise):
             for value, condition in expr.args:
                 if self.holds(condition):
@@ -134,6 +134,15 @@ class Evaluator(ABC):
         if not self.holds(own_needs(expr.func(*args, evaluate=False))):
             raise NoValue
         return self._power(args[0], thaw(args[1])) if expr.is_Pow else rebuild(expr, args)
+
+    def _extent(self, expr: sp.Expr) -> sp.Expr:
+        terms = [term for term in operands(expr) if isinstance(term, Binder) or term == INFINITY]
+        if terms != [expr] and all(self._extent(term) == 0 for term in terms):
+            return sp.S.Zero  # whether the rest has a value is asked by the statement itself
+        try:
+            return sp.sign(value) if (value := self.extended(expr)) in INFINITE else sp.S.Zero
+        except NoValue:
+            return NO_VALUE
 
     def absolute(self, value: sp.Expr) -> sp.Expr:
         return self.sign(value) * value
@@ -185,6 +194,8 @@ class Over(Evaluator):
             except Split as split:
                 if variable not in split.expr.free_symbols:
                     raise
+        elif value.is_Add and not (product := factored(value)).is_Add:
+            return self.sign(product)
         elif value.is_Mul:
             return math.prod(map(self.sign, value.args))
         elif value.is_Pow and (self.sign(value.base) > 0 or value.exp.is_Integer):
@@ -219,7 +230,7 @@ def in_cases(
         outcome = compute(over, values)
     except Undecided as doubt:
         outcome = None
-        if isinstance(doubt, Split) and len(facts) < _MAX_SPLITS:
+        if isinstance(doubt, Split) and len(facts) < _MAX_SPLITS and _divides(doubt.expr, over.region):
             for fact in (sign_is(kind, doubt.expr) for kind in (sp.Eq, sp.Gt, sp.Lt)):
                 if not (part := over.given(fact)).region.is_empty():
                     yield from in_cases(part, compute, (*facts, fact), values)
@@ -227,65 +238,6 @@ def in_cases(
     yield sp.And(*facts), outcome
 
 
-class Beside(Evaluator):
-    """Values that hold once a variable is close enough to a point, on one side. See `Germs` for the ``phase``."""
-
-    def __init__(
-        self, outer: Over, variable: sp.Symbol, point: sp.Expr, side: int, phase: sp.Expr | None = None
-    ) -> None:
-        super().__init__()
-        self.outer, self.variable, self.point, self.side = outer, variable, point, side
-        self.germs = Germs(outer.sign, variable, point, side, phase)
-        #: A positive quantity that tends to zero.
-        self.distance = -side / variable if point in INFINITE else side * (variable - point)
-        self.near = outer.given(sign_is(sp.Gt, -side * variable if point in INFINITE else self.distance))
-
-    def germ(self, value: sp.Expr) -> sp.Expr:
-        return self.germs(value)
-
-    def sign(self, value: sp.Expr) -> int:
-        if self.variable not in value.free_symbols:
-            return self.outer.sign(value)
-        return self.near.region.evident_sign(value) or self.germs.sign(self.germ(value))
-
-    def compare(self, gap: sp.Expr, kind: type) -> bool:
-        if self.variable not in gap.free_symbols:
-            return self.outer.compare(gap, kind)
-        wave = gap.as_independent(self.variable, as_Add=False)[1]
-        if kind is sp.Eq and isinstance(wave, sp.sin) and self.limit(wave.args[0]) in INFINITE:
-            return False  # but for isolated points, as where a negative base has a whole exponent
-        return super().compare(gap, kind)
-
-    def absolute(self, value: sp.Expr) -> sp.Expr:
-        try:
-            return super().absolute(value)
-        except Split:
-            raise
-        except Undecided:
-            return sp.Abs(value, evaluate=False)
-
-    def bound(self, term: Binder) -> sp.Expr:
-        return self.eventually(lambda over: over.extended(term))
-
-    def eventually(self, compute: Callable[[Over], T]) -> T:
-        """What a computation gives on a region that holds all the points close enough."""
-        while True:
-            try:
-                return compute(self.near)
-            except Split as split:
-                if self.variable not in split.expr.free_symbols:
-                    raise
-                fact = sign_is(KINDS[self.sign(split.expr)], split.expr)
-                if fact in self.near.region.facts:
-                    raise Undecided("a sign could not be settled") from None
-                self.near = self.near.given(fact)
-
-    def limit(self, value: sp.Expr) -> sp.Expr:
-        """What a value tends to, if that is proved."""
-        found = value if value in INFINITE else self.germs.limit(self.germ(value))
-        if self.germs.is_exact(found):
-            return found
-        plain = substitute(found, dict.fromkeys(self.germs.bounded, sp.S.Zero))
-        if is_undefined(plain) or self.germs.sign(found - plain):
-            raise Undecided("no limit was found")
-        return plain
+def _divides(expr: sp.Expr, region: Region) -> bool:
+    """Whether the signs of an expression are cases of the parameters that cover a region."""
+    return not any(symbol.is_Dummy for symbol in expr.free_symbols) and region.entails(defined(expr))

@@ -5,6 +5,7 @@ import math
 import sympy as sp
 
 from workbench.errors import Undecided
+from workbench.proof.engine.equivalents import Equivalents
 from workbench.proof.engine.prover import Prover
 from workbench.proof.engine.region import Region
 from workbench.symbolic.limits.scale import Split
@@ -38,6 +39,10 @@ class Signs(Context):
         )
 
     def _factor(self, expr: sp.Expr) -> int:
+        if expr.free_symbols and not expr.is_rational_function():
+            for same in Equivalents(self.region)(expr):
+                if same.is_rational_function():
+                    return self.sign(same)
         if expr not in self._factors:
             prove = Prover(depth=1, cut=False)
             signs = (s for s, kind in KINDS.items() if prove(self.region, sign_is(kind, expr)) is not None)
