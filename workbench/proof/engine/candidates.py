@@ -55,6 +55,13 @@ def extreme(box: Box) -> Iterator[Point]:
         yield {v: options[int(u * len(options))] for v, options, u in zip(box, choices, units, strict=True)}
 
 
+def far(box: Box) -> Iterator[Point]:
+    """Points with one coordinate in a tail."""
+    for base, (v, domain) in product(ordinary(box, 1), box.items()):
+        values = (sign * _TEN**k for k in (2, 3, 4, 5) for sign in (1, -1))
+        yield from (base | {v: value} for value in values if value in domain)
+
+
 def whole_exponents(box: Box, condition: sp.Basic) -> Iterator[Point]:
     """Points at which the exponents are whole numbers. Only there does a negative base have a power."""
     exponents = list(

@@ -25,8 +25,6 @@ from workbench.symbolic.nodes import Bound
 from workbench.symbolic.numbers.defined import defined
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import is_undefined, substitute
-from workbench.symbolic.numbers.logic import negate
-from workbench.symbolic.numbers.standard import Standardiser
 from workbench.symbolic.numbers.terms import gap_of, linear, parts, sign_is, symbols_of
 
 Goals = list[tuple[Region, sp.Basic]]
@@ -86,7 +84,7 @@ class Descent(Prover):
             return frozenset({"algebra", "z3"})
         first = [shortest] if 2 * sp.count_ops(shortest) <= sp.count_ops(gap) else []
         alone = isolated(region, gap) or isolated(region, core)
-        forms = list(dict.fromkeys([*first, *alone, *forms[:2], shortest, core]))
+        forms = list(dict.fromkeys([*first, *alone, *_cleared(region, gap), *forms[:2], shortest]))
         lines = [line for v in _easiest(gap) for form in forms for line in _lines(region, form, kind, v)]
         for deep in (False, True)[: 1 + (self.depth > 0)]:
             for line in lines:
@@ -103,6 +101,14 @@ class Descent(Prover):
                 except Undecided:
                     continue
         return None
+
+
+def _cleared(region: Region, gap: sp.Expr) -> list[sp.Expr]:
+    """The gap times a transcendental sum by which it divides, if the sign of that is known."""
+    terms = sp.Add.make_args(gap)
+    divisors = (f.base for term in terms for f in sp.Mul.make_args(term) if f.is_Pow and f.exp == -1)
+    signs = {d: region.sign(d) for d in divisors if d.is_Add and not d.is_rational_function()}
+    return [sp.Add(*(sign * d * term for term in terms)) for d, sign in signs.items() if sign]
 
 
 def _length(expr: sp.Expr) -> tuple[int, str]:
@@ -216,15 +222,17 @@ class _Line:
 
     def _at_root(self, root: sp.Expr, strictly: bool) -> Goals:
         lifted = strictly and self.region.entails(sign_is(sp.Ne, self.v - root))
-        inner = self.steady.given(
-            *(end.beyond(root) for end in self.ends if not self.steady.entails(end.beyond(root)))
-        )
-        standard = Standardiser(self.steady.sign)
-        least = standard.restore(standard(substitute(self.gap, {self.v: root})))
+        same = Equivalents(self.steady)
+        doubtful = {
+            end: same.core(end.side * (root - end.place))
+            for end in self.ends
+            if not self.steady.entails(end.beyond(root))
+        }
+        inner = self.steady.given(*(sign_is(sp.Gt, margin) for margin in doubtful.values()))
+        least = same.standard.restore(same.standard(substitute(self.gap, {self.v: root})))
         goals = [(inner, sign_is(sp.Ge if lifted else self.kind, least))]
-        for end in self.ends:
-            if not self.steady.entails(end.beyond(root)):
-                goals += self._at_end(self.steady.given(negate(end.beyond(root))), end, strictly)
+        for end, margin in doubtful.items():
+            goals += self._at_end(self.steady.given(sign_is(sp.Le, margin)), end, strictly)
         return [(where, goal) for where, goal in goals if not where.is_empty()]
 
     def _at_end(self, where: Region, end: _End, strictly: bool) -> Goals:

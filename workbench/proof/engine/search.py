@@ -9,6 +9,7 @@ from workbench.proof.engine.boxes import BITS, Bounder, Cell
 from workbench.proof.engine.candidates import Box
 from workbench.proof.engine.region import Point
 from workbench.proof.engine.solver import ask
+from workbench.symbolic.functions.calls import Phi
 from workbench.symbolic.numbers.balls import balls_at, precision
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Implicit
@@ -99,15 +100,29 @@ class Search:
         )
 
     def scours(self, thorough: bool = True) -> bool:
-        """Whole exponents, zeros and kinks, the edges, and many ordinary points."""
+        """The tails, whole exponents, zeros and kinks, the edges, and many ordinary points."""
         if not thorough:
             return self.tries(self.onto_equations(candidates.ordinary(self.box, 600)), enough=40)
         return (
-            self.tries(candidates.whole_exponents(self.box, sp.Tuple(self.goal, self.given)))
+            self.in_tails()
+            or self.tries(candidates.whole_exponents(self.box, sp.Tuple(self.goal, self.given)))
             or self.tries(candidates.special(self.box, sp.Tuple(self.goal, self.given)))
             or self.tries(self.onto_equations(candidates.extreme(self.box)))
             or self.tries(self.onto_equations(candidates.ordinary(self.box, 600)), enough=150)
         )
+
+    def in_tails(self) -> bool:
+        """Far out, sides that agree to 50 decimals may differ. A tail is written so that nothing cancels in it."""
+        tails = {call: 1 - Phi(-call.args[0]) for call in self.goal.atoms(Phi)}
+        tails |= {call: 1 - sp.erfc(call.args[0]) for call in self.goal.atoms(sp.erf)}
+        goals = {self.goal, substitute(self.goal, tails)}
+        for point in candidates.far(self.box):
+            with precision(4096):
+                balls = balls_at(point)
+                if any(balls.truth(goal) is False for goal in goals) and balls.truth(self.given):
+                    self.counterexample = point
+                    return True
+        return False
 
     def descends(self) -> bool:
         """Follow the cells on which ball arithmetic cannot confirm an inequality, which finds narrow dips."""
