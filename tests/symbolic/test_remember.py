@@ -96,4 +96,5 @@ def test_a_check_says_that_time_ran_out(monkeypatch):
     claim = ("x^3 - x + 1 > 0", {"x": "[0, 2]"})
     assert not says_so(wb.check(*claim))
     slowed(monkeypatch, "workbench.proof.decide:Prover", 1000)
+    slowed(monkeypatch, "workbench.proof.decide:Descent", 1000)
     assert says_so(hurried := wb.check(*claim, seconds=10)) and hurried.status == "numeric"
