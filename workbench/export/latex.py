@@ -29,6 +29,7 @@ PREAMBLE = r"""\documentclass{article}
   \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}
 \sloppy
 """
+_ONE_LINE = 24  # characters of a name
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True)
 )
@@ -79,7 +80,10 @@ def _number(value: sp.Expr) -> str:
 
 
 def _heading(gauge: Gauge) -> list[str]:
-    return [rf"\section*{{The gauge {latex_text(' '.join(short_name(gauge).split())) or '$g$'}}}"]
+    """A heading of two lines is not justified, since a name seldom breaks where that needs it to."""
+    name = " ".join(short_name(gauge).split())
+    ragged = r"\raggedright " * (len(name) > _ONE_LINE)
+    return [rf"\section*{{{ragged}The gauge {latex_text(name) or '$g$'}}}"]
 
 
 def _formula(gauge: Gauge) -> list[str]:

@@ -111,11 +111,13 @@ def _paired(factors: list[sp.Expr]) -> list[sp.Expr]:
 def _product(expr: sp.Expr, alone: bool) -> sp.Expr:
     """Numbers, then constants, then what varies. A product that stands ``alone`` moves its sign into a difference."""
     c, rest = expr.as_coeff_Mul()
-    factors = []
+    factors: list[sp.Expr] = []
     for factor in rest.as_ordered_factors():
         base, n = factor.as_base_exp()
-        content, whole = _content(base) if n in (1, -1) else (sp.S.One, base)
-        c, factors = c * content**n if content != 1 else c, [*factors, factor if content == 1 else whole**n]
+        if n in (1, -1):
+            content, whole = _content(base)
+            c, factor = c * content**n, whole**n
+        factors.append(factor)
     factors = _paired(factors)
     sums = [f for f in factors if f.is_Add] or [f.base for f in factors if f.is_Pow and f.exp == -1]
     differences = [f for f in sums if f.is_Add and any(map(_is_minus, f.args))]
