@@ -8,11 +8,9 @@ Standard errors treat a sample as the unit, since the rectangles of one sample e
 """
 
 import argparse
-import copy
 import resource
 import time
 import warnings
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -42,11 +40,11 @@ KINDS = [kind for kind, sets in (SETS | OTHERS).items() for _ in sets]
 BOXES = np.array([(*x, *y) for sets in (SETS | OTHERS).values() for x, y in sets], dtype=float)
 
 
-def judged(estimator, boxes, true, intervals):
-    estimate = estimator.estimate(estimator.levels(boxes))
+def judged(estimator, boxes, true, intervals, exponential=False):
+    estimate = estimator.estimate(boxes if exponential else estimator.levels(boxes))
     found = {"close": 100.0 * ((true / 2 < estimate) & (estimate < 2 * true))}
     if intervals:
-        lower, upper = percentiles(estimator.draws(boxes), 0.9)
+        lower, upper = percentiles(estimator.draws(boxes, exponential=exponential), 0.9)
         lower, upper = np.minimum(lower, estimate) * (1 - 1e-9), np.maximum(upper, estimate) * (1 + 1e-9)
         found |= {"covered": 100.0 * ((lower <= true) & (true <= upper)), "too low": 100.0 * (upper < true)}
         found["upper/lower"] = upper / np.maximum(lower, 1e-300)
@@ -62,9 +60,7 @@ def one_sample(copula, sample, units, args, seed):
     comparison = wb.compare(e)
     own = Analysis(comparison, Settings(resamples=args.resamples, seed=seed, progress=False)).estimator
     parts = [judged(own, boxes, true, args.resamples).assign(margins="pareto", units=units)]
-    known = copy.copy(own)
-    known.exceedances = replace(e, margins=None)
-    parts.append(judged(known, BOXES, true, args.resamples).assign(margins="known"))
+    parts.append(judged(own, BOXES, true, args.resamples, exponential=True).assign(margins="known"))
     best = np.array([comparison.best.probability(box[:2], box[2:]) for box in BOXES])
     close = 100.0 * ((true / 2 < best) & (best < 2 * true))
     parts.append(pd.DataFrame({"close": close, "kind": KINDS, "true": true, "margins": "best AIC"}))

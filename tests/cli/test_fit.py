@@ -29,6 +29,17 @@ def test_the_seven_models_are_ranked_with_their_verdicts(run):
     rows = [line.split() for line in out.splitlines() if line.split(" ")[0] in PAPER_MODELS]
     assert (status, err, len(rows)) == (0, "", 7)
     assert rows[0][:2] == ["MM", "AD"]
+    verdict = wb.recommend(wb.read_table("all.csv")[["x", "y"]])
+    assert out.splitlines()[0] == f"{verdict.dependence}, confidence {verdict.confidence:.2f}"
+
+
+def test_months_are_picked_and_json_has_the_verdict(run):
+    status, out, err = run(
+        "all.csv", "--columns", "x", "y", "--models", "MM", "--json", "--months", "12", "1", "2"
+    )
+    result, table = json.loads(out), wb.read_table("all.csv")
+    assert (status, err, result["rows"]) == (0, "", table.index.month.isin([12, 1, 2]).sum())
+    assert result["verdict"]["headline"].startswith(result["verdict"]["dependence"])
 
 
 def test_json_gives_the_reference_fit_for_a_name_and_a_formula(run):

@@ -73,8 +73,8 @@ def test_the_report_is_self_contained_and_escaped(table, tmp_path):
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed(html)
     sources = [value for _, attributes in tags for key, value in attributes.items() if key in ("src", "href")]
-    assert len(sources) == len(PLOTS)
+    assert len(sources) == len(PLOTS) + 6  # the checks of the analysis
     assert all(source.startswith("data:image/png;base64,") for source in sources)
     assert not re.search(r"<script|<b>x</b>|url\(|@import", html)
     assert "&lt;b&gt;x&lt;/b&gt;" in html
-    assert "MM: AD" in html
+    assert re.search(r"</h1><header>.*?<b>AD, confidence 0\.\d\d</b>", html) and "MM: AD" in html

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.analysis import Analysis, Settings
+from workbench.analysis.analysis import TAU, Analysis, Settings
 from workbench.data import seasons
 from workbench.data.margins import METHODS, to_exponential
 from workbench.data.thresholds import Exceedances, exceedances
@@ -27,7 +27,7 @@ def _prepared(data: Any, months: seasons.Months | None) -> pd.DataFrame:
 
 
 def exceedances_of(
-    data: Any, margins: str, quantile: float, tau: float, method: str, months: Any = None
+    data: Any, margins: str, tau: float, method: str, quantile: float = 0.95, months: Any = None
 ) -> Exceedances:
     """The steps from two columns to the data of a comparison, for ``analyse``, the command and the panel."""
     if not isinstance(margins, str) or margins not in (*METHODS, "exponential"):
@@ -107,7 +107,7 @@ def analyse(
     True
     """
     seed = np.random.default_rng(rng).integers(2**32) if isinstance(rng, np.random.Generator | None) else rng
-    e = exceedances_of(data, margins, quantile, 0.95 if tau is None else tau, "rolling", months)
+    e = exceedances_of(data, margins, TAU if tau is None else tau, "rolling", quantile, months)
     settings = Settings(months, tau, block, run, rows_per_year, resamples, seed, progress).checked(
         e.total or 0
     )

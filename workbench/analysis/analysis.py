@@ -18,6 +18,7 @@ from workbench.errors import DataError
 from workbench.inference.compare import Comparison
 from workbench.tables.frames import require_count, require_level
 
+TAU = 0.95  # of the verdict and the comparison
 _FEWEST_RESAMPLES = 20
 
 
@@ -39,6 +40,11 @@ class Settings:
     resamples: int = 100
     seed: int = 0
     progress: bool = True
+
+    @classmethod
+    def at(cls, tau: float, **others: Any) -> "Settings":
+        """For the command and the panel, in which the usual tau cannot be told from none."""
+        return cls(tau=None if tau == TAU else tau, **others)
 
     def checked(self, rows: int) -> "Settings":
         return Settings(
@@ -166,5 +172,9 @@ class Analysis:
     def __repr__(self) -> str:
         return "\n\n".join([repr(self.finding), text_fields(*self._fields()), repr(self.comparison)])
 
+    def data_html(self) -> str:
+        """The rows, the margins and how time is treated, for a page."""
+        return html_fields(*self._fields())
+
     def _repr_html_(self) -> str:
-        return self.finding._repr_html_() + html_fields(*self._fields()) + self.comparison._repr_html_()
+        return self.finding._repr_html_() + self.data_html() + self.comparison._repr_html_()

@@ -165,13 +165,13 @@ class Estimator:
             warnings.warn(message, WorkbenchWarning, stacklevel=5)
         return found
 
-    def draws(self, boxes: np.ndarray) -> np.ndarray:
-        """The probability of each box in each resample, as a row for each resample.
+    def draws(self, boxes: np.ndarray, *, exponential: bool = False) -> np.ndarray:
+        """The probability of each box in each resample, as a row for each. ``exponential`` boxes skip the margins.
 
         A bootstrap sees the variance of an extrapolation and not its bias. So, for a box that holds few rows, what the
         resample changes in the dependence is stretched on the log scale.
         """
-        margins, levels = self.exceedances.margins or (), self.levels(boxes)
+        margins, levels = ((), boxes) if exponential else (self.exceedances.margins or (), self.levels(boxes))
         estimate, pairs, rows = self.estimate(levels), (boxes[:, :2], boxes[:, 2:]), []
         ranked = [_level(margin.rank(ends), self.rows) for margin, ends in zip(margins, pairs, strict=False)]
         stretch = np.interp(np.log10(self.rows * estimate + 1), np.log10(_SPARSE), [_STRETCH - 1, 0])

@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from workbench.analysis.answers import Answer, Question, percentiles
 from workbench.analysis.estimator import Estimator
 from workbench.data.events import events_per_row, run_length
+from workbench.data.thresholds import Exceedances
 from workbench.display import html_table, html_titled
 from workbench.errors import DataError
 from workbench.models import diagonal
@@ -20,6 +21,7 @@ _DRIFT = (
     0.25  # the doubt in the log of the events per row, far beyond where they were counted, as a share of it
 )
 _RAYS = 25
+_SHOWN = 50_000
 _WIDEST = 7.0  # a band is sought within this distance of the curve, on the log scale of its ray
 _HALVINGS = 13
 Formula = Callable[[np.ndarray], np.ndarray]
@@ -107,12 +109,15 @@ class ReturnCurve:
         The return period, and the pointwise coverage of the band.
     names : pair of str
         The variables.
+    observed : array
+        The rows of the data, or those with a high value if they are very many, for a plot.
     """
 
     table: pd.DataFrame
     years: float
     level: float
     names: tuple[str, str]
+    observed: np.ndarray
 
     def _title(self) -> str:
         x, y = self.names
@@ -132,6 +137,12 @@ def _corners(points: np.ndarray) -> np.ndarray:
     return np.insert(points, [1, 2], np.inf, axis=1)
 
 
+def _in_units(e: Exceedances, levels: np.ndarray) -> np.ndarray:
+    if not e.margins:
+        return levels
+    return np.column_stack([margin.to_original(v) for margin, v in zip(e.margins, levels.T, strict=True)])
+
+
 def _bisected(
     inside: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray, steps: int
 ) -> np.ndarray:
@@ -144,7 +155,8 @@ def _bisected(
 
 def _curve(events: Events, wanted: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """On exponential margins, the points whose corner has this many events a row, with ``Events.per_row`` there."""
-    estimator, angles = events.estimator, np.linspace(0, 1, _RAYS)
+    estimator, even = events.estimator, np.linspace(-1, 1, _RAYS)
+    angles = (2 + even + even**3) / 4  # closest at the diagonal, where the curve bends
     rays = np.column_stack([angles, 1 - angles]) / np.maximum(angles, 1 - angles)[:, None]
     share, far = np.ones(_RAYS), np.full(_RAYS, -np.log(wanted))
 
@@ -176,15 +188,15 @@ def return_curve(events: Events, years: float, level: float) -> ReturnCurve:
             f"{years:g} years hold {1 / wanted:.2g} row(s), too few for a return curve; give a longer period"
         )
     levels, share, spread = _curve(events, wanted)
-    points, origin = levels, np.zeros(2)
+    origin = np.zeros(2)
     if e.margins:
         if not e.margins[0].tail and levels.max() > np.log(estimator.rows + 1):
             raise DataError(
                 f"the {years:g}-year curve is beyond the largest observations, and ranks cannot extrapolate; analyse "
                 'with margins="pareto"'
             )
-        points = np.column_stack([m.to_original(v) for m, v in zip(e.margins, levels.T, strict=True)])
         origin = np.array([margin.values[0] for margin in e.margins])
+    points = _in_units(e, levels)
     steps, unbounded = np.tile(points - origin, (2, 1)), np.tile(levels == 0, (2, 1))
     shares = np.tile(events.shares(share, spread), 2)
 
@@ -204,6 +216,8 @@ def return_curve(events: Events, years: float, level: float) -> ReturnCurve:
     limits = np.repeat([[-_WIDEST, 0], [0, _WIDEST]], _RAYS, axis=1)
     inner, outer = np.split(along(_bisected(inside, *limits, _HALVINGS)), 2)
     columns = ["x", "y", "x_lower", "y_lower", "x_upper", "y_upper"]
+    table = pd.DataFrame(np.hstack([points, inner, outer]), columns=columns)
+    assert e.sample is not None
     return ReturnCurve(
-        pd.DataFrame(np.hstack([points, inner, outer]), columns=columns), years, level, e.names
+        table, years, level, e.names, _in_units(e, e.sample[np.argsort(-e.sample.max(axis=1))[:_SHOWN]])
     )

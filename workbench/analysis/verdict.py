@@ -18,7 +18,7 @@ from workbench.tables.advice import advice
 _SURE = 0.9  # two seasons disagree only if each has this confidence
 _FEWEST_IN_SEASON = 500
 _TELLING = 2.0  # in log-likelihood
-_WORDS = {"AD": "asymptotic dependence", "AI": "asymptotic independence"}
+_LEGEND = "AD is asymptotic dependence, and AI asymptotic independence. A verdict on data is statistical, not a proof."
 
 
 class Season(NamedTuple):
@@ -105,6 +105,12 @@ class Finding:
         return f"{verdict.dependence}, confidence {'withheld' if verdict.withheld else f'{verdict.confidence:.2f}'}"
 
     @property
+    def line(self) -> str:
+        """The headline, with what it must not be read without."""
+        cautions = self.recommendation.cautions if self.recommendation else (self.cause,)
+        return "; ".join(filter(None, [self.headline, self.seasonal, *cautions[:1]]))
+
+    @property
     def seasonal(self) -> str | None:
         """What the seasons say, if they disagree."""
         if not self.seasons:
@@ -126,11 +132,10 @@ class Finding:
         if not (verdict := self.recommendation):
             parts = [self.cause]
         else:
-            meaning = f"{verdict.dependence} is {_WORDS[verdict.dependence]}; the verdict is statistical, not a proof"
             unsettled = "these data do not settle the class" if verdict.confidence < _SURE else None
-            parts = [meaning, *verdict.cautions, unsettled, self.seasonal]
+            parts = [*verdict.cautions, unsettled, self.seasonal]
         worded = [part[0].upper() + part[1:].rstrip(".") + "." for part in parts if part]
-        return [*worded, *filter(None, [self.dissent])]
+        return [*worded, *filter(None, [self.dissent]), _LEGEND]
 
     def warn_of_seasons(self) -> None:
         if self.seasonal:

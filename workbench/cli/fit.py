@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="pareto",
         help="'exponential' if they are so already (default: pareto)",
     )
+    add("--months", nargs="+", type=int, metavar="M", help="keep only these months, from 1 to 12")
     add("--quantile", type=float, default=0.95, help="where the Pareto tail starts (default: 0.95)")
     add("--tau", type=float, default=0.95, help="the level of the radial threshold (default: 0.95)")
     add(
@@ -58,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print JSON")
-    add("--report", metavar="OUT.html", help="write a self-contained page with the plots")
+    add("--report", metavar="OUT.html", help="write a self-contained page with the plots and the checks")
     add("--save", metavar="OUT.json", help="write the fits for wb.load")
     add("--bootstrap", type=int, metavar="N", help="bootstrap the best model N times")
     add("--block", type=int, default=20, help="the rows in a block of the bootstrap (default: 20)")
@@ -137,22 +138,37 @@ def _angular(text: str | None) -> Gauge | str | None:
 
 
 def _all_pairs(args: argparse.Namespace, table: Any, models: list[Gauge]) -> tuple[dict[str, Any], str]:
+    from workbench.analysis.verdict import find
+    from workbench.display import text_fields
+
     options = {name: getattr(args, name) for name in ("tau", "method", "margins", "quantile", "shape")}
     options |= {"penalty": args.penalty, "angular": _angular(args.angular)}
     pairs = wb.compare_pairs(table, models, progress=sys.stderr.isatty(), **options)
+    findings = {pair: find(comparison) for pair, comparison in pairs.items()}
     if not args.json:
-        return {}, str(pairs)
+        rows = [(", ".join(map(str, pair)), finding.line) for pair, finding in findings.items()]
+        return {}, f"{text_fields('Verdicts', rows)}\n\n{pairs}"
     failures = [{"columns": list(pair), "error": cause} for pair, cause in pairs.failures.items()]
-    return {"pairs": [_about(c.exceedances) | c.as_dict() for c in pairs.values()], "failures": failures}, ""
+    records = [
+        _about(c.exceedances) | {"verdict": findings[pair].as_dict()} | c.as_dict()
+        for pair, c in pairs.items()
+    ]
+    return {"pairs": records, "failures": failures}, ""
 
 
 def _one_pair(
     args: argparse.Namespace, table: Any, models: list[Gauge], caught: list[warnings.WarningMessage]
 ) -> tuple[dict[str, Any], str]:
-    if args.margins != "exponential":
-        table = wb.to_exponential(table, args.margins, quantile=args.quantile)
-    e = wb.exceedances(table, args.tau, args.method)
+    from workbench.analysis.analyse import exceedances_of
+    from workbench.analysis.analysis import Analysis, Settings
+
+    e = exceedances_of(table, args.margins, args.tau, args.method, args.quantile)
     comparison = wb.compare(e, models, shape=args.shape, penalty=args.penalty, angular=_angular(args.angular))
+    months = args.months and tuple(dict.fromkeys(args.months))
+    analysis = Analysis(
+        comparison, Settings.at(args.tau, months=months, seed=args.seed, progress=sys.stderr.isatty())
+    )
+    analysis.finding.warn_of_seasons()
     resampled = None
     if args.save:
         wb.save(comparison, args.save)
@@ -162,13 +178,14 @@ def _one_pair(
     if args.report:
         notes = [f"Read from {', '.join(Path(file).name for file in args.files)}", *_notes(caught)]
         wb.plot.report(
-            comparison, args.report, bootstrap=resampled, notes=notes, block=args.block, rng=args.seed
+            analysis, args.report, bootstrap=resampled, notes=notes, block=args.block, rng=args.seed
         )
     if args.json:
-        return _about(e) | comparison.as_dict() | (
-            {"bootstrap": resampled.as_dict()} if resampled else {}
-        ), ""
-    return {}, "\n\n".join(str(part) for part in (e, comparison, resampled) if part is not None)
+        record = _about(e) | {"verdict": analysis.finding.as_dict()} | comparison.as_dict()
+        return record | ({"bootstrap": resampled.as_dict()} if resampled else {}), ""
+    return {}, "\n\n".join(
+        str(part) for part in (analysis.finding, e, comparison, resampled) if part is not None
+    )
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
@@ -176,10 +193,14 @@ def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
 
 
 def run(args: argparse.Namespace) -> int:
+    from workbench.data.seasons import checked_months, in_months
+
     _check_outputs(args)
     with warnings.catch_warnings(record=True) as caught:  # held back, so that an error is the only line
         warnings.simplefilter("always", WorkbenchWarning)
         table, models = _table(args), read_models(args.models, args.formula, args.param, args.rescale)
+        if args.months:
+            table = in_months(table, checked_months(args.months))
         record, text = (
             _all_pairs(args, table, models) if args.all_pairs else _one_pair(args, table, models, caught)
         )

@@ -1,3 +1,4 @@
+from .analysed import analysis as analysis, return_curve as return_curve
 from .fitted import (
     angular as angular,
     chi as chi,

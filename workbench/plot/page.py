@@ -1,4 +1,4 @@
-"""The report of a fit or a comparison: one HTML page that needs no network and runs no script."""
+"""The report of a fit, a comparison or an analysis: one HTML page that needs no network and runs no script."""
 
 import base64
 import io
@@ -11,11 +11,13 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from workbench import __version__
+from workbench.analysis.analysis import Analysis
 from workbench.export.atomic import PathLike, destination, write_text
 from workbench.inference.bootstrap import Bootstrap
 from workbench.inference.compare import Comparison
 from workbench.inference.diagnostics import BLOCK
 from workbench.inference.fit import Fit
+from workbench.plot.analysed import CHECKS
 from workbench.plot.checks import angular_drawing, chi_drawing, pp_drawing, qq_drawing
 from workbench.plot.cloud import empirical_gauge_drawing, scaled_sample_drawing, threshold_drawing
 from workbench.plot.drawing import Drawing
@@ -31,13 +33,14 @@ section, pre { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: .4em 0 .8em }
 tr + tr { border-top: 1px solid #8883 }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(330px, 1fr)); gap: 1.2em }
+header b { font-size: 1.4em }
 figure { margin: 0 } img { width: 100% } figcaption { font-size: 13px }
 summary { cursor: pointer; padding: .2em 0 } details > :not(summary) { margin-left: 1.2em }
 """
 _CAVEAT = (
-    "A verdict describes the fitted gauge; it is not a test. The gap says how strongly the data prefer its "
-    "class. Likelihoods and standard errors treat the exceedances as independent, so they overstate the "
-    "evidence in a time series; a block bootstrap allows for that."
+    "The models are evidence for the verdict above. The class of each describes its fitted gauge, and the gap says "
+    "how strongly the data prefer it. Likelihoods and standard errors treat the exceedances as independent, so they "
+    "overstate the evidence in a time series; a block bootstrap allows for that."
 )
 
 
@@ -74,6 +77,11 @@ def _plots(fits: Comparison, block: int, rng: Any) -> str:
     return f'<div class="plots">{"".join(_figure(drawing, text) for text, drawing in plots.items())}</div>'
 
 
+def _checks(analysis: Analysis) -> str:
+    figures = (_figure(*captioned) for check in CHECKS.values() for captioned in check(analysis))
+    return f'{analysis.data_html()}<div class="plots">{"".join(figures)}</div>'
+
+
 def _details(fit: Fit, opened: bool) -> str:
     return (
         f"<details{' open' * opened}><summary>{escape(f'{fit.name}: {fit.dependence_label}')}</summary>"
@@ -82,7 +90,7 @@ def _details(fit: Fit, opened: bool) -> str:
 
 
 def report(
-    fitted: Fit | Comparison,
+    fitted: Fit | Comparison | Analysis,
     path: PathLike,
     *,
     bootstrap: Bootstrap | None = None,
@@ -90,12 +98,12 @@ def report(
     block: int = BLOCK,
     rng: Any = 0,
 ) -> None:
-    """Write one self-contained page: the ranking, the data, the plots, and each model with its verdict.
+    """Write one self-contained page: the verdict, the ranking, the data, the plots, and each model.
 
     Parameters
     ----------
-    fitted : Fit or Comparison
-        What to report on.
+    fitted : Fit, Comparison or Analysis
+        What to report on. An analysis adds the checks of ``wb.plot.analysis``.
     path : str or path
         The HTML file to write.
     bootstrap : Bootstrap, optional
@@ -123,7 +131,8 @@ def report(
     """
     destination(path)
     e, fits = subject(fitted, fitted=True)
-    comparison = Comparison(tuple(fits))
+    analysis = fitted if isinstance(fitted, Analysis) else Analysis(Comparison(tuple(fits)))
+    comparison = analysis.comparison
     title, best = escape(f"Tail dependence of {e.names[0]} and {e.names[1]}"), comparison.best
     agreeing = sum(fit.verdict.dependence == best.verdict.dependence for fit in fits)
     summary = f"The fit of {best.name} has the verdict {best.dependence_label}."
@@ -133,9 +142,10 @@ def report(
         summary += f" Within that family, {best.separation}."
     remarks = "".join(f"<li>{escape(note)}</li>" for note in notes)
     sections = {
-        "Ranking": f"{comparison._repr_html_()}<p>{_CAVEAT}</p>",
+        "Ranking": f"<p>{escape(summary)}</p>{comparison._repr_html_()}<p>{_CAVEAT}</p>",
         "Bootstrap": bootstrap and bootstrap._repr_html_(),
         "Data": e._repr_html_() + (remarks and f"<ul>{remarks}</ul>"),
+        "Checks": analysis is fitted and _checks(analysis),
         "Plots": _plots(comparison, block, rng),
         "Models": "".join(_details(fit, fit is best) for fit in comparison),
     }
@@ -145,7 +155,7 @@ def report(
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>\n'
         f'<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<style>{_STYLE}</style></head>\n"
-        f"<body><h1>{title}</h1><p>{escape(summary)} AD is asymptotic dependence, and AI asymptotic "
-        f"independence.</p>\n{body}\n<p><small>Made by gauge-workbench {__version__}, with the method of "
+        f"<body><h1>{title}</h1><header>{analysis.finding._repr_html_()}</header>\n"
+        f"{body}\n<p><small>Made by gauge-workbench {__version__}, with the method of "
         "Lee and Wadsworth (2025), arXiv:2512.24392.</small></p></body></html>\n",
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from workbench.analysis.analysis import Analysis
 from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError
 from workbench.inference.compare import Comparison
@@ -17,6 +18,7 @@ _LONGEST_LABEL = 44
 
 def subject(given: Any, top: int | None = None, *, fitted: bool = False) -> tuple[Exceedances, list[Fit]]:
     """The exceedances and the fits, best first. Of a comparison, only the ``top`` fits are taken."""
+    given = given.comparison if isinstance(given, Analysis) else given
     if isinstance(given, Exceedances) and not fitted:
         return given, []
     fits = list(given)[:top] if isinstance(given, Comparison) else given

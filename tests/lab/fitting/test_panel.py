@@ -40,6 +40,8 @@ def test_the_panel_fits_what_its_controls_say(use, table):
     direct = wb.compare(wb.exceedances(wb.to_exponential(table[["noise", "down"]], "ranks"), 0.9), MODELS)
     assert likelihoods(direct) == {fit.name: fit.nll for fit in user.panel.comparison}
     assert f"{direct.best.aic:.2f}" in user.text("ranking")
+    verdict = wb.recommend(direct.exceedances)
+    assert user.text("ranking").split()[:2] == [f"{verdict.dependence},", "confidence"]
 
 
 def test_diagnostics_and_the_tail_probability(use, table):
@@ -55,6 +57,8 @@ def test_diagnostics_and_the_tail_probability(use, table):
     user.set("high", "30", index=1)
     expected = user.panel.comparison.best.probability(x=(70, np.inf), y=(None, 30), units="original")
     assert expected > 0 and f" {expected:.3g} " in user.text("probability")
+    blended = wb.analyse(table.iloc[:, :2], models=MODELS).probability(x=(70, None), y=(None, 30))
+    assert f"Probability {blended:.3g} for one row" in user.text("probability")
     user.set("low", "high")
     assert "'high' is not a number" in user.text("probability")
     user.panel.close()

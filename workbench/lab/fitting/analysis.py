@@ -3,13 +3,14 @@
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from workbench.data.margins import to_exponential
-from workbench.data.thresholds import exceedances
+from workbench.analysis.analyse import exceedances_of
+from workbench.analysis.analysis import Analysis, Settings
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, compare
@@ -44,22 +45,30 @@ def noting(work: Callable[[], T]) -> tuple[T, list[str]]:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Results:
     pair: pd.DataFrame
-    comparison: Comparison
+    analysis: Analysis
     ranking: str
     limit_sets: str
+
+    @property
+    def comparison(self) -> Comparison:
+        return self.analysis.comparison
 
 
 def analyse(
     pair: pd.DataFrame, margins: str | None, tau: float, method: str, models: Sequence[Gauge | str]
-) -> Analysis:
-    """Section 6 for one pair. ``margins`` is None if they are exponential already."""
+) -> Results:
+    """Section 6 for one pair, led by the one verdict. ``margins`` is None if they are exponential already."""
     if not models:
         raise DataError("no model is ticked; tick one or more")
-    comparison = compare(exceedances(to_exponential(pair, margins) if margins else pair, tau, method), models)
+    comparison = compare(exceedances_of(pair, margins or "exponential", tau, method), models)
+    analysis = Analysis(comparison, Settings.at(tau))
+    with suppress(DataError):  # the probability tab, which runs outside the worker, then says why
+        _ = analysis.estimator.blends
     shown = [fit for rank, fit in enumerate(comparison) if rank < _SHOWN or fit.name.startswith(DESIGNED)]
-    return Analysis(pair, comparison, comparison._repr_html_(), drawn_sheet(ranking_sheet(shown)))
+    ranking = analysis.finding._repr_html_() + comparison._repr_html_()
+    return Results(pair, analysis, ranking, drawn_sheet(ranking_sheet(shown)))
 
 
 def diagnostics(comparison: Comparison, name: str) -> str:

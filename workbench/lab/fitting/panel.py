@@ -15,7 +15,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, as_families
 from workbench.lab.designing.design import explain
 from workbench.lab.designing.designer import Designer
-from workbench.lab.fitting.analysis import DESIGNED, Analysis, analyse, diagnostics, noting
+from workbench.lab.fitting.analysis import DESIGNED, Results, analyse, diagnostics, noting
 from workbench.lab.fitting.data import DataChooser, Loaded, numeric
 from workbench.lab.fitting.probability import ProbabilityTab
 from workbench.lab.panel import Panel
@@ -86,7 +86,7 @@ class FittingPanel(Panel):
         super().__init__()
         self._designer = designer
         self._loaded: Loaded | None = None
-        self._analysis: Analysis | None = None
+        self._analysis: Results | None = None
         self._error: Exception | None = None
         self._read_notes: list[str] = []
         self._diagnosed: object = None
@@ -173,7 +173,7 @@ class FittingPanel(Panel):
             delay,
         )
 
-    def _show(self, result: tuple[Analysis, list[str]]) -> None:
+    def _show(self, result: tuple[Results, list[str]]) -> None:
         analysis, notes = result
         self._error = None
         about = self._loaded.about if self._loaded else ""
@@ -185,7 +185,7 @@ class FittingPanel(Panel):
         text = f"{explain(error)} Rescale it." if isinstance(error, ScaleError) else cause(error)
         self._present(None, problem("No fit", text) + remarks(self._read_notes if self._loaded else ()))
 
-    def _present(self, analysis: Analysis | None, notice: str) -> None:
+    def _present(self, analysis: Results | None, notice: str) -> None:
         self._analysis, self._notice.value = analysis, notice
         self._ranking.value = analysis.ranking + analysis.limit_sets if analysis else ""
         with self._events.quietly():
@@ -222,5 +222,7 @@ class FittingPanel(Panel):
         return self._analysis.comparison
 
     def __repr__(self) -> str:
-        state = repr(self._analysis.comparison) if self._analysis else f"No fit: {self._error}"
+        state = f"No fit: {self._error}"
+        if self._analysis:
+            state = f"{self._analysis.analysis.finding}\n\n{self._analysis.comparison}"
         return f"FittingPanel (its controls need a running notebook)\n{state}"

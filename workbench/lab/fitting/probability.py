@@ -1,15 +1,16 @@
-"""The fitting panel's tab for the probability of a rectangle under each fitted model."""
+"""The fitting panel's tab for the probability of a rectangle, from the analysis and under each fitted model."""
 
 import math
 from functools import partial
 from html import escape
 
 import ipywidgets as widgets
+import numpy as np
 
-from workbench.display import html_table
+from workbench.analysis.analysis import Analysis
+from workbench.display import html_table, html_titled
 from workbench.errors import DataError, FormulaError
-from workbench.inference.compare import Comparison
-from workbench.lab.fitting.analysis import Analysis, noting
+from workbench.lab.fitting.analysis import Results, noting
 from workbench.lab.panel import Events
 from workbench.lab.style import box, cause, field, label, menu, problem, remarks, row, styled
 from workbench.symbolic.text.parse import exact
@@ -28,19 +29,27 @@ def _limit(text: str, default: float) -> float:
         raise DataError(f"{text!r} is not a number; type one, or leave the box empty for no limit") from None
 
 
-def _table(comparison: Comparison, x: Limits, y: Limits, units: str) -> str:
-    rows = []
+def _table(analysis: Analysis, x: Limits, y: Limits, units: str) -> str:
+    comparison, rows = analysis.comparison, []
     for fit, weight in zip(comparison, comparison.weights.values(), strict=True):
         p = fit.probability(x, y, units=units)
         rarity = "-" if not p > 1e-300 else f"{1 / p:,.0f}" if 1e-9 < p < 0.01 else f"{1 / p:.3g}"
         rows.append([fit.name, fit.dependence_label, f"{weight:.3f}", f"{p:.3g}", rarity])
-    return html_table(["model", "verdict", "AIC weight", "probability for one row", "once in … rows"], rows)
+    box = np.reshape([x, y], (1, 4))
+    levels = analysis.estimator.levels(box) if units == "original" else np.maximum(box, 0)
+    lead = html_titled(
+        f"Probability {analysis.estimator.estimate(levels)[0]:.3g} for one row",
+        "<p>This is the answer of wb.analyse, which also gives its interval. The single models give:</p>",
+    )
+    return lead + html_table(
+        ["model", "verdict", "AIC weight", "probability for one row", "once in … rows"], rows
+    )
 
 
 class ProbabilityTab:
     def __init__(self, events: Events) -> None:
         self._events = events
-        self._analysis: Analysis | None = None
+        self._analysis: Results | None = None
         self._subject: object = None
         self.units = menu("units", _UNITS, 220)
         self.names = (label(""), label(""))
@@ -52,7 +61,7 @@ class ProbabilityTab:
         for control in (*self.limits[0], *self.limits[1]):
             events.on(control, self._update)
 
-    def show(self, analysis: Analysis | None) -> None:
+    def show(self, analysis: Results | None) -> None:
         self._analysis = analysis
         if analysis:
             options = tuple(_UNITS[analysis.comparison.exceedances.margins is None :])
@@ -61,7 +70,7 @@ class ProbabilityTab:
                     self.units.options, self.units.index = options, 0
         self._update()
 
-    def _suggest(self, analysis: Analysis) -> None:
+    def _suggest(self, analysis: Results) -> None:
         """Limits that suit these columns and units. The user's own stay for as long as those do."""
         original = self.units.value == "original"
         starts = [f"{q:.3g}" for q in analysis.pair.quantile(_LEVEL)] if original else ["8", "8"]
@@ -81,7 +90,7 @@ class ProbabilityTab:
         self._suggest(self._analysis)
         try:
             x, y = ((_limit(low.value, -math.inf), _limit(high.value, math.inf)) for low, high in self.limits)
-            table, notes = noting(partial(_table, self._analysis.comparison, x, y, self.units.value))
+            table, notes = noting(partial(_table, self._analysis.analysis, x, y, self.units.value))
             self.answer.value = table + remarks(notes)
         except ValueError as error:
             self.answer.value = problem("No probability", cause(error))

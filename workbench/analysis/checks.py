@@ -1,0 +1,101 @@
+"""The numbers behind the checks of an analysis: other thresholds, the margins, and the profile likelihood."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.analysis import Analysis
+from workbench.analysis.answers import percentiles
+from workbench.analysis.blend import Unclassified, blend
+from workbench.analysis.copula import SHAPE
+from workbench.analysis.verdict import quietly_recommended
+from workbench.data.thresholds import Exceedances
+from workbench.errors import WorkbenchWarning
+from workbench.gauges.catalogue import catalog
+from workbench.inference.diagnostics import order_band
+from workbench.models.likelihood import Likelihood
+from workbench.search.coordinates import Coordinates
+from workbench.search.descent import Points, descend
+from workbench.search.numeric import Face
+from workbench.search.surface import Surface
+from workbench.search.threads import one_thread
+
+_TAUS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99)
+_FEWEST = 40  # exceedances at a threshold that is tried
+_MIXTURES = ("ExpGa", "ExpInv", "ExpRect")  # each is AD exactly if its gamma is above 1 (section 4.2)
+_GAMMAS = 2 ** np.linspace(-3, 4, 43)
+_STARTS = np.array([-2.0, 0.0, 2.0])
+
+
+class Stability(NamedTuple):
+    """The probability of AD and that of ``corner`` at each tau, with the analysis's own estimate and interval."""
+
+    table: pd.DataFrame
+    corner: float
+    estimate: float
+    interval: np.ndarray
+
+
+@one_thread()
+def stability(analysis: Analysis) -> Stability:
+    """The set is that both variables pass the level that each passes once in a record, so no margin enters."""
+    estimator, e = analysis.estimator, analysis.exceedances
+    corner, sample, rows = float(np.log(estimator.rows)), estimator.ranked(), {}
+    box = np.array([[corner, np.inf, corner, np.inf]])
+    for tau in [tau for tau in _TAUS if (1 - tau) * len(sample) >= _FEWEST] or estimator.taus:
+        verdict, dependent = quietly_recommended(e, tau), np.nan
+        if verdict and not verdict.withheld:
+            dependent = verdict.confidence if verdict.dependence == "AD" else 1 - verdict.confidence
+        rows[tau] = dependent, blend(sample, tau).copula.probability(box)[0]
+    table = pd.DataFrame.from_dict(rows, "index", columns=["dependent", "probability"])
+    return Stability(
+        table,
+        corner,
+        estimator.estimate(box)[0],
+        percentiles(estimator.draws(box, exponential=True), 0.9).ravel(),
+    )
+
+
+def tail_quantiles(e: Exceedances, column: int) -> np.ndarray | None:
+    """Rows (fitted, observed, lower, upper) for the values in a margin's tail, with a 95% band. Ranks have no tail."""
+    assert e.sample is not None
+    margin = e.margins[column] if e.margins else None
+    if margin is None:
+        start = -np.log(0.05)
+        seen = np.sort(e.sample[e.sample[:, column] > start, column])
+    elif margin.tail:
+        start, values = -np.log(margin.tail.rate), np.repeat(margin.values, margin.counts)
+        seen = values[values > margin.tail.threshold]
+    else:
+        return None
+    ranks, lower, upper = order_band(len(seen), 0.95)
+    levels = start - np.log1p(-np.array([ranks / (len(seen) + 1), lower, upper]))
+    return np.insert(margin.to_original(levels) if margin else levels, 1, seen[ranks - 1], axis=0).T
+
+
+def margin_ratios(analysis: Analysis, levels: np.ndarray) -> dict[str, np.ndarray]:
+    """P(X > x) / exp(-x) and the same for Y, as two rows: under the best model, and the blend before it is mended."""
+    best, copulas = analysis.comparison.best, [each.copula for each in analysis.estimator.blends]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WorkbenchWarning)  # of few angles, which is what the ratio shows
+        single = [[best.probability(**{side: (level, None)}) for level in levels] for side in "xy"]
+    blended = [np.mean([copula.margin(column, levels) for copula in copulas], axis=0) for column in (0, 1)]
+    return {best.name: single * np.exp(levels), "blend": blended * np.exp(levels)}
+
+
+@one_thread()
+def profiles(e: Exceedances) -> pd.DataFrame:
+    """Each exponential mixture's log-likelihood at each gamma, maximised over its other parameter and the shape."""
+    families = [Unclassified(catalog[name]) for name in _MIXTURES]
+    faces = [Face(f, list(f.family.parameters).index("gamma"), gamma) for f in families for gamma in _GAMMAS]
+    charts = Coordinates.stacked([Coordinates.of(face.domains) for face in faces])
+    owner = np.repeat(np.arange(len(faces)), len(_STARTS))
+    starts = Points(owner, np.resize(_STARTS, (len(owner), 1)), np.full(len(owner), SHAPE))
+    with np.errstate(all="ignore"):
+        ends = descend(
+            Surface(Likelihood.of(e).folded().coarsened(400), faces, charts, True), starts, 30, 0.005, 0.5
+        )
+    nll = ends.value.reshape(len(families), len(_GAMMAS), -1).min(axis=2)
+    return pd.DataFrame(-nll.T, pd.Index(_GAMMAS, name="gamma"), list(_MIXTURES))

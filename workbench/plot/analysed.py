@@ -1,0 +1,240 @@
+"""``wb.plot`` for an analysis: the checks that a referee asks for, and return curves."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from workbench.analysis import checks
+from workbench.analysis.analysis import Analysis
+from workbench.analysis.returns import ReturnCurve
+from workbench.errors import DataError
+from workbench.plot.drawing import (
+    BLUE,
+    DASHED,
+    DOTTED,
+    GREY,
+    INK,
+    ORANGE,
+    SOLID,
+    Area,
+    Axis,
+    Band,
+    Dots,
+    Drawing,
+    Item,
+    Line,
+    Marks,
+    Note,
+    Sheet,
+    curve,
+    points,
+    shortened,
+)
+from workbench.plot.paint import paint, paint_sheet
+from workbench.plot.subjects import COLOURS, ranked_line
+
+Captioned = list[tuple[Drawing, str]]
+_HALF_CHI_SQUARED = 1.92
+
+
+def _level_line(span: Any, height: float, dashes: tuple[float, ...] = SOLID, label: str = "") -> Line:
+    return Line(curve(span, [height, height]), GREY, 1.0, dashes, label)
+
+
+def _stability(analysed: Analysis) -> Captioned:
+    found = checks.stability(analysed)
+    taus, axis = found.table.index.to_numpy(), Axis("level τ of the threshold")
+    span = taus[[0, -1]]
+    verdicts, chances = (curve(taus, found.table[name]) for name in ("dependent", "probability"))
+    classes: list[Item] = [
+        _level_line(span, 0.5, DOTTED),
+        Line(verdicts, BLUE),
+        Marks(verdicts, BLUE, "disc"),
+    ]
+    corners: list[Item] = [
+        _level_line(span, found.estimate, DASHED, "the analysis"),
+        Line(chances, BLUE, label="one threshold alone"),
+        Marks(chances, BLUE, "disc"),
+        Band(np.column_stack([span, np.tile(found.interval, (2, 1))]), "90% interval of the analysis"),
+    ]
+    drawn = np.append(chances[:, 1], found.interval)
+    limits = (max(drawn.min() / 2.5, drawn.max() * 1e-9), drawn.max() * 2.5)
+    chance = Axis(f"P(X > {found.corner:.1f}, Y > {found.corner:.1f}), exponential margins", limits, "log")
+    return [
+        (
+            Drawing("The verdict over τ", axis, Axis("probability of AD", (-0.03, 1.03)), classes),
+            "The verdict should stay on one side of 1/2. At low τ it is biased, and at high τ unsure.",
+        ),
+        (
+            Drawing("A joint probability over τ", axis, chance, corners),
+            "Both variables pass the level that each passes once in a record. A trend out of the band means bias.",
+        ),
+    ]
+
+
+def _pareto(analysed: Analysis) -> Captioned:
+    e, drawings = analysed.exceedances, []
+    for column, name in enumerate(e.names):
+        if (rows := checks.tail_quantiles(e, column)) is not None:
+            items: list[Item] = [
+                Line(rows[[0, -1]][:, [0, 0]], GREY, 0.8),
+                Dots(rows[:, :2], COLOURS[0], 2.75),
+                Band(rows[:, [0, 2, 3]], "95% band, if independent"),
+            ]
+            law = "Pareto" if e.margins else "exponential"
+            low, high = rows[0, 0], rows[-1, :2].max()
+            seen = Axis("observed", (low - 0.05 * (high - low), high + 0.3 * (high - low)))
+            drawing = Drawing(
+                f"The {law} tail of {shortened(name, 24)}", Axis(f"{law} quantile"), seen, items
+            )
+            drawings.append(
+                (drawing, "The largest values should follow the diagonal. Every far probability rests on it.")
+            )
+    return drawings
+
+
+def _margins(analysed: Analysis) -> Captioned:
+    levels, names = np.linspace(1, 14, 27), analysed.exceedances.names
+    ratios = checks.margin_ratios(analysed, levels)
+    items: list[Item] = [_level_line(levels[[0, -1]], 1)]
+    for colour, (model, both) in zip((ORANGE, BLUE), ratios.items(), strict=False):
+        for dashes, name, ratio in zip((SOLID, DASHED), names, both, strict=True):
+            items.append(
+                Line(
+                    curve(levels, ratio),
+                    colour,
+                    1.7,
+                    dashes,
+                    f"{shortened(model, 20)}: {shortened(name, 20)}",
+                )
+            )
+    widest = float(np.exp(np.clip(1.3 * np.abs(np.log(np.maximum([*ratios.values()], 1e-9))).max(), 1, 9)))
+    y = Axis("model's P(X > x) over exp(−x)", (1 / widest, widest), "log")
+    drawing = Drawing("The model's margins", Axis("x, on exponential margins"), y, items)
+    return [
+        (
+            drawing,
+            "A right model stays at 1. The analysis corrects its blend for this drift; a single fit does not.",
+        )
+    ]
+
+
+def _profile(analysed: Analysis) -> Captioned:
+    table = checks.profiles(analysed.exceedances)
+    table -= table.max().max()
+    gammas = table.index.to_numpy()
+    depth = max(8, -1.5 * table.loc[1.0].max())
+    items: list[Item] = [
+        Line(points([(1, -depth), (1, 0.15 * depth)]), INK, 0.9),
+        _level_line(gammas[[0, -1]], -_HALF_CHI_SQUARED, DOTTED, "95% limit, if independent"),
+        *(ranked_line(rank, name, curve(gammas, table[name])) for rank, name in enumerate(table)),
+        Note(points([(0.72, 0.08 * depth)]), "AI"),
+        Note(points([(1.45, 0.08 * depth)]), "AD"),
+    ]
+    x = Axis("weight γ of the common part", (gammas[0], gammas[-1]), "log")
+    drawing = Drawing(
+        "Profile likelihood", x, Axis("log-likelihood, less its best", (-depth, 0.15 * depth)), items
+    )
+    return [
+        (
+            drawing,
+            "The exponential mixtures are AD if γ is above 1. A curve that is high on both sides cannot tell.",
+        )
+    ]
+
+
+CHECKS: dict[str, Callable[[Analysis], Captioned]] = {
+    "stability": _stability,
+    "pareto": _pareto,
+    "margins": _margins,
+    "profile": _profile,
+}
+
+
+def analysis(analysed: Analysis, check: str | None = None, *, figure: Figure | None = None) -> Figure:
+    """The checks of an analysis: stability over tau, the Pareto tails, the model's margins, the profile likelihood.
+
+    Parameters
+    ----------
+    analysed : Analysis
+        From ``wb.analyse``.
+    check : {"stability", "pareto", "margins", "profile"}, optional
+        Draws only this one.
+    figure : matplotlib.figure.Figure, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure drawn on.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> a = wb.analyse(wb.study.scenario("logistic-0.4").sample(2000, 1), models="logistic")
+    >>> [ax.get_title() for ax in wb.plot.analysis(a, "pareto").axes]
+    ['The Pareto tail of x', 'The Pareto tail of y']
+    """
+    if not isinstance(analysed, Analysis):
+        raise DataError(
+            f"cannot plot the checks of a {type(analysed).__name__}; pass the result of wb.analyse"
+        )
+    if check is not None and check not in list(CHECKS):
+        raise DataError(f"unknown check {check!r}; use one of {', '.join(CHECKS)}, or leave it out for all")
+    drawings = [drawing for name in ([check] if check else CHECKS) for drawing, _ in CHECKS[name](analysed)]
+    if not drawings:
+        raise DataError('ranks have no Pareto tail to check; analyse with margins="pareto"')
+    columns = 2 if len(drawings) == 4 else min(len(drawings), 3)
+    return paint_sheet(Sheet(drawings, columns, (4.5 * columns, 4.1 * -(-len(drawings) // columns))), figure)
+
+
+def return_drawing(curves: list[ReturnCurve]) -> Drawing:
+    """The curves of one analysis with their bands, over its data."""
+    seen = curves[0].observed
+    items: list[Item] = [Dots(seen, GREY, 2.5, opacity=0.5, cloud=True)]
+    for rank, each in enumerate(curves):
+        rows = each.table.to_numpy()
+        band = Area(
+            [np.vstack([rows[:, 2:4], rows[::-1, 4:]])], COLOURS[rank % len(COLOURS)], hatch_opacity=0
+        )
+        items += [band, ranked_line(rank, f"{each.years:g} years, {100 * each.level:g}% band", rows[:, :2])]
+    tables = np.vstack([each.table.to_numpy() for each in curves])
+    low, drawn = tables[:, :2].min(axis=0), np.maximum(tables[:, :2].max(axis=0), seen.max(axis=0))
+    high = low + 1.05 * np.clip(tables[:, 4:].max(axis=0) - low, drawn - low, 3 * (drawn - low))
+    x, y = (Axis(shortened(name), (a, b)) for name, a, b in zip(curves[0].names, low, high, strict=True))
+    return Drawing("Return curves: both values exceeded together", x, y, items, inches=(5.4, 4.8))
+
+
+def return_curve(curves: ReturnCurve | list[ReturnCurve], *, ax: Axes | None = None) -> Axes:
+    """Return curves with their bands, over the data, in the data's own units.
+
+    Parameters
+    ----------
+    curves : ReturnCurve or list of them
+        From ``return_curve`` of one analysis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> sample = wb.study.scenario("logistic-0.4").sample(2000, 1)
+    >>> a = wb.analyse(sample, models="logistic", rows_per_year=100, resamples=20, progress=False)
+    >>> ax = wb.plot.return_curve(a.return_curve(years=50))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['50 years, 90% band']
+    """
+    several = list(curves) if isinstance(curves, list | tuple) else [curves]
+    if not several or not all(isinstance(each, ReturnCurve) for each in several):
+        raise DataError(
+            f"cannot plot a {type(curves).__name__} as a return curve; pass a.return_curve(years=100)"
+        )
+    return paint(return_drawing(several), ax)
