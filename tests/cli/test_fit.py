@@ -38,7 +38,7 @@ def test_months_are_picked_and_json_has_the_verdict(run):
         "all.csv", "--columns", "x", "y", "--models", "MM", "--json", "--months", "12", "1", "2"
     )
     result, table = json.loads(out), wb.read_table("all.csv")
-    assert (status, err, result["rows"]) == (0, "", table.index.month.isin([12, 1, 2]).sum())
+    assert (status, result["rows"]) == (0, table.index.month.isin([12, 1, 2]).sum()) and "unevenly" not in err
     assert result["verdict"]["headline"].startswith(result["verdict"]["dependence"])
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from workbench.data.thresholds import Exceedances
 
@@ -42,7 +42,10 @@ def _shares(w: np.ndarray, rate: np.ndarray, threshold: np.ndarray) -> np.ndarra
     expected /= expected.sum()
     place = (np.cumsum(seen + expected) / 2 - (seen + expected) / 4) * _BINS
     bins = np.minimum(place.astype(int), _BINS - 1)
-    top, bottom = (gaussian_filter1d(np.bincount(bins, each, _BINS), _BANDWIDTH) for each in (seen, expected))
+    top, bottom = (
+        scipy.ndimage.gaussian_filter1d(np.bincount(bins, each, _BINS), _BANDWIDTH)
+        for each in (seen, expected)
+    )
     smooth = expected * np.interp(place, np.arange(_BINS) + 0.5, top / np.maximum(bottom, 1e-12))
     return (seen + smooth / smooth.sum()) / 2
 

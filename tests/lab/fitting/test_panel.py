@@ -57,7 +57,7 @@ def test_diagnostics_and_the_tail_probability(use, table):
     user.set("high", "30", index=1)
     expected = user.panel.comparison.best.probability(x=(70, np.inf), y=(None, 30), units="original")
     assert expected > 0 and f" {expected:.3g} " in user.text("probability")
-    blended = wb.analyse(table.iloc[:, :2], models=MODELS).probability(x=(70, None), y=(None, 30))
+    blended = wb.analyse(table[["<b>up</b>", "down"]], models=MODELS).probability(x=(70, None), y=(None, 30))
     assert f"Probability {blended:.3g} for one row" in user.text("probability")
     user.set("low", "high")
     assert "'high' is not a number" in user.text("probability")
