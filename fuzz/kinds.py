@@ -6,6 +6,7 @@ from fuzz.answers import Case
 
 KINDS: dict[str, str] = {
     "gauges": "fuzz.gauges.cases",
+    "functions": "fuzz.gauges.special",
     "claims": "fuzz.claims.cases",
     "calculus": "fuzz.claims.calculus",
     "notation": "fuzz.notation.cases",

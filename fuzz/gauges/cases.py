@@ -96,11 +96,15 @@ def answers(tree: Tree, members: list[Values], rng: Random) -> Iterator[Answer]:
         yield _classify(swapped(judge.member), values, judge, mirrored=True)
 
 
-def case(rng: Random) -> Iterator[Answer]:
-    """A family from the grammar: at a corner of its domain, inside it, and on a boundary if one is derived."""
-    tree = draw_family(rng)
+def family_case(tree: Tree, rng: Random) -> Iterator[Answer]:
+    """A family at a corner of its domain, inside it, and on a boundary if one is derived."""
     members: list[Values] = [
         {name: draw_value(rng, domain, extreme) for name, domain in tree.domains.items()}
         for extreme in ((True, False, False) if tree.domains else (False,))
     ]
     return answers(tree, members, rng)
+
+
+def case(rng: Random) -> Iterator[Answer]:
+    """A family from the grammar."""
+    return family_case(draw_family(rng), rng)

@@ -85,7 +85,7 @@ _PARTLY_INVALID = [
 ]
 
 
-class _Drawing:
+class Drawing:
     """One family, with at most ``free`` parameters, no two of the same name."""
 
     def __init__(self, rng: Random, free: int) -> None:
@@ -144,8 +144,8 @@ class _Drawing:
         return Construction(kind, tuple(parts), value)
 
 
-def draw_family(rng: Random) -> Tree:
+def draw_family(rng: Random, kind: type[Drawing] = Drawing) -> Tree:
     """A typed formula, a construction, or a construction of a construction."""
     (depth,) = rng.choices([0, 1, 2], [62, 32, 6])
-    drawing = _Drawing(rng, 1 if depth == 2 else rng.choice([1, 1, 2, 2, 2, 3 - depth]))
+    drawing = kind(rng, 1 if depth == 2 else rng.choice([1, 1, 2, 2, 2, 3 - depth]))
     return drawing.construction(depth) if depth else drawing.leaf((16, 3, 1, 1))

@@ -4,6 +4,8 @@ import ast
 import re
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
 import gmpy2
@@ -14,6 +16,7 @@ from fuzz.gauges.minima import EQUAL, Profile, Real, differs, grid, local_minima
 from fuzz.gauges.trees import Formula, Tree
 
 _FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "sinh", "cosh", "asin", "acos", "atan")
+_SPECIAL = ("erf", "erfc", "atan2", "sign")
 
 
 class Refused(Exception):
@@ -80,12 +83,24 @@ class Shape:
             raise Refused("not scaled", self.supremum)
 
 
+def _pbeta(u: Real, a: Real, b: Real) -> Real:
+    """I_u(a, b) for a whole b, which is a finite sum."""
+    return u**a * sum(accumulate(((a + j) * (1 - u) / (j + 1) for j in range(int(b) - 1)), mul, initial=1))
+
+
+def _pgamma(u: Real, a: Real) -> Real:
+    """P(a, u) for u up to 4 or so, by its series."""
+    terms = accumulate((u / (a + n) for n in range(1, 170)), mul, initial=1)
+    return u**a * gmpy2.exp(-u) / gmpy2.gamma(a + 1) * sum(terms)
+
+
 def function(text: str) -> Callable[[Real, Real], Real]:
     """A formula of the grammar as a function. A 0/0 on an axis or the diagonal takes its value from close by."""
-    names = {name: getattr(gmpy2, name) for name in _FUNCTIONS} | {"pi": gmpy2.const_pi()}
+    names = {name: getattr(gmpy2, name) for name in _FUNCTIONS + _SPECIAL} | {"pi": gmpy2.const_pi()}
+    names |= {"Phi": lambda u: gmpy2.erfc(-u / gmpy2.sqrt(2)) / 2, "pbeta": _pbeta, "pgamma": _pgamma}
     names |= {f"n{digits}": mpfr(digits) for digits in re.findall(r"\d+", text)}
     names["Piecewise"] = lambda *cases: next(value for value, holds in cases if holds)
-    written = eval("lambda x, y: " + re.sub(r"\d+", r"n\g<0>", text), names)
+    written = eval("lambda x, y: " + re.sub(r"\b\d+", r"n\g<0>", text), names)
     tiny = mpfr(10) ** -170
 
     def g(x: Real, y: Real) -> Real:

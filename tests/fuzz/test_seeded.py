@@ -8,7 +8,7 @@ import pytest
 
 from fuzz.kinds import KINDS
 
-CASES = {"calculus": 6, "notation": 15, "gauges": 25}  # a kind that is not named here has 40
+CASES = {"functions": 4, "calculus": 6, "notation": 15, "gauges": 25}  # a kind that is not named here has 40
 
 
 @pytest.mark.parametrize("kind", KINDS)
