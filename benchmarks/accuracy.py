@@ -4,6 +4,7 @@ python benchmarks/accuracy.py                      the reference samples, agains
 python benchmarks/accuracy.py --fresh 30           new samples, against a slow global search
 python benchmarks/accuracy.py --fresh 10 --others  the same, for families that are not in the paper
 python benchmarks/accuracy.py --fresh 20 --asymmetric  for the asymmetric families, half on asymmetric logistic data
+python benchmarks/accuracy.py --fresh 10 --models student_t inverted_dirichlet  for gauges of the catalogue
 
 The exit status is 1 unless 98% of fits are within 0.05 and none is more than 0.5 above.
 """
@@ -75,10 +76,13 @@ def main() -> int:
     parser.add_argument("--fresh", type=int, metavar="SAMPLES")
     parser.add_argument("--others", action="store_true")
     parser.add_argument("--asymmetric", action="store_true")
+    parser.add_argument("--models", nargs="+")
     parser.add_argument("--rows", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    models = other_families() if options.others else ASYMMETRIC_MODELS if options.asymmetric else None
+    models = (
+        other_families() if options.others else ASYMMETRIC_MODELS if options.asymmetric else options.models
+    )
     fits = on_fresh(options.fresh, options.rows, models, options.seed) if options.fresh else on_reference()
     summary = fits.groupby("model").excess.agg(within=lambda e: (e <= 0.05).mean(), worst="max", best="min")
     print(summary.round(3))

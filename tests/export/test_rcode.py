@@ -49,6 +49,13 @@ def test_more_cases_than_r_can_nest():
     agree([family.at(held), wb.piecewise_linear([0.3, 0.5])])
 
 
+def test_every_special_function():
+    parts = "erf(w) erfc(w) qnorm(1/2+w/3) 2*w*(1-Phi(w)) w*(1+erf(-w)) pgamma(w,a) w*(1-pbeta(w,a,2))"
+    parts += " pt(w,a) lgamma(3+w) atan2(y,x)"
+    total = " + ".join(parts.replace("w", "(x/(x + y))").split())
+    agree([wb.Gauge(f"max(x, y) + sign(x - y)*(x - y)*({total})", {"a": "(1, 3)"})])
+
+
 def test_implicit_roots_and_minima():
     root = wb.additive_mixture(wb.catalog["gaussian"], wb.catalog["inverted_logistic"])
     minimum = wb.exponential_mixture(wb.catalog["asymmetric_logistic"])

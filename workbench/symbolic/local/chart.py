@@ -185,7 +185,7 @@ class _Charter:
         ):
             return None
         algebraic, p = found
-        inner = self.chart(algebraic, *(raised(context, end, p) for end in (lo, hi)), depth)
+        inner = self.chart(algebraic, raised(context, lo, p), raised(context, hi, p), depth)
         return Chart((lo, *(raised(context, s, 1 / p) for s in inner.points[1:-1]), hi), inner.signs)
 
     def versions(self, factor: sp.Expr, whole: sp.Expr) -> Iterator[sp.Expr]:

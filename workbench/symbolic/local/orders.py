@@ -3,7 +3,7 @@
 An exponent is a real part plus multiples of ``Scale``s. It has the sign of the largest that is present.
 """
 
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -36,7 +36,7 @@ def decays(context: Context, exponent: sp.Expr) -> tuple[list[Decay], sp.Expr]:
     terms = (term.as_independent(Scale, as_Add=False) for term in sp.Add.make_args(rest))
     parts = [Decay(rate, *scale.args) for rate, scale in terms]
     merged: list[Decay] = []
-    for part in sorted(parts, key=cmp_to_key(lambda a, b: faster(context, b, a))):
+    for part in sorted(parts, key=cmp_to_key(partial(faster, context)), reverse=True):
         if merged and not faster(context, merged[-1], part):
             part = part._replace(rate=merged.pop().rate + part.rate)
         merged.append(part)
