@@ -14,6 +14,7 @@ from workbench.symbolic.limits.scale import Sign, Split
 from workbench.symbolic.nodes import Bound, Z
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.numbers.exact import substitute
+from workbench.symbolic.timelimit import clock
 
 _DEPTH = 4
 _STEPS = 30  # integrands that may be found to be of no standard form
@@ -30,11 +31,15 @@ def antiderivative(f: sp.Expr, x: sp.Symbol, inside: Over) -> sp.Expr | None:
 
     facts = (fact for fact in inside.region.facts if fact.free_symbols <= f.free_symbols)
     question = substitute(sp.Tuple(f, sp.And(*facts)), {x: Z})
-    F = None if question in inside.work.failures else within(inside.work.seconds, search)
+    work, start = inside.work, clock()
+    F = None if question in work.failures else within(work.seconds, search)
     if isinstance(F, Split):
         raise F
     if F is None:
-        inside.work.failures.add(question)
+        work.failures.add(question)
+        work.seconds -= (
+            min(clock() - start, work.seconds) / 2
+        )  # so that vain searches leave time for the rest
     if F is None and substitute(f, {x: -x}) == f and not f.has(sp.cos):
         inside.sign(x)  # a function of x^2 is cut at 0, where that has no inverse
     return F

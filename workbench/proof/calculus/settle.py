@@ -112,7 +112,7 @@ class _Inquiry:
 
     def asks_sympy(self) -> None:
         """Take the open cases again, with SymPy to propose the antiderivatives that were not found."""
-        self.work.asks_sympy = True
+        self.work.asks_sympy, self.work.seconds = True, self.seconds / 6
         for facts, found in [(facts, found) for facts, found in self.open if found and not found.is_closed]:
             finer = list(self._cases(facts))
             if not all(part and part.is_closed for _, part in finer):
