@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb, arb_series
 
 from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.codegen.logarithmic import in_logarithms
 from workbench.symbolic.functions.entry import U, V, equal
 from workbench.symbolic.functions.table import FUNCTIONS
 from workbench.symbolic.text.parse import parse_expression
@@ -127,6 +128,8 @@ def test_tails_keep_their_digits(entry):
                 fast = lambdify(-tail.subs(V, entry.node(*entry.arguments)) / 2, entry.arguments)
                 expected = -float(by_mpmath(entry, tail)(*point)) / 2
                 assert fast(*point) == pytest.approx(expected, rel=1e-11, abs=1e-240)
+                slow = in_logarithms(tail.subs(V, entry.node(*entry.arguments)), entry.arguments)(*point)
+                assert slow.plain == pytest.approx(-2 * expected, rel=1e-9, abs=1e-240)
 
 
 def test_every_spelling_reads_back(entry):

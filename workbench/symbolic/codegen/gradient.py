@@ -29,35 +29,35 @@ def _times(factor: Value, slope: Value) -> Value:
 def _partials(value: Value) -> Iterable[tuple[Value, Value]]:
     """Each argument that a smooth operation depends on, with the partial derivative in it."""
     args = value.args
-    match value.operation, *args:
-        case "add", a, b:
+    match value.operation, args:
+        case "add", (a, b):
             return (a, _ONE), (b, _ONE)
-        case "mul", a, b:
+        case "mul", (a, b):
             return (a, b), (b, a)
-        case "neg", u:
+        case "neg", (u,):
             return [(u, _MINUS)]
-        case "inv", u:
+        case "inv", (u,):
             return [(u, do("neg", do("square", value)))]
-        case "square", u:
+        case "square", (u,):
             return [(u, do("add", u, u))]
-        case "sqrt", u:
+        case "sqrt", (u,):
             return [(u, do("mul", constant(0.5), do("inv", do("max", value, constant(1e-150)))))]
-        case "abs", u:
+        case "abs", (u,):
             return [(u, do("sign", u))]
-        case "pow", u, e:
+        case "pow", (u, e):
             whole = isinstance(e.data, Fraction | float) and e.data % 1 == 0
             base = u if whole else do("max", u, constant(1e-300))
             logarithm = do("call", base, data=FUNCTIONS[sp.log])
             return (u, do("mul", e, do("pow", base, do("add", e, _MINUS)))), (e, do("mul", value, logarithm))
-        case "call", *_ if value.data.numpy_slopes:
+        case "call", _ if value.data.numpy_slopes:
             codes = value.data.numpy_slopes
             return zip(
                 args, (do("call", *args, data=replace(value.data, numpy=c)) for c in codes), strict=True
             )
-        case "call", *_:
+        case "call", _:
             placed = Translation(dict(zip(value.data.arguments, args, strict=True)) | {V: value})
             return zip(args, map(placed, value.data.slopes), strict=True)
-        case "item", found:
+        case "item", (found,):
             given = found.args[1:]
             partials = do("partials", do("item", found, data=0), *given, data=found.data)
             return [(arg, do("item", partials, data=i)) for i, arg in enumerate(given) if i]

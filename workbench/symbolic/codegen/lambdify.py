@@ -40,14 +40,14 @@ _CODE = {
 
 def _operands(value: Value) -> tuple[str, tuple[Value, ...]]:
     """The code of a step, and the values that fill it. Adding a negative is one call to NumPy, not two."""
-    match value.operation, *value.args:
-        case ("add", a, Value("neg", (b,))) | ("add", Value("neg", (b,)), a):
+    match value.operation, value.args:
+        case "add", (a, Value("neg", (b,))) | (Value("neg", (b,)), a):
             return "{0} - {1}", (a, b)
-        case "call", *_:
+        case "call", _:
             return value.data.numpy, value.args
         case "item", _:
             return f"{{0}}[{value.data:d}]", value.args
-        case ("solve" | "partials", *args):
+        case "solve" | "partials", args:
             return f"{{solver}}.{value.operation}({', '.join(['{}'] * len(args))})", value.args
     return _CODE.get(value.operation, ""), value.args
 

@@ -102,17 +102,17 @@ _RULES: dict[str, Callable[..., Any]] = {
 
 
 def _step(value: Value, args: list[Any]) -> Any:
-    match value.operation, *args:
-        case ("constant",):
+    match value.operation, args:
+        case "constant", _:
             return np.bool_(value.data) if isinstance(value.data, bool) else Signed.of(np.float64(value.data))
-        case "pow", base, exponent:
+        case "pow", [base, exponent]:
             given = value.args[1]  # a whole exponent must stay whole
             return _power(base, float(given.data) if given.operation == "constant" else exponent.plain)
-        case "call", u if value.data.node is sp.exp:
+        case "call", [u] if value.data.node is sp.exp:
             return Signed(1.0, u.plain)
-        case "call", u if value.data.node is sp.log:
+        case "call", [u] if value.data.node is sp.log:
             return Signed.of(_power(u, 0.5).log * 2)
-        case "call", *_:
+        case "call", _:
             function = lambdify(value.data.node(*value.data.arguments), value.data.arguments)
             return Signed.of(function(*(arg.plain for arg in args)))
     return _RULES[value.operation](*args)

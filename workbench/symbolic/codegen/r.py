@@ -62,7 +62,7 @@ def number(value: Fraction | float | bool) -> str:
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if math.isfinite(value):
-        return str(int(value) if value % 1 == 0 and abs(value) < 1e15 else value)
+        return str(int(value) if value % 1 == 0 and -1e15 < value < 1e15 else value)
     return "NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
 
 
@@ -80,23 +80,24 @@ class Printer:
 
     def _print(self, value: Value) -> tuple[str, int]:
         operation, args = value.operation, value.args
-        match operation, *args:
-            case ("input",):
+        match operation, args:
+            case "input", _:
                 return self.names[value], _ATOM
-            case ("constant",):
+            case "constant", _:
                 is_fraction = isinstance(value.data, Fraction) and value.data.denominator > 1
                 return number(value.data), _SUM if value.data < 0 else _PRODUCT if is_fraction else _ATOM
-            case "fixed", inner:
+            case "fixed", (inner,):
                 return self._print(inner)
-            case "call", *_:
+            case "call", _:
                 return value.data.r.format(*map(self, args)), _ATOM
-            case "item", found:
+            case "item", (found,):
                 return self._solve(found) + f"[{value.data + 1}]" * (not found.data.is_root), _ATOM
-            case "where", test, taken, Value("where") as rest:  # one chain: R parses only 50 nested brackets
+            case "where", (test, taken, Value("where") as rest):
+                # One chain: R parses only 50 nested brackets.
                 return f"(if (isTRUE({self(test)})) {self(taken)} else\n    {self(rest)[1:]}", _ATOM
-            case "add", a, Value("neg", (b,)):
+            case "add", (a, Value("neg", (b,))):
                 operation, args = "sub", (a, b)
-            case "mul", a, Value("inv", (b,)):
+            case "mul", (a, Value("inv", (b,))):
                 operation, args = "div", (a, b)
         code, strength, needs = _CODE[operation]
         return code.format(*map(self, args, needs)), strength

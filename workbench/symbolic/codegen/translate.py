@@ -71,7 +71,8 @@ class Translation:
             return None
         slopes = tuple(slope * d / scale for slope in entry.slopes)
         codes = tuple(f"{d / scale}*{slope}" for slope in entry.numpy_slopes)
-        tail = replace(entry, numpy=code[0], r=code[1], slopes=slopes, numpy_slopes=codes)
+        node = sp.Lambda(entry.arguments, (c + d * entry.node(*entry.arguments)) / scale)
+        tail = replace(entry, node=node, numpy=code[0], r=code[1], slopes=slopes, numpy_slopes=codes)
         value = do("call", *map(self, call.args), data=tail)
         return value if scale == 1 else do("mul", self(scale), value)
 
