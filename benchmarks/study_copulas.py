@@ -22,14 +22,18 @@ def husler_reiss(a, n, rng):
 
 
 def asymmetric_logistic(gamma, shares, n, rng):
-    frechet = 1 / samplers.reflect(samplers.logistic(gamma, n, rng))
-    alone = 1 / rng.exponential(size=(n, 2))
-    return samplers.reflect(1 / np.maximum(np.array(shares) * frechet, (1 - np.array(shares)) * alone))
+    return khoudraji(partial(samplers.logistic, gamma), shares, n, rng)
 
 
 def student(df, rho, n, rng):
     normal = samplers.normal_score(samplers.gaussian(rho, n, rng))
     return -np.log(special.stdtr(df, -normal / np.sqrt(rng.chisquare(df, (n, 1)) / df)))
+
+
+def laplace(rho, n, rng):
+    """Elliptical like Student's t, but AI, with eta = sqrt((1 + rho)/2)."""
+    x = samplers.normal_score(samplers.gaussian(rho, n, rng)) * np.sqrt(2 * rng.exponential(size=(n, 1)))
+    return np.where(x > 0, x + np.log(2), -np.log1p(-np.exp(-np.abs(x)) / 2))
 
 
 def survival_clayton(theta, n, rng):
@@ -40,6 +44,36 @@ def survival_clayton(theta, n, rng):
 def frank(theta, n, rng):
     frailty = rng.logseries(-np.expm1(-theta), (n, 1))
     return -np.log(-np.log1p(np.expm1(-theta) * np.exp(-rng.exponential(size=(n, 2)) / frailty)) / theta)
+
+
+def joe(theta, n, rng):
+    """chi = 2 - 2^(1/theta). The frailty is Sibuya's: geometric, with a chance of success that is beta."""
+    chance = np.maximum(rng.beta(1 / theta, 1 - 1 / theta, (n, 1)), 1e-300)
+    with np.errstate(divide="ignore"):
+        frailty = 1 + np.floor(-rng.exponential(size=(n, 1)) / np.log1p(-chance))
+    return samplers.reflect(rng.exponential(size=(n, 2)) / frailty) / theta
+
+
+def bb1(theta, delta, n, rng):
+    """Dependent in both tails, with chi = 2 - 2^(1/delta)."""
+    scaled = samplers.inverted_logistic(1 / delta, n, rng) / rng.gamma(1 / theta, size=(n, 1))
+    return samplers.reflect(np.log1p(scaled) / theta)
+
+
+def plackett(odds, n, rng):
+    u, t = rng.random((2, n))
+    a = t * (1 - t)
+    centre = 2 * a * (u * odds**2 + 1 - u) + odds * (1 - 2 * a)
+    spread = np.sqrt(odds * (odds + 4 * a * u * (1 - u) * (1 - odds) ** 2))
+    v = (centre - (1 - 2 * t) * spread) / (2 * (odds + a * (odds - 1) ** 2))
+    return -np.log(np.column_stack([u, v]))
+
+
+def khoudraji(sampler, shares, n, rng):
+    """An asymmetric form of a copula, of the same class."""
+    together, alone = samplers.reflect(sampler(n, rng)), rng.exponential(size=(n, 2))
+    with np.errstate(divide="ignore"):
+        return samplers.reflect(np.minimum(together / np.array(shares), alone / (1 - np.array(shares))))
 
 
 def mixture(share, first, second, n, rng):
@@ -54,30 +88,36 @@ def _inverse(sampler, *parameters):
     return partial(inverted, partial(sampler, *parameters))
 
 
+def _family(truth, sampler, *members, inverse=False):
+    """A scenario for each parameter, or tuple of them."""
+    for member in members:
+        values = member if isinstance(member, tuple) else (member,)
+        name = "-".join(["inverted_" * inverse + sampler.__name__, *map(str, values)])
+        yield Scenario(name, truth, _inverse(sampler, *values) if inverse else partial(sampler, *values))
+
+
+def _mixed(name, share, first, second):
+    """The second is AI, so the first decides the class."""
+    return Scenario(name, first.truth, partial(mixture, share, first.sampler, second))
+
+
+def _named(*names):
+    return map(scenario, names)
+
+
 DEVELOPMENT = [
-    Scenario("husler_reiss-2.2", "AD", partial(husler_reiss, 2.2)),
-    Scenario("husler_reiss-1", "AD", partial(husler_reiss, 1.0)),
-    Scenario("student-3-0.5", "AD", partial(student, 3, 0.5)),
-    Scenario("survival_clayton-0.6", "AD", partial(survival_clayton, 0.6)),
+    *_named(
+        "logistic-0.15", "logistic-0.3", "logistic-0.5", "logistic-0.7", "logistic-0.85", "logistic-0.92"
+    ),
+    *_named("dirichlet-8", "dirichlet-0.2", "dirichlet-0.8-6", "ev-0.4-6", "ev-0.5-0.7"),
+    *_named("additive-1.6-gaussian-0.6", "additive-2.5-gaussian-0", "additive-1.4-gaussian-0.1"),
+    *_family("AD", husler_reiss, 0.4, 1.0, 2.2, 3.0),
+    *_family("AD", student, (3, 0.5), (3, 0.85), (2, 0.3), (3, 0.1), (4, 0.4), (5, 0.8), (4, 0.92), (8, 0.6)),
+    *_family("AD", survival_clayton, 0.6, 4),
     Scenario("asymmetric_logistic", "AD", partial(asymmetric_logistic, 0.4, (0.4, 0.8))),
+    Scenario("one_sided_logistic", "AD", partial(asymmetric_logistic, 0.2, (1, 0.6))),
     Scenario(
         "additive-1.5-inverted_husler_reiss", "AD", partial(additive.sample, 0.6, _inverse(husler_reiss, 2))
-    ),
-    Scenario("inverted_husler_reiss-0.4", "AI", _inverse(husler_reiss, 0.4)),
-    Scenario("inverted_husler_reiss-1", "AI", _inverse(husler_reiss, 1.0)),
-    Scenario("clayton-3", "AI", _inverse(survival_clayton, 3)),
-    Scenario("inverted_asymmetric_logistic", "AI", _inverse(asymmetric_logistic, 0.15, (0.8, 1))),
-    Scenario(
-        "additive-0.7-inverted_husler_reiss",
-        "AI",
-        partial(additive.sample, 7 / 17, _inverse(husler_reiss, 2)),
-    ),
-    Scenario("inverted_husler_reiss-2.5", "AI", _inverse(husler_reiss, 2.5)),
-    Scenario("student-8-0.6", "AD", partial(student, 8, 0.6)),
-    Scenario(
-        "additive-1.15-inverted_husler_reiss",
-        "AD",
-        partial(additive.sample, 23 / 43, _inverse(husler_reiss, 1)),
     ),
     Scenario(
         "husler_reiss_in_independence",
@@ -85,30 +125,58 @@ DEVELOPMENT = [
         partial(mixture, 0.2, partial(husler_reiss, 0.8), _inverse(husler_reiss, 9)),
     ),
     Scenario(
-        "additive-0.85-inverted_husler_reiss",
+        "husler_reiss_in_gaussian",
+        "AD",
+        partial(mixture, 0.6, partial(husler_reiss, 0.8), partial(samplers.gaussian, 0.6)),
+    ),
+    *_named(
+        *(f"gaussian-{rho}" for rho in (-0.5, 0, 0.1, 0.25, 0.4, 0.6, 0.7, 0.78, 0.85, 0.88, 0.92, 0.97))
+    ),
+    *_named(*(f"inverted_logistic-{theta}" for theta in (0.12, 0.3, 0.55, 0.7, 0.9))),
+    *_named("ev--0.3-2", "ev--0.15-12", "additive-0.6-gaussian-0.7", "additive-0.5-gaussian-0.2"),
+    *_family("AI", husler_reiss, 0.2, 0.4, 1.0, 2.5, inverse=True),
+    *_family("AI", samplers.dirichlet, (0.5, 3), (6, 20), inverse=True),
+    *_family("AI", survival_clayton, 0.7, 3, inverse=True),
+    Scenario("inverted_asymmetric_logistic", "AI", _inverse(asymmetric_logistic, 0.15, (0.8, 1))),
+    Scenario(
+        "additive-0.7-inverted_husler_reiss",
         "AI",
-        partial(additive.sample, 17 / 37, _inverse(husler_reiss, 3)),
+        partial(additive.sample, 7 / 17, _inverse(husler_reiss, 2)),
     ),
     Scenario(
         "two_inverted_husler_reiss",
         "AI",
         partial(mixture, 0.5, _inverse(husler_reiss, 0.5), _inverse(husler_reiss, 4)),
     ),
-    Scenario("inverted_husler_reiss-0.2", "AI", _inverse(husler_reiss, 0.2)),
+    # These mislead: the body of the data is much more, or much less, dependent than the tail.
+    _mixed("logistic_in_clayton", 0.7, scenario("logistic-0.4"), _inverse(survival_clayton, 6)),
+    _mixed("logistic_in_gaussian", 0.7, scenario("logistic-0.6"), partial(samplers.gaussian, 0.85)),
+    _mixed("weak_logistic_in_clayton", 0.6, scenario("logistic-0.7"), _inverse(survival_clayton, 2)),
+    _mixed("two_gaussians", 0.5, scenario("gaussian-0.8"), partial(samplers.gaussian, 0.3)),
+    _mixed("gaussian_in_clayton", 0.7, scenario("gaussian-0.9"), _inverse(survival_clayton, 2)),
+    *_family("AI", laplace, 0.6),
 ]
 
 HELD_OUT = [
-    Scenario("student-4-0.7", "AD", partial(student, 4, 0.7)),
-    Scenario("student-2-0", "AD", partial(student, 2, 0.0)),
-    Scenario("survival_clayton-2", "AD", partial(survival_clayton, 2)),
+    *_family("AD", student, (4, 0.7), (2, 0), (3, 0.9), (5, 0.5)),
+    *_family("AD", survival_clayton, 2),
+    *_family("AD", husler_reiss, 0.6, 1.5),
+    *_family("AD", joe, 1.4, 3),
+    *_family("AD", bb1, (0.5, 1.5), (1, 2.5)),
+    *_named("dirichlet-0.4-3", "logistic-0.9", "ev-0.3-2", "additive-1.3-gaussian-0.4"),
+    Scenario("asymmetric_husler_reiss", "AD", partial(khoudraji, partial(husler_reiss, 0.5), (0.9, 0.5))),
     Scenario(
         "half_logistic_half_gaussian",
         "AD",
         partial(mixture, 0.5, partial(samplers.logistic, 0.5), partial(samplers.gaussian, 0.5)),
     ),
-    *map(scenario, ["dirichlet-0.4-3", "logistic-0.9", "ev-0.3-2", "additive-1.3-gaussian-0.4"]),
-    Scenario("frank-8", "AI", partial(frank, 8)),
-    Scenario("inverted_dirichlet-1-5", "AI", _inverse(samplers.dirichlet, 1, 5)),
-    *map(scenario, ["gaussian-0.9", "gaussian-0.5", "gaussian--0.3", "inverted_logistic-0.4"]),
-    *map(scenario, ["ev--0.2-5", "additive-0.75-gaussian-0.4"]),
+    *_named("gaussian-0.95", "gaussian-0.9", "gaussian-0.8", "gaussian-0.5", "gaussian--0.3"),
+    *_named("inverted_logistic-0.4", "ev--0.2-5", "additive-0.75-gaussian-0.4"),
+    *_family("AI", frank, 8, 25),
+    *_family("AI", plackett, 6, 40),
+    *_family("AI", samplers.dirichlet, (1, 5), inverse=True),
+    *_family("AI", husler_reiss, 0.6, inverse=True),
+    *_family("AI", joe, 3, inverse=True),
+    Scenario("asymmetric_gaussian", "AI", partial(khoudraji, partial(samplers.gaussian, 0.85), (1, 0.6))),
+    Scenario("inverted_one_sided_logistic", "AI", _inverse(asymmetric_logistic, 0.3, (1, 0.5))),
 ]

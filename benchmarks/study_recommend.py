@@ -1,61 +1,155 @@
-"""Accuracy and calibration of ``wb.recommend``: python benchmarks/study_recommend.py FOLDER [WORKERS].
+"""The constants, accuracy, calibration and speed of ``wb.recommend``: python benchmarks/study_recommend.py PART...
 
-The rows go to FOLDER, so a stopped run resumes. The seed is not the one on which the rule was chosen.
+``fit`` estimates the constants on the DEVELOPMENT copulas and series. ``copulas``, ``series`` and ``flaws`` evaluate
+the rule on the HELD_OUT ones, with other seeds. ``speed`` times it.
 """
 
 import sys
-from pathlib import Path
+import time
+import warnings
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
-from study_copulas import HELD_OUT
+import study_copulas
+import study_series
+from scipy import optimize, special
 
 import workbench as wb
+from workbench.inference.recommendation import evidence, weigh
+from workbench.models.diagonal import Ranks
 
-SEED = 314
-RUNS = [  # label, scenarios, n, replicates
-    ("paper", wb.study.PAPER_SCENARIOS, 5000, 200),
-    ("other", HELD_OUT, 5000, 50),
-    ("paper", wb.study.PAPER_SCENARIOS, 1000, 50),
-    ("other", HELD_OUT, 1000, 40),
-    ("paper", wb.study.PAPER_SCENARIOS, 20_000, 15),
-    ("other", HELD_OUT, 20_000, 15),
-]
+PAPER = [wb.study.scenario(name) for name in wb.study.PAPER_SCENARIOS]
 
 
-def calibration(rows):
-    """The mean confidence and the share of right verdicts, in bands of confidence."""
-    bands = pd.cut(rows["confidence"], [0.5, 0.7, 0.9, 0.9899, 1], include_lowest=True)
-    summary = {"verdicts": ("right", "size"), "stated": ("confidence", "mean"), "right": ("right", "mean")}
-    return rows.groupby(["set", bands], observed=True).agg(**summary)
+def samples(scenarios, n, replicates, seed):
+    for number, scenario in enumerate(scenarios):
+        rng = np.random.default_rng([seed, n, number])
+        for _ in range(replicates):
+            yield scenario, scenario.sample(n, rng), rng
 
 
-def each_line_alone(rows):
-    scores = rows["parameters"].str.extract(
-        r"gauges=(?P<gauges>\S+) copulas=(?P<copulas>\S+) diagonal=(?P<diagonal>\S+)"
-    )
-    right = (scores.astype(float) > 0).eq(rows["truth"] == "AD", axis=0)
-    return (
-        right.assign(pooled=rows["right"], stated=rows["confidence"]).groupby([rows["set"], rows["n"]]).mean()
-    )
+def fit():
+    """Maximise the mean logarithm of the probability that the rule gives to the true class."""
+    copulas, series = study_copulas.DEVELOPMENT, study_series.DEVELOPMENT
+    runs = [(copulas, 5000, 60), (copulas, 1000, 40), (copulas, 20_000, 10), (series, 5000, 30)]
+    signs, measured = [], []
+    for scenarios, n, replicates in runs:
+        for scenario, xy, _ in samples(scenarios, n, replicates, seed=1):
+            signs.append(1 if scenario.truth == "AD" else -1)
+            measured.append(evidence.measure(*map(Ranks, xy.T), evidence.depth(n, 0.95), in_time=True))
+    columns = evidence.Evidence(*np.transpose(measured))
+
+    def loss(values):
+        odds = sum(evidence.log_odds(columns, evidence.Constants(*values)).values())
+        return -special.log_expit(signs * odds).mean()
+
+    best = optimize.minimize(loss, [1, 0.05, 3, 3, 1, 0.1], method="Nelder-Mead", options={"maxfev": 3000})
+    print(f"{len(copulas)} copulas, {len(series)} series, {len(signs):,} samples")
+    print(evidence.Constants(*best.x.round(3).tolist()), f"loss {best.fun:.4f}")
+    print(evidence.Constants(), f"loss {loss(evidence.Constants()):.4f}, in use")
 
 
-def main(folder, workers=None):
-    Path(folder).mkdir(exist_ok=True)
-    frames = []
-    for label, scenarios, n, replicates in RUNS:
-        options = {
-            "n": n,
-            "seed": SEED,
-            "out": Path(folder, f"{label}-{n}.csv"),
-            "workers": workers and int(workers),
-        }
-        results = wb.study.run("recommended", scenarios=scenarios, replicates=replicates, **options)
-        print(results, end="\n\n", flush=True)
-        frames.append(results.rows.assign(set=label))
-    rows = pd.concat(frames, ignore_index=True)
-    rows["right"] = rows["dependence"] == rows["truth"]
-    print(each_line_alone(rows).round(3), calibration(rows).round(3), sep="\n\n")
+def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, **options):
+    """A row for each sample. ``raw`` is the confidence that would be stated if flaws were ignored."""
+    rows = []
+    for scenario, xy, rng in samples(scenarios, n, replicates, seed=2718):
+        try:
+            verdict = weigh(spoil(xy, rng), **options)
+        except wb.WorkbenchError:
+            continue
+        rows.append(
+            {
+                "name": scenario.name,
+                "truth": scenario.truth,
+                "n": n,
+                "right": verdict.dependence == scenario.truth,
+                "raw": replace(verdict, trust=1.0).confidence,
+                "stated": np.nan if verdict.withheld else verdict.confidence,
+                "withheld": verdict.withheld,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def show(table):
+    print(table.round(3).to_string(), end="\n\n", flush=True)
+
+
+def calibration(rows, *groups):
+    """The mean confidence and the share right where one is stated, by each grouping and by bands of confidence."""
+    print(f"withheld: {rows['withheld'].sum()} of {len(rows)}")
+    rows = rows[~rows["withheld"]]
+    summary = {"verdicts": ("right", "size"), "stated": ("stated", "mean"), "right": ("right", "mean")}
+    for group in (*groups, pd.cut(rows["stated"], [0.5, 0.7, 0.9, 0.9899, 1], include_lowest=True)):
+        show(rows.groupby(group, observed=True).agg(**summary))
+
+
+def copulas():
+    for scenarios in (PAPER, study_copulas.HELD_OUT):
+        rows = pd.concat(verdicts(scenarios, *size) for size in ((1000, 50), (5000, 200), (20_000, 15)))
+        show(rows.pivot_table(["right", "stated"], ["truth", "name"], "n", sort=False))
+        calibration(rows.reset_index(), "n")
+
+
+def series():
+    rows = pd.concat(verdicts(study_series.HELD_OUT, *size) for size in ((5000, 60), (2000, 20), (20_000, 6)))
+    rows["process"] = rows["name"].str.split("-").str[0]
+    calibration(rows.reset_index(), "n", "truth", "process", ["process", "truth"])
+
+
+def _censored(share):
+    return lambda xy, rng: np.maximum(xy + np.log1p(-share), 0)
+
+
+def _struck(share, columns):
+    return lambda xy, rng: xy * (rng.random((len(xy), columns)) > share)
+
+
+def _capped(share):
+    return lambda xy, rng: np.minimum(xy, -np.log(share))
+
+
+def _rounded(step):
+    return lambda xy, rng: np.round(xy / [step, 0.6 * step] + rng.random(2))
+
+
+def flaws():
+    cases = {f"{n} rows": {"n": n} for n in (200, 400, 700)}
+    cases |= {f"tau = {tau}": {"tau": tau} for tau in (0.9, 0.99)}
+    for share in (0.3, 0.6, 0.85, 0.95):
+        cases[f"lowest {share:.0%} set to zero"] = {"spoil": _censored(share)}
+        cases[f"{share:.0%} of rows zero in both"] = {"spoil": _struck(share, 1)}
+    cases |= {f"{share:.0%} of cells zero": {"spoil": _struck(share, 2)} for share in (0.1, 0.3, 0.6)}
+    cases |= {f"rounded to {step}": {"spoil": _rounded(step)} for step in (0.1, 0.5, 1, 2)}
+    cases |= {f"top {share:.0%} capped": {"spoil": _capped(share)} for share in (0.01, 0.03, 0.1)}
+    cases["sorted"] = {"spoil": lambda xy, rng: xy[np.argsort(-xy[:, 1])]}
+    found = {
+        label: verdicts(study_copulas.HELD_OUT, replicates=6, **{"n": 5000} | options).mean(numeric_only=True)
+        for label, options in cases.items()
+    }
+    show(pd.DataFrame(found).T.drop(columns="n"))
+
+
+def speed():
+    calls = {
+        "compare(e).table": lambda e: wb.compare(e).table,
+        "recommend(e)": wb.recommend,
+        "without the gauges": weigh,
+    }
+    seconds = pd.Series(0.0, calls)
+    for repeat in range(3):  # the first warms the caches
+        for _, xy, _ in samples(PAPER, 5000, 1, seed=repeat):
+            for label, call in calls.items():
+                above = wb.exceedances(xy)
+                start = time.process_time()
+                call(above)
+                seconds[label] += (time.process_time() - start) * bool(repeat) / (2 * len(PAPER))
+    show(pd.DataFrame({"seconds": seconds, "ratio": seconds / seconds.iloc[0]}))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    warnings.simplefilter("ignore", wb.WorkbenchWarning)
+    parts = {part.__name__: part for part in (fit, copulas, series, flaws, speed)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -12,7 +12,7 @@ from workbench.data.thresholds import Exceedances
 from workbench.display import html_titled, text_paragraph
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.compare import Comparison
-from workbench.inference.recommendation import Recommendation, recommend
+from workbench.inference.recommendation import Recommendation, weigh
 from workbench.tables.advice import advice
 
 _SURE = 0.9  # two seasons disagree only if each has this confidence
@@ -32,7 +32,7 @@ def quietly_recommended(data: Any, tau: float | None) -> Recommendation | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
         try:
-            return recommend(data, tau=tau)
+            return weigh(data, tau=tau)
         except DataError:
             return None
 
@@ -83,7 +83,7 @@ def _dissent(comparison: Comparison, dependence: str) -> str | None:
     else:
         why = (
             f"its lead of {abs(gap):.1f} in log-likelihood takes the family as true and the rows as independent, and "
-            "the verdict also weighs the copulas and the diagonal"
+            "the verdict rests on how chi(u) fades, which needs neither"
         )
     return f"{who}, but {why}."
 
@@ -159,7 +159,7 @@ class Finding:
 def find(comparison: Comparison) -> Finding:
     """The verdict on the data of a comparison. It does not depend on which models were compared."""
     try:
-        verdict = recommend(comparison.exceedances)
+        verdict = weigh(comparison.exceedances)
     except DataError as error:
         return Finding(None, str(error))
     return Finding(

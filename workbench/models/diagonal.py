@@ -1,48 +1,110 @@
-"""Evidence on the class from the diagonal alone, whatever the angular distribution or its asymmetry.
+"""How the dependence of two columns changes along the diagonal, from their ranks.
 
-Let T = min(X, Y) on exponential margins and p = exp(-t). Every max-stable copula has
-P(T > t) = 2p - 1 + (1 - p)^θ, and is AD unless θ = 2. Every inverted max-stable copula has
-P(T > t) = p^(1/η), and is AI. The share of rows above a threshold fixes θ and η, and the two
-laws then predict different excesses, with no parameter left to fit.
+On uniform margins let m = E max(U, V)^a, and ζ = 2 - a m / (1 - m) (Lee, Joe and Krupskii, 2018). It is a smooth
+average of χ(u) over about the top 1/a of the rows, and tends to χ as the power a grows. Every max-stable copula has
+ζ = χ at all powers, and under AI it falls to 0. Here it is held as the *strength* -log(1 - ζ), whose error varies
+less.
 """
 
-from typing import Any
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma
+from scipy import special
 
-from workbench.distributions.quadrature import Array
-
-_LEAST_DISPERSION = 0.01
-
-
-def _exponential_score(rank: Any, n: int) -> Any:
-    """The mean of this order statistic of n standard exponentials."""
-    return digamma(n + 1) - digamma(n + 1 - rank)
+_STEP = 0.05
+_NORMAL = np.arange(-7, 8, _STEP)
 
 
-def log_odds(ranks: Array, count: int) -> float:
-    """The log likelihood ratio, AD against AI, of the ``count`` largest minima of two columns of ranks.
+class Estimate(NamedTuple):
+    """A statistic, and the influence of each row: its error is, to first order, the mean of these."""
 
-    Ranks fix the margins, so the excesses vary less than an independent sample's: far out, by the factor
-    (1 - χ)(1 - χ/2). The ratio is divided by it, with χ at the threshold. That leaves out the error in
-    θ and η, so the ratio is somewhat too confident when read alone.
+    value: float
+    influence: np.ndarray
+
+
+class Ranks:
+    """A column as the interval of probability that each distinct value fills."""
+
+    def __init__(self, column: np.ndarray) -> None:
+        _, self.position, counts = np.unique(column, return_inverse=True, return_counts=True)
+        self.edges = np.append(0, np.cumsum(counts)) / len(column)
+        self.shares = counts / len(column)
+        self.middles = self.edges[1:] - self.shares / 2
+
+    def mean_power(self, power: float) -> np.ndarray:
+        """The mean of U^power over each row's interval, so that ties keep the margin uniform."""
+        return (np.diff(self.edges ** (power + 1)) / (self.shares * (power + 1)))[self.position]
+
+    def influence(self, power: float, signs: np.ndarray) -> np.ndarray:
+        """What each row adds to the mean of signs * U^power by raising the ranks of the rows above it."""
+        slopes = np.bincount(self.position, signs) * np.diff(self.edges**power) / self.shares
+        return (np.cumsum(slopes[::-1])[::-1] - slopes / 2)[self.position] / len(signs)
+
+    def normal_scores(self) -> np.ndarray:
+        return special.ndtri(self.middles)[self.position]
+
+
+def _strength(distance: np.ndarray, power: float) -> np.ndarray:
+    """-log(1 - ζ), from E |U^power - V^power|."""
+    scaled = (power + 1) * distance / 2
+    return np.log((power - scaled) / ((power + 1) * scaled))
+
+
+def strength(x: Ranks, y: Ranks, power: float) -> Estimate:
+    """-log(1 - ζ) at this power."""
+    gaps = x.mean_power(power) - y.mean_power(power)
+    signs, distances = np.sign(gaps), np.abs(gaps)
+    mean = max(distances.mean(), 1e-3 / (power * len(gaps)))  # the highest ranks may all agree
+    influence = distances + x.influence(power, signs) - y.influence(power, signs)
+    slope = -1 / mean - 1 / (2 * power / (power + 1) - mean)
+    return Estimate(float(_strength(mean, power)), slope * (influence - influence.mean()))
+
+
+@cache
+def _gaussian_weights() -> np.ndarray:
+    """A row for each of many ρ from 0 to 1. The larger of two normals is skew normal, with slant² (1 - ρ)/(1 + ρ)."""
+    slants = np.geomspace(1, 1e-6, 300)[:, None]
+    return (
+        2
+        * special.erf(slants * _NORMAL / np.sqrt(2))
+        * np.exp(-(_NORMAL**2) / 2)
+        * _STEP
+        / np.sqrt(2 * np.pi)
+    )
+
+
+def gaussian_strength(known: Estimate, power: float, higher: float) -> Estimate:
+    """The strength at the ``higher`` power of the Gaussian copula, with ρ ≥ 0, that has this one at ``power``."""
+    low, high = (_strength(_gaussian_weights() @ special.ndtr(_NORMAL) ** a, a) for a in (power, higher))
+    slope = np.interp(known.value, low, np.gradient(high, low), left=0)
+    return Estimate(float(np.interp(known.value, low, high)), slope * known.influence)
+
+
+def kurtosis(x: Ranks, y: Ranks, share: float) -> Estimate:
+    """Geary's measure, as a logarithm, for the difference of the normal scores where their sum is in its top share.
+
+    It is 0 under any Gaussian copula, where the difference is normal and independent of the sum.
     """
-    n = len(ranks)
-    least = np.sort(ranks.min(axis=1))
-    cut = least[-count - 1]
-    top = np.count_nonzero(ranks <= cut) / 2  # it differs from the cut only under ties, which it passes
-    threshold, t = _exponential_score(top, n), _exponential_score(least[least > cut], n)
-    if not t.size:
-        return 0.0
-    p, joint = np.exp(-threshold), t.size / n
-    rate = max(-np.log(joint) / threshold, 1.0)
-    theta = np.clip(np.log(max(1 - 2 * p + joint, 1e-12)) / np.log1p(-p), 1, 2)
-    survival = 2 * p + np.expm1(theta * np.log1p(-p))
-    dependent = np.log(2 - theta * (-np.expm1(-t)) ** (theta - 1)) - t - np.log(survival)
-    independent = np.log(rate) - rate * (t - threshold)
-    chi = min(joint / p, 1.0)
-    return float((dependent - independent).sum() / max((1 - chi) * (1 - chi / 2), _LEAST_DISPERSION))
+    first, second = x.normal_scores(), y.normal_scores()
+    top = first + second >= np.quantile(first + second, 1 - share)
+    gaps = (first - second)[top]
+    sizes = np.maximum(np.abs(gaps - gaps.mean()), 1e-12)
+    sizes /= sizes.mean()
+    square, influence = np.mean(sizes**2), np.zeros(len(top))
+    influence[top] = ((sizes**2 / square + 1) / 2 - sizes) / top.mean()
+    return Estimate(float(np.log(square * 2 / np.pi) / 2), influence)
+
+
+def inflation(influence: np.ndarray) -> float:
+    """The factor by which dependence in time raises the variance of a mean: Geyer's initial monotone sequence."""
+    lags = len(influence) // 20 * 2
+    size = 2 ** (len(influence) + lags).bit_length()
+    covariances = np.fft.irfft(np.abs(np.fft.rfft(influence, size)) ** 2, size)[:lags]
+    if covariances[0] <= 0:
+        return 1.0
+    pairs = np.minimum.accumulate(np.maximum(covariances[::2] + covariances[1::2], 0))
+    return max(float(2 * pairs.sum() / covariances[0] - 1), 1.0)
 
 
 def extremal_index(extreme: np.ndarray) -> float:

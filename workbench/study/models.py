@@ -18,6 +18,7 @@ from workbench.inference.adapter import Adapter
 from workbench.inference.baselines import BASELINES, fit_copula
 from workbench.inference.fit import fit
 from workbench.inference.recommendation import recommend
+from workbench.study.rows import Row
 
 Cells = dict[str, object]
 _BOUNDARY = "on the AD/AI boundary"
@@ -81,8 +82,14 @@ def _recommended_cells(exceedances: Exceedances) -> Cells:
     return {
         "dependence": found.dependence,
         "confidence": found.confidence,
-        "parameters": _listed(found.scores),
+        "parameters": _listed({**found.scores, "log_odds": found.log_odds or 0.0}),
+        "note": "; ".join(found.cautions),
     }
+
+
+def by_first_rule(row: Row) -> bool:
+    """Whether a row holds a recommended verdict of version 0.1.0, whose rule was another."""
+    return bool(row["confidence"]) and "log_odds=" not in row["parameters"]
 
 
 NAMED: dict[str, Callable[[Exceedances], Cells]] = {

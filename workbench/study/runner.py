@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
@@ -13,10 +14,10 @@ from tqdm.auto import tqdm
 from workbench.cores import on_cores
 from workbench.data.thresholds import exceedances
 from workbench.distributions.scenarios import PAPER_SCENARIOS, Scenario, scenario
-from workbench.errors import DataError, WorkbenchError
+from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
 from workbench.study import journal
 from workbench.study.cluster import on_cluster
-from workbench.study.models import resolve
+from workbench.study.models import by_first_rule, resolve
 from workbench.study.replicate import Replicate, digest
 from workbench.study.results import Results
 from workbench.study.rows import SETTINGS, Row, as_row, key
@@ -137,6 +138,13 @@ def run(
 
     settings = as_row({"n": n, "tau": tau, "seed": seed})
     with journal.opened(out, signatures, partial(_require_same_study, settings, definitions, out)) as record:
+        if earlier := sum(map(by_first_rule, record.rows)):
+            message = (
+                f"{out} holds {earlier:,} recommended verdicts by the rule of version 0.1.0, which averaged three "
+                "scores; they are kept, but rows added to them follow this version's rule, and have log_odds among "
+                "their parameters; choose another path to study one rule alone"
+            )
+            warnings.warn(message, WorkbenchWarning, stacklevel=2)
         done = set(map(key, record.rows))
         todo = []
         for number in numbers:  # every scenario advances together, so a stopped run has a full table

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+import workbench as wb
+from workbench.inference.recommendation import weigh, zeros
+from workbench.study import scenario
+
+pytestmark = pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
+XY = scenario("logistic-0.5").sample(5000, rng=1)
+CHANCE = np.random.default_rng(1).random((5000, 2))
+
+
+@pytest.mark.parametrize(
+    "data, reason",
+    [
+        (XY[:500], "short"),
+        (np.maximum(XY - [1, 0], 0), "of column 'x' is zeros"),
+        (XY * (CHANCE[:, :1] > 0.6), "zeros"),
+        (np.round(XY), "rounded"),
+        (np.minimum(XY, [np.inf, 3.5]), "column 'y' is heavily rounded or capped"),
+    ],
+)
+def test_a_flaw_lowers_the_confidence_and_is_named(data, reason):
+    verdict = weigh(data)
+    assert 0.5 < verdict.confidence < 0.9 and not verdict.withheld
+    assert reason in verdict.cautions[0] and "lowered" in verdict.cautions[0]
+
+
+@pytest.mark.parametrize(
+    "data, reason",
+    [
+        (XY[:240], "short"),
+        (np.repeat(XY[:50], 100, axis=0) + CHANCE / 100, "short for its memory"),
+        (np.maximum(XY - 3, 0), "zeros"),
+        (np.minimum(XY, 2), "capped"),
+        (XY[np.argsort(XY[:, 0])], "sorted by the value of column 'x'"),
+        (XY[np.argsort(-XY[:, 1])], "sorted"),
+        (XY[np.argsort(XY.max(axis=1))], "sorted"),
+        (np.maximum(XY[np.argsort(-XY[:, 0])] - [2, 0], 0), "sorted"),
+    ],
+)
+def test_a_fatal_flaw_withholds_it(data, reason):
+    verdict = weigh(data)
+    assert verdict.withheld and verdict.confidence == 0.5
+    assert reason in verdict.cautions[0] and "withheld" in verdict.cautions[0]
+    assert "confidence withheld" in repr(verdict) and reason.split()[0] in verdict._repr_html_()
+
+
+def test_sorted_rows_keep_their_class_and_may_be_declared_independent():
+    ordered = XY[np.argsort(XY[:, 0])]
+    assert weigh(ordered).log_odds == pytest.approx(weigh(XY, independent=True).log_odds)
+    assert weigh(ordered, independent=True).confidence == 0.99
+
+
+def test_fine_rounding_is_no_flaw():
+    verdict = weigh(np.round(XY, 1))
+    assert not verdict.cautions and verdict.log_odds == pytest.approx(weigh(XY).log_odds, rel=0.2)
+
+
+def test_a_cap_draws_a_warning():
+    with pytest.warns(wb.WorkbenchWarning, match="largest values of column 'x' are equal"):
+        weigh(np.minimum(XY, [3.5, np.inf]))
+
+
+@pytest.mark.parametrize("name", ["logistic-0.5", "inverted_logistic-0.4", "gaussian-0.8"])
+@pytest.mark.parametrize("columns", [1, 2])
+def test_zeros_that_strike_at_random_are_left_out_and_the_class_is_found(name, columns):
+    case = scenario(name)
+    struck = case.sample(5000, rng=2) * (CHANCE[:, :columns] > 0.3)
+    assert np.array_equal(zeros.misleading(struck), (struck == 0).any(axis=1))
+    assert weigh(struck).dependence == case.truth
+
+
+def test_zeros_that_are_small_values_stay():
+    assert not zeros.misleading(np.maximum(XY - 0.5, 0)).any()

@@ -1,0 +1,148 @@
+"""From two columns to the recommended verdict."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from workbench.data.margins import to_exponential
+from workbench.data.thresholds import Exceedances, exceedances
+from workbench.errors import DataError, WorkbenchWarning
+from workbench.inference.compare import compare
+from workbench.inference.recommendation import evidence, flaws, zeros
+from workbench.inference.recommendation.result import Recommendation
+from workbench.models.diagonal import Ranks, extremal_index
+
+_LEADING_GAUGES = 2
+_FEWEST = 10
+_TRUST_WHEN_FLAWED = 0.8
+_CLEAR_OF_ZEROS = 0.6  # the rows above the zeros are at least this share, over the depth
+_CLUSTERED = 2.0
+
+
+def _score_of_odds(log_odds: float) -> float:
+    """The z for which Φ(z) has these log odds."""
+    return float(-np.sign(log_odds) * special.ndtri_exp(special.log_expit(-abs(log_odds))))
+
+
+def _gauge_score(above: Exceedances) -> float:
+    """The odds are those of the Akaike weights of each family's best AD fit and best AI fit."""
+    support: dict[str, list[float]] = {"AD": [], "AI": []}
+    for fit in compare(above).fits[:_LEADING_GAUGES]:
+        both = fit.separation
+        if both.ad_nll is not None and both.ai_nll is not None:
+            support["AD"].append(-both.ad_nll - fit.estimated)
+            support["AI"].append(-both.ai_nll - fit.estimated)
+    if not support["AD"]:
+        return 0.0
+    return _score_of_odds(special.logsumexp(support["AD"]) - special.logsumexp(support["AI"]))
+
+
+def _warn_of_ties(above: Exceedances) -> None:
+    assert above.sample is not None
+    for name, column in zip(above.names, above.sample.T, strict=True):
+        _, counts = np.unique(np.sort(column)[-len(above) :], return_counts=True)
+        if counts.max() > max(len(above) / 6, 3):
+            message = (
+                f"{counts.max():,} of the {len(above):,} largest values of column {name!r} are equal; "
+                "the verdict assumes a continuous tail, so do not rely on it if they are capped or rounded"
+            )
+            warnings.warn(message, WorkbenchWarning, stacklevel=4)
+
+
+def _in_order(above: Exceedances) -> np.ndarray:
+    """The whole sample, by date if it has dates."""
+    if above.sample is None:
+        raise DataError("a verdict needs the whole sample, and these exceedances lack it; pass the columns")
+    return above.sample if above.times is None else above.sample[np.argsort(above.times, kind="stable")]
+
+
+def _ranked(data: Any, tau: float | None) -> Exceedances:
+    """The exceedances of the ranks."""
+    if isinstance(data, Exceedances):
+        tau = data.tau if tau is None else tau
+        data = dict(zip(data.names, _in_order(data).T, strict=True))
+    above = exceedances(to_exponential(data, "ranks"), 0.95 if tau is None else tau)
+    if len(above) < _FEWEST:
+        raise DataError(
+            f"only {len(above)} rows are above the threshold, and a verdict needs {_FEWEST}; "
+            "lower tau, or use more data"
+        )
+    _warn_of_ties(above)
+    return above
+
+
+def _verdict(above: Exceedances, independent: bool) -> Recommendation:
+    assert above.tau is not None
+    sample = _in_order(above)
+    columns = dict(zip(above.names, map(Ranks, sample.T), strict=True))
+    found = [] if independent else list(flaws.of_order(columns))
+    in_time = not independent and not found
+
+    left_out = zeros.misleading(sample)
+    x, y = map(Ranks, sample[~left_out].T) if left_out.any() else columns.values()
+    rows, varying = len(x.position), max(1 - max(x.shares[0], y.shares[0]), 1 / len(sample))
+    deep = evidence.depth(rows, above.tau)
+    measured = evidence.measure(x, y, max(deep, _CLEAR_OF_ZEROS / varying), in_time)
+    lines = evidence.log_odds(measured)
+
+    for name, ranks in columns.items():
+        found += flaws.of_ties(name, ranks, evidence.USUAL_TAIL / deep)
+    found += flaws.of_length(rows, deep, measured.inflation)
+    withheld = any(flaw.fatal for flaw in found)
+    cautions = [str(flaw) for flaw in found if flaw.fatal == withheld]
+    if rows < len(sample):
+        cautions.append(f"{len(sample) - rows:,} rows with zeros are left out, as they would mimic a class")
+    if measured.inflation > _CLUSTERED and not withheld:
+        cautions.append(
+            f"the rows are dependent in time, and count as about {rows / measured.inflation:,.0f} independent ones"
+        )
+    largest = sample.max(axis=1)
+    return Recommendation(
+        {name: _score_of_odds(odds) for name, odds in lines.items()},
+        1.0 if independent else extremal_index(largest > np.quantile(largest, 1 - above.rate)),
+        len(above),
+        float(sum(lines.values())),
+        0.0 if withheld else _TRUST_WHEN_FLAWED if found else 1.0,
+        tuple(cautions),
+    )
+
+
+def weigh(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:
+    """``recommend`` without the score of the gauges, which takes most of its time and does not move its verdict."""
+    return _verdict(_ranked(data, tau), independent)
+
+
+def recommend(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:
+    """Say whether two columns are asymptotically dependent, and with what confidence.
+
+    It asks how fast χ(u) fades, and whether a max-stable or a Gaussian copula fits the tail. The rule is not the
+    paper's; the verdict of its gauges (section 5.2) is shown beside it.
+
+    Parameters
+    ----------
+    data : two columns or Exceedances
+        Only their ranks are used, so they may be in any units.
+    tau : float, optional
+        The level of the radial threshold: that of the exceedances, or else 0.95. A higher one looks further out.
+    independent : bool, default False
+        The rows are taken to be in order of time, or else dated, and dependence in time lowers the confidence.
+        True ignores the order.
+
+    Returns
+    -------
+    Recommendation
+        The class, its confidence, the score of each line of evidence, and any ``cautions``.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> verdict = wb.recommend(wb.study.scenario("logistic-0.4").sample(2000, rng=1))
+    >>> verdict.dependence, verdict.confidence > 0.8
+    ('AD', True)
+    """
+    above = _ranked(data, tau)
+    verdict = _verdict(above, independent)
+    return replace(verdict, scores={"gauges": _gauge_score(above), **verdict.scores})
