@@ -27,6 +27,7 @@ def drag(page, slider, share):
 def test_the_lab_opens_on_the_start_notebook_whose_designer_works(page, server, run_all, expect):
     page.goto(f"{server.url}?token={server.token}")
     expect(page.get_by_role("heading", name="Start here")).to_be_visible()
+    expect(page.get_by_alt_text("Two limit sets")).to_be_in_viewport(ratio=1)
     run_all()
     designer = page.locator(".wb-panel").first
     badge, notice = designer.locator(".wb-badge b").first, designer.locator(".wb-notice")
@@ -41,6 +42,11 @@ def test_the_lab_opens_on_the_start_notebook_whose_designer_works(page, server, 
     formula.clear()
     formula.press_sequentially("max(x, y) + (1 - 2*a)*abs(x - y)/3", delay=20)
     expect(designer.locator(".wb-parameter:visible .wb-lead")).to_have_text(["a"])
+    domain = designer.locator(".wb-domain input").first
+    expect(domain).to_have_value("(-oo, 1/2]")
+    domain.fill("(0, 1)")
+    domain.press("Enter")
+    expect(designer.locator(".wb-proposal")).to_be_hidden()
     drag(page, designer.locator(".wb-slider").first, 0.1)
     expect(badge).to_have_text("AD")
     drag(page, designer.locator(".wb-slider").first, 0.9)
@@ -54,6 +60,9 @@ def test_the_lab_opens_on_the_start_notebook_whose_designer_works(page, server, 
     expect(designer.locator(".wb-steps mjx-container").first).to_be_visible()
     designer.get_by_text("AD/AI map", exact=True).click()
     expect(designer.locator(".wb-map")).to_contain_text("current value")
+    with page.expect_download() as download:
+        designer.get_by_role("button", name="PDF").click()
+    assert download.value.path().read_bytes().startswith(b"%PDF")
     page.get_by_role("button", name="Fit again").click()
     expect(page.locator(".wb-ranking table")).to_contain_text("designer: rescale(")
     expect(page.locator("mjx-merror, [data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
@@ -71,6 +80,8 @@ def test_a_file_is_uploaded_and_fitted(page, notebook, expect, tmp_path):
     chooser.value.set_files(path)
     expect(page.locator(".wb-notice")).to_contain_text("rivers.csv: 3,000 rows")
     expect(page.locator(".wb-ranking tr").nth(1)).to_contain_text(f"{best.aic:.2f}")
+    ranking = page.locator(".wb-ranking .widget-html-content")
+    assert ranking.evaluate("box => box.scrollWidth <= box.clientWidth")
     page.get_by_text("Diagnostics", exact=True).click()
     expect(page.locator(".wb-diagnostics .wb-figure > svg").last).to_be_visible()
     page.get_by_text("Tail probability", exact=True).click()
@@ -78,7 +89,7 @@ def test_a_file_is_uploaded_and_fitted(page, notebook, expect, tmp_path):
     expect(page.locator(".wb-probability tr")).to_have_count(3)
 
 
-def test_results_are_typeset_and_a_second_run_replaces_the_designer(page, notebook, expect):
+def test_results_are_typeset_and_a_second_run_brings_the_design_back(page, notebook, expect):
     results = [
         "g = wb.catalog['ExpGa'].named('$a$ <i>b</i>')\ng",
         "wb.classify(g.at(rho=0.5, gamma=2))",
@@ -101,12 +112,15 @@ def test_results_are_typeset_and_a_second_run_replaces_the_designer(page, notebo
     expect(page.locator("mjx-merror")).to_have_count(0)
 
     widgets, cell = count.inner_text().strip(), page.locator(".jp-CodeCell").nth(len(results) + 1)
+    drag(page, cell.locator(".wb-slider").nth(2), 0.85)
+    expect(cell.locator(".wb-badge b")).to_have_text("AI")
     cell.locator(".cm-content").click()
     page.keyboard.press("Control+End")
     page.keyboard.insert_text(" ; print('again')")
     page.keyboard.press("Control+Enter")
     expect(count).to_have_text(f"{widgets} again")
-    expect(cell.locator(".wb-badge b")).to_have_text("AD")
+    expect(cell.locator(".wb-memo")).to_contain_text("as you left it")
+    expect(cell.locator(".wb-badge b")).to_have_text("AI")
 
 
 def test_a_pasted_function_is_typeset_and_a_refusal_is_short(page, notebook, expect):
@@ -120,3 +134,8 @@ def test_a_pasted_function_is_typeset_and_a_refusal_is_short(page, notebook, exp
     expect(page.locator(".wb-typeset mjx-msup").first).to_be_visible()
     expect(page.locator(".wb-verdict").first).to_contain_text("0.707107")
     expect(page.locator(".wb-value input").first).to_have_value("0.5")
+    page.locator(".jp-CodeCell .cm-content").last.click()
+    page.keyboard.press("Control+End")
+    page.keyboard.insert_text('; wb.catalog["Exp')
+    page.keyboard.press("Tab")
+    expect(page.locator(".jp-Completer-item", has_text="ExpRect")).to_be_visible()

@@ -38,7 +38,7 @@ CLAIMS = {
     "03-mixtures": ["AI, tangent", "[0.43", ", 0.90", "theta_1"],
     "04-verifying": ["Proved: g(x, y) >=", "Refuted: g(x, y) >", "NOT as expected: 1.", "Proved: chi == 2*a"],
     "05-new-family": ["not (1, 1)", "parameters Kite AD"],
-    "06-real-data": ["ranked by AIC", "Recommended verdict"],
+    "06-real-data": ["ranked by AIC", "with confidence", "90% interval"],
     "08-copulas": ["d*abs(x - y) + max(x, y)", "(AD)", "1/3 (0.333333)", "Galambos at d = 1/2"],
 }
 
@@ -57,7 +57,7 @@ def test_a_notebook_runs_cleanly_and_shows_what_it_says(path, execute):
 
 
 def committed(path):
-    """The notebook as git has it, if it does: `make lab` saves a reader's outputs into the working copy."""
+    """The notebook as git has it, if it does: `--in-place` saves outputs into the working copy."""
     command = ["git", "show", f":./{path.name}"]
     shown = shutil.which("git") and subprocess.run(command, cwd=path.parent, capture_output=True).stdout
     return nbformat.reads((shown or path.read_bytes()).decode(), as_version=4)

@@ -145,6 +145,6 @@ def of_study(results: Results) -> Table:
     caption = (
         f"The share of samples whose class each model gets right, in {' to '.join(counts)} replicates of "
         f"n = {first['n']:,} rows, with τ = {first['tau']:g} and seed {first['seed']}. "
-        f"The largest binomial standard error is {results.standard_errors.max(axis=None):.3f}."
+        f"The standard error of a share is at most {0.5 / math.sqrt(max(results.counts.min(axis=None), 1)):.2g}."
     )
     return Table(["scenario", "truth", *models], rows, " ".join([caption, *model_keys, *scenario_keys]))

@@ -57,7 +57,7 @@ class Store:
 
     def _paths(self, pattern: str) -> list[Path]:
         """The files that match, newest first."""
-        times = {}
+        times: dict[Path, int] = {}
         for folder in self._folders:
             with suppress(OSError):
                 times |= {path: path.stat().st_mtime_ns for path in folder.glob(f"{pattern}.json")}

@@ -114,7 +114,7 @@ def _legend_below(ax: Axes) -> float:
     if (
         cell and figure.get_layout_engine() is None
     ):  # nothing else will make room, and a file would lose the legend
-        box = cell.get_position(figure)
+        box = cell.get_position(figure)  # type: ignore[arg-type]
         rise = min((extent.height + em * figure.dpi) / figure.bbox.height, box.height / 2)
         ax.set_position((box.x0, box.y0 + rise, box.width, box.height - rise))
         ax.set_in_layout(True)

@@ -144,7 +144,8 @@ def drawn(drawing: Drawing, width: int = 230, height: int = 230) -> str:
     for y, text in zip(pixels([(x0, tick) for tick in up])[:, 1], up.values(), strict=True):
         frame.append(f"M0 {y:.1f}h-4")
         free.append(_text(-7, y, text, _END))
-    bold = f'{_MIDDLE} font-size="12.5" font-weight="bold"'
+    size = min(12.5, 1.65 * (width + 20) / max(1, *map(len, titles)))  # a long title shrinks to fit
+    bold = f'{_MIDDLE} font-size="{size:.3g}" font-weight="bold"'
     free += [
         *(_text(width / 2, 10 - top + _LINE * i, title, bold) for i, title in enumerate(titles)),
         _text(width / 2, height + bottom - 8, drawing.x.label),

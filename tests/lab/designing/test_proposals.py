@@ -39,6 +39,10 @@ def test_a_copulas_domain_is_the_textbooks(copula, expected):
     assert domains(for_distribution("copula", copula, None, (("a", None),))) == expected
 
 
+def test_a_density_that_turns_negative_only_far_out_ends_the_domain():
+    assert domains(for_distribution("survival", "exp(-x - y - a*x*y)", None, (("a", None),))) == "[0, 1]"
+
+
 def test_a_proposal_follows_the_formula_until_a_domain_is_typed(use):
     user = use(wb.lab.Designer("logistic"))
     assert user.panel.proposed == () and not user.all("proposal")

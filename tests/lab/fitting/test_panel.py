@@ -1,6 +1,10 @@
+import base64
 import datetime
+import io
+import re
 import threading
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,6 +13,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances
 
 import workbench as wb
+from workbench.analysis.analysis import Settings
 from workbench.lab.fitting.analysis import noting
 
 MODELS = ["MM", "gaussian"]
@@ -28,6 +33,18 @@ def upload(user, **files):
     )
 
 
+def reproduced(panel, **scope):
+    with warnings.catch_warnings(action="ignore", category=wb.WorkbenchWarning):
+        exec(panel.code, scope)
+    return scope
+
+
+def downloaded(user, title, extension):
+    user.set("download", title)
+    user.click(extension)
+    return base64.b64decode(re.search('base64,([^"]*)', user["link"].value)[1])
+
+
 def likelihoods(comparison):
     return {fit.name: pytest.approx(fit.nll) for fit in comparison}
 
@@ -41,24 +58,37 @@ def test_the_panel_fits_what_its_controls_say(use, table):
     assert likelihoods(direct) == {fit.name: fit.nll for fit in user.panel.comparison}
     assert f"{direct.best.aic:.2f}" in user.text("ranking")
     verdict = wb.recommend(direct.exceedances)
-    assert user.text("ranking").split()[:2] == [f"{verdict.dependence},", "confidence"]
+    assert user.text("answer").split()[:2] == [verdict.dependence, "confidence"]
+    yardstick = wb.fit(direct.exceedances, wb.piecewise_linear(11))
+    assert f"has AIC {yardstick.aic:.2f}" in user.text("ranking")
+    assert likelihoods(direct) == {f.name: f.nll for f in reproduced(user.panel, data=table)["comparison"]}
 
 
-def test_diagnostics_and_the_tail_probability(use, table):
+def test_diagnostics_and_the_tail_probability(use, table, monkeypatch):
+    monkeypatch.setattr(Settings, "at", partial(Settings.at, resamples=20))
+    monkeypatch.setattr(wb, "analyse", partial(wb.analyse, resamples=20, progress=False))
     widgets, figures = len(_instances), plt.get_fignums()
     user = use(wb.lab.FittingPanel(table, models=MODELS))
     user.open("Diagnostics")
-    assert user["diagnostics"].value.count('class="wb-figure"') == 6
+    assert user["diagnostics"].value.count('class="wb-figure"') == 9
+    assert downloaded(user, "QQ plot of the radii", "png").startswith(b"\x89PNG")
     assert not any(
         "<b>up" in getattr(widget, "value", "") for widget in user.all("label") + user.all("dated")
     )
     user.set("low", "70")
     user.set("low", "", index=1)
     user.set("high", "30", index=1)
+    user.open("Tail probability")
     expected = user.panel.comparison.best.probability(x=(70, np.inf), y=(None, 30), units="original")
     assert expected > 0 and f" {expected:.3g} " in user.text("probability")
-    blended = wb.analyse(table[["<b>up</b>", "down"]], models=MODELS).probability(x=(70, None), y=(None, 30))
-    assert f"Probability {blended:.3g} for one row" in user.text("probability")
+    answer = pd.read_csv(io.BytesIO(downloaded(user, "Table: answer", "csv")), index_col=0)
+    user.open("Return curve")
+    user.set("years", "20")
+    curve = pd.read_csv(io.BytesIO(downloaded(user, "Table: return curve", "csv")))
+    scope = reproduced(user.panel, data=table)
+    assert answer.iloc[0].tolist() == pytest.approx([scope["p"], *scope["p"].interval(0.9)])
+    assert curve.to_numpy() == pytest.approx(scope["curve"].table.to_numpy()) and scope["curve"].years == 20
+    user.open("Tail probability")
     user.set("low", "high")
     assert "'high' is not a number" in user.text("probability")
     user.panel.close()
@@ -107,6 +137,21 @@ def test_the_designers_family_is_among_the_models_once(use):
     assert fit.nll == pytest.approx(user.panel.comparison["MM"].nll, abs=1e-3)
 
 
+def test_a_fit_on_a_proposed_bound_is_flagged_and_one_on_a_typed_bound_is_not(use):
+    designer = use(wb.lab.Designer("max(x, y) + a*min(x, y)"))  # AI throughout, and nearest to AD at a = 0
+    user = use(wb.lab.FittingPanel(models=["MM"], designer=designer.panel))
+    assert "On a proposed bound" in user.text("answer") and re.search(
+        r"min\(x, y\) is [\d.]+ worse", user.text("ranking")
+    )
+    ranking = pd.read_csv(io.BytesIO(downloaded(user, "Table: ranking", "csv")), index_col=0)
+    assert ranking["aic"].to_dict() == pytest.approx(
+        reproduced(user.panel)["comparison"].table["aic"].to_dict()
+    )
+    designer.set("domain", "[0, 1]")
+    user.click("again")
+    assert "proposed" not in user.text("answer")
+
+
 @pytest.mark.parametrize("options", [{"data": 3}, {"data": pd.DataFrame({"a": [1]})}, {"designer": "MM"}])
 def test_a_bad_argument_is_refused_before_any_widget_is_made(options):
     before = len(_instances)
@@ -134,6 +179,8 @@ def test_a_mark_is_reported_once_and_the_missing_box_blanks_it(use, table, tmp_p
     assert user.text("notice").count("type down=-200 in the Missing box") == 1
     user.set("missing", "gap; down=-200")
     assert user.panel.comparison.exceedances.total == 1988 and "-200" not in user.text("notice")
+    user.set("method", "kernel")
+    assert reproduced(user.panel, data=marked)["comparison"].best.nll == user.panel.comparison.best.nll
 
 
 def test_the_advice_for_an_upload_names_a_control_that_mends_it(use, table):

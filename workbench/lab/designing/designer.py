@@ -90,7 +90,8 @@ class Designer(Panel):
             self._source.density.value = angular_density or ""
             self._source.load(catalog[gauge] if isinstance(gauge, str) and gauge in catalog else gauge)
         with events.lock:
-            self._restored = place is not None and self._memory.attach(place if remember else None)
+            if place:
+                self._memory.attach(place if remember else None)
             self._show(evaluate(self._source.design, self._density))
 
     def _lay_out(self) -> list[widgets.Widget]:
@@ -237,7 +238,7 @@ class Designer(Panel):
 
     def __repr__(self) -> str:
         rows: list[tuple[str, object]] = [("problem", self._error)] if self._error else []
-        rows += [("restored", "the design as it was left, not the cell's")] * self._restored
+        rows += [("restored", "the design as it was left, not the cell's")] * self._memory.restored
         if view := self._view:
             rows += [("distribution" if view.is_distribution else "gauge", view.member.name)]
             verdict = view.verdict and f"{view.verdict.dependence or 'undecided'}, {view.verdict.geometry}"

@@ -47,7 +47,8 @@ def _guessed(text: str, variables: tuple[str, str]) -> Reading:
 @remembered(maxsize=32)
 def _built(kind: Kind, text: str, margins: Any, domains: tuple, options: tuple) -> Distribution:
     """One object for each family, since it holds what has been derived."""
-    return Distribution(**{kind: text}, margins=margins, parameters=dict(domains), **dict(options))
+    arguments: dict[str, Any] = {kind: text, **dict(options)}
+    return Distribution(margins=margins, parameters=dict(domains), **arguments)
 
 
 @dataclass(frozen=True)

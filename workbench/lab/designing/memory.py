@@ -21,7 +21,7 @@ class Memory:
         self._source, self._refresh = source, refresh
         self.store = Store()
         self._key: str | None = None
-        self._edited = self._unsaved = self._replacing = False
+        self.restored = self._edited = self._unsaved = self._replacing = False
         self._action: Callable[[], None] | None = None
         self._saver = events.worker(self._failed)
         self._problems, self._message = styled(widgets.HTML(), "trouble"), styled(widgets.HTML(), "memo")
@@ -31,15 +31,15 @@ class Memory:
         events.on(self._button, self._act)
         self.offer("", None)
 
-    def attach(self, place: object) -> bool:
-        """Use the notebook's folder. Given the designer's ``place``, load its draft, and say if that changed it.
+    def attach(self, place: object) -> None:
+        """Use the notebook's folder. Given the designer's ``place``, load its draft and keep it up to date.
 
         A draft belongs to its place and to what the controls hold at first. A notebook that has none takes the newest
         from the same cell of another, from which it was copied or renamed.
         """
         self.store, given = Store.beside_notebook(), self._source.state
         if place is None:
-            return False
+            return
         stem = f"drafts/{digest(place, given)}"
         self._key = f"{stem}-{digest(notebook().name)}"
 
@@ -50,11 +50,10 @@ class Memory:
             if self.store.problems:  # a damaged draft may have set some controls
                 self._source.restore(given)
         elif self._source.state != given:
-            self._edited = True
+            self._edited = self.restored = True
             message = "This is your design as you left it, which differs from what the cell says."
             self.offer(message, partial(self._revert, given), "Back to the cell's")
         self.report()
-        return self._edited
 
     def offer(self, message: str, action: Callable[[], None] | None, text: str = "Undo") -> None:
         """Show a message, with a button for the action."""
@@ -89,7 +88,7 @@ class Memory:
     def _revert(self, given: dict[str, Any]) -> None:
         self.replace(given)
         self.save()  # at once, while the controls are exactly the cell's
-        self._edited = False
+        self._edited = self.restored = False
 
     def changed(self) -> None:
         self._edited, self._replacing = not self._replacing, False

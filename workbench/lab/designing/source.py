@@ -27,7 +27,7 @@ _TYPING_PAUSE = 0.35
 
 
 def _catalogue_menu(name: str) -> widgets.Dropdown:
-    return menu(name, [_OWN, *catalog], 160)
+    return menu(name, [_OWN, *catalog], 140)
 
 
 def _listed(gauge: Gauge) -> str:
@@ -70,12 +70,12 @@ class Source:
         self.start = _catalogue_menu("start")
         self.combination = menu("combination", [(c.title, kind) for kind, c in COMBINATIONS.items()], 160)
         self.rescaled = tick("rescaled", "rescale")
-        self.density = box("density", 130, continuous_update=True, placeholder="uniform")
-        self.density.tooltip = "The density of the angle w = x/(x + y), such as 6*w*(1 - w)"
+        self.density = box("density", 110, continuous_update=True, placeholder="uniform")
+        self.density.tooltip = "The angular density: that of w = x/(x + y), such as 6*w*(1 - w)"
         self.parts = (_Part(), _Part())
         self._gauge_only = (self.start, field("Combine", self.combination))
         top = row(label("Start from", "lead"), self.kind, *self._gauge_only, self.rescaled)
-        top.children += (field("Angular density", self.density),)
+        top.children += (field("Angles", self.density),)
         self.widget = widgets.VBox([top, *(part.widget for part in self.parts), self._law.widget])
         events.on(self.kind, self._rekinded)
         events.on(self.start, self._started)
@@ -166,7 +166,7 @@ class Source:
             self.start.value = _listed(family)
 
     def _load_gauge(self, gauge: Gauge) -> None:
-        recipe = gauge.recipe | {"fixed": {}}
+        recipe: dict[str, Any] = gauge.recipe | {"fixed": {}}
         family = from_recipe(recipe)
         inner = recipe["parts"][0] if recipe["kind"] == "rescale" else recipe
         if inner is not recipe and inner["kind"] in ("formula", "min_mixture") and not inner["fixed"]:

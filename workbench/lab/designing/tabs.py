@@ -23,7 +23,6 @@ from workbench.lab.style import (
 )
 from workbench.lab.tab import Shown, SlowTab
 from workbench.plot.curves import beta_drawing, rate_drawing, tau_drawing
-from workbench.plot.drawing import shortened
 from workbench.plot.regions import Survey, survey
 from workbench.plot.svg import drawn
 
@@ -46,7 +45,7 @@ class ViewTab(SlowTab, ABC):
 
 def _derived(view: View) -> Shown:
     found = view.subject if view.is_distribution else derive(view.subject, view.density)
-    steps = found.steps._repr_html_() if view.is_distribution else ""
+    steps = view.subject.steps._repr_html_() if view.is_distribution else ""
     return found._repr_html_() + steps, {"Derivation": {"tex": partial(to_latex, found)}}
 
 
@@ -60,7 +59,9 @@ class DerivationTab(ViewTab):
 
 
 def _summarised(view: View, given: str) -> Shown:
-    named = [(shortened(view.subject.name, 24), view.required(view.verdict))]
+    named = [
+        (view.subject.name if len(view.subject.name) < 24 else "this gauge", view.required(view.verdict))
+    ]
     drawings = [rate_drawing(named), tau_drawing(named, given), beta_drawing(named, given)]
     note = "These belong to the gauge. λ(1/2) is 1/(2η), τ reaches 1 at the first contact, and β is set by the last."
     return pictures(drawings) + remarks([note]), picture_files(drawings)

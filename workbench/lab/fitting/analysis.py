@@ -3,23 +3,33 @@
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
+from html import escape
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from workbench.analysis.analyse import exceedances_of
 from workbench.analysis.analysis import Analysis, Settings
+from workbench.analysis.verdict import Finding
 from workbench.errors import DataError, WorkbenchWarning
+from workbench.export.latex import to_latex
+from workbench.export.tables import Table
 from workbench.gauges.gauge import Gauge
+from workbench.gauges.piecewise import piecewise_linear
 from workbench.inference.compare import Comparison, compare
-from workbench.plot.checks import diagnostics_sheet, ranking_sheet
+from workbench.inference.fit import Fit, fit, short
+from workbench.lab.downloads import Files, picture_files
+from workbench.lab.style import cause, remarks, warning
+from workbench.plot.checks import ranking_sheet
 from workbench.plot.svg import drawn_sheet
 from workbench.tables.advice import shown_in
 
 T = TypeVar("T")
 DESIGNED = "designer: "  # how the name of the designer's family begins
+ANGLES = 11  # of the yardstick
+_BEHIND, _FAR_BEHIND = 2.0, 10.0  # in AIC
 _SHOWN = 3  # the number of best models that are drawn together, besides that one
 
 
@@ -44,34 +54,108 @@ def noting(work: Callable[[], T]) -> tuple[T, list[str]]:
             thread = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
+    """The ``yardstick`` is a piecewise-linear fit, which is not ranked. ``lead`` and ``ranking`` are HTML."""
+
     pair: pd.DataFrame
     analysis: Analysis
+    models: Sequence[Gauge]
+    choices: tuple[str, float, str]  # the margins, tau and the method
+    yardstick: Fit | None
+    lead: str
     ranking: str
-    limit_sets: str
+    files: Files
+    _yearly: dict[float, Analysis] = field(default_factory=dict)
 
     @property
     def comparison(self) -> Comparison:
         return self.analysis.comparison
 
+    @property
+    def fits(self) -> list[Fit]:
+        return [*self.comparison, *filter(None, [self.yardstick])]
+
+    def yearly(self, rows: float) -> Analysis:
+        """The analysis with this many rows a year. It is kept, since its resamples are slow to make."""
+        settings = replace(self.analysis.settings, rows_per_year=rows)
+        return self._yearly.setdefault(rows, replace(self.analysis, settings=settings))
+
+
+def _lead(finding: Finding) -> str:
+    word = finding.recommendation and finding.recommendation.dependence
+    rest = escape(finding.headline.removeprefix(f"{word}, "))
+    badge = f'<div class="wb-badge wb-{word or "undecided"}"><b>{word or "?"}</b>{rest}</div>'
+    return f'<div class="wb-finding">{badge}<p>{escape(" ".join(finding.sentences))}</p></div>'
+
+
+def _bounded(designed: Fit, proposed: Sequence[str]) -> str:
+    """A flag for each estimate that has run to an end of a domain that the user did not choose."""
+    return "".join(
+        warning(
+            "On a proposed bound",
+            f"The fit of the designer's family has {name} = {short(designed.parameters[name])}, at an end of "
+            f"{designed.family.parameters[name]}, which was proposed and not chosen. The data ask for more than the "
+            "family can give there. In the designer, type a domain or tick “rescale”, and then fit again.",
+        )
+        for name in proposed
+        if name in designed.trust.at_bound
+    )
+
+
+def _measured(own: Fit, yardstick: Fit) -> str:
+    behind = own.aic - yardstick.aic
+    judgement = (
+        "misses some"
+        if behind > _FAR_BEHIND
+        else "may miss some"
+        if behind > _BEHIND
+        else "is not shown to miss any"
+    )
+    return (
+        f"<p><b>Yardstick.</b> A piecewise-linear gauge on {ANGLES} angles, which assumes no family, has AIC "
+        f"{yardstick.aic:.2f} with {yardstick.estimated:.1f} effective parameters. {escape(own.name)} is "
+        f"{abs(behind):.2f} {'worse' if behind > 0 else 'better'}, so it "
+        f"{judgement} of the shape.</p>"
+    )
+
+
+def _ranking_files(comparison: Comparison) -> Files:
+    def csv() -> str:
+        frame = comparison.table.assign(gap=[fit.separation.gap for fit in comparison]).reset_index()
+        return Table(list(frame), frame.to_numpy().tolist()).csv()
+
+    return {"Table: ranking": {"csv": csv, "tex": partial(to_latex, comparison)}}
+
 
 def analyse(
-    pair: pd.DataFrame, margins: str | None, tau: float, method: str, models: Sequence[Gauge | str]
+    pair: pd.DataFrame,
+    margins: str,
+    tau: float,
+    method: str,
+    measure: bool,
+    models: Sequence[Gauge],
+    proposed: Sequence[str] = (),
 ) -> Results:
-    """Section 6 for one pair, led by the one verdict. ``margins`` is None if they are exponential already."""
+    """Section 6 for one pair, led by the one verdict. ``margins`` is empty if they are exponential already.
+
+    To ``measure`` is to fit the yardstick too. ``proposed`` names parameters of the designer's family.
+    """
     if not models:
         raise DataError("no model is ticked; tick one or more")
     comparison = compare(exceedances_of(pair, margins or "exponential", tau, method), models)
-    analysis = Analysis(comparison, Settings.at(tau))
-    with suppress(DataError):  # the probability tab, which runs outside the worker, then says why
-        _ = analysis.estimator.blends
-    shown = [fit for rank, fit in enumerate(comparison) if rank < _SHOWN or fit.name.startswith(DESIGNED)]
-    ranking = analysis.finding._repr_html_() + comparison._repr_html_()
-    return Results(pair, analysis, ranking, drawn_sheet(ranking_sheet(shown)))
-
-
-def diagnostics(comparison: Comparison, name: str) -> str:
-    """The report on one model, over its plots."""
-    fit = comparison[name]
-    return fit._repr_html_() + drawn_sheet(diagnostics_sheet(fit))
+    analysis = Analysis(comparison, Settings.at(tau, progress=False))
+    own = next((each for each in comparison if each.name.startswith(DESIGNED)), comparison.best)
+    shown = [each for rank, each in enumerate(comparison) if rank < _SHOWN or each is own]
+    yardstick, measured = None, ""
+    if measure:
+        try:
+            yardstick = fit(comparison.exceedances, piecewise_linear(ANGLES).named("yardstick"))
+            shown, measured = [*shown, yardstick], _measured(own, yardstick)
+        except DataError as error:
+            measured = remarks([f"There is no yardstick: {cause(error)}"])
+    sheet = ranking_sheet(shown)
+    lead = _lead(analysis.finding) + _bounded(own, proposed)
+    ranking = comparison._repr_html_() + measured + drawn_sheet(sheet)
+    files = _ranking_files(comparison) | picture_files(sheet.drawings)
+    return Results(pair, analysis, models, (margins, tau, method), yardstick, lead, ranking, files)

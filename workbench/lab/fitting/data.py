@@ -12,50 +12,65 @@ import pandas as pd
 
 from workbench.distributions.scenarios import PAPER_SCENARIOS, scenario
 from workbench.errors import DataError
+from workbench.lab.fitting.script import call
 from workbench.lab.panel import Events
 from workbench.lab.style import box, field, label, menu, row, styled, visible
 from workbench.tables.marks import as_marks, typed_marks
 from workbench.tables.table import read_table
-from workbench.tables.timeline import with_dates
+from workbench.tables.timeline import as_dates, with_dates
 
 _SIMULATED, _UPLOADED, _GIVEN = "a simulated sample", "an uploaded file", "the table given"
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """The numeric columns of a source, and a sentence about it."""
+    """The numeric columns of a source, and a sentence about it, and lines of Python that make it as ``table``."""
 
     table: pd.DataFrame
     about: str
+    code: tuple[str, ...]
 
 
-def numeric(table: pd.DataFrame, about: str) -> Loaded:
-    numbers = with_dates(table).select_dtypes("number")
+def numeric(table: pd.DataFrame, about: str, *code: str) -> Loaded:
+    numbers = (dated := with_dates(table)).select_dtypes("number")
     if numbers.shape[1] < 2:
         found = ", ".join(repr(str(name)) for name in numbers.columns) or "none"
         raise DataError(
             f"two numeric columns are needed, but {about} has {found}; "
             "for one file per station, choose both files at once"
         )
-    return Loaded(numbers, f"{about}: {len(numbers):,} rows")
+    if dated is not table:
+        position = next(i for i, (_, column) in enumerate(table.items()) if as_dates(column) is not None)
+        code += (f"table = table.set_axis(table.iloc[:, {position}])  # the dates",)
+    return Loaded(numbers, f"{about}: {len(numbers):,} rows", code)
 
 
 def _simulate(name: str, n: int, seed: int) -> Loaded:
     model = scenario(name)
-    return numeric(pd.DataFrame(model.sample(n, seed), columns=["x", "y"]), f"{name} (truly {model.truth})")
+    code = f"table = pd.DataFrame(wb.study.scenario({name!r}).sample({n}, {seed}), columns=['x', 'y'])"
+    table = pd.DataFrame(model.sample(n, seed), columns=["x", "y"])
+    return numeric(table, f"{name} (truly {model.truth})", code)
 
 
 def _blanked(given: Loaded, missing: list[Any]) -> Loaded:
     marks = as_marks(missing)
     marks.require_columns(given.table.columns)
-    return Loaded(marks.blanked(given.table), given.about)
+    table = marks.blanked(given.table)
+    gone = {name: column.dropna().unique().tolist() for name, column in given.table[table.isna()].items()}
+    marked = {name: values for name, values in gone.items() if values}
+    return Loaded(
+        table, given.about, given.code + (f"table = table.mask(table.isin({marked!r}))",) * bool(marked)
+    )
 
 
 def _read(files: list[Any], header: str, options: dict[str, Any]) -> Loaded:
     if header and not header.isdecimal():
         raise DataError(f"the Header box holds {header!r}; type the number of a line, or leave it empty")
-    table = read_table(*files, header=int(header) if header else None, **options)
-    return numeric(table, " and ".join(file.name for file in files))
+    options = options | {"header": int(header) if header else None}
+    paths = [repr(str(file) if isinstance(file, Path) else file.name) for file in files]
+    code = f"table = {call('wb.read_table', *paths, **options)}"
+    remark = "" if isinstance(files[0], Path) else "  # put what was uploaded beside the notebook"
+    return numeric(read_table(*files, **options), " and ".join(file.name for file in files), code + remark)
 
 
 def _read_uploads(files: tuple[tuple[str, bytes], ...], header: str, options: dict[str, Any]) -> Loaded:

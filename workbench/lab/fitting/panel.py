@@ -15,9 +15,12 @@ from workbench.gauges.gauge import Gauge
 from workbench.inference.compare import Comparison, as_families
 from workbench.lab.designing.design import explain
 from workbench.lab.designing.designer import Designer
-from workbench.lab.fitting.analysis import DESIGNED, Results, analyse, diagnostics, noting
+from workbench.lab.downloads import Downloads
+from workbench.lab.fitting import script
+from workbench.lab.fitting.analysis import ANGLES, DESIGNED, Results, analyse, noting
 from workbench.lab.fitting.data import DataChooser, Loaded, numeric
 from workbench.lab.fitting.probability import ProbabilityTab
+from workbench.lab.fitting.tabs import DiagnosticsTab, ResultsTab, ReturnTab
 from workbench.lab.panel import Panel
 from workbench.lab.style import (
     busy_sign,
@@ -25,6 +28,7 @@ from workbench.lab.style import (
     field,
     flag,
     label,
+    listing,
     menu,
     problem,
     remarks,
@@ -37,7 +41,7 @@ from workbench.plot.drawing import shortened
 
 _PAUSE = 0.3  # so that ticking three boxes is one fit
 _MARGINS = [("Pareto tail", "pareto"), ("ranks", "ranks"), ("already exponential", "")]
-_TABS = ("Ranking", "Diagnostics", "Tail probability")
+_TABS = ("Ranking", "Diagnostics", "Tail probability", "Return curve", "Code")
 
 
 def _given(data: Any) -> Loaded | Path | None:
@@ -45,13 +49,15 @@ def _given(data: Any) -> Loaded | Path | None:
         if not (path := Path(data).expanduser().absolute()).is_file():
             raise DataError(f"cannot read {os.fspath(data)!r}: there is no such file; check the path")
         return path
+    source = script.variable(data)
     if isinstance(data, np.ndarray) and data.ndim == 2:
-        data = pd.DataFrame(data, columns=["x", "y"] if data.shape[1] == 2 else None)
+        names = ["x", "y"] if data.shape[1] == 2 else None
+        data, source = pd.DataFrame(data, columns=names), script.call("pd.DataFrame", source, columns=names)
     if not isinstance(data, pd.DataFrame | None):
         raise DataError(
             f"cannot fit to a {type(data).__name__}; give a DataFrame, an array of rows or a path"
         )
-    return None if data is None else numeric(data, "the table")
+    return None if data is None else numeric(data, "the table", f"table = {source}  # as given to the panel")
 
 
 class FittingPanel(Panel):
@@ -89,11 +95,11 @@ class FittingPanel(Panel):
         self._analysis: Results | None = None
         self._error: Exception | None = None
         self._read_notes: list[str] = []
-        self._diagnosed: object = None
+        self._reading: list[str] = []
         self._worker = self._events.worker(self._failed)
-        self._plotter = self._events.worker(lambda e: self._show_diagnostics(problem("No plots", cause(e))))
         self._data = DataChooser(self._events, given, self._load)
-        self._probability = ProbabilityTab(self._events)
+        self._probability, self._return = ProbabilityTab(self._events), ReturnTab(self._events)
+        self._slow: list[ResultsTab] = [DiagnosticsTab(self._events), self._probability, self._return]
         self._models = [(family, tick("model", shortened(family.name, 26), True)) for family in families]
         self._lay_out()
         with self._events.lock:
@@ -110,18 +116,23 @@ class FittingPanel(Panel):
         self._again.tooltip = "Read the designer's family again"
         self._notice = styled(widgets.HTML(), "notice")
         self._ranking = styled(widgets.HTML(), "ranking", "dated")
-        self._model = menu("diagnosed", [], 200)
-        self._diagnostics = styled(widgets.HTML(), "diagnostics", "dated")
-        chosen = row(field("Model", self._model))
-        self._checks = styled(widgets.VBox([busy_sign("Drawing…"), chosen, self._diagnostics]), "results")
-        self._tabs = widgets.Tab([self._ranking, self._checks, self._probability.widget], titles=_TABS)
-        self._results = styled(widgets.VBox([busy_sign("Fitting…"), self._tabs]), "results")
-        ticks = [*(control for _, control in self._models), self._designed]
+        self._yardstick = tick("yardstick", "a piecewise-linear yardstick", True)
+        self._lead, self._code = (
+            styled(widgets.HTML(), "answer", "dated"),
+            styled(widgets.HTML(), "code", "dated"),
+        )
+        self._downloads = Downloads(events)
+        self._tabs = widgets.Tab(
+            [self._ranking, *(tab.widget for tab in self._slow), self._code], titles=_TABS
+        )
+        self._results = styled(widgets.VBox([busy_sign("Fitting…"), self._lead, self._tabs]), "results")
+        ticks = [*(control for _, control in self._models), self._designed, self._yardstick]
         for control in (*self._data.columns, self._margins, styled(self._tau, "tau"), self._method, *ticks):
             events.on(control, partial(self._fit, _PAUSE))
         events.on(self._again, partial(self._fit, 0))
-        events.on(self._tabs, self._diagnose, "selected_index")
-        events.on(self._model, self._diagnose)
+        events.on(self._tabs, self._update_tabs, "selected_index")
+        for tab in self._slow:
+            tab.displayed = self._offer_files
         for control in (self._designed, self._again):
             visible(control, self._designer)
         self._open(
@@ -131,6 +142,7 @@ class FittingPanel(Panel):
             row(label("Models", "lead"), *ticks),
             row(self._notice, styled(self._again, "again")),
             self._results,
+            self._downloads.widget,
         )
 
     def _load(self) -> None:
@@ -143,17 +155,18 @@ class FittingPanel(Panel):
         self._data.offer(self._loaded)
         self._fit(0)
 
-    def _with_designed(self, models: list[Gauge]) -> list[Gauge]:
+    def _with_designed(self, models: list[Gauge]) -> tuple[list[Gauge], tuple[str, ...]]:
         """The models and the designer's family, which takes the place of a twin lest it share its weight.
 
-        If the designer's cell has been run again, the new designer is the one meant.
+        With them come its parameters that have proposed domains. If the designer's cell has been run again,
+        the new designer is the one meant.
         """
         while self._designer and self._designer.successor:
             self._designer = self._designer.successor
         assert self._designer is not None
         family = self._designer.family
         others = [model for model in models if model != family]
-        return [*others, family.named(DESIGNED + shortened(family.name, 26))]
+        return [*others, family.named(DESIGNED + shortened(family.name, 26))], self._designer.proposed
 
     def _fit(self, delay: float) -> None:
         if self._loaded is None:  # still being read, after which it is fitted
@@ -165,18 +178,22 @@ class FittingPanel(Panel):
             return
         pair, designed = self._loaded.table.iloc[:, [x, y]], self._designed.value
         models = [family for family, control in self._models if control.value]
-        run = partial(analyse, pair, self._margins.value, self._tau.value, self._method.value)
+        run = partial(
+            analyse, pair, self._margins.value, self._tau.value, self._method.value, self._yardstick.value
+        )
         flag(self._results, "busy", True)
         self._worker.submit(
-            partial(noting, lambda: run(self._with_designed(models) if designed else models)),
+            partial(noting, lambda: run(*self._with_designed(models)) if designed else run(models)),
             self._show,
             delay,
         )
 
     def _show(self, result: tuple[Results, list[str]]) -> None:
         analysis, notes = result
-        self._error = None
-        about = self._loaded.about if self._loaded else ""
+        assert self._loaded
+        self._error, about = None, self._loaded.about
+        chosen = [column.value for column in self._data.columns]
+        self._reading = [*self._loaded.code, script.columns(self._loaded.table, chosen)]
         self._present(analysis, remarks(dict.fromkeys([about, *self._read_notes, *notes])))
 
     def _failed(self, error: Exception) -> None:
@@ -187,39 +204,49 @@ class FittingPanel(Panel):
 
     def _present(self, analysis: Results | None, notice: str) -> None:
         self._analysis, self._notice.value = analysis, notice
-        self._ranking.value = analysis.ranking + analysis.limit_sets if analysis else ""
-        with self._events.quietly():
-            self._model.options = [fit.name for fit in analysis.comparison] if analysis else []
-            self._model.index = 0 if analysis else None
-        self._probability.show(analysis)
-        self._diagnose()
+        self._lead.value, self._ranking.value = (analysis.lead, analysis.ranking) if analysis else ("", "")
+        self._update_tabs()
         flag(self._results, "busy", False)
 
-    def _diagnose(self) -> None:
-        comparison = self._analysis and self._analysis.comparison
-        if (comparison, self._model.value) == self._diagnosed:
-            return
-        if comparison and self._tabs.selected_index == _TABS.index("Diagnostics"):
-            self._diagnosed = comparison, self._model.value
-            flag(self._checks, "busy", True)
-            work = partial(noting, partial(diagnostics, comparison, self._model.value))
-            self._plotter.submit(work, lambda result: self._show_diagnostics(result[0] + remarks(result[1])))
-        else:
-            self._diagnosed = None
-            self._plotter.cancel()
-            self._show_diagnostics("")
+    def _update_tabs(self) -> None:
+        for index, tab in enumerate(self._slow, start=1):
+            tab.show(self._analysis, index == self._tabs.selected_index)
+        if self._tabs.selected_index == _TABS.index("Code"):
+            self._code.value = listing(self._script(self._analysis)) if self._analysis else ""
+        self._offer_files()
 
-    def _show_diagnostics(self, html: str) -> None:
-        self._diagnostics.value = html
-        flag(self._checks, "busy", False)
+    def _offer_files(self) -> None:
+        offers = [self._analysis.files if self._analysis else {}, *(tab.files for tab in self._slow), {}]
+        self._downloads.offer(offers[self._tabs.selected_index or 0])
+
+    def _script(self, results: Results) -> str:
+        margins, tau, method = results.choices
+        lines = [
+            *self._reading,
+            "",
+            *script.fitting(results.models, margins, tau, method, self._return.per_year),
+        ]
+        if results.yardstick:
+            lines.append(f"yardstick = wb.fit(comparison.exceedances, wb.piecewise_linear({ANGLES}))")
+        lines += [*self._probability.code, *self._return.code, "comparison"]
+        imports = ["import pandas as pd"] * any("pd.DataFrame" in line for line in lines)
+        return "\n".join([*imports, "import workbench as wb", "", *lines])
+
+    def _settled(self) -> Results:
+        self._worker.wait()
+        if self._analysis is None:
+            raise DataError(f"the panel has no fit: {self._error}")
+        return self._analysis
 
     @property
     def comparison(self) -> Comparison:
         """The fits that are shown, once any work in hand is done."""
-        self._worker.wait()
-        if self._analysis is None:
-            raise DataError(f"the panel has no fit: {self._error}")
-        return self._analysis.comparison
+        return self._settled().comparison
+
+    @property
+    def code(self) -> str:
+        """Python that makes the same ``analysis`` and ``comparison``."""
+        return self._script(self._settled())
 
     def __repr__(self) -> str:
         state = f"No fit: {self._error}"

@@ -1,21 +1,27 @@
 """The fitting panel's tab for the probability of a rectangle, from the analysis and under each fitted model."""
 
 import math
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from html import escape
 
 import ipywidgets as widgets
-import numpy as np
 
 from workbench.analysis.analysis import Analysis
-from workbench.display import html_table, html_titled
+from workbench.data.margins import Margin
+from workbench.display import html_table
 from workbench.errors import DataError, FormulaError
-from workbench.lab.fitting.analysis import Results, noting
+from workbench.export.tables import Table
+from workbench.lab.downloads import table_files
+from workbench.lab.fitting.analysis import Results
+from workbench.lab.fitting.tabs import ResultsTab
 from workbench.lab.panel import Events
-from workbench.lab.style import box, cause, field, label, menu, problem, remarks, row, styled
+from workbench.lab.style import box, field, label, menu, remarks, row, styled
+from workbench.lab.tab import Shown
 from workbench.symbolic.text.parse import exact
 
 _LEVEL = 0.999  # the rectangle begins as both columns above this quantile
+_COVERAGE = 0.9
 _UNITS = [("the data's own units", "original"), ("standard exponential margins", "exponential")]
 Limits = tuple[float, float]
 
@@ -29,46 +35,72 @@ def _limit(text: str, default: float) -> float:
         raise DataError(f"{text!r} is not a number; type one, or leave the box empty for no limit") from None
 
 
-def _table(analysis: Analysis, x: Limits, y: Limits, units: str) -> str:
-    comparison, rows = analysis.comparison, []
-    for fit, weight in zip(comparison, comparison.weights.values(), strict=True):
-        p = fit.probability(x, y, units=units)
-        rarity = "-" if not p > 1e-300 else f"{1 / p:,.0f}" if 1e-9 < p < 0.01 else f"{1 / p:.3g}"
-        rows.append([fit.name, fit.dependence_label, f"{weight:.3f}", f"{p:.3g}", rarity])
-    box = np.reshape([x, y], (1, 4))
-    levels = analysis.estimator.levels(box) if units == "original" else np.maximum(box, 0)
-    lead = html_titled(
-        f"Probability {analysis.estimator.estimate(levels)[0]:.3g} for one row",
-        "<p>This is the answer of wb.analyse, which also gives its interval. The single models give:</p>",
-    )
-    return lead + html_table(
-        ["model", "verdict", "AIC weight", "probability for one row", "once in … rows"], rows
-    )
+def _ends(texts: Sequence[tuple[str, str]]) -> list[Limits]:
+    return [(_limit(low, -math.inf), _limit(high, math.inf)) for low, high in texts]
 
 
-class ProbabilityTab:
+def _rarity(p: float) -> str:
+    return "-" if not p > 1e-300 else f"{1 / p:,.0f}" if 1e-9 < p < 0.01 else f"{1 / p:.3g}"
+
+
+def _in_own_units(analysis: Analysis, ends: Sequence[Limits], units: str) -> list[Limits]:
+    if units == "original" or not (margins := analysis.exceedances.margins):
+        return list(ends)
+
+    def moved(margin: Margin, level: float) -> float:
+        return -math.inf if level <= 0 else level if level == math.inf else float(margin.to_original(level))
+
+    return [
+        (moved(margin, low), moved(margin, high)) for margin, (low, high) in zip(margins, ends, strict=True)
+    ]
+
+
+def _answered(analysis: Analysis, texts: Sequence[tuple[str, str]], units: str) -> Shown:
+    ends, comparison = _ends(texts), analysis.comparison
+    single = [
+        (fit.name, fit.dependence_label, weight, float(fit.probability(*ends, units=units)))
+        for fit, weight in zip(comparison, comparison.weights.values(), strict=True)
+    ]
+    x, y = _in_own_units(analysis, ends, units)
+    answers = [
+        analysis.probability(x, y),
+        *([analysis.return_period(x, y)] if analysis.rows_per_year else []),
+    ]
+    found = [(answer.meaning, float(answer), *answer.interval(_COVERAGE)) for answer in answers]
+    lead = "".join(
+        f"<p><b>{value:.3g}</b> ({_COVERAGE:.0%} interval {lower:.3g} to {upper:.3g}): {escape(meaning)}.</p>"
+        for meaning, value, lower, upper in found
+    )
+    note = "That is the answer, from a blend of gauges. The single models, as evidence, give:"
+    header = ["model", "verdict", "AIC weight", "probability for one row"]
+    cells = [[name, label, f"{weight:.3f}", f"{p:.3g}", _rarity(p)] for name, label, weight, p in single]
+    files = table_files(
+        "answer", Table(["", "estimate", "lower", "upper"], found, f"With {_COVERAGE:.0%} intervals.")
+    )
+    files |= table_files("single models", Table(header, single, f"Each model's estimate of {found[0][0]}."))
+    return lead + remarks([note]) + html_table([*header, "once in … rows"], cells), files
+
+
+class ProbabilityTab(ResultsTab):
     def __init__(self, events: Events) -> None:
-        self._events = events
-        self._analysis: Results | None = None
         self._subject: object = None
         self.units = menu("units", _UNITS, 220)
         self.names = (label(""), label(""))
         self.limits = [[box(end, 100, placeholder="no limit") for end in ("low", "high")] for _ in "xy"]
-        self.answer = styled(widgets.HTML(), "probability", "dated")
+        answer = styled(widgets.HTML(), "probability")
         lines = [row(low, name, high) for name, (low, high) in zip(self.names, self.limits, strict=True)]
-        self.widget = widgets.VBox([row(field("Limits in", self.units)), *lines, self.answer])
-        events.on(self.units, self._update)
-        for control in (*self.limits[0], *self.limits[1]):
+        super().__init__(events, answer, "Resampling…", row(field("Limits in", self.units)), *lines, answer)
+        for control in (self.units, *self.limits[0], *self.limits[1]):
             events.on(control, self._update)
 
-    def show(self, analysis: Results | None) -> None:
-        self._analysis = analysis
-        if analysis:
-            options = tuple(_UNITS[analysis.comparison.exceedances.margins is None :])
+    def show(self, results: Results | None, is_open: bool) -> None:
+        if results:
+            options = tuple(_UNITS[results.comparison.exceedances.margins is None :])
             if options != tuple(self.units.options):
-                with self._events.quietly():
+                with self.events.quietly():
                     self.units.options, self.units.index = options, 0
-        self._update()
+            self._suggest(results)
+        super().show(results, is_open)
 
     def _suggest(self, analysis: Results) -> None:
         """Limits that suit these columns and units. The user's own stay for as long as those do."""
@@ -77,20 +109,26 @@ class ProbabilityTab:
         names = analysis.comparison.exceedances.names
         if (subject := (names, starts)) != self._subject:
             self._subject = subject
-            with self._events.quietly():
+            with self.events.quietly():
                 for title, name, (low, high), start in zip(
                     self.names, names, self.limits, starts, strict=True
                 ):
                     title.value, low.value, high.value = escape(f"< {name} ≤"), start, ""
 
-    def _update(self) -> None:
-        if self._analysis is None:
-            self.answer.value = ""
-            return
-        self._suggest(self._analysis)
-        try:
-            x, y = ((_limit(low.value, -math.inf), _limit(high.value, math.inf)) for low, high in self.limits)
-            table, notes = noting(partial(_table, self._analysis.analysis, x, y, self.units.value))
-            self.answer.value = table + remarks(notes)
-        except ValueError as error:
-            self.answer.value = problem("No probability", cause(error))
+    @property
+    def _texts(self) -> tuple[tuple[str, str], ...]:
+        return tuple((low.value, high.value) for low, high in self.limits)
+
+    def _work(self, results: Results) -> tuple[Hashable, Callable[[], Shown]]:
+        self._suggest(results)
+        asked = (self._texts, self.units.value)
+        return asked, partial(_answered, results.analysis, *asked)
+
+    @property
+    def code(self) -> list[str]:
+        """The line that makes the answer on show, if there is one."""
+        if not (self.files and self.results):
+            return []
+        ends = _in_own_units(self.results.analysis, _ends(self._texts), self.units.value)
+        x, y = (tuple(end if math.isfinite(end) else None for end in pair) for pair in ends)
+        return [f"p = analysis.probability(x={x}, y={y})  # and p.interval({_COVERAGE})"]
