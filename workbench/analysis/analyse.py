@@ -106,7 +106,11 @@ def analyse(
     >>> lower < 6.2e-4 < upper
     True
     """
-    seed = np.random.default_rng(rng).integers(2**32) if isinstance(rng, np.random.Generator | None) else rng
+    seed = (
+        int(np.random.default_rng(rng).integers(2**32))
+        if isinstance(rng, np.random.Generator | None)
+        else rng
+    )
     e = exceedances_of(data, margins, TAU if tau is None else tau, "rolling", quantile, months)
     settings = Settings(months, tau, block, run, rows_per_year, resamples, seed, progress).checked(
         e.total or 0

@@ -84,7 +84,7 @@ class Analysis:
     @property
     def dependence(self) -> str | None:
         """The class, "AD" or "AI", as ``wb.recommend`` gives it; None if the data are too few for one."""
-        return self.finding.recommendation and self.finding.recommendation.dependence
+        return self.finding.recommendation.dependence if self.finding.recommendation else None
 
     @property
     def confidence(self) -> float:

@@ -17,9 +17,8 @@ from workbench.errors import DataError
 from workbench.models import diagonal
 
 _HIGH = 0.95  # the run that ends an event is chosen among the rows with a value above this quantile
-_DRIFT = (
-    0.25  # the doubt in the log of the events per row, far beyond where they were counted, as a share of it
-)
+# The doubt in the log of the events per row, far beyond where they were counted, as a share of that log.
+_DRIFT = 0.15
 _RAYS = 25
 _SHOWN = 50_000
 _WIDEST = 7.0  # a band is sought within this distance of the curve, on the log scale of its ray
@@ -214,7 +213,7 @@ def return_curve(events: Events, years: float, level: float) -> ReturnCurve:
         return np.append(lower[:_RAYS], upper[_RAYS:]) > wanted
 
     limits = np.repeat([[-_WIDEST, 0], [0, _WIDEST]], _RAYS, axis=1)
-    inner, outer = np.split(along(_bisected(inside, *limits, _HALVINGS)), 2)
+    inner, outer = np.split(along(_bisected(inside, limits[0], limits[1], _HALVINGS)), 2)
     columns = ["x", "y", "x_lower", "y_lower", "x_upper", "y_upper"]
     table = pd.DataFrame(np.hstack([points, inner, outer]), columns=columns)
     assert e.sample is not None

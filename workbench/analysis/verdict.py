@@ -15,7 +15,8 @@ from workbench.inference.compare import Comparison
 from workbench.inference.recommendation import Recommendation, weigh
 from workbench.tables.advice import advice
 
-_SURE = 0.9  # two seasons disagree only if each has this confidence
+_SETTLED = 0.9
+_OPPOSED = 0.8  # two seasons disagree if the product of their confidences reaches this
 _FEWEST_IN_SEASON = 500
 _TELLING = 2.0  # in log-likelihood
 _LEGEND = "AD is asymptotic dependence, and AI asymptotic independence. A verdict on data is statistical, not a proof."
@@ -46,10 +47,10 @@ def _opposed_seasons(e: Exceedances) -> tuple[Season, ...]:
         parts = [table[e.dates.month.isin(months)] for months in halves]
         if min(map(len, parts)) < _FEWEST_IN_SEASON:
             continue
-        found = []
+        found, both = [], 1.0
         for months, part in zip(halves, parts, strict=True):
             verdict = quietly_recommended(part, e.tau)
-            if not verdict or verdict.confidence < _SURE:
+            if not verdict or (both := both * verdict.confidence) < _OPPOSED:
                 break
             found.append(
                 Season(
@@ -68,7 +69,7 @@ def _dissent(comparison: Comparison, dependence: str) -> str | None:
         return None
     first, gap = others[0], others[0].separation.gap
     weight = sum(comparison.weights[fit.name] for fit in others)
-    leader = first.name + ", which has the lowest AIC," * (first is comparison.best)
+    leader = first.name + ", which has the lowest AIC," * (first is comparison.best and len(comparison) > 1)
     who = f"{leader} is {first.verdict.dependence}"
     if len(others) > 1:
         who += f", as {'are' if len(others) > 2 else 'is'} {len(others) - 1} more of the {len(comparison)} models"
@@ -132,7 +133,7 @@ class Finding:
         if not (verdict := self.recommendation):
             parts = [self.cause]
         else:
-            unsettled = "these data do not settle the class" if verdict.confidence < _SURE else None
+            unsettled = "these data do not settle the class" if verdict.confidence < _SETTLED else None
             parts = [*verdict.cautions, unsettled, self.seasonal]
         worded = [part[0].upper() + part[1:].rstrip(".") + "." for part in parts if part]
         return [*worded, *filter(None, [self.dissent]), _LEGEND]

@@ -1,0 +1,47 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import workbench as wb
+from workbench.analysis.verdict import find
+from workbench.errors import DataError
+
+
+def test_the_verdict_is_the_recommended_one_and_leads(flows, logistic):
+    verdict = wb.recommend(logistic.sample(5000, 3))
+    assert (flows.dependence, flows.confidence) == ("AD", pytest.approx(verdict.confidence))
+    assert repr(flows).startswith(f"AD, confidence {verdict.confidence:.2f}\n")
+    dissent = find(wb.compare(flows.exceedances, "gaussian")).dissent
+    assert dissent == "gaussian is AI, but its family has no AD member to prefer."
+    assert json.loads(json.dumps(flows.as_dict()))["verdict"]["dependence"] == "AD"
+
+
+def test_seasons_that_disagree_draw_a_warning(quick):
+    dates = pd.date_range("1990-01-01", periods=7000)
+    summer = dates.month.isin(range(5, 11))[:, None]
+    both = (wb.study.scenario(name).sample(7000, 1) for name in ("logistic-0.4", "inverted_logistic-0.4"))
+    with pytest.warns(wb.WorkbenchWarning, match="seasons disagree: AI in Nov to Apr.*AD in May to Oct"):
+        a = wb.analyse(pd.DataFrame(np.where(summer, *both), dates), **quick)
+    assert "The seasons disagree" in a._repr_html_()
+
+
+def test_seasons_that_agree_draw_none(storms):
+    assert storms.finding.seasons == ()
+
+
+def test_exceedances_without_their_rows_get_no_verdict(flows):
+    e = flows.exceedances
+    finding = find(wb.compare(wb.Exceedances(e.r, e.w, e.threshold), "logistic"))
+    assert finding.headline == "No verdict" and "whole sample" in repr(finding)
+
+
+def test_an_analysis_is_saved_and_loaded(storms, tmp_path):
+    wb.save(storms, path := tmp_path / "a.json")
+    loaded = wb.load(path)
+    before, after = (a.return_period((8, None), (7, None)) for a in (storms, loaded))
+    assert (after, after.interval(), repr(loaded)) == (before, before.interval(), repr(storms))
+    path.write_text(path.read_text("utf-8").replace('"resamples": 20', '"resamples": -1'), "utf-8")
+    with pytest.raises(DataError, match="damaged: resamples"):
+        wb.load(path)

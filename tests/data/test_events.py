@@ -1,0 +1,27 @@
+from math import inf
+
+import numpy as np
+import pytest
+
+from workbench.data.events import count_events, events_per_row, run_length
+
+TIMES = np.array([3, 4, 6, 50, 51, 120, 400, 403])
+
+
+def test_a_run_separates_events():
+    assert [count_events(TIMES, run) for run in (0, 1, 2, 3, 44)] == [8, 6, 5, 4, 3]
+    assert count_events(TIMES, run_length(TIMES, 3 / 8)) == 4
+    assert run_length(TIMES, 1.0) == 0
+
+
+def test_each_set_has_events_of_its_own_length():
+    rng = np.random.default_rng(0)
+    sample = np.column_stack([rng.exponential(size=10_000).repeat(4), rng.exponential(size=40_000)])
+    times = np.arange(40_000)
+
+    def share(box, times=times):
+        return events_per_row(sample, times, np.array(box), 1)[0]
+
+    assert share([12, inf, 0, inf]) == pytest.approx(1 / 4, rel=0.05)
+    assert share([0, inf, 12, inf]) == pytest.approx(1, rel=0.05)
+    assert share([12, inf, 0, inf], times * 10) == 1  # with gaps between them, rows do not touch
