@@ -132,3 +132,20 @@ def test_bad_questions_are_refused(flows, ask, cause):
 def test_bad_options_are_refused(logistic, options, cause):
     with pytest.raises(DataError, match=cause):
         wb.analyse(logistic.sample(500, 1), **options)
+
+
+@pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
+def test_mostly_dry_days_do_not_weaken_the_dependence(logistic, quick):
+    a = wb.analyse(np.maximum(logistic.sample(5000, 6) - 1.9, 0), margins="ranks", **quick)
+    assert a.estimator.estimate(np.array([[9, inf, 9, inf]]))[0] == pytest.approx(
+        true(logistic, 9, 9), rel=0.4
+    )
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "cause"),
+    [((500, None), (None, 100.2), "lower tail of down"), ((500, 500.1), (400, 400.1), "too small")],
+)
+def test_sets_that_the_model_cannot_speak_for_draw_a_warning(flows, x, y, cause):
+    with pytest.warns(wb.WorkbenchWarning, match=cause):
+        flows.probability(x, y)

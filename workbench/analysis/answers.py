@@ -15,6 +15,7 @@ from workbench.models.sets import limits, rectangle
 from workbench.tables.frames import require_level
 
 _FEW_RAYS = 4
+_LOW = 0.02  # the share of rows in a lower tail
 
 
 class Question(NamedTuple):
@@ -40,7 +41,15 @@ def question(e: Exceedances, x: Any, y: Any) -> Question:
     if closed and rays_into(np.array(levels)) < _FEW_RAYS:
         message = "the rectangle is too small for its probability to be reliable; widen it"
         warnings.warn(message, WorkbenchWarning, stacklevel=3)
-    parts = [_in_words(name, *pair) for name, pair in zip(e.names, ends, strict=True)]
+    names = e.names if all(name[:1].isalpha() for name in e.names) else ("x", "y")
+    for name, top, other in zip(names, (levels.right, levels.top), (levels.bottom, levels.left), strict=True):
+        if 0 < top < _LOW and other > -np.log(_LOW):
+            message = (
+                f"the set is in the lower tail of {name}, and only upper tails are modelled, so its probability is "
+                "unreliable; negate that column and its limits"
+            )
+            warnings.warn(message, WorkbenchWarning, stacklevel=3)
+    parts = [_in_words(name, *pair) for name, pair in zip(names, ends, strict=True)]
     return Question(
         np.reshape(ends, (1, 4)), np.array([levels]), " and ".join(filter(None, parts)) or "any values"
     )

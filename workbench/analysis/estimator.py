@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit
 from tqdm.auto import tqdm
 
+from workbench.analysis import ties
 from workbench.analysis.blend import Blend, blend
 from workbench.analysis.copula import Copula
 from workbench.data.blocks import block_rows
@@ -96,8 +97,7 @@ class Estimator:
         assert e.sample is not None
         self.exceedances, self.rows = e, len(e.sample)
         self.taus, self.block, self.count, self.seed, self.progress = taus, block, resamples, seed, progress
-        shuffled = np.random.default_rng(0).permutation(self.rows)  # ties are broken at random, always alike
-        self._orders = [shuffled[np.argsort(column[shuffled], kind="stable")] for column in e.sample.T]
+        self._orders = ties.orders(e.sample)
 
     def ranked(self, rows: np.ndarray | None = None) -> np.ndarray:
         """Some rows, or all, on exponential margins by their ranks among themselves."""
