@@ -89,8 +89,11 @@ def _uniform(form: Any) -> Any:
     return form.replace(lambda e: isinstance(e, AppliedUndef), lambda b: 1 / (1 + b.args[0]) ** 2)
 
 
-def derived(derivation: Any, values: Values) -> Said:
-    """The closed forms at a member. Those that only call ``wb.classify`` say nothing new, and are left out."""
+def derived(derivation: Any, values: Values, printed: bool) -> Said:
+    """The closed forms at a member. Those that only call ``wb.classify`` say nothing new, and are left out.
+
+    Writing the steps takes longer than deriving the forms, so they are read only if ``printed``.
+    """
     if derivation.scope != "global":
         return Said(note="no closed forms")
     point = {name: sp.Rational(value.numerator, value.denominator) for name, value in values.items()}
@@ -106,7 +109,7 @@ def derived(derivation: Any, values: Values) -> Said:
         return Said(refusal=Excluded(region), exact=exact) if excluded else Said(note="an undecided region")
     if derivation.ad_condition.subs(point) == sp.S(region.dependence != "AD"):
         return Said(flaw=f"ad_condition contradicts the region, which is {region.dependence}")
-    shown = repr(derivation) if hasattr(derivation, "tau") else ""
+    shown = repr(derivation) if printed and hasattr(derivation, "tau") else ""
     if raw := re.search(r"Piecewise\(|Root\(|Minimum\(|classified_", shown):
         return Said(flaw=f"the steps show a raw {raw[0]}")
     numbers = {}

@@ -88,7 +88,7 @@ def answers(tree: Tree, members: list[Values], rng: Random) -> Iterator[Answer]:
     for values, judge in zip(members, judges, strict=True):
         yield _classify(judge.member if gauge is None else tree, values, judge)
         if derivation:
-            yield judge(_asked(partial(derived, derivation, values)), _shown(tree, values))
+            yield judge(_asked(partial(derived, derivation, values, pick % 8 == 0)), _shown(tree, values))
     values, judge = members[chosen], judges[chosen]
     if typed or toss:  # a construction is slow to build again, so it gets one of the two
         yield _classify(other if typed and toss else other.fixed(values), values, judge)

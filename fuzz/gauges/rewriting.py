@@ -58,7 +58,7 @@ REWRITINGS: list[Callable[[str], str]] = [
 def rewritten(rng: Random, tree: Tree) -> Tree:
     """The same family, under one of the rewritings that change its text, if any does."""
     plain = tree.rewritten(partial(_transformed, ast.NodeTransformer()))
-    changed: list[Tree] = [other for other in map(tree.rewritten, REWRITINGS) if other != plain]
+    changed: list[Tree] = [other for way in REWRITINGS if (other := tree.rewritten(way)) != plain]
     return rng.choice(changed) if changed else plain
 
 

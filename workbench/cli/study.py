@@ -63,7 +63,8 @@ def _models(args: argparse.Namespace) -> list[Any]:
             raise wb.WorkbenchError(f"unknown model {word!r}; give a formula, or one of {names}")
     if others and not (gauges or args.formula or args.param):
         return others
-    models, formulas = (gauges + args.formula, []) if words else ([], args.formula)
+    models: list[str] = gauges + args.formula if words else []
+    formulas = [] if words else args.formula
     return [*read_models(models, formulas, args.param, args.rescale), *others]
 
 
