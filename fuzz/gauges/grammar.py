@@ -144,8 +144,8 @@ class Drawing:
         return Construction(kind, tuple(parts), value)
 
 
-def draw_family(rng: Random, kind: type[Drawing] = Drawing) -> Tree:
+def draw_family(rng: Random) -> Tree:
     """A typed formula, a construction, or a construction of a construction."""
     (depth,) = rng.choices([0, 1, 2], [62, 32, 6])
-    drawing = kind(rng, 1 if depth == 2 else rng.choice([1, 1, 2, 2, 2, 3 - depth]))
+    drawing = Drawing(rng, 1 if depth == 2 else rng.choice([1, 1, 2, 2, 2, 3 - depth]))
     return drawing.construction(depth) if depth else drawing.leaf((16, 3, 1, 1))

@@ -5,8 +5,8 @@ from random import Random
 
 from fuzz.answers import Answer
 from fuzz.gauges.cases import family_case
-from fuzz.gauges.grammar import Drawing, draw_family
-from fuzz.gauges.trees import Formula
+from fuzz.gauges.grammar import Drawing
+from fuzz.gauges.trees import Construction, draw_value
 
 _SHARE = "(B*y/(B*y + 2*x))"
 _INVERTED = [
@@ -26,13 +26,10 @@ _FACTORS = [
 ]
 
 
-class _Special(Drawing):
-    def leaf(self, weights: tuple[int, int, int, int]) -> Formula:
-        first, second = self.rng.sample(_FACTORS, 2)
-        templates = [self.rng.choice(_INVERTED), f"M*(1 + A*{first})", f"M*(1 + {first}*{second})"]
-        return self.formula(self.rng.choice([*templates, f"min({templates[0]}, M + C*D)"]))
-
-
 def case(rng: Random) -> Iterator[Answer]:
-    """As a case of the kind "gauges", from other formulas."""
-    return family_case(draw_family(rng, _Special), rng)
+    """As a case of the kind "gauges". The formulas are plainer, since these functions take longer to analyse."""
+    drawing, inverted, factor = Drawing(rng, 2), rng.choice(_INVERTED), rng.choice(_FACTORS)
+    templates = [inverted, f"M*(1 + A*{factor})", f"M + A*D*{factor}", f"min({inverted}, M + C*D)"]
+    formula = drawing.formula(rng.choices(templates, [4, 5, 2, 1])[0])
+    mixed = Construction("exponential_mixture", (formula,), draw_value(rng, "(1/2, 2)"))
+    return family_case(mixed if rng.random() < 0.12 else formula, rng)
