@@ -50,6 +50,7 @@ def analyse(
     quantile: float = 0.95,
     tau: float | None = None,
     models: Any = None,
+    independent: bool = False,
     block: int | None = None,
     run: int | None = None,
     rows_per_year: float | None = None,
@@ -77,9 +78,11 @@ def analyse(
         the probabilities two lower levels.
     models : list or dict, optional
         What ``comparison`` holds, as for ``wb.compare``. The verdict and the probabilities do not depend on it.
+    independent : bool
+        True says that the rows are independent, whatever their order. It is the same as ``block=1``.
     block, run : int, optional
         The steps of time in a block of the bootstrap, and those outside a set that end an event. By default both
-        are chosen from the data. ``block=1`` says that the rows are independent.
+        are chosen from the data.
     rows_per_year : float, optional
         For return periods. By default it is read from the dates.
     resamples : int
@@ -111,6 +114,9 @@ def analyse(
         if isinstance(rng, np.random.Generator | None)
         else rng
     )
+    if independent and block not in (None, 1):
+        raise DataError(f"independent rows need no block={block!r}; leave out one of the two")
+    block = 1 if independent else block
     e = exceedances_of(data, margins, TAU if tau is None else tau, "rolling", quantile, months)
     settings = Settings(months, tau, block, run, rows_per_year, resamples, seed, progress).checked(
         e.total or 0

@@ -41,6 +41,10 @@ class Settings:
     seed: int = 0
     progress: bool = True
 
+    @property
+    def independent(self) -> bool:
+        return self.block == 1
+
     @classmethod
     def at(cls, tau: float, **others: Any) -> "Settings":
         """For the command and the panel, in which the usual tau cannot be told from none."""
@@ -79,7 +83,7 @@ class Analysis:
 
     @cached_property
     def finding(self) -> Finding:
-        return find(self.comparison)
+        return find(self.comparison, self.settings.independent)
 
     @property
     def dependence(self) -> str | None:

@@ -10,7 +10,7 @@ from workbench.analysis.analysis import Analysis
 from workbench.analysis.answers import percentiles
 from workbench.analysis.blend import Unclassified, blend
 from workbench.analysis.copula import SHAPE
-from workbench.analysis.verdict import quietly_recommended
+from workbench.analysis.verdict import weighed
 from workbench.data.thresholds import Exceedances
 from workbench.errors import WorkbenchWarning
 from workbench.gauges.catalogue import catalog
@@ -45,8 +45,8 @@ def stability(analysis: Analysis) -> Stability:
     corner, sample, rows = float(np.log(estimator.rows)), estimator.ranked(), {}
     box = np.array([[corner, np.inf, corner, np.inf]])
     for tau in [tau for tau in _TAUS if (1 - tau) * len(sample) >= _FEWEST] or estimator.taus:
-        verdict, dependent = quietly_recommended(e, tau), np.nan
-        if verdict and not verdict.withheld:
+        verdict, dependent = weighed(e, tau, analysis.settings.independent), np.nan
+        if not isinstance(verdict, str) and not verdict.withheld:
             dependent = verdict.confidence if verdict.dependence == "AD" else 1 - verdict.confidence
         rows[tau] = dependent, blend(sample, tau).copula.probability(box)[0]
     table = pd.DataFrame.from_dict(rows, "index", columns=["dependent", "probability"])

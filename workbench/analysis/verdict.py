@@ -28,37 +28,39 @@ class Season(NamedTuple):
     confidence: float
 
 
-def quietly_recommended(data: Any, tau: float | None) -> Recommendation | None:
-    """The verdict on a part of the data or at another threshold, if there can be one."""
+def weighed(data: Any, tau: float | None, independent: bool) -> Recommendation | str:
+    """The verdict on some data, or why there is none."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
+        warnings.simplefilter(
+            "ignore", WorkbenchWarning
+        )  # its cautions say the same, of the user's own values
         try:
-            return weigh(data, tau=tau)
-        except DataError:
-            return None
+            return weigh(data, tau=tau, independent=independent)
+        except DataError as error:
+            return str(error)
 
 
-def _opposed_seasons(e: Exceedances) -> tuple[Season, ...]:
+def _season(
+    table: pd.DataFrame, months: seasons.Months, tau: float | None, independent: bool
+) -> Season | None:
+    part = table[table.index.month.isin(months)]
+    if len(part) < _FEWEST_IN_SEASON or isinstance(verdict := weighed(part, tau, independent), str):
+        return None
+    return Season(tuple(m for m in months if m in part.index.month), verdict.dependence, verdict.confidence)
+
+
+def _opposed_seasons(e: Exceedances, independent: bool) -> tuple[Season, ...]:
     """Two half-years that are each sure of a different class, if there are such."""
-    if e.dates is None:
-        return ()
     table = pd.DataFrame(e.sample, e.dates)
-    for halves in seasons.HALVES:
-        parts = [table[e.dates.month.isin(months)] for months in halves]
-        if min(map(len, parts)) < _FEWEST_IN_SEASON:
-            continue
-        found, both = [], 1.0
-        for months, part in zip(halves, parts, strict=True):
-            verdict = quietly_recommended(part, e.tau)
-            if not verdict or (both := both * verdict.confidence) < _OPPOSED:
-                break
-            found.append(
-                Season(
-                    tuple(m for m in months if m in part.index.month), verdict.dependence, verdict.confidence
-                )
-            )
-        if len({season.dependence for season in found}) == 2:
-            return tuple(found)
+    for halves in seasons.HALVES if e.dates is not None else ():
+        one, other = (_season(table, months, e.tau, independent) for months in halves)
+        if (
+            one
+            and other
+            and one.dependence != other.dependence
+            and one.confidence * other.confidence >= _OPPOSED
+        ):
+            return one, other
     return ()
 
 
@@ -84,7 +86,7 @@ def _dissent(comparison: Comparison, dependence: str) -> str | None:
     else:
         why = (
             f"its lead of {abs(gap):.1f} in log-likelihood takes the family as true and the rows as independent, and "
-            "the verdict rests on how chi(u) fades, which needs neither"
+            "the verdict weighs how fast chi(u) fades, allowing for dependence in time"
         )
     return f"{who}, but {why}."
 
@@ -157,12 +159,9 @@ class Finding:
         return html_titled(self.headline, f"<p>{escape(' '.join(self.sentences))}</p>")
 
 
-def find(comparison: Comparison) -> Finding:
+def find(comparison: Comparison, independent: bool = False) -> Finding:
     """The verdict on the data of a comparison. It does not depend on which models were compared."""
-    try:
-        verdict = weigh(comparison.exceedances)
-    except DataError as error:
-        return Finding(None, str(error))
-    return Finding(
-        verdict, None, _dissent(comparison, verdict.dependence), _opposed_seasons(comparison.exceedances)
-    )
+    e = comparison.exceedances
+    if isinstance(verdict := weighed(e, None, independent), str):
+        return Finding(None, verdict)
+    return Finding(verdict, None, _dissent(comparison, verdict.dependence), _opposed_seasons(e, independent))
