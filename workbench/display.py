@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import chain, repeat
 from textwrap import wrap
 from typing import Any
 
@@ -62,11 +63,17 @@ def html_maths(latex: str) -> str:
     return f'<div style="margin:6px 0;overflow-x:auto;overflow-y:hidden">\\(\\displaystyle {escape(latex)}\\)</div>'
 
 
-def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table with a header row. Everything is escaped."""
+def html_table(header: Sequence[str], rows: Iterable[Sequence[object]], long_names: bool = False) -> str:
+    """A table with a header row. Everything is escaped. ``long_names`` in the first column may break anywhere."""
+    first = _CELL + ";min-width:6em;overflow-wrap:anywhere" * long_names
 
     def line(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f'<{tag} style="{_CELL}">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
+        pairs = zip(chain([first], repeat(_CELL)), cells, strict=False)
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="{style}">{escape(str(c))}</{tag}>' for style, c in pairs)
+            + "</tr>"
+        )
 
     body = "".join(line("td", row) for row in rows)
     return f'<table class="{_PLAIN}" style="margin-left:0">{line("th", header)}{body}</table>'

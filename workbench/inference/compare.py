@@ -160,7 +160,8 @@ class Comparison:
     def _repr_html_(self) -> str:
         notes = "<br>".join(map(escape, self._footnotes()))
         header = [{"chi": "χ", "alpha": "α", "eta": "η"}.get(name, name) for name in _HEADER]
-        return html_titled(self._title(), f"{html_table(header, self._cells())}<small>{notes}</small>")
+        table = html_table(header, self._cells(), long_names=True)
+        return html_titled(self._title(), f"{table}<small>{notes}</small>")
 
 
 def as_families(models: Any) -> list[Gauge]:

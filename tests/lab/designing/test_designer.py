@@ -48,6 +48,9 @@ def test_a_slider_lands_exactly_on_the_boundary_between_the_classes(use):
         seen.append(" ".join(user.text("verdict").split()[:5:4]))
     assert seen == ["AD pointy", "AI tangent", "AI blunt"]
     assert user.all("value")[2].value == "0.61"
+    user.set("value", "2/3", index=2)
+    user.set("slider", 0.67, index=2)  # as a browser echoes it
+    assert user.panel.gauge.fixed["p"] == sp.Rational(2, 3)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ _CLASSES = {"AD": "asymptotic dependence", "AI": "asymptotic independence", None
 
 
 def _equation(left: sp.Expr, right: sp.Expr) -> str:
-    return f'<div style="margin:4px 0">\\(\\displaystyle {escape(f"{to_latex(left)} = {to_latex(right)}")}\\)</div>'
+    return f'<div style="margin:6px 0">\\(\\displaystyle {escape(f"{to_latex(left)} = {to_latex(right)}")}\\)</div>'
 
 
 def equations_html(lines: Iterable[tuple[sp.Expr, sp.Expr]]) -> str:

@@ -82,7 +82,9 @@ def of(family: Distribution, member: Distribution, gauge: Gauge | None, model: V
 
     findings = list(family.findings)
     if verdict and own and verdict.dependence not in (own, None):
-        findings.append(f"At these values the distribution is {own}, but the model is {verdict.dependence}.")
+        findings.append(
+            f"At the sliders' values the distribution is {own}, but the model is {verdict.dependence}."
+        )
     alerts = warning("Finding", " ".join(findings)) if findings else ""
     if isinstance(model, str):
         alerts += warning("No verdict on the model" if gauge else "No gauge", model)

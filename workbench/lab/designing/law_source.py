@@ -25,7 +25,7 @@ class LawSource:
         self._given: tuple[list[str], dict[str, Any]] = ([], {})
         self._title = label("", "lead")
         self.formula = box("formula", 320, continuous_update=True, placeholder="typed, LaTeX, R or Python")
-        hints = ("standard exponential, or such as Phi(x)", "the same")
+        hints = ("exponential, or e.g. Phi(x)", "the same")
         first, second = (box("margin", 280, continuous_update=True, placeholder=hint) for hint in hints)
         first.tooltip = second.tooltip = "A distribution function"
         self._boxes = (self.formula, first, second)

@@ -84,6 +84,9 @@ class _Row:
             self.slider.value = float(exact(setting.value))
 
     def _slid(self) -> None:
+        with suppress(WorkbenchError, OverflowError):
+            if abs(self.slider.value - float(exact(self.value.value))) < 0.501 * self.slider.step:
+                return  # a browser that draws the slider answers with its nearest step, which is no move
         with self.events.quietly():
             self.value.value = f"{round(self.slider.value, self.digits) + 0.0:.15g}"
         self.changed(self.slot, self.setting)

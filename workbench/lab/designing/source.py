@@ -27,7 +27,7 @@ _TYPING_PAUSE = 0.35
 
 
 def _catalogue_menu(name: str) -> widgets.Dropdown:
-    return menu(name, [_OWN, *catalog], 140)
+    return menu(name, [_OWN, *catalog], 126)
 
 
 def _listed(gauge: Gauge) -> str:
@@ -68,9 +68,9 @@ class Source:
         self._law = LawSource(events, partial(changed, _TYPING_PAUSE))
         self.kind = menu("kind", [("a gauge", "gauge"), *((f.title, kind) for kind, f in FORMS.items())], 150)
         self.start = _catalogue_menu("start")
-        self.combination = menu("combination", [(c.title, kind) for kind, c in COMBINATIONS.items()], 160)
+        self.combination = menu("combination", [(c.title, kind) for kind, c in COMBINATIONS.items()], 148)
         self.rescaled = tick("rescaled", "rescale")
-        self.density = box("density", 110, continuous_update=True, placeholder="uniform")
+        self.density = box("density", 92, continuous_update=True, placeholder="uniform")
         self.density.tooltip = "The angular density: that of w = x/(x + y), such as 6*w*(1 - w)"
         self.parts = (_Part(), _Part())
         self._gauge_only = (self.start, field("Combine", self.combination))

@@ -90,17 +90,17 @@ def _lead(finding: Finding) -> str:
 
 
 def _bounded(designed: Fit, proposed: Sequence[str]) -> str:
-    """A flag for each estimate that has run to an end of a domain that the user did not choose."""
-    return "".join(
-        warning(
-            "On a proposed bound",
-            f"The fit of the designer's family has {name} = {short(designed.parameters[name])}, at an end of "
-            f"{designed.family.parameters[name]}, which was proposed and not chosen. The data ask for more than the "
-            "family can give there. In the designer, type a domain or tick “rescale”, and then fit again.",
-        )
+    """A flag for the estimates that have run to an end of a domain that the user did not choose."""
+    ends = [
+        f"{name} = {short(designed.parameters[name])} in {designed.family.parameters[name]}"
         for name in proposed
         if name in designed.trust.at_bound
+    ]
+    text = (
+        f"The designer's family has {' and '.join(ends)}, at an end that was proposed and not chosen, so that end "
+        "may have decided its rank. In the designer, type a domain or tick “rescale”, and then fit again."
     )
+    return warning("On a proposed bound", text) if ends else ""
 
 
 def _measured(own: Fit, yardstick: Fit) -> str:

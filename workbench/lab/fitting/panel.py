@@ -116,7 +116,8 @@ class FittingPanel(Panel):
         self._again.tooltip = "Read the designer's family again"
         self._notice = styled(widgets.HTML(), "notice")
         self._ranking = styled(widgets.HTML(), "ranking", "dated")
-        self._yardstick = tick("yardstick", "a piecewise-linear yardstick", True)
+        self._yardstick = tick("yardstick", "yardstick", True)
+        self._yardstick.tooltip = "A piecewise-linear fit, which assumes no family"
         self._lead, self._code = (
             styled(widgets.HTML(), "answer", "dated"),
             styled(widgets.HTML(), "code", "dated"),
