@@ -1,7 +1,8 @@
 """The constants, accuracy, calibration and speed of ``wb.recommend``: python benchmarks/study_recommend.py PART...
 
 ``fit`` estimates the constants on the DEVELOPMENT copulas and series. ``copulas``, ``series`` and ``flaws`` evaluate
-the rule on the HELD_OUT ones, with other seeds. ``speed`` times it.
+the rule on the HELD_OUT ones, with other seeds. They call the step that gives the verdict, and so skip the checks of
+the input and the gauges. ``speed`` times the whole.
 """
 
 import sys
@@ -17,6 +18,7 @@ from scipy import optimize, special
 
 import workbench as wb
 from workbench.inference.recommendation import evidence, weigh
+from workbench.inference.recommendation.pooling import judge
 from workbench.models.diagonal import Ranks
 
 PAPER = [wb.study.scenario(name) for name in wb.study.PAPER_SCENARIOS]
@@ -32,7 +34,7 @@ def samples(scenarios, n, replicates, seed):
 def fit():
     """Maximise the mean logarithm of the probability that the rule gives to the true class."""
     copulas, series = study_copulas.DEVELOPMENT, study_series.DEVELOPMENT
-    runs = [(copulas, 5000, 60), (copulas, 1000, 40), (copulas, 20_000, 10), (series, 5000, 30)]
+    runs = [(copulas, 5000, 40), (copulas, 1000, 20), (copulas, 20_000, 5), (series, 5000, 20)]
     signs, measured = [], []
     for scenarios, n, replicates in runs:
         for scenario, xy, _ in samples(scenarios, n, replicates, seed=1):
@@ -50,14 +52,11 @@ def fit():
     print(evidence.Constants(), f"loss {loss(evidence.Constants()):.4f}, in use")
 
 
-def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, **options):
+def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, tau=0.95):
     """A row for each sample. ``raw`` is the confidence that would be stated if flaws were ignored."""
     rows = []
     for scenario, xy, rng in samples(scenarios, n, replicates, seed=2718):
-        try:
-            verdict = weigh(spoil(xy, rng), **options)
-        except wb.WorkbenchError:
-            continue
+        verdict = judge(spoil(xy, rng), ("x", "y"), tau, round(n * (1 - tau)))
         rows.append(
             {
                 "name": scenario.name,
@@ -87,13 +86,13 @@ def calibration(rows, *groups):
 
 def copulas():
     for scenarios in (PAPER, study_copulas.HELD_OUT):
-        rows = pd.concat(verdicts(scenarios, *size) for size in ((1000, 50), (5000, 200), (20_000, 15)))
+        rows = pd.concat(verdicts(scenarios, *size) for size in ((1000, 40), (5000, 150), (20_000, 10)))
         show(rows.pivot_table(["right", "stated"], ["truth", "name"], "n", sort=False))
         calibration(rows.reset_index(), "n")
 
 
 def series():
-    rows = pd.concat(verdicts(study_series.HELD_OUT, *size) for size in ((5000, 60), (2000, 20), (20_000, 6)))
+    rows = pd.concat(verdicts(study_series.HELD_OUT, *size) for size in ((5000, 40), (2000, 15), (20_000, 4)))
     rows["process"] = rows["name"].str.split("-").str[0]
     calibration(rows.reset_index(), "n", "truth", "process", ["process", "truth"])
 
@@ -125,7 +124,7 @@ def flaws():
     cases |= {f"top {share:.0%} capped": {"spoil": _capped(share)} for share in (0.01, 0.03, 0.1)}
     cases["sorted"] = {"spoil": lambda xy, rng: xy[np.argsort(-xy[:, 1])]}
     found = {
-        label: verdicts(study_copulas.HELD_OUT, replicates=6, **{"n": 5000} | options).mean(numeric_only=True)
+        label: verdicts(study_copulas.HELD_OUT, replicates=5, **{"n": 5000} | options).mean(numeric_only=True)
         for label, options in cases.items()
     }
     show(pd.DataFrame(found).T.drop(columns="n"))

@@ -6,7 +6,7 @@ average of χ(u) over about the top 1/a of the rows, and tends to χ as the powe
 less.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -74,11 +74,16 @@ def _gaussian_weights() -> np.ndarray:
     )
 
 
-def gaussian_strength(known: Estimate, power: float, higher: float) -> Estimate:
-    """The strength at the ``higher`` power of the Gaussian copula, with ρ ≥ 0, that has this one at ``power``."""
-    low, high = (_strength(_gaussian_weights() @ special.ndtr(_NORMAL) ** a, a) for a in (power, higher))
-    slope = np.interp(known.value, low, np.gradient(high, low), left=0)
-    return Estimate(float(np.interp(known.value, low, high)), slope * known.influence)
+@lru_cache(maxsize=64)
+def _gaussian_strengths(power: float) -> np.ndarray:
+    return _strength(_gaussian_weights() @ special.ndtr(_NORMAL) ** power, power)
+
+
+def gaussian_strength(known: Estimate, power: float, other: float) -> Estimate:
+    """The strength at the ``other`` power of the Gaussian copula, with ρ ≥ 0, that has this one at ``power``."""
+    here, there = _gaussian_strengths(power), _gaussian_strengths(other)
+    slope = np.interp(known.value, here, np.gradient(there, here), left=0)
+    return Estimate(float(np.interp(known.value, here, there)), slope * known.influence)
 
 
 def kurtosis(x: Ranks, y: Ranks, share: float) -> Estimate:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.inference.recommendation import weigh, zeros
+from workbench.inference.recommendation import ties, weigh
 from workbench.study import scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
@@ -67,9 +67,16 @@ def test_a_cap_draws_a_warning():
 def test_zeros_that_strike_at_random_are_left_out_and_the_class_is_found(name, columns):
     case = scenario(name)
     struck = case.sample(5000, rng=2) * (CHANCE[:, :columns] > 0.3)
-    assert np.array_equal(zeros.misleading(struck), (struck == 0).any(axis=1))
+    assert np.array_equal(ties.misleading_zeros(struck), (struck == 0).any(axis=1))
     assert weigh(struck).dependence == case.truth
 
 
 def test_zeros_that_are_small_values_stay():
-    assert not zeros.misleading(np.maximum(XY - 0.5, 0)).any()
+    assert not ties.misleading_zeros(np.maximum(XY - 0.5, 0)).any()
+
+
+def test_copies_of_rows_add_no_evidence_wherever_they_stand():
+    copied = np.repeat(XY[:1250], 4, axis=0)
+    for rows in (np.tile(XY[:1250], (4, 1)), np.random.default_rng(1).permutation(copied)):
+        assert weigh(rows).log_odds == pytest.approx(weigh(copied).log_odds, rel=0.15)
+    assert np.array_equal(ties.copies_together(np.round(XY, 1)), np.round(XY, 1))

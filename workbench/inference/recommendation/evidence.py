@@ -8,31 +8,40 @@ from workbench.models.diagonal import Estimate, Ranks, gaussian_strength, inflat
 
 USUAL_ROWS = 5000
 USUAL_TAIL = 0.05
-_POWERS = (4, 32, 64)
 _GEARY_VARIANCE = (np.pi - 3) / 2
 
 
 class Evidence(NamedTuple):
     """Statistics of the ranks. Each error allows for dependence in time. Fields may be arrays, a sample each."""
 
-    strength: Any  # at the lowest power
-    excess: Any  # of the strength at the highest power, over that of the Gaussian copula that agrees at the lowest
+    strength: Any  # at the power 4
+    excess: Any  # of the strength at 64, over that of the Gaussian copula that agrees at 4
     error: Any  # of the excess
-    gaussian_misfit: Any  # a chi-square on two degrees of freedom, if the copula is Gaussian
-    stable_misfit: Any  # a chi-square on one, if it is max-stable
+    inflation: Any  # of its variance
+    gaussian_misfit: Any  # a sum of four squared z
+    stable_misfit: Any  # the squared z of the change in strength, which is none under a max-stable copula
     rows: Any  # how many independent rows, at the usual depth, would give the kurtosis its error
-    inflation: Any  # of the variance of the excess
+
+
+class _Difference(NamedTuple):
+    value: float
+    error: float
+    inflation: float
+
+    @property
+    def z(self) -> float:
+        return self.value / self.error
 
 
 class Constants(NamedTuple):
     """All that is fitted. ``benchmarks/study_recommend.py fit`` reproduces them."""
 
-    slope: float = 1.11
-    margin: float = 0.046
-    gaussian: float = 4.6
-    stable: float = 4.7
-    growth: float = 1.35
-    weak: float = 0.09
+    slope: float = 1.18
+    margin: float = 0.049
+    gaussian: float = 6.3
+    stable: float = 4.9
+    growth: float = 1.6
+    weak: float = 0.079
 
 
 def depth(rows: int, tau: float) -> float:
@@ -42,26 +51,33 @@ def depth(rows: int, tau: float) -> float:
 
 def measure(x: Ranks, y: Ranks, deep: float, in_time: bool) -> Evidence:
     """The evidence in two columns at this ``depth``. Their rows are ``in_time``, in its order, or else independent."""
-    n, powers = len(x.position), [deep * power for power in _POWERS]
-    low, middle, high = (strength(x, y, power) for power in powers)
-    share = 0.5 / max(deep, 1)
+    n, share = len(x.position), 0.5 / max(deep, 1)
+    at = {power: strength(x, y, deep * power) for power in (1, 4, 16, 32, 64, 256)}
     peaked = kurtosis(x, y, share)
 
     def inflated(influence: np.ndarray) -> float:
         return inflation(influence) if in_time else 1.0
 
-    def difference(first: Estimate, second: Estimate) -> tuple[float, float, float]:
+    def difference(first: Estimate, second: Estimate) -> _Difference:
         influence = first.influence - second.influence
         factor = inflated(influence)
-        return first.value - second.value, max(np.sqrt(np.mean(influence**2) * factor / n), 1 / n), factor
+        error = max(np.sqrt(np.mean(influence**2) * factor / n), 1 / n)
+        return _Difference(first.value - second.value, error, factor)
 
-    excess, error, factor = difference(high, gaussian_strength(low, powers[0], powers[2]))
-    gaussian, stable = (
-        np.divide(*difference(middle, law)[:2]) for law in (gaussian_strength(low, *powers[:2]), low)
-    )
+    def over_gaussian(known: int, power: int) -> _Difference:
+        return difference(at[power], gaussian_strength(at[known], deep * known, deep * power))
+
     counted = n * share / inflated(peaked.influence)
-    misfit = gaussian**2 + peaked.value**2 * counted / _GEARY_VARIANCE
-    return Evidence(low.value, excess, error, misfit, stable**2, 2 * counted, factor)
+    misfits = [
+        peaked.value * np.sqrt(counted / _GEARY_VARIANCE),
+        over_gaussian(4, 1).z,
+        over_gaussian(4, 32).z,
+        max(
+            over_gaussian(16, 256).z, 0
+        ),  # with no joint extreme so far out, a shortfall has too small an error
+    ]
+    stable = difference(at[32], at[4]).z
+    return Evidence(at[4].value, *over_gaussian(4, 64), np.square(misfits).sum(), stable**2, 2 * counted)
 
 
 def log_odds(evidence: Evidence, constants: Constants = Constants()) -> dict[str, Any]:  # noqa: B008 (immutable)

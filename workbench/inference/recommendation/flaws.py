@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.models.diagonal import Ranks
+from workbench.tables.advice import advice
 
 _SHORT, _TOO_SHORT, _TOO_FEW_INDEPENDENT = 750, 250, 100  # rows, at the usual depth
 _MANY_ZEROS, _TOO_MANY_ZEROS = 0.25, 0.9
 _COARSE = 0.3  # the share of the tail that one value holds
 _IN_ORDER = 0.7  # a correlation of the ranks with the row's number
+_REORDER = "put them in order of time, and remove any trend"
 
 
 class Flaw(NamedTuple):
@@ -36,7 +38,7 @@ def of_order(columns: dict[str, Ranks]) -> Iterator[Flaw]:
         ):
             yield Flaw(
                 f"the rows are sorted by the value of {label}, or follow a strong trend, which hides any clusters",
-                "put them in order of time and remove a trend, or give independent=True if they are independent",
+                advice(f"{_REORDER}, or give independent=True if they are independent", _REORDER),
                 True,
             )
             return
@@ -53,7 +55,7 @@ def of_ties(name: str, ranks: Ranks, tail: float) -> Iterator[Flaw]:
         )
     if (zeros := ranks.shares[0]) >= _MANY_ZEROS:
         yield Flaw(
-            f"{zeros:.0%} of column {name!r} is zeros, or ties at its lowest value",
+            f"{zeros:.1%} of column {name!r} is zeros, or ties at its lowest value",
             "keep the rows or the season in which both columns vary",
             zeros > _TOO_MANY_ZEROS,
         )
@@ -67,6 +69,6 @@ def of_length(rows: int, deep: float, inflation: float) -> Iterator[Flaw]:
             rows >= _SHORT
         )
         yield Flaw(cause, remedy, counted < _TOO_SHORT)
-    if counted / inflation < _TOO_FEW_INDEPENDENT <= counted:
+    if counted >= _TOO_SHORT and counted / inflation < _TOO_FEW_INDEPENDENT:
         cause = f"the record is short for its memory, worth about {rows / inflation:,.0f} independent rows"
         yield Flaw(cause, remedy, True)

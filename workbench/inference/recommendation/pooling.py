@@ -11,7 +11,7 @@ from workbench.data.margins import to_exponential
 from workbench.data.thresholds import Exceedances, exceedances
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.compare import compare
-from workbench.inference.recommendation import evidence, flaws, zeros
+from workbench.inference.recommendation import evidence, flaws, ties
 from workbench.inference.recommendation.result import Recommendation
 from workbench.models.diagonal import Ranks, extremal_index
 
@@ -74,17 +74,18 @@ def _ranked(data: Any, tau: float | None) -> Exceedances:
     return above
 
 
-def _verdict(above: Exceedances, independent: bool) -> Recommendation:
-    assert above.tau is not None
-    sample = _in_order(above)
-    columns = dict(zip(above.names, map(Ranks, sample.T), strict=True))
+def judge(
+    sample: np.ndarray, names: tuple[str, str], tau: float, count: int, independent: bool = False
+) -> Recommendation:
+    """The verdict on checked rows, of which ``count`` are exceedances."""
+    columns = dict(zip(names, map(Ranks, sample.T), strict=True))
     found = [] if independent else list(flaws.of_order(columns))
     in_time = not independent and not found
 
-    left_out = zeros.misleading(sample)
-    x, y = map(Ranks, sample[~left_out].T) if left_out.any() else columns.values()
+    usable = sample[~ties.misleading_zeros(sample)]
+    x, y = map(Ranks, (ties.copies_together(usable) if in_time else usable).T)
     rows, varying = len(x.position), max(1 - max(x.shares[0], y.shares[0]), 1 / len(sample))
-    deep = evidence.depth(rows, above.tau)
+    deep = evidence.depth(rows, tau)
     measured = evidence.measure(x, y, max(deep, _CLEAR_OF_ZEROS / varying), in_time)
     lines = evidence.log_odds(measured)
 
@@ -96,18 +97,22 @@ def _verdict(above: Exceedances, independent: bool) -> Recommendation:
     if rows < len(sample):
         cautions.append(f"{len(sample) - rows:,} rows with zeros are left out, as they would mimic a class")
     if measured.inflation > _CLUSTERED and not withheld:
-        cautions.append(
-            f"the rows are dependent in time, and count as about {rows / measured.inflation:,.0f} independent ones"
-        )
+        worth = f"count as about {rows / measured.inflation:,.0f} independent ones"
+        cautions.append(f"the rows are dependent in time, or repeated, and {worth}")
     largest = sample.max(axis=1)
     return Recommendation(
         {name: _score_of_odds(odds) for name, odds in lines.items()},
-        1.0 if independent else extremal_index(largest > np.quantile(largest, 1 - above.rate)),
-        len(above),
+        1.0 if independent else extremal_index(largest > np.quantile(largest, 1 - count / len(sample))),
+        count,
         float(sum(lines.values())),
         0.0 if withheld else _TRUST_WHEN_FLAWED if found else 1.0,
         tuple(cautions),
     )
+
+
+def _verdict(above: Exceedances, independent: bool) -> Recommendation:
+    assert above.tau is not None
+    return judge(_in_order(above), above.names, above.tau, len(above), independent)
 
 
 def weigh(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:

@@ -1,4 +1,4 @@
-"""Rows tied at a column's lowest value, called zeros here, that would pass for evidence on the class."""
+"""Ties that would pass for evidence on the class: copies of rows, and zeros, which mean a column's lowest value."""
 
 import numpy as np
 
@@ -6,7 +6,22 @@ _FEW = 0.01
 _FEWEST_LEFT = 50
 
 
-def misleading(sample: np.ndarray) -> np.ndarray:
+def copies_together(sample: np.ndarray) -> np.ndarray:
+    """The rows, with each copy moved beside its original, where it counts as dependence in time.
+
+    Equal rows are copies only if they account for the ties of a column, which those of rounded data do not.
+    """
+    values = max(len(np.unique(column)) for column in sample.T)
+    if values == len(sample):
+        return sample
+    _, first, original = np.unique(sample[:, 0] + 1j * sample[:, 1], return_index=True, return_inverse=True)
+    if len(first) > (1 + _FEW) * values:
+        return sample
+    dry = (sample == sample.min(axis=0)).all(axis=1)
+    return sample[np.argsort(np.where(dry, np.arange(len(sample)), first[original]), kind="stable")]
+
+
+def misleading_zeros(sample: np.ndarray) -> np.ndarray:
     """Which rows to leave out. Each column is cut into zeros and the low and high halves of the rest.
 
     Zeros that are merely small values stay. Two other kinds leave the class as it is, but bend the diagonal:
