@@ -19,7 +19,7 @@ from workbench.gauges.obligations import require_valid
 from workbench.gauges.supremum import Unscaled, refuse
 from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.numbers.implicit import Root
+from workbench.symbolic.numbers.implicit import Minimum, Root
 from workbench.symbolic.signs.context import Evidence, PointContext
 from workbench.symbolic.timelimit import allowing, attempt, clock, shortfall
 
@@ -47,12 +47,13 @@ def _with_constants(family: Family, short: Family, values: Values, b: Weighting,
 
 
 def _shortened(family: Family) -> Family | None:
-    """A family that is too long to write out, with names for constants: a mixture of mixtures, or roots as scales."""
+    """A family that is too long to write out, with names for constants: a mixture of mixtures, or implicit scales."""
     definitions = family.formula.definitions
     if len(definitions) > 2 and family.formula.opaque:
         return family.opened
-    two_scales = getattr(family.origin, "method", None) == "suprema"
-    return family.folded if two_scales and any(value.has(Root) for _, value in definitions) else None
+    two_scales = getattr(family.origin, "method", None) and family.formula.scale == 1
+    long = two_scales and any(value.has(Root, Minimum) for _, value in definitions)
+    return family.folded if long else None
 
 
 def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], Found]]:

@@ -5,7 +5,7 @@ passed as arguments, so one compilation serves every member of a family.
 """
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,20 +14,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.errors import DomainError
 from workbench.gauges.family import Family
-from workbench.symbolic.codegen.lambdify import lambdify
+from workbench.symbolic.codegen.lambdify import generate
+from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 
 Floats = NDArray[np.float64]
 _NUDGES = (1e-100, 1e-20, 1e-9)
+_OTHER = sp.Dummy("q")
 
 
 @lru_cache(maxsize=256)
-def _profiles(family: Family, wrt: tuple[sp.Symbol, ...]) -> tuple[Callable[..., Any], ...]:
-    """k and k~ as functions of q and every parameter; only k if the two are the same."""
+def _profiles(family: Family, wrt: tuple[sp.Symbol, ...]) -> Callable[..., Any]:
+    """k and k~ as one function of their two arguments and every parameter; only k if the two are the same."""
     formula = family.formula
-    return tuple(
-        lambdify(k, [Q, *family.domains], wrt, formula.definitions) for k in dict.fromkeys(formula.halves)
-    )
+    k, mirrored = formula.halves
+    both = k if k == mirrored else sp.Tuple(k, substitute(mirrored, {Q: _OTHER}))
+    return generate(both, (Q, _OTHER, *family.domains), wrt, formula.definitions)
 
 
 class Compiled:
@@ -35,14 +37,22 @@ class Compiled:
 
     def __init__(self, family: Family, fixed: Mapping[sp.Symbol, sp.Expr]) -> None:
         self.family = family
-        self.values = [float(fixed[symbol]) if symbol in fixed else None for symbol in family.domains]
+        self.values = [np.float64(fixed[symbol]) if symbol in fixed else None for symbol in family.domains]
         self.free = tuple(symbol for symbol in family.domains if symbol not in fixed)
         self.names = tuple(symbol.name for symbol in self.free)
 
-    @property
+    @cached_property
     def plainly_symmetric(self) -> bool:
         """Whether k and k~ are the same formula. A gauge may be symmetric without this."""
-        return len(_profiles(self.family, ())) == 1
+        return len(set(self.family.formula.halves)) == 1
+
+    @cached_property
+    def profiles(self) -> Callable[..., Any]:
+        return _profiles(self.family, ())
+
+    @cached_property
+    def with_slopes(self) -> Callable[..., Any]:
+        return _profiles(self.family, self.free)
 
     def on(self, w: ArrayLike) -> "OnPoints":
         """The gauge at the angles (w, 1 - w), as a function of its free parameters."""
@@ -68,39 +78,48 @@ class OnPoints:
         self.high = np.maximum(x, y)
         finite = (self.high > 0) & (self.high < np.inf)
         self.q = np.divide(np.minimum(x, y), self.high, out=np.where(x == y, 1.0, 0.0), where=finite)
-        self.mirrored = y > x
+        self.sides = None if compiled.plainly_symmetric else (_chosen(~(y > x)), _chosen(y > x))
 
-    def _evaluate(self, theta: Floats, q: Floats, wrt: tuple[sp.Symbol, ...]) -> Floats:
-        """The profile and its derivatives in ``wrt``, with shape (1 + len(wrt), B, n)."""
+    def _evaluate(self, theta: Floats, q: Floats, slopes: bool) -> Floats:
+        """The profile, and its derivatives if ``slopes``, with shape (1 or 1 + P, B, n)."""
+        compiled = self.compiled
         # Arithmetic on scalars is ten times as quick as on arrays of one number.
         columns = iter(theta[0] if len(theta) == 1 else np.ascontiguousarray(theta.T)[:, :, None])
-        arguments = [next(columns) if value is None else value for value in self.compiled.values]
-        profiles = _profiles(self.compiled.family, wrt)
-        out = np.empty((1 + len(wrt), len(theta), q.size))
-        sides: list[Any] = [slice(None)] if len(profiles) == 1 else [~self.mirrored, self.mirrored]
-        for profile, side in zip(profiles, sides, strict=True):
-            if (points := q[side]).size:
-                result = profile(points, *arguments)
-                for row, value in enumerate([result[0], *result[1]] if wrt else [result]):
-                    out[row][:, side] = value
+        arguments = [next(columns) if value is None else value for value in compiled.values]
+        function = compiled.with_slopes if slopes else compiled.profiles
+        out = np.empty((1 + slopes * len(compiled.free), len(theta), q.size))
+        sides = self.sides or (slice(None),)
+        result = function(q[sides[0]], q[sides[-1]], *arguments)
+        results = iter([result[0], *result[1]] if isinstance(result, tuple) else [result])
+        for side in sides:
+            for row in out:
+                row[:, side] = next(results)
         return out
 
-    def _limits(self, theta: Floats, wrt: tuple[sp.Symbol, ...]) -> Floats:
+    @np.errstate(all="ignore")
+    def _limits(self, theta: Floats, slopes: bool) -> Floats:
         """As ``_evaluate``, stepping aside where the formula is 0/0 or 0*log(0) as written."""
-        out = self._evaluate(theta, self.q, wrt)
+        theta = np.asarray(theta, dtype=float)
+        out = self._evaluate(theta, self.q, slopes)
         for nudge in _NUDGES:
             if np.isfinite(out).all():
                 break
             moved = np.where(self.q < nudge, nudge, self.q * (1 - nudge))
-            out = np.where(np.isfinite(out), out, self._evaluate(theta, moved, wrt))
+            out = np.where(np.isfinite(out), out, self._evaluate(theta, moved, slopes))
         out *= self.high
         return out
 
     def values(self, theta: Floats) -> Floats:
         """Shape (B, n)."""
-        return self._limits(theta, ())[0]
+        return self._limits(theta, False)[0]
 
     def gradients(self, theta: Floats) -> tuple[Floats, Floats]:
         """The values, and their derivatives in the free parameters with shape (P, B, n)."""
-        out = self._limits(theta, self.compiled.free)
+        out = self._limits(theta, True)
         return out[0], out[1:]
+
+
+def _chosen(mask: NDArray[np.bool_]) -> Any:
+    """An index for the points of a mask: a slice if they are neighbours, which is much the quicker."""
+    (rows,) = mask.nonzero()
+    return slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] < len(rows) else rows

@@ -2,16 +2,20 @@
 
 import random
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Protocol
 
 import sympy as sp
 
+from workbench.errors import Undecided
 from workbench.gauges.formula import Formula, Halves, halves
 from workbench.symbolic.local.chart import chart, slope_on
 from workbench.symbolic.local.pieces import compare, split
 from workbench.symbolic.local.series import limit
+from workbench.symbolic.nodes import Q
+from workbench.symbolic.numbers.balls import balls_at, precision
 from workbench.symbolic.numbers.derivative import derivative
 from workbench.symbolic.remember import remembered_property
 from workbench.symbolic.signs.cases import Domains, explore
@@ -105,7 +109,19 @@ class Family:
         def same(context: Context) -> bool:
             return all(chart(context, p.expr, p.lo, p.hi).signs == (0,) for p in split(context, k - mirrored))
 
-        return "symmetric" in self.facts or k == mirrored or self._everywhere(same)
+        if "symmetric" in self.facts or k == mirrored:
+            return True
+        return not self._is_seen_lopsided() and self._everywhere(same)
+
+    def _is_seen_lopsided(self) -> bool:
+        """Whether the profiles differ at one of a few points, which is much quicker to see than all the cases."""
+        k, mirrored = self.formula.shape
+        with precision(96), suppress(Undecided):
+            for i, point in enumerate(sample_points(self.domains, 2 * len(self.domains) + 6)[::-1][:4]):
+                balls = balls_at(point | {Q: sp.Rational(2 * i + 1, 9)})
+                if abs(balls(k) - balls(mirrored)) > 0:
+                    return True
+        return False
 
     @remembered_property
     def is_convex(self) -> bool:

@@ -20,7 +20,7 @@ from workbench.search.screen import KNOTS, features
 from workbench.search.threads import one_thread
 
 _KEPT = (1, 96, 768, 1536, 3072)  # by the number of parameters
-_CANDIDATES_EACH = 6
+_CANDIDATES_EACH = (6,) * 7 + (2,)  # with many parameters, few candidates are alike
 _SLICES = (1, 8, 8, 8, 48)
 
 
@@ -85,7 +85,7 @@ def _chosen(family: NumericGauge, coordinates: Coordinates) -> tuple[list[Any], 
     """The points of the atlas, whether the family is symmetric, and a member that is unscaled, as plain data."""
     dimension = len(family.domains)
     size = _KEPT[min(dimension, len(_KEPT) - 1)]
-    u = _candidates(size * _CANDIDATES_EACH, dimension)
+    u = _candidates(size * _CANDIDATES_EACH[min(dimension, len(_CANDIDATES_EACH) - 1)], dimension)
     theta = coordinates.parameters(u)[0]
     radii = _radii(family, theta, family.symmetric)
     usable = (np.isfinite(radii) & (radii > 1e-12)).all(axis=1)

@@ -18,6 +18,7 @@ from workbench.symbolic.functions.table import FUNCTIONS
 Slopes = dict[int, Value]
 _ZERO, _ONE, _MINUS = constant(0.0), constant(1.0), constant(-1.0)
 _TESTS = {"min": "<=", "max": ">="}
+_MANY = 4
 
 
 def _times(factor: Value, slope: Value) -> Value:
@@ -76,11 +77,33 @@ def _slopes(value: Value, known: dict[Value, Slopes]) -> Slopes:
     return {i: reduce(partial(do, "add"), parts) for i, parts in terms.items()}
 
 
+def _chained(slopes: Slopes, links: dict[int, Slopes]) -> Slopes:
+    """Derivatives in the inputs alone, from some that are also in the values whose slopes are ``links``."""
+    slopes = dict(slopes)
+    for link, inner in reversed(links.items()):
+        if outer := slopes.pop(link, None):
+            for i, slope in inner.items():  # in a branch that is not taken, a slope need not be a number
+                term = _times(outer, do("where", do("==", slope, slope), slope, _ZERO))
+                slopes[i] = do("add", slopes[i], term) if i in slopes else term
+    return slopes
+
+
 def with_gradient(program: Program, wrt: Sequence[int]) -> Program:
-    """A program whose outputs are the one of ``program``, and then its derivatives in the inputs ``wrt``."""
-    (output,) = program.outputs
+    """A program in which each output of ``program`` is followed by its derivatives in the inputs ``wrt``.
+
+    A named value that depends on many inputs counts as an input until the end, so that every step which uses it
+    carries one derivative for it and not many.
+    """
     known: dict[Value, Slopes] = {program.inputs[i]: {i: _ONE} for i in wrt}
-    for value in in_order([output]):
+    links: dict[int, Slopes] = {}
+    for value in in_order(program.outputs):
         if value not in known:
             known[value] = _slopes(value, known)
-    return Program(program.inputs, (output, *(known[output].get(i, _ZERO) for i in wrt)))
+            if value in program.named and len(known[value]) > _MANY:
+                link = len(program.inputs) + len(links)
+                links[link], known[value] = known[value], {link: _ONE}
+    outputs: list[Value] = []
+    for output in program.outputs:
+        slopes = _chained(known[output], links)
+        outputs += [output, *(slopes.get(i, _ZERO) for i in wrt)]
+    return Program(program.inputs, tuple(outputs))

@@ -58,14 +58,18 @@ def _compile(program: Program) -> Callable[..., Any]:
     names = {value: f"v{i}" for i, value in enumerate(dict.fromkeys((*program.inputs, *steps)))}
     scope: dict[str, Any] = {"np": np, "scipy": scipy, "floats": floats}
     lines = [f"def function({', '.join(map(names.__getitem__, program.inputs))}):"]
+    done: dict[str, str] = {}
     for value in steps:
         name, (code, operands) = names[value], _operands(value)
         if value.operation == "constant":
             scope[name] = (np.bool_ if isinstance(value.data, bool) else np.float64)(value.data)
+            names[value] = done.setdefault(repr(scope[name]), name)
         elif value.operation != "input":
             if isinstance(value.data, Problem):
                 scope[f"s{name}"] = _Solver(value.data)
-            lines.append(f"{name} = " + code.format(*map(names.get, operands), solver=f"s{name}"))
+            code = code.format(*map(names.get, operands), solver=f"s{name}")
+            names[value] = done.setdefault(code, name)  # a step that is the same as an earlier one is left out
+            lines += [f"{name} = {code}"] * (names[value] == name)
     first, *rest = (names[value] for value in program.outputs)
     lines.append(f"return {first}" + f", [{', '.join(rest)}]" * bool(rest))
     exec("\n    ".join(lines), scope)
@@ -86,12 +90,23 @@ class _Solver:
     def gradient(self) -> Callable[..., Any]:
         return _compile(with_gradient(self.problem.body, range(len(self.problem.body.inputs))))
 
+    @cached_property
+    def corners(self) -> Callable[..., Any] | None:
+        return self.problem.corners and _compile(self.problem.corners)
+
     def solve(self, unless: Array, lo: Array, hi: Array, *constants: Array) -> tuple[Array, ...]:
         if np.all(unless):
             return np.float64("nan"), np.float64("nan")
         shape = np.broadcast_shapes(*map(np.shape, (lo, *[hi] * self.problem.is_root, *constants)))
+        if 0 in (whole := np.broadcast_shapes(shape, np.shape(hi))):
+            return np.empty(whole), np.empty(whole)
         if self.problem.is_root:
-            return (solvers.root(lambda z: self.body(z, *constants), lo, hi, shape),)
+            rounds = 2 if self.problem.stationary else 4
+            return (solvers.root(lambda z: self.body(z, *constants), lo, hi, shape, rounds),)
+        if lines := self.corners:
+            return solvers.at_corners(
+                lambda z: self.body(z, *constants), lambda z: lines(z, *constants)[1], lo, hi, shape
+            )
         return solvers.minimum(lambda z: self.body(z, *constants), lo, hi, shape)
 
     def partials(self, z: Array, lo: Array, hi: Array, *constants: Array) -> list[Array]:
@@ -99,16 +114,18 @@ class _Solver:
             in_z, *others = self.gradient(z, *constants)[1]
             return [0.0, 0.0, *(np.nan_to_num(-g / in_z, posinf=0, neginf=0) for g in others)]
         # The envelope theorem; at a kink, the blend of its two sides that is flat in z.
-        left, right = (self.gradient(np.clip(z + step, lo, hi), *constants)[1] for step in (-1e-9, 1e-9))
-        share = np.clip(np.nan_to_num(np.divide(right[0], right[0] - left[0])), 0, 1)
-        blend = [share * a + (1 - share) * b for a, b in zip(left, right, strict=True)]
+        beside = np.clip(np.add.outer([-1e-9, 1e-9], z), lo, hi)
+        left, right = solvers.stacked(self.gradient(beside, *constants)[1], beside.shape).swapaxes(0, 1)
+        share = np.clip(np.nan_to_num(right[0] / (right[0] - left[0])), 0, 1)
+        blend = share * left + (1 - share) * right
         return [0.0, np.where(z == hi, blend[0], 0.0), *blend[1:]]
 
 
 @lru_cache(maxsize=512)
-def _generate(
+def generate(
     expr: sp.Basic, args: tuple[sp.Symbol, ...], wrt: tuple[sp.Symbol, ...], definitions: Definitions
 ) -> Callable[..., Any]:
+    """The function inside ``lambdify``, for a caller that gives NumPy's floats and silences its warnings."""
     program = translate(expr, args, definitions)
     return _compile(with_gradient(program, [args.index(symbol) for symbol in wrt]) if wrt else program)
 
@@ -121,7 +138,7 @@ def lambdify(
     ``definitions`` give other symbols in terms of the arguments.
     A result does not gain the axes of arguments that it does not depend on. Invalid operations give NaN.
     """
-    function = _generate(expr, tuple(args), tuple(wrt), definitions)
+    function = generate(expr, tuple(args), tuple(wrt), definitions)
 
     def call(*values: Array) -> Any:
         with np.errstate(all="ignore"):

@@ -31,18 +31,25 @@ class Value:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Values in terms of inputs."""
+    """Values in terms of inputs. Those that are ``named`` stood for definitions."""
 
     inputs: tuple[Value, ...]
     outputs: tuple[Value, ...]
+    named: frozenset[Value] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A root, or else a minimum, of ``body``, whose inputs are the variable and then the constants."""
+    """A root, or else a minimum, of ``body``, whose inputs are the variable and then the constants.
+
+    ``corners`` has the same inputs, and gives lines between whose zeros the body is monotone. A root that is
+    ``stationary`` moves what is made of it only to second order, so half its digits are enough.
+    """
 
     is_root: bool
     body: Program
+    corners: Program | None = None
+    stationary: bool = False
 
 
 def do(operation: str, *args: Value, data: Any = None) -> Value:

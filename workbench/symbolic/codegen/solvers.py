@@ -25,12 +25,20 @@ def _pick(array: Array, index: Array) -> Array:
     return np.take_along_axis(array, index[None], axis=0)[0]
 
 
-def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> Array:
+def stacked(arrays: list[Array], shape: tuple[int, ...]) -> Array:
+    """Arrays that broadcast to ``shape``, along a new first axis."""
+    whole = np.empty((len(arrays), *shape))
+    for row, array in enumerate(arrays):
+        whole[row] = array
+    return whole
+
+
+def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...], rounds: int = 4) -> Array:
     """Where ``body`` passes from negative to positive: grids on a logit scale, then one secant step."""
     size, width = math.prod(shape), hi - lo
     columns, shares = np.arange(size).reshape(shape), _column(_SHARES, len(shape))
     logits = _column(_LOGITS, len(shape)) + np.zeros(shape)
-    for _ in range(4):
+    for _ in range(rounds):
         values = body(lo + width / (1 + np.exp(-logits))) + np.zeros(logits.shape)
         # The cut that most signs agree with, since rounding can flip those at the far ends of the grid.
         agreement = np.cumsum(np.subtract(values[:-1] <= 0, values[:-1] > 0, dtype=np.int8), axis=0)
@@ -40,6 +48,19 @@ def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> Array:
     below, above = values.take(after - size), values.take(after)
     share = np.fmin(np.fmax(below / (below - above), 0), 1)
     return lo + width / (1 + np.exp(-a - (b - a) * share))
+
+
+def at_corners(body: Body, lines: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """A minimiser of ``body`` on [lo, hi], and the minimum, if it is monotone between the zeros of ``lines``."""
+    ends = _column(np.array([lo, hi]), len(shape))
+    first, last = stacked(lines(ends), (2, *shape)).swapaxes(0, 1)
+    shares = np.fmin(np.fmax(first / (first - last), 0), 1)
+    # At an end the formula may be 0/0.
+    points = lo + (hi - lo) * np.concatenate([shares, stacked([0, 1, 1e-12, 1 - 1e-12], shape)])
+    values = body(points) + np.zeros(points.shape)
+    best = np.where(np.isfinite(values), values, np.inf).argmin(axis=0)
+    least = _pick(values, best)
+    return _pick(points, best), np.where(np.isfinite(least), least, np.nan)
 
 
 def minimum(body: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 
 import sympy as sp
 
 from workbench.errors import FormulaError
+from workbench.symbolic.codegen.corners import corners
 from workbench.symbolic.codegen.program import Problem, Program, Value, constant, do
 from workbench.symbolic.functions.entry import V
 from workbench.symbolic.functions.table import FUNCTIONS
@@ -105,19 +106,32 @@ class Translation:
         for i, (case, condition) in reversed(list(enumerate(expr.args))):
             if i and isinstance(case, Stationary) and isinstance(case.args[0], Bound):
                 # Solving is slow, so it is skipped when the earlier cases take every element.
-                branch = do("fixed", self._solution(case.args[0], reduce(partial(do, "or"), tests[:i])))
+                earlier = reduce(partial(do, "or"), tests[:i])
+                branch = do("fixed", self._solution(case.args[0], earlier, stationary=True))
             else:
                 branch = self(case)
             value = branch if condition is sp.true else do("where", tests[i], branch, value)
         return value
 
-    def _solution(self, node: Bound, unless: Value) -> Value:
+    def _solution(self, node: Bound, unless: Value, stationary: bool = False) -> Value:
         if not node.free_symbols and all(inner.sought == "root" for inner in node.atoms(Bound)):
             return _number(node.evalf(17))
-        problem = Problem(node.sought == "root", translate(node.body, (node.variable, *node.constants)))
+        body = translate(node.body, (node.variable, *node.constants))
+        problem = Problem(node.sought == "root", body, _corners(node), stationary)
         found = do("solve", unless, *map(self, (*node.bracket, *node.constants)), data=problem)
         item = do("item", found, data=int(node.sought == "minimum"))
         return do("fixed", item) if node.sought == "argmin" else item
+
+
+@lru_cache(maxsize=256)
+def _corners(node: Bound) -> Program | None:
+    if node.sought != "minimum" or any(end.free_symbols for end in node.bracket):
+        return None
+    names = {part: part if part.is_Symbol else sp.Dummy() for part in node.constants}
+    if (lines := corners(node.body, node.variable, names)) is None:
+        return None
+    inputs = {symbol: do("input") for symbol in (node.variable, *names.values())}
+    return Program(tuple(inputs.values()), tuple(map(Translation(inputs), [node.variable] * 2 + lines)))
 
 
 def _as_norm(base: sp.Expr, exponent: sp.Expr) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Expr] | None:
@@ -141,6 +155,9 @@ def _number(atom: sp.Basic) -> Value:
 
 
 def translate(expr: sp.Basic, args: Sequence[sp.Basic], definitions: Definitions = ()) -> Program:
-    """The program that gives ``expr`` from the values of ``args``."""
+    """The program that gives ``expr``, or each item of a ``Tuple``, from the values of ``args``."""
     inputs = {arg: do("input") for arg in args}
-    return Program(tuple(inputs.values()), (Translation(inputs, definitions)(expr),))
+    translation = Translation(inputs, definitions)
+    outputs = tuple(map(translation, expr if isinstance(expr, sp.Tuple) else [expr]))
+    named = frozenset(translation.known[symbol] for symbol, _ in definitions if symbol in translation.known)
+    return Program(tuple(inputs.values()), outputs, named)

@@ -1,0 +1,71 @@
+"""Where a function that is made of straight pieces can be least: at an end, or where two pieces meet."""
+
+from collections.abc import Mapping
+from itertools import combinations, product
+
+import sympy as sp
+
+_MOST = 200  # pieces, or places where they may meet
+
+
+class _Curved(Exception):
+    """A piece is not straight, or there are too many."""
+
+
+def _is_line(expr: sp.Expr, z: sp.Symbol) -> bool:
+    """Whether an expression is a + b z at a glance."""
+    varying = [arg for arg in expr.args if z in arg.free_symbols]
+    straight = expr.is_Add or (expr.is_Mul and len(varying) == 1)
+    return not varying or (straight and all(_is_line(arg, z) for arg in varying))
+
+
+def _numerator(expr: sp.Expr, z: sp.Symbol) -> sp.Expr:
+    """The upper line of a ratio of two. Such a ratio is monotone, so it serves as well as a line."""
+    if _is_line(expr, z):
+        return expr
+    above, below = sp.fraction(expr)
+    if not (_is_line(above, z) and _is_line(below, z)) and expr.is_rational_function(z):
+        above, below = sp.fraction(sp.cancel(expr))
+    if not (_is_line(above, z) and _is_line(below, z)):
+        raise _Curved
+    return above
+
+
+def corners(body: sp.Expr, z: sp.Symbol, names: Mapping[sp.Expr, sp.Symbol]) -> list[sp.Expr] | None:
+    """Lines in z, between whose zeros ``body`` is monotone; or None. They use the ``names`` of its constants."""
+    lines: dict[sp.Expr, None] = {}
+
+    def switch(gaps: list[sp.Expr]) -> None:
+        lines.update((_numerator(gap, z), None) for gap in gaps if z in gap.free_symbols)
+        if len(lines) > _MOST:
+            raise _Curved
+
+    def pieces(expr: sp.Expr) -> list[sp.Expr]:
+        if expr in names or not expr.args:
+            return [names.get(expr, expr)]
+        if isinstance(expr, sp.Piecewise):
+            for test in (test for _, condition in expr.args for test in sp.preorder_traversal(condition)):
+                if test.is_Relational:
+                    switch([a - b for a, b in product(pieces(test.lhs), pieces(test.rhs))])
+            return [piece for value, _ in expr.args for piece in pieces(value)]
+        if not isinstance(expr, sp.Add | sp.Mul | sp.Min | sp.Max | sp.Abs) and not (
+            expr.is_Pow and expr.exp.is_Integer
+        ):
+            raise _Curved
+        parts = [pieces(arg) for arg in expr.args]
+        if isinstance(expr, sp.Abs):
+            switch(parts[0])
+            return [sign * piece for piece in parts[0] for sign in (1, -1)]
+        if isinstance(expr, sp.Min | sp.Max):
+            switch([a - b for pair in combinations(parts, 2) for a, b in product(*pair)])
+            return [piece for part in parts for piece in part]
+        if sp.prod(map(len, parts)) > _MOST:
+            raise _Curved
+        return [expr.func(*choice) for choice in product(*parts)]
+
+    try:
+        for piece in pieces(body):
+            _numerator(piece, z)
+    except _Curved:
+        return None
+    return list(lines)
