@@ -13,7 +13,7 @@ from workbench.errors import GaugeError
 from workbench.models.likelihood import Likelihood
 from workbench.search.numeric import Face, Interval
 from workbench.search.optimum import search
-from workbench.search.rivals import best_of_class
+from workbench.search.rivals import Quest, best_of_classes
 
 KNOTS = [0, 0.25, 0.5, 0.75, 1]
 FLOOR = np.maximum(KNOTS, 1 - np.array(KNOTS))
@@ -77,7 +77,7 @@ def test_the_search_finds_the_optimum(data):
 
 
 def test_the_best_of_a_class_is_found_on_a_closed_end(data):
-    nll, theta = best_of_class(Likelihood.of(data), Tent(), "AI", 2, np.array([0.6, 0.2]))
+    ((nll, theta),) = best_of_classes(Likelihood.of(data), [Quest(Tent(), "AI", np.array([0.6, 0.2]))], 2)
     assert theta[0] == 0
     assert nll == pytest.approx(textbook(data, (0, 0)).fun, abs=0.02)
 
@@ -96,7 +96,7 @@ def test_the_search_does_not_end_on_a_member_that_is_refused(data, limit):
 
 
 def test_nor_does_the_search_of_one_class(data):
-    nll, theta = best_of_class(Likelihood.of(data), Tent(0.4), "AD", 2, np.array([0.39, 0.2]))
+    ((nll, theta),) = best_of_classes(Likelihood.of(data), [Quest(Tent(0.4), "AD", np.array([0.39, 0.2]))], 2)
     assert theta[0] <= 0.4
     assert nll == pytest.approx(textbook(data, (0, 0.4)).fun, abs=0.05)
 

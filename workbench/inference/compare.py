@@ -18,6 +18,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.inference.fit import Fit, fit_all, short
 from workbench.inference.maximise import as_family
 from workbench.inference.separation import TIE
+from workbench.inference.trust import separate
 
 _HEADER = (
     "model",
@@ -113,11 +114,13 @@ class Comparison:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON, the best model first."""
+        separate(fit.trust for fit in self)
         weights = self.weights
         fits = [{**fit.as_dict(), "weight": weights[fit.name]} for fit in self]
         return {"exceedances": len(self.exceedances), "best": self.best.name, "fits": fits}
 
     def _cells(self) -> list[list[str]]:
+        separate(fit.trust for fit in self)
         rows = []
         for fit, weight in zip(self, self.weights.values(), strict=True):
             gap, verdict = fit.separation.gap, fit.verdict.floats

@@ -1,16 +1,19 @@
 """How much likelihood separates a family's best AD fit from its best AI fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from workbench.display import html_fields, text_fields
 from workbench.inference.estimates import Estimates, likelihood, numeric
 from workbench.search.contacts import best_polygons
-from workbench.search.numeric import exact_class
-from workbench.search.rivals import Found, best_of_class
+from workbench.search.numeric import Polygon, exact_class
+from workbench.search.rivals import Found, Quest, best_of_classes
 from workbench.search.threads import one_thread
 
 TIE = 0.01  # two fits whose nll differ by less than this are equally good
+_CLASSES = ("AD", "AI")
 _TELLING = 2.0  # a gap below this is within the noise of one extra parameter
 
 
@@ -74,22 +77,37 @@ class Separation:
         return html_fields(*self._fields())
 
 
+def _of_polygon(fit: Estimates, polygon: Polygon, wanted: str) -> Found | None:
+    found = best_polygons(likelihood(fit), polygon, _shape(fit), fit.penalty or 0, wanted)
+    confirmed = (best for best in found if exact_class(numeric(fit)[0], best.theta) == wanted)
+    return next(((best.nll + best.roughness, best.theta) for best in confirmed), None)
+
+
+def _shape(fit: Estimates) -> float | None:
+    return fit.shape if fit.shape_fixed else None
+
+
 @one_thread()
-def separation(fit: Estimates) -> Separation:
-    """The fit is the best of its own class; the other is searched for."""
-    data, shape = likelihood(fit), fit.shape if fit.shape_fixed else None
-    gauge, theta = numeric(fit)
+def separations(fits: Sequence[Estimates]) -> list[Separation]:
+    """Each fit is the best of its own class; the other is searched for, at once in fits to the same data."""
+    best: dict[tuple[Estimates, str], Found | None] = {}
+    groups: dict[object, list[tuple[Estimates, Quest]]] = {}
+    for fit, wanted in product(fits, _CLASSES):
+        gauge, theta = numeric(fit)
+        if wanted == fit.verdict.dependence:
+            best[fit, wanted] = fit.objective, theta
+        elif gauge.polygon:
+            best[fit, wanted] = _of_polygon(fit, gauge.polygon, wanted)
+        else:
+            alike = id(fit.exceedances), fit.target, _shape(fit)
+            groups.setdefault(alike, []).append((fit, Quest(gauge, wanted, theta)))
+    for group in groups.values():
+        found = best_of_classes(likelihood(group[0][0]), [quest for _, quest in group], _shape(group[0][0]))
+        best |= {(fit, quest.wanted): each for (fit, quest), each in zip(group, found, strict=True)}
 
-    def rival(wanted: str) -> Found | None:
-        if not gauge.polygon:
-            return best_of_class(data, gauge, wanted, shape, theta)
-        found = best_polygons(data, gauge.polygon, shape, fit.penalty or 0, wanted)
-        confirmed = (best for best in found if exact_class(gauge, best.theta) == wanted)
-        return next(((best.nll + best.roughness, best.theta) for best in confirmed), None)
+    def of(fit: Estimates) -> Separation:
+        pair, gauge = [best[fit, wanted] for wanted in _CLASSES], numeric(fit)[0]
+        (ad_nll, ad), (ai_nll, ai) = ((x[0], gauge.named(x[1])) if x else (None, None) for x in pair)
+        return Separation(ad_nll, ai_nll, ad, ai, bool(fit.penalty))
 
-    def best(wanted: str) -> tuple[float | None, dict[str, float] | None]:
-        found = (fit.objective, theta) if wanted == fit.verdict.dependence else rival(wanted)
-        return (found[0], gauge.named(found[1])) if found else (None, None)
-
-    (ad_nll, ad), (ai_nll, ai) = best("AD"), best("AI")
-    return Separation(ad_nll, ai_nll, ad, ai, bool(fit.penalty))
+    return list(map(of, fits))

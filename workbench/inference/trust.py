@@ -1,5 +1,6 @@
 """Whether to trust a fit: its bounds, identifiability, standard errors, and distance from the other class."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from workbench.display import html_fields, text_fields
 from workbench.inference.estimates import Estimates, likelihood, numeric
-from workbench.inference.separation import TIE, Separation, separation
+from workbench.inference.separation import TIE, Separation, separations
 from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
 from workbench.search.classes import neighbours, plain_classes
 from workbench.search.coordinates import REACH, Coordinates
@@ -50,7 +51,7 @@ class Trust:
     @cached_property
     def separation(self) -> Separation:
         """The best fit of each class."""
-        return separation(self.fit)
+        return separations([self.fit])[0]
 
     @property
     def shape_name(self) -> str:
@@ -212,3 +213,10 @@ class Trust:
 
     def _repr_html_(self) -> str:
         return html_fields(*self._fields())
+
+
+def separate(checks: Iterable[Trust]) -> None:
+    """Find the separations that are not yet known, together, which is quicker than one at a time."""
+    pending = [trust for trust in checks if "separation" not in vars(trust)]
+    for trust, found in zip(pending, separations([trust.fit for trust in pending]), strict=True):
+        trust.separation = found

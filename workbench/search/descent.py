@@ -6,6 +6,7 @@ side, and minimises the larger of the two quadratic models: a bundle method with
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,15 @@ class Points(NamedTuple):
     owner: np.ndarray
     u: np.ndarray
     shape: np.ndarray
+
+    @classmethod
+    def of(cls, parts: Sequence[tuple[np.ndarray, np.ndarray]]) -> Points:
+        """From the ``u`` and the shapes of each family."""
+        owner = np.repeat(np.arange(len(parts)), [len(u) for u, _ in parts])
+        padded = np.zeros((len(owner), max(1, *(u.shape[1] for u, _ in parts))))
+        for index, (u, _) in enumerate(parts):
+            padded[owner == index, : u.shape[1]] = u
+        return cls(owner, padded, np.concatenate([shape for _, shape in parts]))
 
 
 class Ends(NamedTuple):

@@ -50,25 +50,21 @@ class Optimum(NamedTuple):
     roughness: float = 0.0  # what a penalty adds to the nll
 
 
-def _starts(
-    likelihood: Likelihood, atlases: Sequence[Atlas], width: int, shape: float | None, wide: bool
-) -> Points:
+def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], shape: float | None, wide: bool) -> Points:
     screen = Screen(likelihood, atlases[0].symmetric, shape)
     parts = []
-    for owner, chart in enumerate(atlases):
+    for chart in atlases:
         values, shapes = screen(chart.features)
         rows = chart.starts(values)
         if wide:  # the best of every slice may be no gauge
             rows = np.union1d(rows, np.argsort(values)[:: len(values) // _WIDE + 1])
-        u = np.zeros((len(rows), width))
-        u[:, : chart.u.shape[1]] = chart.u[rows]
-        parts.append((np.full(len(rows), owner), u, shapes[rows]))
-    return Points(*map(np.concatenate, zip(*parts, strict=True)))
+        parts.append((chart.u[rows], shapes[rows]))
+    return Points.of(parts)
 
 
-def _leaders(ends: Ends, likelihood: Likelihood, count: int, margin: float) -> Points:
+def leaders(ends: Ends, likelihood: Likelihood, count: int, margin: float) -> Points:
     """Up to ``count`` distinct gauges of each family, within ``margin`` of its best."""
-    scaled = np.log(ends.rate) * np.sqrt(likelihood.count)
+    scaled = np.log(ends.rate[:, : len(likelihood.w)]) * np.sqrt(likelihood.count)
     products = scaled @ scaled.T
     alike = (products.diagonal() + products.diagonal()[:, None] - 2 * products < _DISTINCT).tolist()
     owners, values = ends.points.owner.tolist(), ends.value.tolist()
@@ -82,18 +78,18 @@ def _leaders(ends: Ends, likelihood: Likelihood, count: int, margin: float) -> P
     return Points(*(array[rows] for array in ends.points))
 
 
-def _restarts(leaders: Points, atlases: Sequence[Atlas]) -> Points:
+def _restarts(points: Points, atlases: Sequence[Atlas]) -> Points:
     """The leaders, and each family's best with one coordinate at a time moved across its range.
 
     With many parameters no one start is likely to get them all right, as when a gauge has two bends to place.
     """
     parts = []
     for owner, chart in enumerate(atlases):
-        mine = leaders.owner == owner
-        best, size = leaders.u[mine][0], chart.u.shape[1]
+        mine = points.owner == owner
+        best, size = points.u[mine][0], chart.u.shape[1]
         moved = np.where(np.eye(size, len(best), dtype=bool), _ACROSS[:, None, None], best.clip(-4, 4))
-        u = np.vstack([leaders.u[mine], moved.reshape(-1, len(best))])
-        parts.append((np.full(len(u), owner), u, np.resize(leaders.shape[mine], len(u))))
+        u = np.vstack([points.u[mine], moved.reshape(-1, len(best))])
+        parts.append((np.full(len(u), owner), u, np.resize(points.shape[mine], len(u))))
     return Points(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -107,7 +103,7 @@ def _search_alike(
         likelihood = likelihood.folded()
     else:
         knots = _UNFOLDED_KNOTS
-    points = _starts(likelihood, atlases, charts.origin.shape[1], shape, effort.guarded)
+    points = _starts(likelihood, atlases, shape, effort.guarded)
 
     # The error of binning grows with n, and so does the margin within which a rival is kept.
     stages = [(knots, effort.first_steps, 0.4 + n / 4000)]
@@ -120,10 +116,10 @@ def _search_alike(
         binned = likelihood.coarsened(size)
         surface = Surface(binned, families, charts, shape is None, effort.guarded)
         ends = descend(surface, points, steps, 15 * TOLERANCE, 2 * margin)
-        points = _leaders(ends, binned, effort.leaders, margin)
+        points = leaders(ends, binned, effort.leaders, margin)
         for _ in range(0 if stage else effort.restarts):
             ends = descend(surface, _restarts(points, atlases), steps, 15 * TOLERANCE, 2 * margin)
-            points = _leaders(ends, binned, effort.leaders, margin)
+            points = leaders(ends, binned, effort.leaders, margin)
     surface = Surface(likelihood, families, charts, shape is None, effort.guarded)
     ends = descend(surface, points, effort.last_steps, TOLERANCE, 0.02)
 

@@ -1,13 +1,16 @@
 """The best fit of a family within one dependence class.
 
-It is a local optimum or, more often, a point on the boundary between the classes, along which no gradient
-leads. So the class is searched by differential evolution, from its best points in the atlas and the local
-optima that they descend to. What is found is confirmed by asking for its exact class.
+It is a local optimum or, more often, a point on the boundary between the classes. In a small symmetric family
+whose classes a glance tells apart, a descent can follow that boundary. Any other is searched by differential
+evolution, from its best points in the atlas and the local optima that they descend to. What is found is confirmed
+by asking for its exact class.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +19,8 @@ from workbench.search.atlas import atlas
 from workbench.search.classes import neighbours, plain_classes
 from workbench.search.coordinates import REACH, Coordinates
 from workbench.search.descent import Points, descend
-from workbench.search.numeric import Face, Guarded, NumericGauge, exact_class, refusal
+from workbench.search.fence import descend_within
+from workbench.search.numeric import AtAngles, Face, Guarded, NumericGauge, exact_class, refusal
 from workbench.search.optimum import TOLERANCE, search
 from workbench.search.screen import Screen
 from workbench.search.surface import Surface
@@ -24,6 +28,16 @@ from workbench.search.surface import Surface
 Found = tuple[float, np.ndarray]
 _GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
+_EVEN = np.linspace(1, 0, 17)  # shares of the way to a point outside the class
+_CLOSE = 1 - np.append(0, np.geomspace(1e-3, 1, 24))
+
+
+class Quest(NamedTuple):
+    """A family, the class that is wanted of it, and its best fit of all."""
+
+    family: NumericGauge
+    wanted: str
+    near: np.ndarray
 
 
 @lru_cache(maxsize=64)
@@ -34,6 +48,7 @@ def _glance(family: NumericGauge) -> tuple[np.ndarray, np.ndarray]:
     return theta, plain_classes(family, theta)
 
 
+@lru_cache(maxsize=128)
 def _members(family: NumericGauge, wanted: str) -> tuple[list[str], np.ndarray]:
     """The answers of ``plain_classes`` that mean ``wanted`` in this family, and the atlas's rows that give one."""
     theta, classes = _glance(family)
@@ -43,6 +58,7 @@ def _members(family: NumericGauge, wanted: str) -> tuple[list[str], np.ndarray]:
     return answers, np.isin(classes, answers)
 
 
+@lru_cache(maxsize=128)
 def _faces(family: NumericGauge, wanted: str) -> list[Face]:
     """The closed ends of domains at which the class turns to ``wanted``, as a Gaussian part does at rho = 0."""
     sample, faces = _glance(family)[0][1:13], []
@@ -57,18 +73,29 @@ def _faces(family: NumericGauge, wanted: str) -> list[Face]:
     return faces
 
 
-class _Evolution:
+class _Search:
     """The search for the best gauge of one class inside a family's domain."""
 
-    def __init__(
-        self, likelihood: Likelihood, family: NumericGauge, wanted: str, shape: float | None
-    ) -> None:
-        self.family, self.wanted, self.shape = family, wanted, shape
-        self.chart = atlas(family)
-        self.answers, self.members = _members(family, wanted)
+    def __init__(self, likelihood: Likelihood, quest: Quest, shape: float | None) -> None:
+        self.family, self.wanted, self.near = quest
+        self.shape, self.chart = shape, atlas(self.family)
+        self.answers, self.members = _members(self.family, self.wanted)
         self.likelihood = likelihood.folded() if self.chart.symmetric else likelihood
-        self.binned = self.likelihood.coarsened(64 if self.chart.symmetric else 128)
-        self.function = family.on(self.binned.w)
+        self.is_plain = self.chart.symmetric and len(self.near) <= 3 and "" not in self.answers
+
+    @cached_property
+    def binned(self) -> Likelihood:
+        return self.likelihood.coarsened(64 if self.chart.symmetric else 128)
+
+    @cached_property
+    def function(self) -> AtAngles:
+        return self.family.on(self.binned.w)
+
+    @cached_property
+    def hints(self) -> np.ndarray:
+        """The neighbours of the best fit of all that are in the class."""
+        hints = self.chart.coordinates.locate(neighbours(self.family, self.near))
+        return hints[self.belongs(hints)]
 
     def belongs(self, u: np.ndarray) -> np.ndarray:
         return np.isin(plain_classes(self.family, self.chart.coordinates.parameters(u)[0]), self.answers)
@@ -77,25 +104,30 @@ class _Evolution:
         rate = self.function.values(self.chart.coordinates.parameters(u)[0])
         return self.binned.profile(rate, shape, steps if self.shape is None else 0)
 
-    def towards(self, inside: np.ndarray, target: np.ndarray, stops: int) -> np.ndarray:
-        """The last of ``stops`` points on each row's way from ``inside`` to ``target`` that is in the class."""
-        path = inside + np.linspace(1, 0, stops + 1)[:, None, None] * (target - inside)
-        allowed = self.belongs(path[:-1].reshape(-1, inside.shape[1])).reshape(stops, -1)
-        return path[np.where(allowed.any(axis=0), allowed.argmax(axis=0), stops), np.arange(len(inside))]
+    def towards(self, inside: np.ndarray, target: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        """On each row's way from ``inside`` to ``target``, the first of ``stops`` that is in the class, or the last."""
+        path = inside + stops[:, None, None] * (target - inside)
+        allowed = self.belongs(path[:-1].reshape(-1, inside.shape[1])).reshape(len(stops) - 1, -1)
+        return path[np.where(allowed.any(axis=0), allowed.argmax(axis=0), -1), np.arange(len(inside))]
 
-    def population(self, hints: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def starts(self, screen: Screen, more: int) -> tuple[np.ndarray, np.ndarray]:
+        """The class's best point in each slice of the atlas and ``more`` of its best, in order, with their shapes."""
+        values, shapes = np.full((2, len(self.members)), np.inf)
+        values[self.members], shapes[self.members] = screen(self.chart.features[self.members])
+        rows = np.union1d(self.chart.starts(values), np.argsort(values)[:more])
+        rows = rows[np.argsort(values[rows])][: self.members[rows].sum()]
+        return self.chart.u[rows], shapes[rows]
+
+    def population(self) -> tuple[np.ndarray, np.ndarray]:
         """Good points of the class, and their shapes."""
         chart = self.chart
-        values, shapes = Screen(self.likelihood, chart.symmetric, self.shape)(chart.features)
-        values = np.where(self.members, values, np.inf)
-        rows = np.union1d(chart.starts(values), np.argsort(values)[: 8 * chart.u.shape[1]])
-        rows = rows[self.members[rows]]
+        screen = Screen(self.likelihood, chart.symmetric, self.shape)
+        starts = Points.of([self.starts(screen, 8 * len(self.near))])
         surface = Surface(
             self.binned, [self.family], Coordinates.stacked([chart.coordinates]), self.shape is None
         )
-        starts = Points(np.zeros(len(rows), dtype=int), chart.u[rows], shapes[rows])
         optima = descend(surface, starts, 8, TOLERANCE, np.inf).points
-        u = np.vstack([starts.u, self.towards(starts.u, optima.u, 16), hints])
+        u = np.vstack([starts.u, self.towards(starts.u, optima.u, _EVEN), self.hints])
         return u, np.resize(starts.shape, len(u))
 
     def evolve(self, u: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -116,43 +148,80 @@ class _Evolution:
             pull = draws.uniform(0.3, 0.9, (len(u), 1))
             noise = 10 ** draws.uniform(-3, -0.3, (len(u), 1)) * draws.standard_normal(u.shape)
             trial = np.clip(u + pull * (u[elite] - u + u[a] - u[b]) + noise, -REACH, REACH)
-            trial = self.towards(u, trial, 2)
+            trial = self.towards(u, trial, _EVEN[::8])
             shapes, values = self.nll(trial, shape, 1)
             better = values < value
             u[better], shape[better], value[better] = trial[better], shapes[better], values[better]
         order = np.argsort(value)
         return u[order], shape[order]
 
-    def best(self, hints: np.ndarray) -> Found | None:
-        if not self.members.any():
-            return None
-        hints = hints[self.belongs(hints)]
-        u, shape = self.evolve(*self.population(hints))
-        if refusal(self.family, self.chart.coordinates.parameters(u[0])[0]):  # again, checking every point
-            self.function = Guarded(self.family, self.function)
-            u, shape = self.evolve(*self.population(hints))
-        leaders = np.unique(np.geomspace(1, len(u), _CONFIRMATIONS).astype(int) - 1)
-        theta = self.chart.coordinates.parameters(np.vstack([u[leaders], hints]))[0]
+    def confirmed(self, u: np.ndarray, shape: np.ndarray) -> Found | None:
+        """The best of these points and the hints whose exact class is the one wanted."""
+        theta = self.chart.coordinates.parameters(np.vstack([u, self.hints]))[0]
         rate = self.family.on(self.likelihood.w).values(theta)
-        guess = np.resize(shape[leaders], len(theta))
-        shape, value = self.likelihood.profile(rate, guess, 4 if self.shape is None else 0)
+        steps = 3 if self.shape is None else 0
+        shape, value = self.likelihood.profile(rate, np.resize(shape, len(theta)), steps)
         for row in np.argsort(value)[:_CONFIRMATIONS]:
             if np.isfinite(value[row]) and exact_class(self.family, theta[row]) == self.wanted:
                 return self.likelihood.exact(rate[row], shape[row]), theta[row]
         return None
 
+    def evolved(self) -> Found | None:
+        u, shape = self.evolve(*self.population())
+        if refusal(self.family, self.chart.coordinates.parameters(u[0])[0]):  # again, checking every point
+            self.function = Guarded(self.family, self.function)
+            u, shape = self.evolve(*self.population())
+        leaders = np.unique(np.geomspace(1, len(u), _CONFIRMATIONS).astype(int) - 1)
+        return self.confirmed(u[leaders], shape[leaders])
 
-def best_of_class(
-    likelihood: Likelihood, family: NumericGauge, wanted: str, shape: float | None, near: np.ndarray
-) -> Found | None:
-    """The least nll found among the gauges of class ``wanted``, and where; ``near`` is the best fit of all."""
-    if not len(near):
-        belongs = exact_class(family, near) == wanted
-        return (search(likelihood, [family], shape)[0].nll, near) if belongs else None
-    hints = atlas(family).coordinates.locate(neighbours(family, near))
-    with np.errstate(all="ignore"):
-        found = [_Evolution(likelihood, family, wanted, shape).best(hints)]
-    for face in _faces(family, wanted):
-        if on_face := best_of_class(likelihood, face, wanted, shape, np.delete(near, face.index)):
-            found.append((on_face[0], face.complete(on_face[1])))
-    return min(filter(None, found), key=lambda pair: pair[0], default=None)
+
+def _descended(searches: Sequence[_Search]) -> dict[_Search, Found | None]:
+    """The results of plain searches for one class, which share their passes over the data. None is a failure."""
+    first, parts = searches[0], []
+    screen = Screen(first.likelihood, True, first.shape)
+    for each in searches:
+        u, shape = each.starts(screen, 0)
+        near = each.chart.coordinates.locate(each.near).clip(-4, 4)
+        # Starts just outside the class as well, since its inside may be flat.
+        outside = each.towards(u[:2], near, _EVEN) + (near - u[:2]) * _EVEN[-2]
+        u = np.vstack([u, outside, near])
+        parts.append((u, np.resize(shape, len(u))))
+    families = [each.family for each in searches]
+    best, further = descend_within(
+        first.likelihood, families, first.wanted, first.shape is None, Points.of(parts)
+    )
+    found = {}
+    for owner, each in enumerate(searches):
+        mine, size = best.owner == owner, len(each.near)
+        u = each.towards(further[mine, :size], best.u[mine, :size], _CLOSE)
+        found[each] = each.confirmed(u, best.shape[mine]) if each.belongs(u)[0] else None
+    return found
+
+
+def _with_faces(quest: Quest) -> list[Quest]:
+    """A quest, and those of its family's faces, and of theirs."""
+    family, wanted, near = quest
+    faces = _faces(family, wanted) if len(near) else []
+    return [quest, *(q for f in faces for q in _with_faces(Quest(f, wanted, np.delete(near, f.index))))]
+
+
+@np.errstate(all="ignore")
+def best_of_classes(likelihood: Likelihood, quests: Sequence[Quest], shape: float | None) -> list[Found | None]:
+    """For each quest, the least nll found among the gauges of its class, and where."""
+    parts = [(index, part) for index, quest in enumerate(quests) for part in _with_faces(quest)]
+    searches = {id(part): _Search(likelihood, part, shape) for _, part in parts if len(part.near)}
+    quick: dict[_Search, Found | None] = {}
+    for wanted in ("AD", "AI"):
+        if plain := [s for s in searches.values() if s.is_plain and s.wanted == wanted and s.members.any()]:
+            quick |= _descended(plain)
+    found: list[list[Found]] = [[] for _ in quests]
+    for index, part in parts:
+        family, best = part.family, None
+        if each := searches.get(id(part)):
+            best = quick.get(each) or (each.evolved() if each.members.any() else None)
+        elif exact_class(family, part.near) == part.wanted:
+            best = search(likelihood, [family], shape)[0].nll, part.near
+        while best and isinstance(family, Face) and family != quests[index].family:
+            family, best = family.whole, (best[0], family.complete(best[1]))
+        found[index] += [best] if best else []
+    return [min(each, key=lambda pair: pair[0], default=None) for each in found]

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from workbench.models.likelihood import BLOCK, SMALLEST_SHAPE, Likelihood, newton_step
+from workbench.models.likelihood import BLOCK, SMALLEST_SHAPE, Expansion, newton_step
 from workbench.search.coordinates import Coordinates
 from workbench.search.numeric import Guarded, NumericGauge
+
+
+class Objective(Protocol):
+    """What a surface needs of a likelihood."""
+
+    @property
+    def w(self) -> np.ndarray: ...
+
+    def expand(self, rate: np.ndarray, slopes: np.ndarray, shape: np.ndarray) -> Expansion: ...
 
 
 class Local(NamedTuple):
@@ -34,7 +43,7 @@ class Surface:
 
     def __init__(
         self,
-        likelihood: Likelihood,
+        likelihood: Objective,
         families: Sequence[NumericGauge],
         charts: Coordinates,
         free_shape: bool,
