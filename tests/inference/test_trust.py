@@ -133,3 +133,15 @@ def test_a_family_of_one_class_has_no_gap(samples):
     found = wb.fit(samples["ga74_1"], "gaussian").separation
     assert (found.gap, found.ad_nll) == (None, None)
     assert "no AD gauge" in str(found)
+
+
+@pytest.mark.parametrize("sample", ["log02_2", "ga74_1", "inv08_2"])
+def test_gaps_found_together_by_descent_match_those_of_evolution_alone(samples, sample, monkeypatch):
+    together = wb.compare(samples[sample], ["ExpGa", "GaLog", "RectLog"])
+    assert repr(together)
+    monkeypatch.setattr("workbench.search.rivals._descended", lambda searches: {})
+    for fit in together:
+        evolved = wb.fit(samples[sample], fit.family).separation
+        assert abs(fit.separation.gap) <= abs(evolved.gap) + 0.03
+        assert wb.classify(fit.family.at(fit.separation.ad_parameters)).dependence == "AD"
+        assert wb.classify(fit.family.at(fit.separation.ai_parameters)).dependence == "AI"

@@ -102,7 +102,7 @@ def test_binning_keeps_the_likelihood_to_a_fraction_of_a_unit(data):
 @pytest.mark.parametrize("text", ["(0, 1]", "[-2, 5)", "[3, oo)", "(-oo, -1]", "(-oo, oo)", "[1/3, 2/3]"])
 def test_coordinates_cover_a_domain_and_stay_inside_it(text):
     domain = Domain.parse(text)
-    chart, u = Coordinates.of([interval(domain)]), np.linspace(-REACH, REACH, 15)[:, None]
+    chart, u = Coordinates.of((interval(domain),)), np.linspace(-REACH, REACH, 15)[:, None]
     theta, stretch = chart.parameters(u)
     assert all(value in domain for value in [*theta[:, 0], *ends((interval(domain),))[:, 0]])
     assert chart.locate(theta) == pytest.approx(u, abs=1e-6)

@@ -5,7 +5,7 @@ Optima at an edge, such as gamma -> 0 with p -> 1 at fixed odds, lie along strai
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -36,9 +36,12 @@ class Coordinates:
     bounded: np.ndarray
     two_sided: np.ndarray
 
-    @classmethod
-    def of(cls, domains: Iterable[Interval]) -> Coordinates:
-        return cls(*np.array([_constants(domain) for domain in domains], dtype=float).reshape(-1, 4).T)
+    @staticmethod
+    @lru_cache(maxsize=256)
+    def of(domains: tuple[Interval, ...]) -> Coordinates:
+        return Coordinates(
+            *np.array([_constants(domain) for domain in domains], dtype=float).reshape(-1, 4).T
+        )
 
     @classmethod
     def stacked(cls, charts: Sequence[Coordinates]) -> Coordinates:
@@ -73,7 +76,7 @@ def ends(domains: tuple[Interval, ...]) -> np.ndarray:
     """Each parameter's value at u = -REACH and at u = REACH, as two rows; a closed end stands for itself."""
     columns = []
     for domain in domains:
-        pair = Coordinates.of([domain]).parameters(np.array([-REACH, REACH]))[0]
+        pair = Coordinates.of((domain,)).parameters(np.array([-REACH, REACH]))[0]
         for place, bound in zip(np.argsort(pair), (domain.lo, domain.hi), strict=True):
             if bound in domain.closed and bound not in domain.rounded:
                 pair[place] = bound

@@ -60,7 +60,9 @@ def descend_within(
     charts = Coordinates.stacked([Coordinates.of(family.domains) for family in families])
 
     def surface(data: Likelihood, stiffness: float, aim: float = 0.0) -> Surface:
-        return Surface(Fenced(data, 1 if wanted == "AD" else -1, stiffness, aim), families, charts, free_shape)
+        return Surface(
+            Fenced(data, 1 if wanted == "AD" else -1, stiffness, aim), families, charts, free_shape
+        )
 
     binned, fine, margin = likelihood.coarsened(56), likelihood.coarsened(400), 0.4 + len(likelihood.w) / 2000
     ends = descend(surface(binned, _SOFT), starts, 10, 15 * TOLERANCE, 2 * margin)

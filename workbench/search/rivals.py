@@ -28,7 +28,7 @@ from workbench.search.surface import Surface
 Found = tuple[float, np.ndarray]
 _GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
-_EVEN = np.linspace(1, 0, 17)  # shares of the way to a point outside the class
+_EVEN = np.linspace(1, 0, 49)  # shares of the way to a point outside the class
 _CLOSE = 1 - np.append(0, np.geomspace(1e-3, 1, 24))
 
 
@@ -127,7 +127,7 @@ class _Search:
             self.binned, [self.family], Coordinates.stacked([chart.coordinates]), self.shape is None
         )
         optima = descend(surface, starts, 8, TOLERANCE, np.inf).points
-        u = np.vstack([starts.u, self.towards(starts.u, optima.u, _EVEN), self.hints])
+        u = np.vstack([starts.u, self.towards(starts.u, optima.u, _EVEN[::3]), self.hints])
         return u, np.resize(starts.shape, len(u))
 
     def evolve(self, u: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -148,7 +148,7 @@ class _Search:
             pull = draws.uniform(0.3, 0.9, (len(u), 1))
             noise = 10 ** draws.uniform(-3, -0.3, (len(u), 1)) * draws.standard_normal(u.shape)
             trial = np.clip(u + pull * (u[elite] - u + u[a] - u[b]) + noise, -REACH, REACH)
-            trial = self.towards(u, trial, _EVEN[::8])
+            trial = self.towards(u, trial, _EVEN[::24])
             shapes, values = self.nll(trial, shape, 1)
             better = values < value
             u[better], shape[better], value[better] = trial[better], shapes[better], values[better]
@@ -182,9 +182,9 @@ def _descended(searches: Sequence[_Search]) -> dict[_Search, Found | None]:
     for each in searches:
         u, shape = each.starts(screen, 0)
         near = each.chart.coordinates.locate(each.near).clip(-4, 4)
-        # Starts just outside the class as well, since its inside may be flat.
-        outside = each.towards(u[:2], near, _EVEN) + (near - u[:2]) * _EVEN[-2]
-        u = np.vstack([u, outside, near])
+        # Starts on either side of the boundary as well, since the inside of the class may be flat.
+        edge = each.towards(u[:1], near, _EVEN)
+        u = np.vstack([u, edge, edge + (near - u[0]) * _EVEN[-2], near])
         parts.append((u, np.resize(shape, len(u))))
     families = [each.family for each in searches]
     best, further = descend_within(
@@ -206,7 +206,9 @@ def _with_faces(quest: Quest) -> list[Quest]:
 
 
 @np.errstate(all="ignore")
-def best_of_classes(likelihood: Likelihood, quests: Sequence[Quest], shape: float | None) -> list[Found | None]:
+def best_of_classes(
+    likelihood: Likelihood, quests: Sequence[Quest], shape: float | None
+) -> list[Found | None]:
     """For each quest, the least nll found among the gauges of its class, and where."""
     parts = [(index, part) for index, quest in enumerate(quests) for part in _with_faces(quest)]
     searches = {id(part): _Search(likelihood, part, shape) for _, part in parts if len(part.near)}

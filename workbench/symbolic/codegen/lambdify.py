@@ -57,8 +57,9 @@ def _compile(program: Program) -> Callable[..., Any]:
     steps = in_order(program.outputs, lambda value: _operands(value)[1])
     names = {value: f"v{i}" for i, value in enumerate(dict.fromkeys((*program.inputs, *steps)))}
     scope: dict[str, Any] = {"np": np, "scipy": scipy, "floats": floats}
-    lines = [f"def function({', '.join(map(names.__getitem__, program.inputs))}):"]
-    done: dict[str, str] = {}
+    done: dict[str, str] = {}  # a step that is the same as an earlier one is left out
+    lines: list[list[str]] = []
+    last_use: dict[str, int] = {}
     for value in steps:
         name, (code, operands) = names[value], _operands(value)
         if value.operation == "constant":
@@ -68,11 +69,19 @@ def _compile(program: Program) -> Callable[..., Any]:
             if isinstance(value.data, Problem):
                 scope[f"s{name}"] = _Solver(value.data)
             code = code.format(*map(names.get, operands), solver=f"s{name}")
-            names[value] = done.setdefault(code, name)  # a step that is the same as an earlier one is left out
-            lines += [f"{name} = {code}"] * (names[value] == name)
-    first, *rest = (names[value] for value in program.outputs)
-    lines.append(f"return {first}" + f", [{', '.join(rest)}]" * bool(rest))
-    exec("\n    ".join(lines), scope)
+            names[value] = done.setdefault(code, name)
+            if names[value] == name:
+                last_use |= {names[operand]: len(lines) for operand in operands}
+                lines.append([f"{name} = {code}"])
+    first, *rest = outputs = [names[value] for value in program.outputs]
+    for name in last_use.keys() - {
+        *scope,
+        *outputs,
+    }:  # memory that is used again at once is still in the cache
+        lines[last_use[name]].append(f"del {name}")
+    head = f"def function({', '.join(map(names.__getitem__, program.inputs))}):"
+    end = f"return {first}" + f", [{', '.join(rest)}]" * bool(rest)
+    exec("\n    ".join([head, *map("; ".join, lines), end]), scope)
     return scope["function"]
 
 

@@ -157,6 +157,19 @@ class PointContext(Context):
             self.note("certified")
         return answer
 
+    def follows(self, path: Mapping[sp.Expr, int]) -> bool:
+        """Whether each expression has its sign here. Balls settle most, all in one turn."""
+        unsettled = []
+        with precision(96):
+            balls = self.balls(96)
+            for expr, sign in path.items():
+                ball = balls(expr)
+                if not (seen := (ball > 0) - (ball < 0)):
+                    unsettled.append(expr)
+                elif seen != sign:
+                    return False
+        return all(self.sign(expr) == path[expr] for expr in unsettled) and self.reusable
+
     def whole(self, exponent: sp.Expr) -> sp.Integer | None:
         with precision(384):
             ball = self.balls(384)(exponent)

@@ -39,7 +39,7 @@ def at_point(
     known[:] = [entry for entry in known if entry[1].serves()]
     for path, kept, evidence in known[:]:
         try:
-            if all(probe.sign(expr) == sign for expr, sign in path.items()) and probe.reusable:
+            if probe.follows(path):
                 return kept.recall(), evidence
         except Undecided:
             continue
