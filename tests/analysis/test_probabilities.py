@@ -71,7 +71,7 @@ def test_intervals_count_the_margins_and_clustering(flows, storms, logistic, qui
 
 
 def test_resamples_are_made_once_with_a_bar_and_follow_the_seed(logistic, quick, capsys):
-    sample, options = logistic.sample(600, 1), quick | {"progress": True, "margins": "exponential"}
+    sample, options = logistic.sample(800, 1), quick | {"progress": True, "margins": "exponential"}
     a = wb.analyse(sample, rng=4, **options)
     p = a.probability((6, None), (6, None))
     assert capsys.readouterr().err == ""
@@ -149,3 +149,13 @@ def test_mostly_dry_days_do_not_weaken_the_dependence(logistic, quick):
 def test_sets_that_the_model_cannot_speak_for_draw_a_warning(flows, x, y, cause):
     with pytest.warns(wb.WorkbenchWarning, match=cause):
         flows.probability(x, y)
+
+
+def test_an_interval_that_the_resamples_cannot_give_draws_a_warning(flows, logistic, quick):
+    with pytest.warns(wb.WorkbenchWarning, match="20 resamples are too few for a 99% interval"):
+        flows.probability(x=(500, None)).interval(0.99)
+    sample = logistic.sample(800, 1)
+    ordered = sample[np.argsort(sample[:, 0])]
+    with pytest.warns(wb.WorkbenchWarning, match="outlasts the longest block"):
+        wb.analyse(ordered, **quick).probability(x=(3, None)).interval()
+    assert wb.analyse(ordered, independent=True, **quick).confidence > 0.5

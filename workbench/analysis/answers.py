@@ -58,6 +58,12 @@ def question(e: Exceedances, x: Any, y: Any) -> Question:
 def percentiles(draws: np.ndarray, level: float) -> np.ndarray:
     """The two ends of the central interval of each column."""
     tail = (1 - level) / 2
+    if (needed := round(1 / tail) - 1) > len(draws) + 1:
+        message = (
+            f"{len(draws)} resamples are too few for a {100 * level:g}% interval, which comes out too narrow; "
+            f"analyse with resamples={5 * (needed + 1)}"
+        )
+        warnings.warn(message, WorkbenchWarning, stacklevel=4)
     return np.quantile(draws, [tail, 1 - tail], axis=0, method="weibull")
 
 

@@ -14,7 +14,7 @@ from tqdm.auto import tqdm
 from workbench.analysis import ties
 from workbench.analysis.blend import Blend, blend
 from workbench.analysis.copula import Copula
-from workbench.data.blocks import block_rows
+from workbench.data.blocks import block_rows, longest_block
 from workbench.data.margins import fit_tail
 from workbench.data.pareto import ParetoTail
 from workbench.data.thresholds import Exceedances
@@ -138,26 +138,29 @@ class Estimator:
             )
         return tuple(shifted)
 
+    def _resample(self, near: Blend, rng: np.random.Generator) -> Resample:
+        rows = block_rows(self.rows, self.block, rng, self.exceedances.times)
+        return Resample(blend(self.ranked(rows), near.tau, near).copula, self._shifted(rows))
+
     @cached_property
     @one_thread()
     def resamples(self) -> list[Resample]:
         """Made on the first request, and shared by all. They take the thresholds in turn."""
         rng, found, errors = np.random.default_rng(self.seed), [], []
+        turns = [self.blends[i % len(self.taus)] for i in range(self.count)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WorkbenchWarning)  # the user has seen them for the data itself
-            for i in tqdm(
-                range(self.count), "resampling", unit="fit", disable=not self.progress, leave=False
-            ):
-                rows, near = (
-                    block_rows(self.rows, self.block, rng, self.exceedances.times),
-                    self.blends[i % len(self.taus)],
-                )
+            for near in tqdm(turns, "resampling", unit="fit", disable=not self.progress, leave=False):
                 try:
-                    found.append(
-                        Resample(blend(self.ranked(rows), near.tau, near).copula, self._shifted(rows))
-                    )
+                    found.append(self._resample(near, rng))
                 except WorkbenchError as error:
                     errors.append(error)
+        if self.block == longest_block(self.rows):
+            message = (
+                f"the dependence in time outlasts the longest block, of {self.block} steps, so intervals and return "
+                "periods are unreliable; put sorted rows in order of time, remove a trend, or keep one season"
+            )
+            warnings.warn(message, WorkbenchWarning, stacklevel=5)
         if errors:
             message = f"{len(errors)} of {self.count} resamples could not be fitted; the first: {errors[0]}"
             if len(errors) > self.count / 2:
