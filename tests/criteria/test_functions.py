@@ -9,6 +9,7 @@ import workbench as wb
 from workbench.errors import FormulaError, GaugeError
 
 GRID = np.linspace(0, 1, 100_001)[1:]
+SHARE = "1.234*y/(1.234*y + 2.57*x)"
 STUDENT = "pt(sqrt((n + 1)/(1 - c^2))*((U)^(1/n) - c), n + 1)"
 BY_BETA = "pbeta(1/2 + ((U)^(1/n) - c)/(2*sqrt(1 - 2*c*(U)^(1/n) + (U)^(2/n))), (n + 1)/2, (n + 1)/2)"
 
@@ -30,6 +31,7 @@ def member(formula, **values):
     [
         lambda: member("x*(1 + erf(c + log(x/y)/(4*c)))/2 + y*erfc(-c - (log(y) - log(x))/(4*c))/2", c=0.4),
         lambda: member("(1 - c)*x + c*x*Phi(1 + log(c*x/y)/2) + y*(1 - pnorm(log(c*x/y)/2 - 1))", c=0.6),
+        lambda: wb.Gauge("x*(1 - pbeta(S, 2.234, 2.57)) + y*pbeta(S, 1.234, 3.57)".replace("S", SHARE)),
         lambda: member(extremal_t(STUDENT), n=2.5, c=0.3),
         lambda: member(extremal_t(BY_BETA), n=2.5, c=0.3),
         lambda: member("max(x, y)*(2 - pgamma(max(x, y)/min(x, y), c))", c=2.5),

@@ -151,6 +151,11 @@ class Standardiser:
             if base is sp.E and len(logs) == 1:
                 result *= self._raised(self._logs[logs[0]], term / logs[0])
                 continue
+            if unit == 1 and base is not sp.E and abs(c) < _SMALL < max(abs(c.p), c.q):
+                whole = sp.floor(
+                    c + sp.S.Half
+                )  # so that u^1.23, u^0.23 and u^-0.23 are written in one symbol
+                result, c = result * power(base, whole), c - whole
             if max(abs(c.p), c.q) > _SMALL:
                 c, unit = sp.sign(c), abs(c) * unit
             if c == 0 or (unit == 1 and base is not sp.E):
