@@ -157,7 +157,8 @@ def test_abbreviations_keep_their_holes_and_can_be_differentiated():
 
 
 def test_what_is_neither_proved_nor_refuted_is_numeric():
-    result = wb.check("Gamma(x)*Gamma(1 - x) == pi/sin(pi*x)", {"x": OPEN}, seconds=3)
+    triplication = "Gamma(x)*Gamma(x + 1/3)*Gamma(x + 2/3) == 2*pi*3^(1/2 - 3*x)*Gamma(3*x)"
+    result = wb.check(triplication, {"x": OPEN}, seconds=3)
     assert (result.status, result.method, bool(result)) == ("numeric", None, False)
 
 
