@@ -69,7 +69,7 @@ def _is_distribution(law: Law, member: Values) -> bool | None:
     axes = (
         [middle, *(math.copysign(_FAR, end) for end in ends if math.isinf(end))] for middle, ends in sides
     )
-    return not any(probe.balls(point, probe.law.density)[0] < 0 for point in product(*axes))
+    return not any(probe.balls((x, y), probe.law.density)[0] < 0 for x, y in product(*axes))
 
 
 @remembered(maxsize=64)

@@ -29,7 +29,7 @@ from workbench.tables.advice import shown_in
 T = TypeVar("T")
 DESIGNED = "designer: "  # how the name of the designer's family begins
 ANGLES = 11  # of the yardstick
-_BEHIND, _FAR_BEHIND = 2.0, 10.0  # in AIC
+_FAR_BEHIND = 10.0  # in AIC. Spare parameters alone can cost a family that holds the truth half of this
 _SHOWN = 3  # the number of best models that are drawn together, besides that one
 
 
@@ -105,13 +105,7 @@ def _bounded(designed: Fit, proposed: Sequence[str]) -> str:
 
 def _measured(own: Fit, yardstick: Fit) -> str:
     behind = own.aic - yardstick.aic
-    judgement = (
-        "misses some"
-        if behind > _FAR_BEHIND
-        else "may miss some"
-        if behind > _BEHIND
-        else "is not shown to miss any"
-    )
+    judgement = "misses some" if behind > _FAR_BEHIND else "is not shown to miss any"
     return (
         f"<p><b>Yardstick.</b> A piecewise-linear gauge on {ANGLES} angles, which assumes no family, has AIC "
         f"{yardstick.aic:.2f} with {yardstick.estimated:.1f} effective parameters. {escape(own.name)} is "
