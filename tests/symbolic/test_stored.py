@@ -11,7 +11,7 @@ from workbench.gauges import mixtures
 from workbench.search import atlas
 from workbench.symbolic.flat import NotFlat, flatten, restore
 from workbench.symbolic.signs import memo
-from workbench.symbolic.stored import load, save, stored
+from workbench.symbolic.stored import append, listed, stored
 from workbench.symbolic.timelimit import attempt, charge
 
 A = sp.Symbol("a")
@@ -60,8 +60,9 @@ def test_reading_evaluates_no_text_and_builds_only_records(rows):
 
 @pytest.mark.parametrize("result", [sp.Symbol("a", positive=True), len, sp.Function("f")(A), sp.Dummy()])
 def test_what_would_not_read_back_the_same_is_not_kept(result):
-    save("key", [result], own_dummies=False)
-    assert load("key") is None
+    for each in (A, result, A + 1, A):
+        append("key", each)
+    assert listed("key") == [A, A + 1]
 
 
 def test_a_result_that_ran_out_of_time_is_not_kept(folder):

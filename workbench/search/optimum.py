@@ -37,9 +37,8 @@ class _Effort(NamedTuple):
 
 
 _USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
-_THOROUGH = _Effort(
-    knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2
-)  # for more than three parameters
+# For more than three parameters, or for two sides, each of which may have optima of its own.
+_THOROUGH = _Effort(knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2)
 
 
 class Optimum(NamedTuple):
@@ -161,8 +160,9 @@ def search(
     """The maximum likelihood of each family. A family's result does not depend on which others are given."""
     groups: dict[tuple[bool, _Effort], list[int]] = {}
     for index, family in enumerate(families):
-        effort = _USUAL if len(family.domains) <= 3 else _THOROUGH
-        groups.setdefault((atlas(family).symmetric, effort), []).append(index)
+        symmetric = atlas(family).symmetric
+        effort = _USUAL if len(family.domains) <= (3 if symmetric else 1) else _THOROUGH
+        groups.setdefault((symmetric, effort), []).append(index)
     optima: dict[int, Optimum] = {}
     with np.errstate(all="ignore"):
         for (_, effort), indices in groups.items():

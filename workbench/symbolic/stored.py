@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import lru_cache, wraps
+from itertools import takewhile
 from typing import Any, TypeVar, TypeVarTuple
 
 from workbench import cache
@@ -12,6 +13,7 @@ from workbench.symbolic.timelimit import shortfall
 
 T = TypeVar("T")
 Ts = TypeVarTuple("Ts")
+_LONGEST = 32
 
 
 @lru_cache(maxsize=1024, typed=True)
@@ -26,20 +28,35 @@ def key_of(*items: Hashable) -> str | None:
     return None
 
 
-def load(key: str | None) -> Any:
-    """What was saved under ``key``, or None."""
+def _load(key: str | None) -> list[Any]:
+    """What was saved under ``key`` as a list of one, or else an empty list."""
     with suppress(ValueError, RecursionError):
-        return restore(flat) if key and (flat := cache.read(key)) else None
+        return [restore(flat)] if key and (flat := cache.read(key)) else []
+    return []
+
+
+def _faithful(result: Any) -> list[Any] | None:
+    """The flat form of a result, if it has one that reads back as it is."""
+    with suppress(ValueError, RecursionError):
+        flat = flatten(result)
+        return list(flat) if flatten(restore(flat)) == flat else None
     return None
 
 
-def save(key: str | None, result: Any, own_dummies: bool = True) -> None:
-    """Keep a result, if it reads back as it is. Dummy symbols come back as others, so they must be its own."""
-    with suppress(ValueError, RecursionError):
-        if key and (own_dummies or not flatten(result)[1]):
-            flat = flatten(result)
-            if flatten(restore(flat)) == flat:
-                cache.write(key, flat)
+def listed(key: str | None) -> list[Any]:
+    """The results that were appended under ``key``."""
+    entries = (_load(key and f"{key} {place}") for place in range(_LONGEST))
+    return [result for (result,) in takewhile(bool, entries)]
+
+
+def append(key: str | None, result: Any) -> None:
+    """Add a result to a short list. It may hold no dummy symbol of its caller's, which would come back as another."""
+    if key and (flat := _faithful(result)) and not flat[1]:
+        for place in range(_LONGEST):
+            if (found := cache.read(f"{key} {place}")) is None:
+                cache.write(f"{key} {place}", flat)
+            if found in (None, flat):
+                return
 
 
 def stored(function: Callable[[*Ts], T]) -> Callable[[*Ts], T]:
@@ -52,12 +69,12 @@ def stored(function: Callable[[*Ts], T]) -> Callable[[*Ts], T]:
     def through(*args: *Ts) -> T:
         parts = (part for arg in args for part in getattr(arg, "content", (arg,)))
         key = key_of(f"{function.__module__}.{function.__name__}", *parts)
-        if found := load(key):
+        if found := _load(key):
             return found[0]
         with shortfall() as short:
             result = function(*args)
-        if not short:
-            save(key, [result])
+        if key and not short and (flat := _faithful(result)):
+            cache.write(key, flat)
         return result
 
     return through

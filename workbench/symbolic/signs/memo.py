@@ -8,7 +8,7 @@ under a slider or inside a study. The cache on disk hands them on to later proce
 import math
 from collections.abc import Callable, Hashable, Mapping
 from functools import lru_cache, partial
-from operator import itemgetter
+from operator import getitem
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -16,7 +16,7 @@ import sympy as sp
 from workbench.errors import Undecided
 from workbench.symbolic.remember import Kept
 from workbench.symbolic.signs.context import Evidence, PointContext
-from workbench.symbolic.stored import key_of, load, save
+from workbench.symbolic.stored import append, key_of, listed
 
 T = TypeVar("T")
 _MAX_PATHS = 64
@@ -28,7 +28,7 @@ def _on_disk(key: Hashable) -> str | None:
 
 @lru_cache(maxsize=256)
 def _paths(key: Hashable) -> list[tuple[dict[sp.Expr, int], Kept[Any], Evidence]]:
-    return [(path, Kept(partial(itemgetter(0), rest)), rest[1]) for path, *rest in load(_on_disk(key)) or ()]
+    return [(entry[0], Kept(partial(getitem, entry, 1)), entry[2]) for entry in listed(_on_disk(key))]
 
 
 def at_point(
@@ -46,8 +46,8 @@ def at_point(
     context = PointContext(values)
     kept = Kept(lambda: analysis(context))
     if (context.reusable or not values) and len(known) < _MAX_PATHS:
-        known.append(({e: s for e, s in context.path.items() if e.free_symbols}, kept, context.evidence))
-        whole = [(path, each.value, evidence) for path, each, evidence in known if each.patience == math.inf]
+        path = {expr: sign for expr, sign in context.path.items() if expr.free_symbols}
+        known.append((path, kept, context.evidence))
         if kept.patience == math.inf:
-            save(_on_disk(key), whole, own_dummies=False)
+            append(_on_disk(key), (path, kept.value, context.evidence))
     return kept.value, context.evidence
