@@ -19,7 +19,7 @@ from workbench.gauges.obligations import require_valid
 from workbench.gauges.supremum import Unscaled, refuse
 from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.exact import substitute
-from workbench.symbolic.numbers.implicit import Minimum, Root
+from workbench.symbolic.numbers.implicit import Root
 from workbench.symbolic.signs.context import Evidence, PointContext
 from workbench.symbolic.timelimit import allowing, attempt, clock, shortfall
 
@@ -51,9 +51,10 @@ def _shortened(family: Family) -> Family | None:
     definitions = family.formula.definitions
     if len(definitions) > 2 and family.formula.opaque:
         return family.opened
-    two_scales = getattr(family.origin, "method", None) and family.formula.scale == 1
-    long = two_scales and any(value.has(Root, Minimum) for _, value in definitions)
-    return family.folded if long else None
+    method = getattr(family.origin, "method", None)
+    if method == "implicit" and family.formula.scale == 1:
+        return family.folded if family.origin.before.corners is not None else None
+    return family.folded if method == "suprema" and any(value.has(Root) for _, value in definitions) else None
 
 
 def _methods(family: Family, values: Values, b: Weighting) -> list[Callable[[], Found]]:

@@ -11,6 +11,7 @@ import sympy as sp
 
 from workbench.errors import Undecided
 from workbench.gauges.formula import Formula, Halves, halves
+from workbench.symbolic.codegen.corners import corners
 from workbench.symbolic.local.chart import chart, slope_on
 from workbench.symbolic.local.pieces import compare, split
 from workbench.symbolic.local.series import limit
@@ -96,6 +97,12 @@ class Family:
     def folded(self) -> "Family":
         """The family with all its constants left as symbols, for an analysis that is given their values."""
         return replace(self, formula=Formula(self.formula.body, scale=self.formula.scale))
+
+    @cached_property
+    def corners(self) -> int | None:
+        """At how many places the limit set may bend, if it is a polygon."""
+        k, mirrored = (corners(k, Q, {}) for k in self.formula.shape)
+        return None if k is None or mirrored is None else len(k) + len(mirrored)
 
     def _everywhere(self, test: Callable[[Context], bool]) -> bool:
         cases = attempt(_PROOF_SECONDS, lambda: explore(test, self.open_domains), [])

@@ -12,7 +12,6 @@ from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import construct, free_family
 from workbench.gauges.supremum import reciprocal_supremum
-from workbench.symbolic.codegen.corners import corners
 from workbench.symbolic.local.pieces import Low, minimise, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import extremum, piecewise, substitute
@@ -121,17 +120,10 @@ def _asymmetric(family: Family, seconds: float) -> tuple[Formula, Evidence, str]
     return scaled, weakest("exact", *(level for _, level in found or [])), "suprema" if found else "implicit"
 
 
-def _is_intricate(family: Family) -> bool:
-    """Whether it is a polygon with too many cases to derive. Its supremum is found among its corners instead."""
-    if len(family.domains) <= _FEW:
-        return False
-    lines = [corners(k, Q, {}) for k in family.formula.shape]
-    return None not in lines and sum(len(each or ()) for each in lines) > _FEW
-
-
 def rescaled(family: Family, renamed: tuple[str, ...] = ()) -> Family:
     """The family with sup G = (1, 1) for all parameters."""
-    symmetric, hopeless = family.is_symmetric, _is_intricate(family)
+    # A polygon may have far too many cases to derive. Its supremum is then found among its corners.
+    symmetric, hopeless = family.is_symmetric, len(family.domains) > _FEW and (family.corners or 0) > _FEW
     convex = symmetric and not hopeless and family.is_convex
     # Unequal scales move the diagonal, and with it any kink that was allowed there.
     known = facts(normalised=True, convex=convex, symmetric=symmetric)

@@ -19,16 +19,16 @@ def _is_line(expr: sp.Expr, z: sp.Symbol) -> bool:
     return not varying or (straight and all(_is_line(arg, z) for arg in varying))
 
 
-def _numerator(expr: sp.Expr, z: sp.Symbol) -> sp.Expr:
-    """The upper line of a ratio of two. Such a ratio is monotone, so it serves as well as a line."""
+def _ratio(expr: sp.Expr, z: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """An expression as one line over another. Such a ratio is monotone, so it serves as well as a line."""
     if _is_line(expr, z):
-        return expr
+        return expr, sp.S.One
     above, below = sp.fraction(expr)
     if not (_is_line(above, z) and _is_line(below, z)) and expr.is_rational_function(z):
         above, below = sp.fraction(sp.cancel(expr))
     if not (_is_line(above, z) and _is_line(below, z)):
         raise _Curved
-    return above
+    return above, below
 
 
 def corners(body: sp.Expr, z: sp.Symbol, names: Mapping[sp.Expr, sp.Symbol]) -> list[sp.Expr] | None:
@@ -36,12 +36,12 @@ def corners(body: sp.Expr, z: sp.Symbol, names: Mapping[sp.Expr, sp.Symbol]) -> 
     lines: dict[sp.Expr, None] = {}
 
     def switch(gaps: list[sp.Expr]) -> None:
-        lines.update((_numerator(gap, z), None) for gap in gaps if z in gap.free_symbols)
+        lines.update((line, None) for gap in gaps for line in _ratio(gap, z) if z in line.free_symbols)
         if len(lines) > _MOST:
             raise _Curved
 
     def pieces(expr: sp.Expr) -> list[sp.Expr]:
-        if expr in names or not expr.args:
+        if expr == z or z not in expr.free_symbols:
             return [names.get(expr, expr)]
         if isinstance(expr, sp.Piecewise):
             for test in (test for _, condition in expr.args for test in sp.preorder_traversal(condition)):
@@ -65,7 +65,7 @@ def corners(body: sp.Expr, z: sp.Symbol, names: Mapping[sp.Expr, sp.Symbol]) -> 
 
     try:
         for piece in pieces(body):
-            _numerator(piece, z)
+            _ratio(piece, z)
     except _Curved:
         return None
     return list(lines)
