@@ -224,6 +224,6 @@ def best_of_classes(
         elif exact_class(family, part.near) == part.wanted:
             best = search(likelihood, [family], shape)[0].nll, part.near
         while best and isinstance(family, Face) and family != quests[index].family:
-            family, best = family.whole, (best[0], family.complete(best[1]))
+            best, family = (best[0], family.complete(best[1])), family.whole
         found[index] += [best] if best else []
     return [min(each, key=lambda pair: pair[0], default=None) for each in found]

@@ -24,7 +24,7 @@ def _fingerprint(item: Hashable) -> str:
 def key_of(*items: Hashable) -> str | None:
     """A key that is the same in every process. It is None if an item has no flat form, or the cache is off."""
     with suppress(ValueError, RecursionError):
-        return cache.folder() and " ".join(map(_fingerprint, items))
+        return " ".join(map(_fingerprint, items)) if cache.folder() else None
     return None
 
 

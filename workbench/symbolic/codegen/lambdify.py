@@ -101,7 +101,7 @@ class _Solver:
 
     @cached_property
     def corners(self) -> Callable[..., Any] | None:
-        return self.problem.corners and _compile(self.problem.corners)
+        return _compile(self.problem.corners) if self.problem.corners else None
 
     def solve(self, unless: Array, lo: Array, hi: Array, *constants: Array) -> tuple[Array, ...]:
         if np.all(unless):
