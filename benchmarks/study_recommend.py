@@ -52,10 +52,10 @@ def fit():
     print(evidence.Constants(), f"loss {loss(evidence.Constants()):.4f}, in use")
 
 
-def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, tau=0.95):
+def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, tau=0.95, seed=2718):
     """A row for each sample. ``raw`` is the confidence that would be stated if flaws were ignored."""
     rows = []
-    for scenario, xy, rng in samples(scenarios, n, replicates, seed=2718):
+    for scenario, xy, rng in samples(scenarios, n, replicates, seed):
         verdict = judge(spoil(xy, rng), ("x", "y"), tau, round(n * (1 - tau)))
         rows.append(
             {
@@ -92,7 +92,9 @@ def copulas():
 
 
 def series():
-    rows = pd.concat(verdicts(study_series.HELD_OUT, *size) for size in ((5000, 40), (2000, 15), (20_000, 4)))
+    rows = pd.concat(
+        verdicts(study_series.HELD_OUT, *size, seed=577) for size in ((5000, 40), (2000, 15), (20_000, 4))
+    )
     rows["process"] = rows["name"].str.split("-").str[0]
     calibration(rows.reset_index(), "n", "truth", "process", ["process", "truth"])
 

@@ -7,7 +7,8 @@ import pytest
 from scipy import signal, stats
 
 import workbench as wb
-from workbench.inference.recommendation import weigh
+from workbench.inference.recommendation import evidence, weigh
+from workbench.models.diagonal import Ranks
 from workbench.study import Recommendation, scenario
 
 
@@ -67,6 +68,16 @@ def test_dates_put_the_rows_back_in_order():
     shuffled = table.sort_values("x")
     assert weigh(shuffled).log_odds == pytest.approx(weigh(table).log_odds)
     assert weigh(wb.exceedances(shuffled)).log_odds == pytest.approx(weigh(table).log_odds)
+
+
+@pytest.mark.parametrize("phi", [0, 0.9])
+def test_only_a_series_that_rises_fast_and_falls_slowly_is_irreversible(phi):
+    normal = np.random.default_rng(1).standard_normal((3000, 2))
+    gaussian, flows = (
+        signal.lfilter([1], [1, -phi], shocks, axis=0).T for shocks in (normal, np.exp(normal))
+    )
+    assert not evidence.irreversible(*map(Ranks, gaussian))
+    assert evidence.irreversible(*map(Ranks, flows)) == (phi > 0)
 
 
 def test_scores_alone_are_averaged_and_doubt_is_shown():

@@ -8,6 +8,7 @@ from workbench.models.diagonal import Estimate, Ranks, gaussian_strength, inflat
 
 USUAL_ROWS = 5000
 USUAL_TAIL = 0.05
+_CLEARLY = 4  # standard errors
 _GEARY_VARIANCE = (np.pi - 3) / 2
 
 
@@ -78,6 +79,12 @@ def measure(x: Ranks, y: Ranks, deep: float, in_time: bool) -> Evidence:
     ]
     stable = difference(at[32], at[4]).z
     return Evidence(at[4].value, *over_gaussian(4, 64), np.square(misfits).sum(), stable**2, 2 * counted)
+
+
+def irreversible(x: Ranks, y: Ranks) -> bool:
+    """Whether rises and falls differ clearly in number, as in river flows, and in no Gaussian process."""
+    steps = np.sign(np.diff(x.position)) + np.sign(np.diff(y.position))
+    return bool(steps.sum() ** 2 > _CLEARLY**2 * (steps @ steps) * inflation(steps - steps.mean()))
 
 
 def log_odds(evidence: Evidence, constants: Constants = Constants()) -> dict[str, Any]:  # noqa: B008 (immutable)
