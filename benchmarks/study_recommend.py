@@ -49,7 +49,7 @@ def fit():
     best = optimize.minimize(loss, [1, 0.05, 3, 3, 1, 0.1], method="Nelder-Mead", options={"maxfev": 3000})
     print(f"{len(copulas)} copulas, {len(series)} series, {len(signs):,} samples")
     print(evidence.Constants(*best.x.round(3).tolist()), f"loss {best.fun:.4f}")
-    print(evidence.Constants(), f"loss {loss(evidence.Constants()):.4f}, in use")
+    print(evidence.FITTED, f"loss {loss(evidence.FITTED):.4f}, in use")
 
 
 def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, tau=0.95, seed=2718):
@@ -93,7 +93,7 @@ def copulas():
 
 def series():
     rows = pd.concat(
-        verdicts(study_series.HELD_OUT, *size, seed=577) for size in ((5000, 40), (2000, 15), (20_000, 4))
+        verdicts(study_series.HELD_OUT, *size, seed=1414) for size in ((5000, 40), (2000, 15), (20_000, 4))
     )
     rows["process"] = rows["name"].str.split("-").str[0]
     calibration(rows.reset_index(), "n", "truth", "process", ["process", "truth"])

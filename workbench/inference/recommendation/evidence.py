@@ -45,6 +45,9 @@ class Constants(NamedTuple):
     weak: float = 0.079
 
 
+FITTED = Constants()
+
+
 def depth(rows: int, tau: float) -> float:
     """How many times further into the tail to look than usual: with tau, and with the root of a longer record."""
     return max(USUAL_TAIL / (1 - tau) * max((rows / USUAL_ROWS) ** 0.5, 1), 0.5)
@@ -87,15 +90,17 @@ def irreversible(x: Ranks, y: Ranks) -> bool:
     return bool(steps.sum() ** 2 > _CLEARLY**2 * (steps @ steps) * inflation(steps - steps.mean()))
 
 
-def log_odds(evidence: Evidence, constants: Constants = Constants()) -> dict[str, Any]:  # noqa: B008 (immutable)
+def log_odds(evidence: Evidence, constants: Constants = FITTED, reversible: bool = True) -> dict[str, Any]:
     """The log odds of AD from each line of evidence. They add up.
 
     The diagonal asks whether dependence fades more slowly than under a Gaussian copula, the slowest of the usual AI
     ones. The copulas add the Bayes factor of a copula that fits, against all others: one that does not fit adds
-    nothing. Independence is max-stable too, so that factor counts only where there is dependence.
+    nothing. Independence is max-stable too, so that factor counts only where there is dependence. The Gaussian's
+    counts half in a series that is not ``reversible``, where sums of many shocks may look Gaussian short of the tail.
     """
     sharpness = constants.growth * np.log(evidence.rows / USUAL_ROWS)
     gaussian = np.logaddexp(0, constants.gaussian + sharpness - evidence.gaussian_misfit / 2)
+    gaussian *= 1 if reversible else 0.5
     stable = np.logaddexp(0, constants.stable + sharpness - evidence.stable_misfit / 2)
     return {
         "copulas": stable * np.tanh(np.maximum(evidence.strength, 0) / constants.weak) - gaussian,

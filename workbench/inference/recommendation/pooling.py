@@ -87,11 +87,7 @@ def judge(
     rows, varying = len(x.position), max(1 - max(x.shares[0], y.shares[0]), 1 / len(sample))
     deep = evidence.depth(rows, tau)
     measured = evidence.measure(x, y, max(deep, _CLEAR_OF_ZEROS / varying), in_time)
-    if in_time and evidence.irreversible(
-        x, y
-    ):  # then sums of many shocks may look Gaussian, short of the tail
-        measured = measured._replace(gaussian_misfit=np.inf)
-    lines = evidence.log_odds(measured)
+    lines = evidence.log_odds(measured, reversible=not (in_time and evidence.irreversible(x, y)))
 
     for name, ranks in columns.items():
         found += flaws.of_ties(name, ranks, evidence.USUAL_TAIL / deep)
