@@ -45,7 +45,7 @@ class Ranks:
         return special.ndtri(self.middles)[self.position]
 
 
-def _strength(distance: np.ndarray, power: float) -> np.ndarray:
+def _strength(distance: np.ndarray | float, power: float) -> np.ndarray:
     """-log(1 - ζ), from E |U^power - V^power|."""
     scaled = (power + 1) * distance / 2
     return np.log((power - scaled) / ((power + 1) * scaled))
