@@ -134,8 +134,3 @@ def test_a_pasted_function_is_typeset_and_a_refusal_is_short(page, notebook, exp
     expect(page.locator(".wb-typeset mjx-msup").first).to_be_visible()
     expect(page.locator(".wb-verdict").first).to_contain_text("0.707107")
     expect(page.locator(".wb-value input").first).to_have_value("0.5")
-    page.locator(".jp-CodeCell .cm-content").last.click()
-    page.keyboard.press("Control+End")
-    page.keyboard.insert_text('; wb.catalog["Exp')
-    page.keyboard.press("Tab")
-    expect(page.locator(".jp-Completer-item", has_text="ExpRect")).to_be_visible()

@@ -3,11 +3,14 @@
 import re
 import shutil
 import subprocess
+from unittest.mock import Mock
 
 import nbformat
 import pytest
+from IPython.core.completer import IPCompleter
 from nbclient import NotebookClient
 
+import workbench as wb
 from workbench.resources import shipped
 
 NOTEBOOKS = sorted(shipped("notebooks").glob("[0-9][0-9]-*.ipynb"))
@@ -77,6 +80,13 @@ def test_the_start_notebook_links_to_all_the_others():
     start, *others = NOTEBOOKS
     assert len(others) >= 6
     assert [other.name for other in others if other.name not in start.read_text(encoding="utf-8")] == []
+
+
+def test_the_catalogue_completes_its_keys():
+    typed = 'wb.catalog["Exp'
+    completer = IPCompleter(Mock(), {"wb": wb}, {})
+    completer.text_until_cursor = completer.line_buffer = typed
+    assert {"ExpGa", "ExpInv"} <= {match.strip('"]') for match in completer.dict_key_matches("Exp")}
 
 
 def test_a_cell_that_is_run_again_replaces_its_designer_and_leaves_nothing_behind(execute):

@@ -1,14 +1,10 @@
 """The report of a fit, a comparison or an analysis: one HTML page that needs no network and runs no script."""
 
 import base64
-import io
-import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
-
-import matplotlib.style
-from matplotlib.figure import Figure
 
 from workbench import __version__
 from workbench.analysis.analysis import Analysis
@@ -21,7 +17,7 @@ from workbench.plot.analysed import CHECKS
 from workbench.plot.checks import angular_drawing, chi_drawing, pp_drawing, qq_drawing
 from workbench.plot.cloud import empirical_gauge_drawing, scaled_sample_drawing, threshold_drawing
 from workbench.plot.drawing import Drawing
-from workbench.plot.paint import paint
+from workbench.plot.paint import rendered
 from workbench.plot.shapes import profiles_drawing, verdict_if_scaled
 from workbench.plot.subjects import subject
 
@@ -45,13 +41,8 @@ _CAVEAT = (
 
 
 def _figure(drawing: Drawing, caption: str) -> str:
-    image = io.BytesIO()
-    with matplotlib.style.context("default"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's text shows such a name in full
-        figure = Figure(figsize=(4.6, 4.2), layout="constrained")
-        paint(drawing, figure.add_subplot())
-        figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    image = rendered(replace(drawing, inches=(4.6, 4.2)), "png", 150)
+    source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
     return f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>'
 
 

@@ -182,5 +182,5 @@ def rendered(drawing: Drawing, kind: str, dpi: int = 300) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=drawing.inches, layout="constrained")
         _alone(drawing, figure)
-        figure.savefig(file, format=kind, dpi=dpi, bbox_inches="tight")
+        figure.savefig(file, format=kind, dpi=dpi, metadata={"Software": None} if kind == "png" else None)
     return file.getvalue()

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import sympy as sp
@@ -134,10 +135,9 @@ class Design(Settings):
             if isinstance(part, Gauge):
                 slots += [Slot(position, *item) for item in part.parameters.items()]
                 continue
-            names = guess_formula(part)[0]
+            names, stated = _parameters_of(part)
             known = [slot.name for slot in self.settings if slot.position == position and not slot.given]
             order = dict.fromkeys([*known, *names])
-            stated = {name: Domain.parse(text) for name, text in stated_domains(part).items()}
             slots += [Slot(position, name, stated=stated.get(name)) for name in order if name in names]
         return slots + [Slot(2, *item) for item in COMBINATIONS[self.combination].adds.items()]
 
@@ -171,6 +171,12 @@ class Design(Settings):
 
     def _named(self, gauge: Gauge) -> Gauge:
         return next((known for known in reversed(self.named) if known == gauge), gauge)
+
+
+@lru_cache(maxsize=64)
+def _parameters_of(text: str) -> tuple[list[str], dict[str, Domain]]:
+    """The names in a formula, and the domains that its remarks state."""
+    return guess_formula(text)[0], {name: Domain.parse(given) for name, given in stated_domains(text).items()}
 
 
 def _within(inner: Domain, outer: Domain) -> bool:

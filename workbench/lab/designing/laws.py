@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -36,6 +37,7 @@ FORMS: dict[Kind, Form] = {
 }
 
 
+@lru_cache(maxsize=64)
 def _guessed(text: str, variables: tuple[str, str]) -> Reading:
     """In plain notation each word is a parameter, unless it is a product of the variables, such as uv."""
     literal = read_literally(text, Scope(variables=variables))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from html import escape
 
 import ipywidgets as widgets
@@ -21,6 +22,7 @@ _PROPOSED = (
 )
 
 
+@lru_cache(maxsize=64)
 def reach(setting: Setting) -> tuple[float, float]:
     """The range of a slider or of a map's axis: the domain's usual span, widened to hold the value."""
     domain, value = Domain.parse(setting.domain), float(exact(setting.value))

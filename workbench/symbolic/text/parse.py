@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -255,10 +256,13 @@ def as_expression(formula: Any, names: Collection[str] = (), variables: Sequence
     raise FormulaError(f"a formula is text or a SymPy expression, not {type(formula).__name__}")
 
 
+_parsed = lru_cache(maxsize=256)(parse_expression)  # a slider's move reads the same few numbers many times
+
+
 def exact(value: Any) -> sp.Expr:
     """A real number, exactly as it was written: 0.6 and "3/5" are both three fifths."""
     if isinstance(value, str | sp.Basic):
-        number = as_expression(value)
+        number = _parsed(value) if isinstance(value, str) else as_expression(value)
         if not isinstance(number, sp.Expr) or number.free_symbols or number.is_real is False:
             raise FormulaError(f"{value!r} is not a real number")
         return number
