@@ -8,8 +8,8 @@ from workbench.criteria.contacts import PROFILES, Contact, Geometry, find_contac
 from workbench.criteria.density import UNIFORM, Explicit, Weighting
 from workbench.criteria.tails import NoMass, Tail, tail
 from workbench.errors import Undecided
+from workbench.gauges.checks.supremum import touching
 from workbench.gauges.family import Family, Values
-from workbench.gauges.supremum import touching
 from workbench.symbolic.local.pieces import Low, compare, local_minima, lowest, runs, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.derivative import derivative

@@ -12,11 +12,11 @@ from workbench.criteria.numeric import analyse_numerically
 from workbench.criteria.route import Route
 from workbench.criteria.summaries import SECONDS, Summaries
 from workbench.criteria.verdict import Verdict
+from workbench.gauges.checks.obligations import require_valid
+from workbench.gauges.checks.supremum import Unscaled, refuse
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import unmarked
 from workbench.gauges.gauge import Gauge, require_gauge
-from workbench.gauges.obligations import require_valid
-from workbench.gauges.supremum import Unscaled, refuse
 from workbench.symbolic.local.pieces import settle
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Root

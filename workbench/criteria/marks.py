@@ -16,8 +16,8 @@ import sympy as sp
 
 from workbench.criteria.analysis import ratio_minima
 from workbench.criteria.contacts import Contact, Side, find_contacts
+from workbench.gauges.checks.supremum import at_one, profile_minima
 from workbench.gauges.family import Family, Values
-from workbench.gauges.supremum import at_one, profile_minima
 from workbench.symbolic.local.pieces import Low, compare
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.signs.context import Context

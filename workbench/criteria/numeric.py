@@ -18,11 +18,11 @@ from workbench.criteria.analysis import INDEPENDENT, Analysis, from_contacts, ha
 from workbench.criteria.contacts import PROFILES, Contact, Side, join
 from workbench.criteria.density import UNIFORM, Weighting
 from workbench.criteria.survey import GRID, Profile, dips
-from workbench.gauges.brute import TOLERANCE
+from workbench.gauges.checks.brute import TOLERANCE
+from workbench.gauges.checks.homogeneity import ball_at
+from workbench.gauges.checks.supremum import refuse_if_disproved
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.homogeneity import ball_at
-from workbench.gauges.supremum import refuse_if_disproved
 from workbench.symbolic.nodes import Q
 from workbench.symbolic.signs.context import PointContext
 from workbench.symbolic.timelimit import attempt

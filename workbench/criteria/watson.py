@@ -12,9 +12,9 @@ from workbench.criteria.density import B, Explicit, is_integrable
 from workbench.criteria.tails import Weight, dominant, weigh
 from workbench.display import html_maths, text_fields
 from workbench.errors import DomainError, WorkbenchError
+from workbench.gauges.checks.obligations import require_parts
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge, declare
-from workbench.gauges.obligations import require_parts
 from workbench.symbolic.local.germ import germ
 from workbench.symbolic.local.pieces import local_minima, runs, split
 from workbench.symbolic.local.series import Term, asymptote, limit

@@ -16,7 +16,7 @@ from workbench.deriving.pointwise import Pointwise
 from workbench.deriving.quadrature import chi_at_level
 from workbench.deriving.subject import Subject
 from workbench.errors import GaugeError, Undecided
-from workbench.gauges.brute import TOLERANCE, largest_gap, scale_error
+from workbench.gauges.checks.brute import TOLERANCE, largest_gap, scale_error
 from workbench.gauges.exponential import GAMMA, direct_minimum, objective
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y

@@ -17,8 +17,8 @@ from workbench.deriving.regions import Region
 from workbench.deriving.steps import Step
 from workbench.deriving.subject import Subject
 from workbench.deriving.telling.narrative import Account
+from workbench.gauges.checks.supremum import require_scaled
 from workbench.gauges.gauge import Gauge, require_gauge
-from workbench.gauges.supremum import require_scaled
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.context import Evidence, weakest
 from workbench.symbolic.text.printing import to_text

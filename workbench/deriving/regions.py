@@ -15,8 +15,8 @@ from workbench.deriving.pruning import Pruner, is_algebraic
 from workbench.deriving.steps import Line, Step
 from workbench.deriving.subject import Subject
 from workbench.errors import GaugeError
-from workbench.gauges.obligations import NOT_SCALED, fault
-from workbench.gauges.supremum import Unscaled
+from workbench.gauges.checks.obligations import NOT_SCALED, fault
+from workbench.gauges.checks.supremum import Unscaled
 from workbench.symbolic.local.germ import germ
 from workbench.symbolic.local.series import leading, limit
 from workbench.symbolic.signs.cases import Case, Empty, explore

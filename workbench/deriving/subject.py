@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from workbench.gauges.checks.obligations import SECONDS, unproved
 from workbench.gauges.exponential import GAMMA, Exponential
 from workbench.gauges.family import Family, Obligation
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.obligations import SECONDS, unproved
 from workbench.gauges.parts import free_family
 from workbench.symbolic.signs.cases import Domains
 

@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from workbench.gauges.brute import TOLERANCE, largest_gap
+from workbench.gauges.checks.brute import TOLERANCE, largest_gap
+from workbench.gauges.checks.supremum import require_scaled
 from workbench.gauges.family import POSITIVE, Family, Obligation, facts
 from workbench.gauges.formula import HIGH, LOW, Formula, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import apart, construct, free_family
 from workbench.gauges.rescale import SECONDS, Minimiser, derive_minimiser, profile_at
-from workbench.gauges.supremum import require_scaled
 from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.pieces import Piece, split
 from workbench.symbolic.local.series import limit

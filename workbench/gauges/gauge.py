@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from workbench.errors import DomainError, FormulaError, WorkbenchError
 from workbench.gauges import describe
+from workbench.gauges.checks.obligations import require_parts
+from workbench.gauges.checks.validity import validate
 from workbench.gauges.compiled import Compiled
 from workbench.gauges.family import Family, Values
 from workbench.gauges.formula import Formula, Halves, X, Y, halves
-from workbench.gauges.obligations import require_parts
-from workbench.gauges.validity import validate
 from workbench.gauges.written import read_formula, stated_domains, variables_advice
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.remember import remembered

@@ -7,10 +7,10 @@ from itertools import count
 
 import sympy as sp
 
+from workbench.gauges.checks.obligations import require_parts
 from workbench.gauges.describe import default_name
 from workbench.gauges.family import Family
 from workbench.gauges.gauge import Gauge, Source, require_gauge
-from workbench.gauges.obligations import require_parts
 
 
 @lru_cache(maxsize=256)

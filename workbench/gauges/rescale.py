@@ -6,12 +6,12 @@ from typing import Any
 
 import sympy as sp
 
-from workbench.gauges.brute import TOLERANCE, scale_error
+from workbench.gauges.checks.brute import TOLERANCE, scale_error
+from workbench.gauges.checks.supremum import reciprocal_supremum
 from workbench.gauges.family import POSITIVE, Family, facts
 from workbench.gauges.formula import Formula, Halves, X, Y
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.parts import construct, free_family
-from workbench.gauges.supremum import reciprocal_supremum
 from workbench.symbolic.local.pieces import Low, minimise, split
 from workbench.symbolic.local.series import limit
 from workbench.symbolic.numbers.exact import extremum, piecewise, substitute

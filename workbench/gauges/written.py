@@ -7,8 +7,8 @@ from dataclasses import replace
 import sympy as sp
 
 from workbench.errors import FormulaError
+from workbench.gauges.checks.homogeneity import inhomogeneity
 from workbench.gauges.formula import X, Y
-from workbench.gauges.homogeneity import inhomogeneity
 from workbench.symbolic.text.parse import Builder, read_expression
 from workbench.symbolic.text.syntax import Reading, Scope, read, read_literally
 

@@ -8,9 +8,9 @@ import numpy as np
 from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.errors import GaugeError, ScaleError
+from workbench.gauges.checks.supremum import require_scaled
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.piecewise import Vertices
-from workbench.gauges.supremum import require_scaled
 from workbench.search.atlas import atlas
 from workbench.search.numeric import AtAngles, Interval, Polygon
 from workbench.symbolic.remember import remembered

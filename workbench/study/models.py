@@ -12,8 +12,8 @@ from workbench.data.thresholds import Exceedances
 from workbench.distributions.families import CHI_LEVEL, CORNER
 from workbench.errors import WorkbenchError
 from workbench.gauges.catalogue import PAPER_MODELS, catalog
+from workbench.gauges.checks.supremum import require_scaled
 from workbench.gauges.gauge import Gauge
-from workbench.gauges.supremum import require_scaled
 from workbench.inference.adapter import Adapter
 from workbench.inference.baselines import BASELINES, fit_copula
 from workbench.inference.fit import fit

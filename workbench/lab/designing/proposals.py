@@ -10,11 +10,11 @@ from workbench.distributions.tail.law import Kind, Law, read
 from workbench.distributions.tail.probe import Probe
 from workbench.distributions.tail.validity import check_member
 from workbench.errors import DistributionError, GaugeError
+from workbench.gauges.checks.homogeneity import is_homogeneous
+from workbench.gauges.checks.obligations import require_parts
 from workbench.gauges.family import Family, Obligation, Values
 from workbench.gauges.formula import Formula
 from workbench.gauges.gauge import declare
-from workbench.gauges.homogeneity import is_homogeneous
-from workbench.gauges.obligations import require_parts
 from workbench.gauges.written import read_formula
 from workbench.lab.designing.widest import Proposal, widest
 from workbench.symbolic.numbers.exact import is_undefined, substitute

@@ -6,8 +6,8 @@ import sympy as sp
 
 import workbench as wb
 from workbench.errors import GaugeError, ScaleError
-from workbench.gauges.brute import least_differs
-from workbench.gauges.validity import refuse_on_grid
+from workbench.gauges.checks.brute import least_differs
+from workbench.gauges.checks.validity import refuse_on_grid
 from workbench.symbolic.nodes import Q
 
 BASE, THIN = "max(x, y) + abs(x - y)", {"a": "(0, 2.01)"}

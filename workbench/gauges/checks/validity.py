@@ -9,9 +9,9 @@ import numpy as np
 import sympy as sp
 
 from workbench.errors import GaugeError, Undecided
+from workbench.gauges.checks.homogeneity import ball_at, inhomogeneity, is_homogeneous
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
-from workbench.gauges.homogeneity import ball_at, inhomogeneity, is_homogeneous
 from workbench.symbolic.codegen.lambdify import lambdify
 from workbench.symbolic.local.chart import chart
 from workbench.symbolic.local.defined import undefined_part

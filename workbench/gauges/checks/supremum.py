@@ -6,9 +6,9 @@ from typing import NoReturn
 import sympy as sp
 
 from workbench.errors import ScaleError, Undecided
-from workbench.gauges.brute import TOLERANCE, least_differs, numeric_minimum
+from workbench.gauges.checks.brute import TOLERANCE, least_differs, numeric_minimum
+from workbench.gauges.checks.validity import both_minima
 from workbench.gauges.family import Family, Member, Values, sample_points
-from workbench.gauges.validity import both_minima
 from workbench.symbolic.local.pieces import Low, compare, local_minima, lowest, minimise, runs, split
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q

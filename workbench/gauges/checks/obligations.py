@@ -11,10 +11,10 @@ from weakref import WeakSet
 import sympy as sp
 
 from workbench.errors import GaugeError, ScaleError
+from workbench.gauges.checks.homogeneity import inhomogeneity, settle_homogeneity
+from workbench.gauges.checks.supremum import Unscaled, refuse, refuse_if_disproved, touching
+from workbench.gauges.checks.validity import advice, check_constants, check_profiles, refuse_on_grid
 from workbench.gauges.family import Family, Member, Obligation, Values
-from workbench.gauges.homogeneity import inhomogeneity, settle_homogeneity
-from workbench.gauges.supremum import Unscaled, refuse, refuse_if_disproved, touching
-from workbench.gauges.validity import advice, check_constants, check_profiles, refuse_on_grid
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.remember import remembered
 from workbench.symbolic.signs.cases import explore

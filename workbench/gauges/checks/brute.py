@@ -14,9 +14,9 @@ from flint import arb
 from numpy.typing import NDArray
 
 from workbench.errors import Undecided
+from workbench.gauges.checks.homogeneity import ball_at
 from workbench.gauges.family import Family, Values, sample_points
 from workbench.gauges.formula import X, Y
-from workbench.gauges.homogeneity import ball_at
 from workbench.symbolic.codegen.lambdify import lambdify
 from workbench.symbolic.nodes import Q
 from workbench.symbolic.numbers.balls import enclose, precision
