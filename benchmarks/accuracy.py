@@ -6,7 +6,7 @@ python benchmarks/accuracy.py --fresh 10 --others  the same, for families that a
 python benchmarks/accuracy.py --fresh 20 --asymmetric  for the asymmetric families, half on asymmetric logistic data
 python benchmarks/accuracy.py --fresh 10 --models student_t inverted_dirichlet  for gauges of the catalogue
 
-The exit status is 1 unless 98% of fits are within 0.05 and none is more than 0.5 above.
+The exit status is 1 unless 99% of fits are within 0.05 and none is more than 0.5 above.
 """
 
 import argparse
@@ -89,7 +89,7 @@ def main() -> int:
     within, worst = (fits.excess <= 0.05).mean(), fits.excess.max()
     print(f"{len(fits)} fits: {within:.1%} within 0.05, worst {worst:.3f}")
     print(f"{(fits.excess < -0.05).sum()} beat the yardstick by more than 0.05")
-    return int(within < 0.98 or worst > 0.5)
+    return int(within < 0.99 or worst > 0.5)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,8 @@ for (name in arguments[-(1:2)]) {
   for (model in names(models)) {
     clock <- system.time(capture.output(fit <- do.call(fit.geometric.par, c(data, models[[model]]))))
     seconds <- clock[["user.self"]] + clock[["sys.self"]]
-    results <- rbind(results, data.frame(sample = name, model = model, seconds = seconds, nll = fit$nll))
+    row <- data.frame(sample = name, model = model, seconds = seconds, elapsed = clock[["elapsed"]], nll = fit$nll)
+    results <- rbind(results, row)
   }
 }
 write.csv(results, arguments[2], row.names = FALSE)
