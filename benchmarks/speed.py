@@ -83,20 +83,19 @@ def fits(options: argparse.Namespace) -> Rows:
     for e in fresh[3] + fresh[4]:  # so that the models are compiled, and their usual regions analysed
         repr(wb.compare(e))
 
-    def mean(work: Callable[[wb.Exceedances], object], data: list[wb.Exceedances]) -> np.ndarray:
-        return np.mean([timed(work, e) for e in data], axis=0)
-
     def table(e: wb.Exceedances) -> object:
         return wb.compare(e).table
 
     rows: Rows = {}
-    ours = mean(table, [samples[name] for name in names])
+    ours = np.mean([timed(table, samples[name]) for name in names], axis=0)
     if (theirs := peer_fits(names)) is not None:
         rows["geometricMVE / `wb.compare(e).table`"] = theirs, ours
     wb.recommend(fresh[0][0])
-    usual = mean(table, fresh[0])
-    rows["printed comparison / `.table`"] = mean(lambda e: repr(wb.compare(e)), fresh[1]), usual
-    rows["`wb.recommend` / `.table`"] = mean(wb.recommend, fresh[2]), usual
+    works = table, lambda e: repr(wb.compare(e)), wb.recommend
+    in_turn = [list(map(timed, works, three)) for three in zip(*fresh[:3], strict=True)]
+    usual, printed, recommended = np.mean(in_turn, axis=0)
+    rows["printed comparison / `.table`"] = printed, usual
+    rows["`wb.recommend` / `.table`"] = recommended, usual
     return rows
 
 
