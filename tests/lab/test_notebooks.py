@@ -41,7 +41,7 @@ CLAIMS = {
     "03-mixtures": ["AI, tangent", "[0.43", ", 0.90", "theta_1"],
     "04-verifying": ["Proved: g(x, y) >=", "Refuted: g(x, y) >", "NOT as expected: 1.", "Proved: chi == 2*a"],
     "05-new-family": ["not (1, 1)", "parameters Kite AD"],
-    "06-real-data": ["ranked by AIC", "with confidence", "90% interval"],
+    "06-real-data": ["ranked by AIC", "with confidence", "90% interval", "Caution: the dependence"],
     "08-copulas": ["d*abs(x - y) + max(x, y)", "(AD)", "1/3 (0.333333)", "Galambos at d = 1/2"],
 }
 
