@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 
 import workbench as wb
@@ -20,6 +21,9 @@ def examples(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    if page.name == "README.md":
+        flows = 100 + 50 * wb.study.scenario("logistic-0.4").sample(2000, rng=1)
+        pd.DataFrame(flows, columns=["upstream", "downstream"]).to_csv("flows.csv", index=False)
     namespace = {}
     for code, shown in examples(page):
         exec(compile(code, page.name, "exec"), namespace)

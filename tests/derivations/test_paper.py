@@ -28,8 +28,13 @@ def test_every_misprint_has_a_counterexample_and_a_proved_correction(report):
         assert corrected.check.status == "proved", corrected
 
 
+def statuses_only(page):
+    """Which argument or counterexample is found first can depend on the speed of the processor."""
+    return re.sub(r"(\*\*(?:Proved|Refuted)\*\*).*", r"\1", page)
+
+
 def test_the_errata_page_is_current(report):
-    assert ERRATA.read_text(encoding="utf-8") == errata(report), (
+    assert statuses_only(ERRATA.read_text(encoding="utf-8")) == statuses_only(errata(report)), (
         "run: workbench verify --errata > docs/errata.md"
     )
 

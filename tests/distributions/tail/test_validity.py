@@ -24,6 +24,7 @@ CLAYTON = "max(u^(-a) + v^(-a) - 1, 0)^(-1/a)"
         ({"density": NORMAL, "margins": "dnorm(x)"}, None, "not a distribution function"),
         ({"density": "1", "margins": "x + sin(2*pi*x)/2"}, None, "not a distribution function"),
         ({"density": "1 + 3*(1 - 2*x)*(1 - 2*y)", "margins": "x"}, None, r"negative at \(x, y\)"),
+        ({"survival": "exp(-x - y + x*y/20)"}, None, r"negative at \(x, y\) = \(0\.69314718, 100000\);"),
         ({"copula": FGM}, "[-1, 1.01)", r"negative at \(u, v\) = .*when a = 10"),
         ({"copula": "exp(-((-log(u))^(1/a) + (-log(v))^(1/a))^a)"}, "(0, 2)", "negative at"),
         ({"copula": "exp(-((-log(u))^(1/a) + (-log(v))^(1/a))^a)"}, "[0, 1]", "divides by zero.*a = 0"),

@@ -3,6 +3,7 @@
 The checks are made at a spread of points and members, so passing them is no proof.
 """
 
+import math
 import random
 from collections.abc import Iterator
 from functools import lru_cache
@@ -14,7 +15,7 @@ from scipy.special import expit
 
 from workbench.distributions.tail import mass
 from workbench.distributions.tail.law import Declared, Law
-from workbench.distributions.tail.probe import Probe
+from workbench.distributions.tail.probe import Point, Probe
 from workbench.errors import DistributionError
 from workbench.gauges.family import Values, sample_points
 from workbench.symbolic.signs.cases import Domains
@@ -26,6 +27,7 @@ _LOGITS = np.array(
     sorted({sign * step for sign in (1, -1) for step in (*np.arange(0, 4, 0.25), 4, 5, 6, 8, 11, 15)})
 )
 _MEMBERS = 16
+_FAR = 1e5
 _NEAR_END = sp.Rational(1, 10**4)
 
 
@@ -63,8 +65,12 @@ def _margin_faults(probe: Probe, settled: bool) -> Iterator[str]:
                 yield f"the {law.noun} is outside the Fréchet bounds of its margins near {at}"
 
 
-def _negative(probe: Probe) -> Iterator[str]:
-    """Floats suggest a point in each of several rings, since rounding swamps the outer ones."""
+def _suspects(probe: Probe) -> Iterator[Point]:
+    """Where the density may be negative.
+
+    Floats suggest a point in each of several rings, since rounding swamps the outer ones. Beyond their reach, a few
+    points are tried towards each infinite end of a support.
+    """
     xs, ys = probe.quantiles(0, expit(_LOGITS)), probe.quantiles(1, expit(_LOGITS + 0.01))
     grid = xs[:, None], ys[None, :]
     ratio = probe.floats(probe.family.density / sp.Mul(*probe.family.marginal_densities), *grid)
@@ -72,8 +78,19 @@ def _negative(probe: Probe) -> Iterator[str]:
     for radius in (1, 2.5, 4, 6, 11, 15):
         suspects = np.where((ring <= radius) & (ratio < 0) & np.isfinite(ratio), ratio, 0)
         i, j = np.unravel_index(suspects.argmin(), suspects.shape)
-        if suspects[i, j] < 0 and (value := probe.balls((xs[i], ys[j]), probe.law.density)[0]) < 0:
-            yield f"the density is negative at {probe.place(xs[i], ys[j])}, where it is {float(value):.3g}"
+        if suspects[i, j] < 0:
+            yield xs[i], ys[j]
+    sides = zip(probe.point(0.5, 0.4), probe.supports, strict=True)
+    yield from product(
+        *([mid, *(math.copysign(_FAR, e) for e in ends if e.is_infinite)] for mid, ends in sides)
+    )
+
+
+def _negative(probe: Probe) -> Iterator[str]:
+    for point in _suspects(probe):
+        if (value := probe.balls(point, probe.law.density)[0]) < 0:
+            size = f", where it is {float(value):.3g}" if float(value) else ""
+            yield f"the density is negative at {probe.place(*point)}{size}"
 
 
 def _faults(probe: Probe, usual: bool) -> Iterator[tuple[str, str]]:

@@ -1,13 +1,10 @@
 """Domains for parameters that have none: where a formula is a gauge, or a distribution."""
 
-import math
 from functools import partial
-from itertools import product
 
 import sympy as sp
 
 from workbench.distributions.tail.law import Kind, Law, read
-from workbench.distributions.tail.probe import Probe
 from workbench.distributions.tail.validity import check_member
 from workbench.errors import DistributionError, GaugeError
 from workbench.gauges.checks.homogeneity import is_homogeneous
@@ -25,7 +22,7 @@ from workbench.symbolic.text.domain import Domain
 Wanted = tuple[tuple[str, str | None], ...]
 
 _LINE = "(-oo, oo)"
-_SECONDS_EACH, _FAR = 0.6, 1e5
+_SECONDS_EACH = 0.6
 
 
 def _domains(wanted: Wanted) -> tuple[dict[sp.Symbol, Domain], dict[sp.Symbol, Domain | None]]:
@@ -64,12 +61,7 @@ def _is_distribution(law: Law, member: Values) -> bool | None:
         check_member(law, member)
     except DistributionError:
         return False
-    probe = Probe(law, member)  # just past an end, the density may be negative only beyond any quantile tried
-    sides = zip(probe.point(0.5, 0.4), probe.supports, strict=True)
-    axes = (
-        [middle, *(math.copysign(_FAR, end) for end in ends if math.isinf(end))] for middle, ends in sides
-    )
-    return not any(probe.balls((x, y), probe.law.density)[0] < 0 for x, y in product(*axes))
+    return True
 
 
 @remembered(maxsize=64)
