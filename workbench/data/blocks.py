@@ -64,7 +64,7 @@ def block_length(sample: np.ndarray, times: np.ndarray | None = None) -> int:
     if times is None:
         times = np.arange(n)
     else:
-        gaps = max(np.count_nonzero(np.diff(np.sort(times)) > 1), 1)
+        gaps = max(int(np.count_nonzero(np.diff(np.sort(times)) > 1)), 1)
         order, times = _closed_up(times, min(2 * longest, _PADDING * n // gaps) + 1)
         sample = sample[order]
     high = sample > np.quantile(sample, _LEVEL, axis=0)
