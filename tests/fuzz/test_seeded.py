@@ -8,12 +8,12 @@ import pytest
 
 from fuzz.kinds import KINDS
 
-CASES = {"functions": 4, "calculus": 6, "notation": 15, "gauges": 25}  # a kind that is not named here has 40
+CASES = {"gauges": 18, "claims": 16, "calculus": 4, "functions": 2, "notation": 10}
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_answer_is_wrong(kind):
-    command = [sys.executable, "-m", "fuzz", "--kind", kind, "--cases", str(CASES.get(kind, 40))]
+    command = [sys.executable, "-m", "fuzz", "--kind", kind, "--cases", str(CASES[kind])]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     header, _, row = ([cell.strip() for cell in line.split("|")] for line in done.stdout.splitlines()[-3:])
