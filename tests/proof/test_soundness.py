@@ -68,3 +68,14 @@ def test_no_answer_contradicts_mpmath(first):
     assert [point for _, point in outcomes if point] == []
     statuses = [status for status, _ in outcomes]
     assert statuses.count("proved") >= 5 and statuses.count("refuted") >= 5
+
+
+@pytest.mark.parametrize("outer", ["", "exp"])
+def test_an_inverse_wave_is_tried_far_out_without_a_crash(outer):
+    statement = f"{outer}(asin(sin(1 - x))) >= {outer}(1 - x)"
+    assert wb.check(statement, {"x": "(0, oo)"}, seconds=1).status in ("proved", "numeric")
+
+
+def test_a_typed_inverse_wave_that_is_too_far_out_is_refused():
+    with pytest.raises(wb.WorkbenchError, match="too large"):
+        wb.check("asin(sin(10^300)) < 2")

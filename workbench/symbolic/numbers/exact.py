@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
+from sympy.functions.elementary.trigonometric import InverseTrigonometricFunction
 
 from workbench.errors import Undecided
 from workbench.symbolic.functions.table import FUNCTIONS
@@ -205,7 +206,19 @@ def rebuild(expr: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
         return sp.Add(*(f.args[0] for f in sp.Mul.make_args(args[0])))
     if entry and entry.largest and any(arg.is_Rational and abs(arg) > entry.largest for arg in args):
         return expr.func(*args, evaluate=False)  # Gamma(10**6) would be multiplied out
+    if isinstance(expr, InverseTrigonometricFunction) and _is_far_wave(args[0]):
+        raise Undecided("a number is too large to handle")
     return expr.func(*args)
+
+
+def _is_far_wave(expr: sp.Expr) -> bool:
+    """SymPy reduces asin(sin(10**300)) by multiples of pi, and then lacks the digits to compare what is left."""
+    wave = expr.as_coeff_Mul()[1]
+    entry = FUNCTIONS.get(wave.func)
+    if not (entry and entry.period) or wave.free_symbols or wave.has(Bound):
+        return False
+    with precision(64):
+        return not abs(enclose(wave.args[0])) < 2**200
 
 
 def _require_moderate(argument: sp.Expr) -> None:

@@ -111,7 +111,10 @@ class Builder:
             fail(self.source, node.position, f"{name} takes {wanted}, not {len(args)},")
         if isinstance(entry, Entry) and entry.largest and any(_exceeds(arg, entry.largest) for arg in args):
             fail(self.source, node.position, _TOO_LARGE)
-        return applied(name, args)
+        try:
+            return applied(name, args)
+        except Undecided:
+            fail(self.source, node.position, _TOO_LARGE)
 
     def condition(self, node: Node) -> sp.Basic:
         """The condition at ``node``."""
