@@ -86,10 +86,22 @@ def fits(options: argparse.Namespace) -> Rows:
     def table(e: wb.Exceedances) -> object:
         return wb.compare(e).table
 
+    def turn(number: int) -> np.ndarray:
+        """The mean time on the peer's samples, each stretched by a hair so that no verdict is remembered."""
+        chosen = (samples[name] for name in names)
+        stretched = [
+            wb.Exceedances(e.r * (1 + 1e-3 * number), e.w, e.threshold * (1 + 1e-3 * number)) for e in chosen
+        ]
+        return np.mean([timed(table, e) for e in stretched], axis=0)
+
     rows: Rows = {}
-    ours = np.mean([timed(table, samples[name]) for name in names], axis=0)
+    ours = [
+        turn(number) for number in range(4)
+    ]  # on both sides of the peer, in case the machine's speed drifts
     if (theirs := peer_fits(names)) is not None:
-        rows["geometricMVE / `wb.compare(e).table`"] = theirs, ours
+        ours += [turn(number) for number in range(4, 8)]
+        rows["geometricMVE / `wb.compare(e).table`"] = theirs, np.median(ours, axis=0)
+        rows["  the same, in the first of eight turns"] = theirs, ours[0]
     wb.recommend(fresh[0][0])
     works = table, lambda e: repr(wb.compare(e)), wb.recommend
     in_turn = [list(map(timed, works, three)) for three in zip(*fresh[:3], strict=True)]

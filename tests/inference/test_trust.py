@@ -76,7 +76,7 @@ def test_a_shape_that_tends_to_zero_is_at_a_bound(samples):
 
 
 def test_a_search_that_is_cut_short_says_so(samples, monkeypatch):
-    monkeypatch.setattr(search, "_USUAL", search._USUAL._replace(first_steps=0, last_steps=0))
+    monkeypatch.setattr(search, "_QUICK", search._QUICK._replace(first_steps=0, last_steps=0, tolerance=1e-6))
     fit = wb.fit(samples["log04_1"], "GaLog")
     assert "did not converge" in fit.trust.notes
     assert fit.standard_errors == {}

@@ -91,7 +91,7 @@ def test_a_face_is_a_family_too(data):
 def test_the_search_does_not_end_on_a_member_that_is_refused(data, limit):
     (found,), least = search(Likelihood.of(data), [Tent(limit)], 2), textbook(data, (0, limit)).fun
     assert found.theta[0] <= limit
-    assert least - 1e-3 < found.nll < least + 0.5
+    assert least - 1e-3 < found.nll < least + 0.01
     assert not found.converged
 
 

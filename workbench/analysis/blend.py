@@ -45,7 +45,7 @@ class Unclassified(Adapter):
 @cache
 def _families() -> tuple[list[Unclassified], list[AtAngles], Coordinates]:
     families = [Unclassified(catalog[name]) for name in FAMILIES]
-    charts = Coordinates.stacked([Coordinates.of(family.domains) for family in families])
+    charts = Coordinates.of_all(families)
     return families, [family.on(ANGLES) for family in families], charts
 
 
@@ -60,8 +60,7 @@ def _searched(likelihood: Likelihood) -> tuple[np.ndarray, np.ndarray]:
 
 def _descended(likelihood: Likelihood, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The same by a few steps from ``starts``."""
-    families, _, charts = _families()
-    surface = Surface(likelihood.coarsened(_KNOTS), families, charts, free_shape=False)
+    surface = Surface(likelihood.coarsened(_KNOTS), _families()[0], free_shape=False)
     points = Points(np.arange(len(starts)), starts.clip(-_INSIDE, _INSIDE), np.full(len(starts), SHAPE))
     with np.errstate(all="ignore"):
         ends = descend(surface, points, _STEPS, _TOLERANCE, np.inf)

@@ -16,7 +16,6 @@ from workbench.errors import WorkbenchWarning
 from workbench.gauges.catalogue import catalog
 from workbench.inference.diagnostics import order_band
 from workbench.models.likelihood import Likelihood
-from workbench.search.coordinates import Coordinates
 from workbench.search.descent import Points, descend
 from workbench.search.numeric import Face
 from workbench.search.surface import Surface
@@ -90,12 +89,9 @@ def profiles(e: Exceedances) -> pd.DataFrame:
     """Each exponential mixture's log-likelihood at each gamma, maximised over its other parameter and the shape."""
     families = [Unclassified(catalog[name]) for name in _MIXTURES]
     faces = [Face(f, list(f.family.parameters).index("gamma"), gamma) for f in families for gamma in _GAMMAS]
-    charts = Coordinates.stacked([Coordinates.of(face.domains) for face in faces])
     owner = np.repeat(np.arange(len(faces)), len(_STARTS))
     starts = Points(owner, np.resize(_STARTS, (len(owner), 1)), np.full(len(owner), SHAPE))
     with np.errstate(all="ignore"):
-        ends = descend(
-            Surface(Likelihood.of(e).folded().coarsened(400), faces, charts, True), starts, 30, 0.005, 0.5
-        )
+        ends = descend(Surface(Likelihood.of(e).folded().coarsened(400), faces, True), starts, 30, 0.005, 0.5)
     nll = ends.value.reshape(len(families), len(_GAMMAS), -1).min(axis=2)
     return pd.DataFrame(-nll.T, pd.Index(_GAMMAS, name="gamma"), list(_MIXTURES))

@@ -14,13 +14,25 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.errors import DomainError
 from workbench.gauges.family import Family
-from workbench.symbolic.codegen.lambdify import generate
+from workbench.symbolic.codegen.gradient import with_gradient
+from workbench.symbolic.codegen.kernel import Kernel
+from workbench.symbolic.codegen.lambdify import listing
+from workbench.symbolic.codegen.program import Program, do, in_order
+from workbench.symbolic.codegen.stages import staged
+from workbench.symbolic.codegen.translate import translate
 from workbench.symbolic.numbers.exact import substitute
 from workbench.symbolic.numbers.implicit import Q
 
 Floats = NDArray[np.float64]
 _NUDGES = (1e-100, 1e-20, 1e-9)
 _OTHER = sp.Dummy("q")
+_COSTLY = ("pow", "call", "solve")
+
+
+def _with_slopes(program: Program, family: Family, wrt: tuple[sp.Symbol, ...]) -> Program:
+    """The last inputs of ``program`` are the family's parameters."""
+    first = len(program.inputs) - len(family.domains)
+    return with_gradient(program, [first + list(family.domains).index(s) for s in wrt]) if wrt else program
 
 
 @lru_cache(maxsize=256)
@@ -29,7 +41,27 @@ def _profiles(family: Family, wrt: tuple[sp.Symbol, ...]) -> Callable[..., Any]:
     formula = family.formula
     k, mirrored = formula.halves
     both = k if k == mirrored else sp.Tuple(k, substitute(mirrored, {Q: _OTHER}))
-    return generate(both, (Q, _OTHER, *family.domains), wrt, formula.definitions)
+    program = translate(both, (Q, _OTHER, *family.domains), formula.definitions)
+    return listing(_with_slopes(program, family, wrt))
+
+
+@lru_cache(maxsize=256)
+def _kernel(family: Family, wrt: tuple[sp.Symbol, ...]) -> Kernel | None:
+    """The gauge as a function of q, max(x, y), whether y > x, and every parameter; or None if it would not be quick.
+
+    It works out both profiles at every point, which does not pay where they hold costly functions.
+    """
+    formula = family.formula
+    profiles = translate(sp.Tuple(*formula.halves), (Q, *family.domains), formula.definitions)
+    (q, *parameters), (k, mirrored), high, above = profiles.inputs, profiles.outputs, do("input"), do("input")
+    value = do("mul", high, k if k is mirrored else do("where", above, mirrored, k))
+    program = Program((q, high, above, *parameters), (value,), profiles.named)
+    stages = staged(_with_slopes(program, family, wrt), 3)
+    if not stages or (
+        k is not mirrored and any(v.operation in _COSTLY for v in in_order(stages.both.outputs))
+    ):
+        return None
+    return Kernel(stages)
 
 
 class Compiled:
@@ -54,10 +86,25 @@ class Compiled:
     def with_slopes(self) -> Callable[..., Any]:
         return _profiles(self.family, self.free)
 
-    def on(self, w: ArrayLike) -> "OnPoints":
+    @cached_property
+    def kernel(self) -> Kernel | None:
+        return _kernel(self.family, ())
+
+    @cached_property
+    def kernel_with_slopes(self) -> Kernel | None:
+        return _kernel(self.family, self.free)
+
+    def completed(self, theta: Floats) -> Floats:
+        """Rows of the free parameters as rows of all."""
+        if len(self.free) == len(self.values):
+            return theta
+        rows = np.tile([value or 0.0 for value in self.values], (len(theta), 1))
+        rows[:, [value is None for value in self.values]] = theta
+        return rows
+
+    def on(self, w: ArrayLike) -> "OnAngles":
         """The gauge at the angles (w, 1 - w), as a function of its free parameters."""
-        angles = np.asarray(w, dtype=float)
-        return OnPoints(self, angles, 1 - angles)
+        return OnAngles(self, np.asarray(w, dtype=float))
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
         try:
@@ -66,7 +113,7 @@ class Compiled:
             raise DomainError(f"x and y must be numbers, or arrays of one shape ({error})") from None
         if (a < 0).any() or (b < 0).any():
             raise DomainError(f"a gauge is defined for x, y >= 0, but got {min(np.nanmin(a), np.nanmin(b))}")
-        values = OnPoints(self, a.ravel(), b.ravel()).values(np.empty((1, 0))).reshape(a.shape)
+        values = OnPoints(self, a.ravel(), b.ravel())(np.empty((1, 0)), False).reshape(a.shape)
         return values if values.ndim else float(values)
 
 
@@ -89,17 +136,15 @@ class OnPoints:
         function = compiled.with_slopes if slopes else compiled.profiles
         out = np.empty((1 + slopes * len(compiled.free), len(theta), q.size))
         sides = self.sides or (slice(None),)
-        result = function(q[sides[0]], q[sides[-1]], *arguments)
-        results = iter([result[0], *result[1]] if isinstance(result, tuple) else [result])
+        results = iter(function(q[sides[0]], q[sides[-1]], *arguments))
         for side in sides:
             for row in out:
                 row[:, side] = next(results)
         return out
 
     @np.errstate(all="ignore")
-    def _limits(self, theta: Floats, slopes: bool) -> Floats:
+    def __call__(self, theta: Floats, slopes: bool) -> Floats:
         """As ``_evaluate``, stepping aside where the formula is 0/0 or 0*log(0) as written."""
-        theta = np.asarray(theta, dtype=float)
         out = self._evaluate(theta, self.q, slopes)
         for nudge in _NUDGES:
             if np.isfinite(out).all():
@@ -109,13 +154,40 @@ class OnPoints:
         out *= self.high
         return out
 
+
+class OnAngles:
+    """A gauge at fixed angles, for a search. It uses a kernel, and ``OnPoints`` where that gives no number."""
+
+    def __init__(self, compiled: Compiled, w: Floats) -> None:
+        self.compiled, self.w, self._bound = compiled, w, dict[bool, Any]()
+
+    @cached_property
+    def _plain(self) -> OnPoints:
+        return OnPoints(self.compiled, self.w, 1 - self.w)
+
+    def _bind(self, slopes: bool) -> Any:
+        kernel, other = self.compiled.kernel_with_slopes if slopes else self.compiled.kernel, 1 - self.w
+        high = np.maximum(self.w, other)
+        return kernel and kernel.at(np.minimum(self.w, other) / high, high, other > self.w)
+
+    @np.errstate(all="ignore")
+    def _evaluate(self, theta: Floats, slopes: bool) -> Floats:
+        """Shape (1 or 1 + P, B, n)."""
+        if slopes not in self._bound:
+            self._bound[slopes] = self._bind(slopes)
+        if function := self._bound[slopes]:
+            out = function(self.compiled.completed(theta))
+            if np.vdot(out, out) < np.inf:
+                return out.transpose(1, 0, 2)
+        return self._plain(theta, slopes)
+
     def values(self, theta: Floats) -> Floats:
         """Shape (B, n)."""
-        return self._limits(theta, False)[0]
+        return self._evaluate(np.asarray(theta, dtype=float), False)[0]
 
     def gradients(self, theta: Floats) -> tuple[Floats, Floats]:
         """The values, and their derivatives in the free parameters with shape (P, B, n)."""
-        out = self._limits(theta, True)
+        out = self._evaluate(np.asarray(theta, dtype=float), True)
         return out[0], out[1:]
 
 

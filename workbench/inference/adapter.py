@@ -1,7 +1,8 @@
 """A ``Gauge`` as the fitter sees it. Nothing else joins the search to the symbolic layer."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -35,8 +36,13 @@ class Adapter:
         return self.family.name
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Those of the parameters."""
+        return tuple(self.family.parameters)
+
+    @cached_property
     def domains(self) -> tuple[Interval, ...]:
-        return _intervals(self.family)
+        return tuple(map(interval, self.family.parameters.values()))
 
     @property
     def symmetric(self) -> bool:
@@ -62,24 +68,31 @@ class Adapter:
 
     def named(self, theta: np.ndarray) -> dict[str, float]:
         """A row of parameters by name."""
-        return dict(zip(self.family.parameters, theta.tolist(), strict=True))
+        return dict(zip(self.names, theta.tolist(), strict=True))
+
+    @cached_property
+    def _closed_ends(self) -> list[dict[float, Any]]:
+        return [{float(end): end for end in domain.closed_ends} for domain in self.family.parameters.values()]
 
     def member(self, theta: np.ndarray) -> Gauge:
         """The gauge at a row of parameters. The float nearest a closed end, such as 1/3, stands for that end."""
-        exact = {
-            name: next((end for end in domain.closed_ends if float(end) == value), value)
-            for (name, domain), value in zip(self.family.parameters.items(), theta.tolist(), strict=True)
-        }
-        return self.family.at(exact)
+        triples = zip(self.names, self._closed_ends, theta.tolist(), strict=True)
+        return self.family.at({name: ends.get(value, value) for name, ends, value in triples})
 
     def verdict(self, theta: np.ndarray) -> Verdict:
         """The verdict on a member. The search, the fit and its checks share it."""
         return _verdict(self, self.name, tuple(theta.tolist()))
 
 
-@remembered(maxsize=256)
-def _intervals(family: Gauge) -> tuple[Interval, ...]:
-    return tuple(map(interval, family.parameters.values()))
+def adapted(family: Gauge) -> Adapter:
+    """The adapter of a family, which keeps what it has worked out from one fit to the next."""
+    return _adapted(family, id(family))
+
+
+@lru_cache(maxsize=256)
+def _adapted(family: Gauge, identity: int) -> Adapter:
+    """``identity`` is in the key because gauges that differ only in name are equal."""
+    return Adapter(family)
 
 
 @remembered(maxsize=1024)

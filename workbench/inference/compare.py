@@ -18,7 +18,7 @@ from workbench.gauges.gauge import Gauge
 from workbench.inference.fit import Fit, fit_all, short
 from workbench.inference.maximise import as_family
 from workbench.inference.separation import TIE
-from workbench.inference.trust import separate
+from workbench.inference.trust import examine, separate
 
 _HEADER = (
     "model",
@@ -89,6 +89,7 @@ class Comparison:
     def table(self) -> pd.DataFrame:
         """A row for each model and a column for each parameter, which is NaN where a model lacks it."""
         fits = self.fits
+        examine(fit.trust for fit in fits)
         results: dict[str, list[Any]] = {
             "nll": [fit.nll for fit in fits],
             "aic": [fit.aic for fit in fits],
@@ -110,17 +111,25 @@ class Comparison:
         for name in dict.fromkeys(name for row in values for name in row):
             label = f"{name} (parameter)" if name in results or name in ("shape", "model") else name
             columns[label] = [float(row.get(name, np.nan)) for row in values]
-        return pd.DataFrame(columns | results, index=pd.Index([fit.name for fit in fits], name="model"))
+        arrays = {
+            name: np.array(c) if isinstance(c[0], float | bool) else c
+            for name, c in (columns | results).items()
+        }
+        return pd.DataFrame(arrays, copy=False, index=pd.Index([fit.name for fit in fits], name="model"))
+
+    def _check(self) -> None:
+        examine(fit.trust for fit in self)
+        separate(fit.trust for fit in self)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON, the best model first."""
-        separate(fit.trust for fit in self)
+        self._check()
         weights = self.weights
         fits = [{**fit.as_dict(), "weight": weights[fit.name]} for fit in self]
         return {"exceedances": len(self.exceedances), "best": self.best.name, "fits": fits}
 
     def _cells(self) -> list[list[str]]:
-        separate(fit.trust for fit in self)
+        self._check()
         rows = []
         for fit, weight in zip(self, self.weights.values(), strict=True):
             gap, verdict = fit.separation.gap, fit.verdict.floats

@@ -1,6 +1,7 @@
 """What a search found. The checks on a fit are made from this, and ``Fit`` adds them to it."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from workbench.criteria.classify import classify
 from workbench.criteria.verdict import Verdict
 from workbench.data.thresholds import Exceedances
 from workbench.gauges.gauge import Gauge
-from workbench.inference.adapter import Adapter
+from workbench.inference.adapter import Adapter, adapted
 from workbench.inference.density import AngularDensity
 from workbench.inference.maximise import Target, effective_count, likelihood_of
 from workbench.models.likelihood import Likelihood
@@ -121,9 +122,15 @@ def _only(values: np.ndarray) -> Any:
 
 def numeric(fit: Estimates) -> tuple[Adapter, np.ndarray]:
     """The family as the fitter sees it, and the estimates as a row of its parameters."""
-    return Adapter(fit.family), np.array([fit.parameters[name] for name in fit.family.parameters], float)
+    gauge = adapted(fit.family)
+    return gauge, np.array([fit.parameters[name] for name in gauge.names], float)
+
+
+def alike(fit: Estimates) -> Hashable:
+    """What is equal among fits that can share their passes over the data."""
+    return id(fit.exceedances), fit.target, fit.shape if fit.shape_fixed else None
 
 
 def likelihood(fit: Estimates) -> Likelihood:
     """The likelihood that the estimates maximise."""
-    return likelihood_of(fit.exceedances, fit.target, Adapter(fit.family).polygon)
+    return likelihood_of(fit.exceedances, fit.target, adapted(fit.family).polygon)

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_fields, text_fields
 from workbench.gauges.gauge import Gauge
-from workbench.inference.adapter import Adapter
+from workbench.inference.adapter import adapted
 from workbench.inference.angular import JOINT, fit_angular, own_density
 from workbench.inference.density import AngularDensity
 from workbench.inference.estimates import Estimates, numeric
@@ -56,7 +56,7 @@ class Fit(Estimates):
     @cached_property
     def trust(self) -> Trust:
         """Bounds, identifiability and standard errors."""
-        polygon = Adapter(self.family).polygon
+        polygon = adapted(self.family).polygon
         return PolygonTrust(self, polygon) if polygon else Trust(self)
 
     @property
@@ -141,7 +141,7 @@ class Fit(Estimates):
         return f"{short(value)} ({'not identifiable' if name in trust.unidentified else remark})"
 
     def _parameter_rows(self) -> list[tuple[str, object]]:
-        if not (polygon := Adapter(self.family).polygon):
+        if not (polygon := adapted(self.family).polygon):
             return [(name, self._estimate(name, value)) for name, value in self.parameters.items()]
         heights = zip(polygon.angles, polygon.complete(numeric(self)[1]), strict=True)
         source = "fixed" if self.penalty_fixed else "by cross-validation"
@@ -192,7 +192,7 @@ def fit_all(
     angular: Any = None,
 ) -> list[Fit]:
     """One fit for each family, in order."""
-    gauges = [Adapter(family) for family in families]
+    gauges = [adapted(family) for family in families]
     shape, penalty = checked_shape(shape), checked_penalty(penalty, gauges)
     require_exceedances(data, max(fewest_estimates(gauge, penalty) for gauge in gauges) + (shape is None))
     density = own_density(data, angular)

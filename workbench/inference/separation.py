@@ -89,9 +89,9 @@ def _shape(fit: Estimates) -> float | None:
 
 @one_thread()
 def separations(fits: Sequence[Estimates]) -> list[Separation]:
-    """Each fit is the best of its own class; the other is searched for, at once in fits to the same data."""
+    """Each fit is the best of its own class; the other is searched for. The fits are ``alike``."""
     best: dict[tuple[Estimates, str], Found | None] = {}
-    groups: dict[object, list[tuple[Estimates, Quest]]] = {}
+    quests: dict[tuple[Estimates, str], Quest] = {}
     for fit, wanted in product(fits, _CLASSES):
         gauge, theta = numeric(fit)
         if wanted == fit.verdict.dependence:
@@ -99,11 +99,10 @@ def separations(fits: Sequence[Estimates]) -> list[Separation]:
         elif gauge.polygon:
             best[fit, wanted] = _of_polygon(fit, gauge.polygon, wanted)
         else:
-            alike = id(fit.exceedances), fit.target, _shape(fit)
-            groups.setdefault(alike, []).append((fit, Quest(gauge, wanted, theta)))
-    for group in groups.values():
-        found = best_of_classes(likelihood(group[0][0]), [quest for _, quest in group], _shape(group[0][0]))
-        best |= {(fit, quest.wanted): each for (fit, quest), each in zip(group, found, strict=True)}
+            quests[fit, wanted] = Quest(gauge, wanted, theta)
+    if quests:
+        data = likelihood(next(iter(quests))[0])
+        best |= zip(quests, best_of_classes(data, list(quests.values()), _shape(fits[0])), strict=True)
 
     def of(fit: Estimates) -> Separation:
         pair, gauge = [best[fit, wanted] for wanted in _CLASSES], numeric(fit)[0]

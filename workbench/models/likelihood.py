@@ -10,6 +10,7 @@ to the negative log-likelihood, with N as in ``normaliser``. No two large number
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +34,7 @@ def newton_step(shape: np.ndarray, slope: np.ndarray, curvature: np.ndarray) -> 
     return best, safe, gain - safe
 
 
-@dataclass(frozen=True, eq=False)
-class Expansion:
+class Expansion(NamedTuple):
     """The negative log-likelihood at B points, with its gradient and the expected information.
 
     Index 0 of ``gradient[B, 1 + P]`` and ``information[B, 1 + P, 1 + P]`` is the shape.
@@ -103,7 +103,9 @@ class Likelihood:
         return float(rate @ self.excess + each @ self.count - (shape - 1) * self.log_ratio)
 
     def _value(self, rate: np.ndarray, shape: np.ndarray, normalisers: np.ndarray) -> np.ndarray:
-        return rate @ self.excess - np.log(rate) @ self.count + normalisers - (shape - 1) * self.log_ratio
+        return (
+            rate.dot(self.excess) - np.log(rate).dot(self.count) + normalisers - (shape - 1) * self.log_ratio
+        )
 
     def profile(self, rate: np.ndarray, shape: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
         """The shape and nll of each row of ``rate[B, n]``, after ``steps`` steps towards its best shape."""
@@ -117,27 +119,21 @@ class Likelihood:
             sums = terms(shape, rate * self.threshold)[:, :3] @ self.count
             value = self._value(rate, shape, sums[:, 0])
             if steps:
-                shape, gain, _ = newton_step(shape, sums[:, 1] - self.log_ratio, sums[:, 2].clip(1e-9))
+                shape, gain, _ = newton_step(shape, sums[:, 1] - self.log_ratio, np.maximum(sums[:, 2], 1e-9))
                 value -= gain
         return shape, np.where(np.isfinite(value), value, np.inf)
 
     def expand(self, rate: np.ndarray, slopes: np.ndarray, shape: np.ndarray) -> Expansion:
         """Expand about ``rate[B, n]`` and ``shape[B]``; ``slopes[B, P, n]`` are the rate's derivatives."""
         rows, free, n = slopes.shape
-        table = terms(shape, rate * self.threshold)
-        sums = table[:, :3] @ self.count
-        relative = slopes / rate[:, None]
-        left = np.empty((rows, free + 2, n))
-        left[:, 0] = rate * self.excess + (table[:, 3] - 1) * self.count
-        np.multiply(table[:, 4], self.count, out=left[:, 1])
-        np.multiply(relative, ((table[:, 5] + 1) * self.count)[:, None], out=left[:, 2:])
-        products = left @ relative.transpose(0, 2, 1)
-
-        gradient = np.empty((rows, free + 1))
-        gradient[:, 0] = sums[:, 1] - self.log_ratio
-        gradient[:, 1:] = products[:, 0]
-        information = np.empty((rows, free + 1, free + 1))
-        information[:, :, 1:] = products[:, 1:]
-        information[:, 1:, 0] = products[:, 1]
-        information[:, 0, 0] = sums[:, 2]
-        return Expansion(self._value(rate, shape, sums[:, 0]), gradient, information)
+        table, relative = terms(shape, rate * self.threshold, self.count), np.empty((rows, free + 1, n))
+        table[:, 3] += rate * self.excess - self.count
+        relative[:, 0] = 1
+        np.divide(slopes, rate[:, None], relative[:, 1:])
+        across = relative.transpose(0, 2, 1)
+        sums = table[:, :5] @ across  # of each term, and of its products with the slopes of log g
+        information = (relative * (table[:, 5] + self.count)[:, None]) @ across
+        gradient, cross = sums[:, 3], sums[:, 4]
+        gradient[:, 0], cross[:, 0] = sums[:, 1, 0] - self.log_ratio, sums[:, 2, 0]
+        information[:, 0] = information[:, :, 0] = cross
+        return Expansion(self._value(rate, shape, sums[:, 0, 0]), gradient, information)

@@ -10,6 +10,7 @@ that in s, and z^2 d2N/dz2.
 """
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
@@ -17,7 +18,7 @@ from scipy.special import gammaincc, gammaln
 
 _STEP = 1e-3  # of the differences in the shape, in which the incomplete gamma has no closed derivative
 _TOP_SHAPE = 8.0
-_SHAPE_ORDERS = np.arange(14)
+_SHAPE_ORDERS = np.arange(14.0)
 _POWERS = 10
 
 
@@ -38,11 +39,11 @@ def normaliser(shape: np.ndarray | float, z: np.ndarray) -> np.ndarray:
 def exact_terms(shape: np.ndarray, z: np.ndarray) -> np.ndarray:
     """The six terms, along a new first axis."""
     step = _STEP * np.maximum(shape, 1)
-    shapes = np.stack([np.broadcast_to(shape + k * step, z.shape) for k in range(3)])
+    shapes = shape + np.multiply.outer(np.arange(3), step + np.zeros(z.shape))
     n = normaliser(shapes, z)
     rest = -z * np.expm1(-n)
     d = rest + 1 - shapes
-    return np.stack(
+    return np.array(
         [
             n[0],
             (4 * n[1] - 3 * n[0] - n[2]) / (2 * step),
@@ -71,18 +72,17 @@ def _table() -> np.ndarray:
     return (left @ nodes @ right.T).transpose(1, 0, 2).reshape(len(across), -1)
 
 
-def terms(shape: np.ndarray, z: np.ndarray) -> np.ndarray:
-    """The six terms for shape[B] and z[B, n], as [B, 6, n]; outside the table they are computed exactly."""
+def terms(shape: np.ndarray, z: np.ndarray, weights: np.ndarray | float = 1.0) -> np.ndarray:
+    """The six terms for shape[B] and z[B, n], times weights[n], as [B, 6, n]. Outside the table they are exact."""
     column = shape[:, None]
     lowest = _lowest(column)
-    powers = np.empty((_POWERS, *z.shape))
-    powers[0] = 1
-    y = np.divide(lowest, lowest + z, out=powers[1])
-    for k in range(2, _POWERS):
-        np.multiply(powers[k - 1], y, out=powers[k])
-    coefficients = (column * (2 / _TOP_SHAPE) - 1) ** _SHAPE_ORDERS @ _table()
+    y, powers = lowest / (lowest + z), np.empty((_POWERS, *z.shape))
+    powers[0] = weights
+    for lower, higher in pairwise(powers):
+        np.multiply(lower, y, higher)
+    coefficients = ((column * (2 / _TOP_SHAPE) - 1) ** _SHAPE_ORDERS).dot(_table())
     result = coefficients.reshape(-1, 6, _POWERS) @ powers.transpose(1, 0, 2)
-    if not y.max() <= 0.5 or shape.max() > _TOP_SHAPE:
+    if not np.maximum.reduce(y, None) <= 0.5 or max(shape.tolist()) > _TOP_SHAPE:
         rows, columns = np.nonzero((y > 0.5) | (column > _TOP_SHAPE))
-        result[rows, :, columns] = exact_terms(shape[rows], z[rows, columns]).T
+        result[rows, :, columns] = (exact_terms(shape[rows], z[rows, columns]) * powers[0, rows, columns]).T
     return result

@@ -68,9 +68,21 @@ class Atlas:
     slices: np.ndarray
     unscaled: np.ndarray | None
 
-    def starts(self, values: np.ndarray) -> np.ndarray:
-        """The best row of each slice: a coarse profile likelihood along every coordinate."""
-        return np.unique(self.slices[np.arange(len(self.slices)), values[self.slices].argmin(axis=1)])
+    def starts(self, values: np.ndarray, within: float = np.inf) -> np.ndarray:
+        """The best row of each slice: a coarse profile likelihood along every coordinate.
+
+        A row that is not ``within`` this of the best is left out, unless its profile dips there.
+        """
+        rows = self.slices[np.arange(len(self.slices)), values[self.slices].argmin(axis=1)]
+        profile, count = values[rows].tolist(), len(rows) // max(self.u.shape[1], 1)
+        limit, chosen = min(profile) + within, set()
+        for place, (row, value) in enumerate(zip(rows.tolist(), profile, strict=True)):
+            first = place - place % count
+            if not value > limit or value <= min(
+                profile[max(place - 1, first) : min(place + 2, first + count)]
+            ):
+                chosen.add(row)
+        return np.array(sorted(chosen))
 
 
 def _radii(family: NumericGauge, theta: np.ndarray, symmetric: bool) -> np.ndarray:

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.search.numeric import Interval
+from workbench.search.numeric import Interval, NumericGauge
 
 REACH = 14.0  # the search stays within this of the origin: about 1e-6 from an end, and up to 1e6
 
@@ -43,13 +43,10 @@ class Coordinates:
             *np.array([_constants(domain) for domain in domains], dtype=float).reshape(-1, 4).T
         )
 
-    @classmethod
-    def stacked(cls, charts: Sequence[Coordinates]) -> Coordinates:
-        """One row for each family, padded to the largest number of parameters."""
-        table = np.zeros((4, len(charts), max(1, *(len(chart.origin) for chart in charts))))
-        for row, chart in enumerate(charts):
-            table[:, row, : len(chart.origin)] = chart.origin, chart.scale, chart.bounded, chart.two_sided
-        return cls(*table)
+    @staticmethod
+    def of_all(families: Sequence[NumericGauge]) -> Coordinates:
+        """One row for each family, ``padded``."""
+        return _stacked(tuple(family.domains for family in families))
 
     def take(self, rows: np.ndarray) -> Coordinates:
         return Coordinates(
@@ -69,6 +66,21 @@ class Coordinates:
             t = (theta - self.origin) / self.scale
             u = np.where(self.two_sided, np.arcsinh(t / 2), np.log(t / (1 - self.bounded * t)))
         return np.fmin(np.fmax(u, -REACH), REACH)
+
+
+def padded(rows: Sequence[np.ndarray]) -> np.ndarray:
+    """Rows of different lengths as one array of at least one column, filled out with zeros."""
+    table = np.zeros((len(rows), max(1, *map(len, rows))))
+    for line, row in zip(table, rows, strict=True):
+        line[: len(row)] = row
+    return table
+
+
+@lru_cache(maxsize=256)
+def _stacked(domains: tuple[tuple[Interval, ...], ...]) -> Coordinates:
+    return Coordinates(
+        *map(padded, zip(*(vars(Coordinates.of(own)).values() for own in domains), strict=True))
+    )
 
 
 @lru_cache(maxsize=256)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -108,7 +109,7 @@ class Face:
     def name(self) -> str:
         return self.whole.name
 
-    @property
+    @cached_property
     def domains(self) -> tuple[Interval, ...]:
         return self.whole.domains[: self.index] + self.whole.domains[self.index + 1 :]
 
@@ -145,7 +146,7 @@ class _FaceAtAngles(NamedTuple):
 
     def gradients(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values, slopes = self.whole.gradients(self.face.complete(theta))
-        return values, np.delete(slopes, self.face.index, axis=0)
+        return values, np.concatenate([slopes[: self.face.index], slopes[self.face.index + 1 :]])
 
 
 class Guarded(NamedTuple):

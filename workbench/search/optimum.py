@@ -13,9 +13,8 @@ import numpy as np
 from workbench.errors import DataError
 from workbench.models.likelihood import Likelihood
 from workbench.search.atlas import Atlas, atlas
-from workbench.search.coordinates import Coordinates
-from workbench.search.descent import Ends, Points, descend
-from workbench.search.numeric import NumericGauge, refusal
+from workbench.search.descent import BRISK, PATIENT, Ends, Pace, Points, descend
+from workbench.search.numeric import Face, NumericGauge, refusal
 from workbench.search.screen import Screen
 from workbench.search.snapping import snap
 from workbench.search.surface import Surface
@@ -23,6 +22,7 @@ from workbench.search.surface import Surface
 TOLERANCE = 2e-4  # in the nll
 _ACROSS = np.linspace(-6, 6, 24)
 _WIDE = 32
+_MANY = 2000
 _UNFOLDED_KNOTS = 320  # a bend on one side alone is placed by few angles, which coarser bins would blur
 _DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
 
@@ -33,9 +33,23 @@ class _Effort(NamedTuple):
     leaders: int
     last_steps: int
     restarts: int
+    pace: Pace = PATIENT
+    within: float = np.inf  # of the best start, for each exceedance
+    tolerance: float = TOLERANCE
     guarded: bool = False
 
 
+_QUICK = _Effort(
+    knots=36,
+    first_steps=2,
+    leaders=3,
+    last_steps=100,
+    restarts=0,
+    pace=BRISK,
+    within=0.013,
+    tolerance=5 * TOLERANCE,
+)
+# For many exceedances, where a start is further from its optimum.
 _USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
 # For more than three parameters, or for two sides, each of which may have optima of its own.
 _THOROUGH = _Effort(knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2)
@@ -49,13 +63,13 @@ class Optimum(NamedTuple):
     roughness: float = 0.0  # what a penalty adds to the nll
 
 
-def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], shape: float | None, wide: bool) -> Points:
+def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], shape: float | None, effort: _Effort) -> Points:
     screen = Screen(likelihood, atlases[0].symmetric, shape)
     parts = []
     for chart in atlases:
         values, shapes = screen(chart.features)
-        rows = chart.starts(values)
-        if wide:  # the best of every slice may be no gauge
+        rows = chart.starts(values, effort.within * max(likelihood.count.sum(), 240))
+        if effort.guarded:  # the best of every slice may be no gauge
             rows = np.union1d(rows, np.argsort(values)[:: len(values) // _WIDE + 1])
         parts.append((chart.u[rows], shapes[rows]))
     return Points.of(parts)
@@ -73,8 +87,7 @@ def leaders(ends: Ends, likelihood: Likelihood, count: int, margin: float) -> Po
         close = len(mine) < count and values[row] <= values[mine[0]] + margin
         if close and not any(alike[row][rival] or row == rival for rival in mine):
             mine.append(row)
-    rows = [row for mine in chosen.values() for row in mine]
-    return Points(*(array[rows] for array in ends.points))
+    return ends.points.take([row for mine in chosen.values() for row in mine])
 
 
 def _restarts(points: Points, atlases: Sequence[Atlas]) -> Points:
@@ -96,46 +109,58 @@ def _search_alike(
     likelihood: Likelihood, families: Sequence[NumericGauge], effort: _Effort, shape: float | None
 ) -> list[Optimum]:
     atlases = [atlas(family) for family in families]
-    charts = Coordinates.stacked([chart.coordinates for chart in atlases])
     knots, n = effort.knots, len(likelihood.w)
     if atlases[0].symmetric:
         likelihood = likelihood.folded()
     else:
         knots = _UNFOLDED_KNOTS
-    points = _starts(likelihood, atlases, shape, effort.guarded)
+    points = _starts(likelihood, atlases, shape, effort)
 
     # The error of binning grows with n, and so does the margin within which a rival is kept.
     stages = [(knots, effort.first_steps, 0.4 + n / 4000)]
-    if n > 2000:
+    if n > _MANY:
         stages = [
             (knots, 3 * effort.first_steps, 0.4 + n / 4000),
             (1000, effort.last_steps, 0.1 + n / 100_000),
         ]
     for stage, (size, steps, margin) in enumerate(stages):
         binned = likelihood.coarsened(size)
-        surface = Surface(binned, families, charts, shape is None, effort.guarded)
-        ends = descend(surface, points, steps, 15 * TOLERANCE, 2 * margin)
+        surface = Surface(binned, families, shape is None, effort.guarded)
+        ends = descend(surface, points, steps, 15 * TOLERANCE, 2 * margin, effort.pace)
         points = leaders(ends, binned, effort.leaders, margin)
         for _ in range(0 if stage else effort.restarts):
             ends = descend(surface, _restarts(points, atlases), steps, 15 * TOLERANCE, 2 * margin)
             points = leaders(ends, binned, effort.leaders, margin)
-    surface = Surface(likelihood, families, charts, shape is None, effort.guarded)
-    ends = descend(surface, points, effort.last_steps, TOLERANCE, 0.02)
+    surface = Surface(likelihood, families, shape is None, effort.guarded)
+    ends = descend(surface, points, effort.last_steps, effort.tolerance, 0.02, effort.pace)
 
-    optima = []
-    for owner, family in enumerate(families):
-        row = np.where(points.owner == owner, ends.value, np.inf).argmin()
-        if points.owner[row] != owner or not np.isfinite(ends.value[row]):
+    order = np.lexsort((ends.value, points.owner))
+    rows = order[np.searchsorted(points.owner, np.arange(len(families)))]
+    for family, finite in zip(families, np.isfinite(ends.value[rows]), strict=True):
+        if not finite:
             raise DataError(
                 f"the likelihood of {family.name} is not finite at any point tried; check that the gauge is "
                 "finite and positive at every angle, and that the data are on exponential margins"
             )
-        u, found = ends.points.u[row, : len(family.domains)], ends.points.shape[row]
-        theta, found, nll = snap(
-            likelihood, surface.functions[owner], family.domains, u, found, shape is None
-        )
-        optima.append(Optimum(theta, found, nll, bool(ends.settled[row])))
-    return optima
+    snapped = snap(surface, likelihood, families, ends.points.take(rows), ends.ahead[rows])
+    return [
+        Optimum(*each, settled) for each, settled in zip(snapped, ends.settled[rows].tolist(), strict=True)
+    ]
+
+
+def _along_the_edge(
+    likelihood: Likelihood, family: NumericGauge, shape: float | None, best: Optimum
+) -> Optimum:
+    """Hold each parameter in turn and move the others, which the edge of the gauges may have stopped as well."""
+    for index in range(len(family.domains)) if len(family.domains) > 1 else ():
+        face = Face(family, index, float(best.theta[index]))
+        surface = Surface(likelihood, [face], shape is None, guarded=True)
+        u = surface.charts.locate(np.delete(best.theta, index))
+        ends = descend(surface, Points.of([(u, np.array([best.shape]))]), 20, TOLERANCE, np.inf)
+        if ends.value[0] < best.nll - TOLERANCE:
+            ((theta, found, nll),) = snap(surface, likelihood, [face], ends.points, ends.ahead)
+            best = Optimum(face.complete(theta), found, nll, best.converged)
+    return best
 
 
 def _among_gauges(
@@ -147,10 +172,12 @@ def _among_gauges(
     """
     if (refused := refusal(family, best.theta)) is None:
         return best
+    effort = (_USUAL if effort is _QUICK else effort)._replace(guarded=True, restarts=0)
     try:
-        (found,) = _search_alike(likelihood, [family], effort._replace(guarded=True, restarts=0), shape)
+        (found,) = _search_alike(likelihood, [family], effort, shape)
     except DataError:
         raise refused from None
+    found = _along_the_edge(likelihood, family, shape, found)
     return found._replace(converged=found.converged and found.nll < best.nll + 50 * TOLERANCE)
 
 
@@ -161,7 +188,8 @@ def search(
     groups: dict[tuple[bool, _Effort], list[int]] = {}
     for index, family in enumerate(families):
         symmetric = atlas(family).symmetric
-        effort = _USUAL if len(family.domains) <= (3 if symmetric else 1) else _THOROUGH
+        effort = _QUICK if symmetric and len(likelihood.w) <= _MANY else _USUAL
+        effort = effort if len(family.domains) <= (3 if symmetric else 1) else _THOROUGH
         groups.setdefault((symmetric, effort), []).append(index)
     optima: dict[int, Optimum] = {}
     with np.errstate(all="ignore"):

@@ -16,8 +16,8 @@ import numpy as np
 
 from workbench.models.likelihood import Likelihood
 from workbench.search.atlas import atlas
-from workbench.search.classes import neighbours, plain_classes
-from workbench.search.coordinates import REACH, Coordinates
+from workbench.search.classes import SIGNS, neighbours, plain_classes
+from workbench.search.coordinates import REACH
 from workbench.search.descent import Points, descend
 from workbench.search.fence import descend_within
 from workbench.search.numeric import AtAngles, Face, Guarded, NumericGauge, exact_class, refusal
@@ -28,8 +28,9 @@ from workbench.search.surface import Surface
 Found = tuple[float, np.ndarray]
 _GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
-_EVEN = np.linspace(1, 0, 49)  # shares of the way to a point outside the class
-_CLOSE = 1 - np.append(0, np.geomspace(1e-3, 1, 24))
+_WITHIN = 0.005  # of the best start, for each exceedance
+_EVEN = np.linspace(1, 0, 25)  # shares of the way to a point outside the class
+_CLOSE = 1 - np.append(0, np.geomspace(1e-3, 1, 12))
 
 
 class Quest(NamedTuple):
@@ -49,13 +50,14 @@ def _glance(family: NumericGauge) -> tuple[np.ndarray, np.ndarray]:
 
 
 @lru_cache(maxsize=128)
-def _members(family: NumericGauge, wanted: str) -> tuple[list[str], np.ndarray]:
-    """The answers of ``plain_classes`` that mean ``wanted`` in this family, and the atlas's rows that give one."""
+def _members(family: NumericGauge, wanted: str) -> tuple[bool, np.ndarray, np.ndarray]:
+    """Whether members of no plain class may be ``wanted``; the atlas's rows that may be; and their features."""
     theta, classes = _glance(family)
-    unclear = theta[classes == ""]
+    unclear = theta[classes == 0]
     sample = unclear[:: len(unclear) // 4 + 1] if len(unclear) > len(theta) / 20 else []
-    answers = [wanted, ""] if any(exact_class(family, row) == wanted for row in sample) else [wanted]
-    return answers, np.isin(classes, answers)
+    lenient = any(exact_class(family, row) == wanted for row in sample)
+    rows = classes * SIGNS[wanted] >= (not lenient)
+    return lenient, rows, np.asfortranarray(atlas(family).features[rows])
 
 
 @lru_cache(maxsize=128)
@@ -67,21 +69,26 @@ def _faces(family: NumericGauge, wanted: str) -> list[Face]:
             beside, on = sample.copy(), sample.copy()
             beside[:, i], on[:, i] = end + 1e-4 * (sample[:, i] - end), end
             near, at = plain_classes(family, beside), plain_classes(family, on)
-            turning = np.flatnonzero((near != wanted) & np.isin(at, [wanted, ""]))[:2]
+            turning = np.flatnonzero((near != SIGNS[wanted]) & (at != -SIGNS[wanted]))[:2]
             if any(exact_class(family, on[j]) == wanted != exact_class(family, beside[j]) for j in turning):
                 faces.append(Face(family, i, end))
     return faces
 
 
 class _Search:
-    """The search for the best gauge of one class inside a family's domain."""
+    """The search for the best gauge of one class inside a family's domain. A family and its faces share a ``goal``."""
 
-    def __init__(self, likelihood: Likelihood, quest: Quest, shape: float | None) -> None:
-        self.family, self.wanted, self.near = quest
+    def __init__(
+        self, likelihood: Likelihood, quest: Quest, shape: float | None, beside: np.ndarray, goal: int
+    ) -> None:
+        (self.family, self.wanted, self.near), self.goal = quest, goal
         self.shape, self.chart = shape, atlas(self.family)
-        self.answers, self.members = _members(self.family, self.wanted)
+        self.lenient, self.members, self.features = _members(self.family, self.wanted)
         self.likelihood = likelihood.folded() if self.chart.symmetric else likelihood
-        self.is_plain = self.chart.symmetric and len(self.near) <= 3 and "" not in self.answers
+        self.is_plain = self.chart.symmetric and len(self.near) <= 3 and not self.lenient
+        self.hints = beside[
+            self._allows(beside)
+        ]  # the neighbours of the best fit of all that are in the class
 
     @cached_property
     def binned(self) -> Likelihood:
@@ -91,14 +98,11 @@ class _Search:
     def function(self) -> AtAngles:
         return self.family.on(self.binned.w)
 
-    @cached_property
-    def hints(self) -> np.ndarray:
-        """The neighbours of the best fit of all that are in the class."""
-        hints = self.chart.coordinates.locate(neighbours(self.family, self.near))
-        return hints[self.belongs(hints)]
+    def _allows(self, theta: np.ndarray) -> np.ndarray:
+        return plain_classes(self.family, theta) * SIGNS[self.wanted] >= (not self.lenient)
 
     def belongs(self, u: np.ndarray) -> np.ndarray:
-        return np.isin(plain_classes(self.family, self.chart.coordinates.parameters(u)[0]), self.answers)
+        return self._allows(self.chart.coordinates.parameters(u)[0])
 
     def nll(self, u: np.ndarray, shape: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
         rate = self.function.values(self.chart.coordinates.parameters(u)[0])
@@ -110,11 +114,12 @@ class _Search:
         allowed = self.belongs(path[:-1].reshape(-1, inside.shape[1])).reshape(len(stops) - 1, -1)
         return path[np.where(allowed.any(axis=0), allowed.argmax(axis=0), -1), np.arange(len(inside))]
 
-    def starts(self, screen: Screen, more: int) -> tuple[np.ndarray, np.ndarray]:
+    def starts(self, screen: Screen, more: int, within: float = np.inf) -> tuple[np.ndarray, np.ndarray]:
         """The class's best point in each slice of the atlas and ``more`` of its best, in order, with their shapes."""
         values, shapes = np.full((2, len(self.members)), np.inf)
-        values[self.members], shapes[self.members] = screen(self.chart.features[self.members])
-        rows = np.union1d(self.chart.starts(values), np.argsort(values)[:more])
+        values[self.members], shapes[self.members] = screen(self.features)
+        rows = self.chart.starts(values, within)
+        rows = np.union1d(rows, np.argsort(values)[:more]) if more else rows
         rows = rows[np.argsort(values[rows])][: self.members[rows].sum()]
         return self.chart.u[rows], shapes[rows]
 
@@ -123,11 +128,11 @@ class _Search:
         chart = self.chart
         screen = Screen(self.likelihood, chart.symmetric, self.shape)
         starts = Points.of([self.starts(screen, 8 * len(self.near))])
-        surface = Surface(
-            self.binned, [self.family], Coordinates.stacked([chart.coordinates]), self.shape is None
-        )
+        surface = Surface(self.binned, [self.family], self.shape is None)
         optima = descend(surface, starts, 8, TOLERANCE, np.inf).points
-        u = np.vstack([starts.u, self.towards(starts.u, optima.u, _EVEN[::3]), self.hints])
+        u = np.vstack(
+            [starts.u, self.towards(starts.u, optima.u, _EVEN[::2]), chart.coordinates.locate(self.hints)]
+        )
         return u, np.resize(starts.shape, len(u))
 
     def evolve(self, u: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -148,23 +153,12 @@ class _Search:
             pull = draws.uniform(0.3, 0.9, (len(u), 1))
             noise = 10 ** draws.uniform(-3, -0.3, (len(u), 1)) * draws.standard_normal(u.shape)
             trial = np.clip(u + pull * (u[elite] - u + u[a] - u[b]) + noise, -REACH, REACH)
-            trial = self.towards(u, trial, _EVEN[::24])
+            trial = self.towards(u, trial, _EVEN[::12])
             shapes, values = self.nll(trial, shape, 1)
             better = values < value
             u[better], shape[better], value[better] = trial[better], shapes[better], values[better]
         order = np.argsort(value)
         return u[order], shape[order]
-
-    def confirmed(self, u: np.ndarray, shape: np.ndarray) -> Found | None:
-        """The best of these points and the hints whose exact class is the one wanted."""
-        theta = self.chart.coordinates.parameters(np.vstack([u, self.hints]))[0]
-        rate = self.family.on(self.likelihood.w).values(theta)
-        steps = 3 if self.shape is None else 0
-        shape, value = self.likelihood.profile(rate, np.resize(shape, len(theta)), steps)
-        for row in np.argsort(value)[:_CONFIRMATIONS]:
-            if np.isfinite(value[row]) and exact_class(self.family, theta[row]) == self.wanted:
-                return self.likelihood.exact(rate[row], shape[row]), theta[row]
-        return None
 
     def evolved(self) -> Found | None:
         u, shape = self.evolve(*self.population())
@@ -172,30 +166,63 @@ class _Search:
             self.function = Guarded(self.family, self.function)
             u, shape = self.evolve(*self.population())
         leaders = np.unique(np.geomspace(1, len(u), _CONFIRMATIONS).astype(int) - 1)
-        return self.confirmed(u[leaders], shape[leaders])
+        return _confirmed([(self, self.chart.coordinates.parameters(u[leaders])[0], shape[leaders])])[0]
+
+
+def _confirmed(offers: Sequence[tuple[_Search, np.ndarray, np.ndarray]]) -> list[Found | None]:
+    """For each search, the best of some parameters, with their shapes, and its hints, whose exact class is right.
+
+    Where a search has beaten another with the same goal, the loser's nll is infinite.
+    """
+    data, steps = offers[0][0].likelihood, 2 if offers[0][0].shape is None else 0
+    thetas = [np.concatenate([theta, each.hints]) for each, theta, _ in offers]
+    rate = np.concatenate(
+        [offer[0].family.on(data.w).values(t) for offer, t in zip(offers, thetas, strict=True)]
+    )
+    shapes = np.concatenate([np.resize(offer[2], len(t)) for offer, t in zip(offers, thetas, strict=True)])
+    (shapes, values), least = data.profile(rate, shapes, steps), dict[int, float]()
+    starts = np.cumsum([0, *map(len, thetas[:-1])])
+    found: list[Found | None] = [None] * len(offers)
+    for place in np.argsort(np.minimum.reduceat(values, starts)):
+        each, theta, start = offers[place][0], thetas[place], starts[place]
+        for row in start + np.argsort(values[start : start + len(theta)])[:_CONFIRMATIONS]:
+            if values[row] > least.get(each.goal, np.inf):
+                found[place] = np.inf, theta[row - start]
+            elif np.isfinite(values[row]) and exact_class(each.family, theta[row - start]) == each.wanted:
+                found[place], least[each.goal] = (
+                    (data.exact(rate[row], shapes[row]), theta[row - start]),
+                    values[row],
+                )
+            if found[place]:
+                break
+    return found
 
 
 def _descended(searches: Sequence[_Search]) -> dict[_Search, Found | None]:
-    """The results of plain searches for one class, which share their passes over the data. None is a failure."""
-    first, parts = searches[0], []
-    screen = Screen(first.likelihood, True, first.shape)
+    """The results of plain searches, which share their passes over the data. One that fails has None, or is absent."""
+    first, parts, offers = searches[0], [], []
+    screen, within = (
+        Screen(first.likelihood, True, first.shape),
+        _WITHIN * max(first.likelihood.count.sum(), 240),
+    )
     for each in searches:
-        u, shape = each.starts(screen, 0)
+        u, shape = each.starts(screen, 0, within)
         near = each.chart.coordinates.locate(each.near).clip(-4, 4)
         # Starts on either side of the boundary as well, since the inside of the class may be flat.
         edge = each.towards(u[:1], near, _EVEN)
         u = np.vstack([u, edge, edge + (near - u[0]) * _EVEN[-2], near])
         parts.append((u, np.resize(shape, len(u))))
-    families = [each.family for each in searches]
-    best, further = descend_within(
-        first.likelihood, families, first.wanted, first.shape is None, Points.of(parts)
-    )
-    found = {}
+    families, signs = [each.family for each in searches], np.array([SIGNS[each.wanted] for each in searches])
+    best, further = descend_within(first.likelihood, families, signs, first.shape is None, Points.of(parts))
     for owner, each in enumerate(searches):
         mine, size = best.owner == owner, len(each.near)
-        u = each.towards(further[mine, :size], best.u[mine, :size], _CLOSE)
-        found[each] = each.confirmed(u, best.shape[mine]) if each.belongs(u)[0] else None
-    return found
+        inside = further[mine, :size]
+        path = inside + _CLOSE[:, None, None] * (best.u[mine, :size] - inside)
+        allowed = each.belongs(path.reshape(-1, size)).reshape(path.shape[:2])
+        if allowed[:, 0].any():
+            u = path[allowed.argmax(axis=0), np.arange(len(inside))]
+            offers.append((each, each.chart.coordinates.parameters(u)[0], best.shape[mine]))
+    return dict(zip((offer[0] for offer in offers), _confirmed(offers), strict=True)) if offers else {}
 
 
 def _with_faces(quest: Quest) -> list[Quest]:
@@ -211,11 +238,14 @@ def best_of_classes(
 ) -> list[Found | None]:
     """For each quest, the least nll found among the gauges of its class, and where."""
     parts = [(index, part) for index, quest in enumerate(quests) for part in _with_faces(quest)]
-    searches = {id(part): _Search(likelihood, part, shape) for _, part in parts if len(part.near)}
-    quick: dict[_Search, Found | None] = {}
-    for wanted in ("AD", "AI"):
-        if plain := [s for s in searches.values() if s.is_plain and s.wanted == wanted and s.members.any()]:
-            quick |= _descended(plain)
+    spaces = [(index, part) for index, part in parts if len(part.near)]
+    besides = neighbours([q.family for _, q in spaces], [q.near for _, q in spaces]) if spaces else []
+    searches = {
+        id(q): _Search(likelihood, q, shape, beside, i)
+        for (i, q), beside in zip(spaces, besides, strict=True)
+    }
+    plain = [each for each in searches.values() if each.is_plain and each.members.any()]
+    quick = _descended(plain) if plain else {}
     found: list[list[Found]] = [[] for _ in quests]
     for index, part in parts:
         family, best = part.family, None

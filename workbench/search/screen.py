@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 
 from workbench.models.angular import WithAngles
 from workbench.models.likelihood import SMALLEST_SHAPE, Likelihood
-from workbench.models.normaliser import normaliser
+from workbench.models.normaliser import normaliser, terms
 
 _HALF = (1 - np.cos(np.linspace(0, np.pi, 41))) / 4
 #: The angles of the features, by whether the family is symmetric.
@@ -36,7 +36,7 @@ _TO_BASIS = np.linalg.inv(np.column_stack([np.ones(5), *_basis(_RADII)[1:]]))
 
 def features(radii: np.ndarray) -> np.ndarray:
     """A row for each limit set, given its radii at the knots."""
-    return np.column_stack([*_basis(radii), np.ones(len(radii))]).astype(np.float32)
+    return np.column_stack([*_basis(radii), np.ones(len(radii))]).astype(np.float32, order="F")
 
 
 class Screen:
@@ -50,7 +50,11 @@ class Screen:
         data = self.data
         side = np.maximum(data.w, 1 - data.w)
         z = side * data.threshold / _RADII[:, None]
-        weights = _TO_BASIS @ normaliser(shapes[:, None, None], z) * data.count
+        if shapes[-1] <= _USUAL_SHAPES[-1]:
+            each = terms(shapes, np.tile(z.ravel(), (len(shapes), 1)))[:, 0]
+        else:
+            each = normaliser(shapes[:, None], z.ravel())
+        weights = _TO_BASIS @ each.reshape(-1, *z.shape) * data.count
         constant = weights[:, 0].sum(axis=1) - np.log(side) @ data.count - (shapes - 1) * data.log_ratio
         weights[:, 0] = side * data.excess
         weights[:, 1] += data.count
@@ -79,7 +83,7 @@ class Screen:
             shapes = np.full(len(rows), self.shape, dtype=float)
             usual = self.shape <= _USUAL_SHAPES[-1]
             return rows @ self.weights[:, 0] if usual else self._direct(rows, shapes), shapes
-        table = rows @ self.weights @ _FROM_NODES
+        table = (self.weights.T @ rows.T).T @ _FROM_NODES
         best = table.argmin(axis=1)
         values, shapes = table[np.arange(len(rows)), best], _USUAL_SHAPES[best]
         if table[:, -1].min() < values.min() + 1:  # a larger shape may fit better

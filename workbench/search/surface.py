@@ -3,22 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.models.likelihood import BLOCK, SMALLEST_SHAPE, Expansion, newton_step
+from workbench.models.likelihood import BLOCK, SMALLEST_SHAPE, Expansion, Likelihood, newton_step
 from workbench.search.coordinates import Coordinates
 from workbench.search.numeric import Guarded, NumericGauge
-
-
-class Objective(Protocol):
-    """What a surface needs of a likelihood."""
-
-    @property
-    def w(self) -> np.ndarray: ...
-
-    def expand(self, rate: np.ndarray, slopes: np.ndarray, shape: np.ndarray) -> Expansion: ...
 
 
 class Local(NamedTuple):
@@ -38,30 +29,31 @@ class Surface:
     """Families share one pass over the data, since NumPy's cost here is per call more than per number.
 
     Row b belongs to family ``owner[b]``. Rows are in order of owner, and coordinates that a family lacks are
-    0. If ``guarded``, every point is checked to be a gauge.
+    0. If ``guarded``, every point is checked to be a gauge. The gauges are evaluated at ``w``, or else at the data's
+    angles.
     """
 
     def __init__(
         self,
-        likelihood: Objective,
+        likelihood: Likelihood,
         families: Sequence[NumericGauge],
-        charts: Coordinates,
         free_shape: bool,
         guarded: bool = False,
+        w: np.ndarray | None = None,
     ):
-        self.likelihood = likelihood
-        self.functions = [family.on(likelihood.w) for family in families]
+        self.likelihood, self.w = likelihood, likelihood.w if w is None else w
+        self.functions = [family.on(self.w) for family in families]
         if guarded:
             self.functions = list(map(Guarded, families, self.functions))
         self.sizes = [len(family.domains) for family in families]
-        self.charts = charts
+        self.charts = Coordinates.of_all(families)
         self.free_shape = free_shape
 
     def _rates(self, owner: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The gauges at the data's angles, and their derivatives in u."""
         theta, stretch = self.charts.take(owner).parameters(u)
-        rate = np.empty((len(u), len(self.likelihood.w)))
-        slopes = np.zeros((*u.shape, len(self.likelihood.w)))
+        rate = np.empty((len(u), len(self.w)))
+        slopes = np.zeros((*u.shape, len(self.w)))
         start = 0
         for function, size, rows in zip(
             self.functions, self.sizes, np.bincount(owner).tolist(), strict=False
@@ -73,16 +65,21 @@ class Surface:
         slopes *= stretch[:, :, None]
         return rate, slopes
 
+    def _expand(
+        self, owner: np.ndarray, rate: np.ndarray, slopes: np.ndarray, shape: np.ndarray
+    ) -> Expansion:
+        return self.likelihood.expand(rate, slopes, shape)
+
     def at(self, owner: np.ndarray, u: np.ndarray, shape: np.ndarray) -> Local:
         """Expand about (u, shape). Where a gauge cannot be evaluated, the nll is infinite."""
-        if len(u) > 1 and len(u) * len(self.likelihood.w) > BLOCK:
+        if len(u) > 1 and len(u) * len(self.w) > BLOCK:
             halves = (slice(len(u) // 2), slice(len(u) // 2, None))
             parts = [self.at(owner[half], u[half], shape[half]) for half in halves]
             return Local(*map(np.concatenate, zip(*parts, strict=True)))
         rate, slopes = self._rates(owner, u)
-        full = self.likelihood.expand(rate, slopes, shape)
-        if not np.isfinite(full.information.sum() + full.value.sum()):
-            full = self.likelihood.expand(rate, np.nan_to_num(slopes, posinf=0, neginf=0), shape)
+        full = self._expand(owner, rate, slopes, shape)
+        if not np.vdot(full.information, full.information) + full.value.dot(full.value) < np.inf:
+            full = self._expand(owner, rate, np.nan_to_num(slopes, posinf=0, neginf=0), shape)
             broken = ~np.isfinite(full.information.sum(axis=(1, 2)) + full.value)
             full.value[broken], full.gradient[broken] = np.inf, 0
             full.information[broken] = np.eye(u.shape[1] + 1)

@@ -26,7 +26,7 @@ class Kept(Generic[T]):
 
     def serves(self) -> bool:
         """Whether working it out again, with the time now allowed, would give nothing better."""
-        return patience() <= self.patience
+        return self.patience == math.inf or patience() <= self.patience
 
     def recall(self) -> T:
         """The result. If it fell short, so does the work that uses it."""

@@ -63,6 +63,7 @@ class _Watchdog:
     """One daemon thread that watches the limits of all others."""
 
     PERIOD = 0.05
+    LINGER = 20  # periods with nothing to watch, since starting a thread costs more than most attempts
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -81,10 +82,12 @@ class _Watchdog:
                 threading.Thread(target=self.watch, name="workbench-time-limit", daemon=True).start()
 
     def watch(self) -> None:
+        idle = 0
         while True:
             time.sleep(self.PERIOD)
             with self.lock:
-                if not self.watched:
+                idle = 0 if self.watched else idle + 1
+                if idle > self.LINGER:
                     self.running = False
                     return
                 for thread, account in self.watched.items():

@@ -38,7 +38,7 @@ _CODE = {
 }
 
 
-def _operands(value: Value) -> tuple[str, tuple[Value, ...]]:
+def operands(value: Value) -> tuple[str, tuple[Value, ...]]:
     """The code of a step, and the values that fill it. Adding a negative is one call to NumPy, not two."""
     match value.operation, value.args:
         case "add", (a, Value("neg", (b,))) | (Value("neg", (b,)), a):
@@ -52,37 +52,44 @@ def _operands(value: Value) -> tuple[str, tuple[Value, ...]]:
     return _CODE.get(value.operation, ""), value.args
 
 
-def _compile(program: Program) -> Callable[..., Any]:
-    """A function that returns the first output or, if there are more, that and a list of the rest."""
-    steps = in_order(program.outputs, lambda value: _operands(value)[1])
+def listing(program: Program) -> Callable[..., list[Array]]:
+    """A function of NumPy's floats that returns a list of the outputs. Its caller silences NumPy's warnings."""
+    steps = in_order(program.outputs, lambda value: operands(value)[1])
     names = {value: f"v{i}" for i, value in enumerate(dict.fromkeys((*program.inputs, *steps)))}
     scope: dict[str, Any] = {"np": np, "scipy": scipy, "floats": floats}
     done: dict[str, str] = {}  # a step that is the same as an earlier one is left out
     lines: list[list[str]] = []
     last_use: dict[str, int] = {}
     for value in steps:
-        name, (code, operands) = names[value], _operands(value)
+        name, (code, args) = names[value], operands(value)
         if value.operation == "constant":
             scope[name] = (np.bool_ if isinstance(value.data, bool) else np.float64)(value.data)
             names[value] = done.setdefault(repr(scope[name]), name)
         elif value.operation != "input":
             if isinstance(value.data, Problem):
                 scope[f"s{name}"] = _Solver(value.data)
-            code = code.format(*map(names.get, operands), solver=f"s{name}")
+            code = code.format(*map(names.get, args), solver=f"s{name}")
             names[value] = done.setdefault(code, name)
             if names[value] == name:
-                last_use |= {names[operand]: len(lines) for operand in operands}
+                last_use |= {names[arg]: len(lines) for arg in args}
                 lines.append([f"{name} = {code}"])
-    first, *rest = outputs = [names[value] for value in program.outputs]
-    for name in last_use.keys() - {
-        *scope,
-        *outputs,
-    }:  # memory that is used again at once is still in the cache
+    outputs = [names[value] for value in program.outputs]
+    for name in last_use.keys() - {*scope, *outputs}:  # memory that is reused at once is still in the cache
         lines[last_use[name]].append(f"del {name}")
     head = f"def function({', '.join(map(names.__getitem__, program.inputs))}):"
-    end = f"return {first}" + f", [{', '.join(rest)}]" * bool(rest)
-    exec("\n    ".join([head, *map("; ".join, lines), end]), scope)
+    exec("\n    ".join([head, *map("; ".join, lines), f"return [{', '.join(outputs)}]"]), scope)
     return scope["function"]
+
+
+def _compile(program: Program) -> Callable[..., Any]:
+    """A function that returns the first output or, if there are more, that and a list of the rest."""
+    function = listing(program)
+
+    def split(*values: Array) -> Any:
+        first, *rest = function(*values)
+        return (first, rest) if rest else first
+
+    return split
 
 
 class _Solver:
@@ -131,10 +138,9 @@ class _Solver:
 
 
 @lru_cache(maxsize=512)
-def generate(
+def _generate(
     expr: sp.Basic, args: tuple[sp.Symbol, ...], wrt: tuple[sp.Symbol, ...], definitions: Definitions
 ) -> Callable[..., Any]:
-    """The function inside ``lambdify``, for a caller that gives NumPy's floats and silences its warnings."""
     program = translate(expr, args, definitions)
     return _compile(with_gradient(program, [args.index(symbol) for symbol in wrt]) if wrt else program)
 
@@ -147,7 +153,7 @@ def lambdify(
     ``definitions`` give other symbols in terms of the arguments.
     A result does not gain the axes of arguments that it does not depend on. Invalid operations give NaN.
     """
-    function = generate(expr, tuple(args), tuple(wrt), definitions)
+    function = _generate(expr, tuple(args), tuple(wrt), definitions)
 
     def call(*values: Array) -> Any:
         with np.errstate(all="ignore"):

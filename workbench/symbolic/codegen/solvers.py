@@ -15,6 +15,7 @@ _EDGE = np.geomspace(1e-12, 2e-3, 12)
 _GRID = np.concatenate([[0], _EDGE, np.linspace(0, 1, 257)[1:-1], 1 - _EDGE[::-1], [1]])
 _ZOOM = np.linspace(0, 1, 17)
 _MINIMA = 6
+_SECANTS = 60
 
 
 def _column(points: Array, ndim: int) -> Array:
@@ -48,6 +49,37 @@ def root(body: Body, lo: Array, hi: Array, shape: tuple[int, ...], rounds: int =
     below, above = values.take(after - size), values.take(after)
     share = np.fmin(np.fmax(below / (below - above), 0), 1)
     return lo + width / (1 + np.exp(-a - (b - a) * share))
+
+
+def one_root(body: Callable[[float], float], lo: float, hi: float) -> float:
+    """``root`` for one set of constants, by the Illinois method on the logit scale.
+
+    It raises ``ValueError`` unless it finds a plain crossing inside the bracket.
+    """
+
+    def at(logit: float) -> float:
+        return body(lo + (hi - lo) / (1 + math.exp(-logit)))
+
+    a = b = 0.0
+    fa = fb = at(0.0)
+    while not fa <= 0 < fb:
+        if a < -300 or b > 20 or math.isnan(fa + fb):
+            raise ValueError("no plain crossing")
+        if fa > 0:
+            a, b, fa, fb = 2 * a - 1, a, at(2 * a - 1), fa
+        else:
+            a, b, fa, fb = b, 2 * b + 1, fb, at(2 * b + 1)
+    last, side = math.inf, 0
+    for _ in range(_SECANTS):
+        logit = (a * fb - b * fa) / (fb - fa)
+        if abs(logit - last) < 1e-11 and math.isfinite(fa + fb):
+            return lo + (hi - lo) / (1 + math.exp(-logit))
+        last, value = logit, at(logit)
+        if value <= 0:
+            a, fa, fb, side = logit, value, fb / 2 if side < 0 else fb, -1
+        else:
+            b, fb, fa, side = logit, value, fa / 2 if side > 0 else fa, 1
+    raise ValueError("no convergence")
 
 
 def at_corners(body: Body, lines: Body, lo: Array, hi: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:

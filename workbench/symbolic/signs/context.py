@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from typing import Literal
 
 import sympy as sp
+from flint import arb
 
 from workbench.errors import Undecided
 from workbench.symbolic.nodes import Bound, Exact, Q
-from workbench.symbolic.numbers.balls import Enclosures, balls_at, precision
+from workbench.symbolic.numbers.balls import Enclosures, Schedule, balls_at, precision
 from workbench.symbolic.numbers.defined import exponent_needs
 from workbench.symbolic.numbers.exact import extremum, is_undefined, power, rebuild, substitute, thaw
 from workbench.symbolic.numbers.implicit import Root
@@ -22,6 +23,7 @@ from workbench.symbolic.signs.points import MAX_BITS, sign_of
 
 Evidence = Literal["exact", "certified", "numeric"]
 _STRENGTH: tuple[Evidence, ...] = ("numeric", "certified", "exact")
+_ZERO = arb(0)
 
 
 def weakest(*levels: Evidence) -> Evidence:
@@ -157,14 +159,12 @@ class PointContext(Context):
             self.note("certified")
         return answer
 
-    def follows(self, path: Mapping[sp.Expr, int]) -> bool:
-        """Whether each expression has its sign here. Balls settle most, all in one turn."""
+    def follows(self, path: Mapping[sp.Expr, int], schedule: Schedule) -> bool:
+        """Whether each expression has its sign here. Balls settle most, all in one turn, by their ``schedule``."""
         unsettled = []
         with precision(96):
-            balls = self.balls(96)
-            for expr, sign in path.items():
-                ball = balls(expr)
-                if not (seen := (ball > 0) - (ball < 0)):
+            for (expr, sign), ball in zip(path.items(), schedule.enclosed(self.balls(96)), strict=True):
+                if not (seen := 1 if ball > _ZERO else -(ball < _ZERO)):
                     unsettled.append(expr)
                 elif seen != sign:
                     return False

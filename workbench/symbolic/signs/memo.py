@@ -7,13 +7,15 @@ under a slider or inside a study. The cache on disk hands them on to later proce
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 from operator import getitem
 from typing import Any, TypeVar
 
 import sympy as sp
 
 from workbench.errors import Undecided
+from workbench.symbolic.numbers.balls import Schedule
 from workbench.symbolic.remember import Kept
 from workbench.symbolic.signs.context import Evidence, PointContext
 from workbench.symbolic.stored import append, key_of, listed
@@ -26,9 +28,22 @@ def _on_disk(key: Hashable) -> str | None:
     return key_of(__name__, *(key if isinstance(key, tuple) else [key]))
 
 
+@dataclass
+class _Known:
+    """A result, and the signs under which it holds."""
+
+    path: dict[sp.Expr, int]
+    kept: Kept[Any]
+    evidence: Evidence
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self.path)
+
+
 @lru_cache(maxsize=256)
-def _paths(key: Hashable) -> list[tuple[dict[sp.Expr, int], Kept[Any], Evidence]]:
-    return [(entry[0], Kept(partial(getitem, entry, 1)), entry[2]) for entry in listed(_on_disk(key))]
+def _paths(key: Hashable) -> list[_Known]:
+    return [_Known(entry[0], Kept(partial(getitem, entry, 1)), entry[2]) for entry in listed(_on_disk(key))]
 
 
 def at_point(
@@ -36,18 +51,18 @@ def at_point(
 ) -> tuple[T, Evidence]:
     """The result of ``analysis``, which ``key`` identifies, at ``values``, and the evidence for it."""
     known, probe = _paths(key), PointContext(values)
-    known[:] = [entry for entry in known if entry[1].serves()]
-    for path, kept, evidence in known[:]:
+    known[:] = [entry for entry in known if entry.kept.serves()]
+    for entry in known[:]:
         try:
-            if probe.follows(path):
-                return kept.recall(), evidence
+            if probe.follows(entry.path, entry.schedule):
+                return entry.kept.recall(), entry.evidence
         except Undecided:
             continue
     context = PointContext(values)
     kept = Kept(lambda: analysis(context))
     if (context.reusable or not values) and len(known) < _MAX_PATHS:
         path = {expr: sign for expr, sign in context.path.items() if expr.free_symbols}
-        known.append((path, kept, context.evidence))
+        known.append(_Known(path, kept, context.evidence))
         if kept.patience == math.inf:
             append(_on_disk(key), (path, kept.value, context.evidence))
     return kept.value, context.evidence

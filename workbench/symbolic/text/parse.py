@@ -264,6 +264,8 @@ _parsed = lru_cache(maxsize=256)(parse_expression)  # a slider's move reads the 
 
 def exact(value: Any) -> sp.Expr:
     """A real number, exactly as it was written: 0.6 and "3/5" are both three fifths."""
+    if isinstance(value, sp.Rational) and bits(value) <= _MAX_BITS:
+        return value
     if isinstance(value, str | sp.Basic):
         number = _parsed(value) if isinstance(value, str) else as_expression(value)
         if not isinstance(number, sp.Expr) or number.free_symbols or number.is_real is False:

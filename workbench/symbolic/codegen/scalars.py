@@ -1,0 +1,113 @@
+"""The intermediate form printed for Python's own floats, on which a step costs a thirtieth of a call to NumPy.
+
+Only the branches that are taken are worked out. Where NumPy would give NaN or infinity, this code may raise one of
+``FAULTS`` instead.
+"""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import scipy
+
+from workbench.symbolic.codegen import solvers
+from workbench.symbolic.codegen.lambdify import operands
+from workbench.symbolic.codegen.program import Problem, Program, Value, in_order
+from workbench.symbolic.functions import floats
+
+FAULTS = (ArithmeticError, ValueError)
+Guard = frozenset[tuple[Value, bool]]
+_CODE = {
+    "pow": "math.pow({0}, {1})",
+    "sqrt": "math.sqrt({0})",
+    "abs": "abs({0})",
+    "sign": "{0} and {0}/abs({0})",
+    "and": "{0} and {1}",
+    "or": "{0} or {1}",
+    "not": "not {0}",
+    "min": "{0} if {0} <= {1} or {0} != {0} else {1}",
+    "max": "{0} if {0} >= {1} or {0} != {0} else {1}",
+    "where": "{1} if {0} else {2}",
+    "solve": "{solver}({args})",
+    "partials": "unavailable()",
+}
+
+
+def _unavailable(*_: float) -> Any:
+    raise ValueError("this step needs arrays")
+
+
+def _solver(problem: Problem) -> Callable[..., tuple[float, ...]]:
+    if not problem.is_root:
+        return _unavailable
+    body = _defined(problem.body, "def function({inputs}):", "return {outputs}", 1)
+
+    def solve(unless: bool, lo: float, hi: float, *constants: float) -> tuple[float]:
+        return (math.nan if unless else solvers.one_root(lambda z: body(z, *constants), lo, hi),)
+
+    return solve
+
+
+def _step(value: Value) -> tuple[str, tuple[Value, ...]]:
+    if value.operation in _CODE:
+        return _CODE[value.operation], value.args
+    code, args = operands(value)
+    if value.operation != "call":
+        return code, args
+    plain = re.fullmatch(r"np\.(\w+)\(\{0\}\)", code)
+    return f"math.{plain[1]}({{0}})" if plain and hasattr(math, plain[1]) else f"float({code})", args
+
+
+def _guards(steps: list[Value], outputs: Sequence[Value]) -> dict[Value, Guard]:
+    """For each step, the outcomes of tests that all its uses depend on."""
+    guards: dict[Value, Guard] = dict.fromkeys(outputs, frozenset())
+    for value in reversed(steps):
+        for place, arg in enumerate(_step(value)[1]):
+            guard = guards[value]
+            if value.operation == "where" and place:
+                guard |= {(value.args[0], place == 1)}
+            guards[arg] = guards.get(arg, guard) & guard
+    return guards
+
+
+def _defined(program: Program, head: str, end: str, depth: int) -> Callable[..., Any]:
+    steps = in_order(program.outputs, lambda value: _step(value)[1])
+    places = {value: i for i, value in enumerate(dict.fromkeys((*program.inputs, *steps)))}
+    names = {value: f"v{i}" for value, i in places.items()}
+    scope: dict[str, Any] = {
+        "math": math,
+        "np": np,
+        "scipy": scipy,
+        "floats": floats,
+        "unavailable": _unavailable,
+    }
+    scope |= {"nan": math.nan, "inf": math.inf}
+    for value in steps:
+        if value.operation == "constant":
+            names[value] = f"({value.data if isinstance(value.data, bool) else float(value.data)!r})"
+        elif value.operation == "solve":
+            scope[f"s{names[value]}"] = _solver(value.data)
+
+    def line(value: Value) -> str:
+        code, args = _step(value)
+        given = [names[arg] for arg in args]
+        return f"{names[value]} = {code.format(*given, args=', '.join(given), solver=f's{names[value]}')}"
+
+    lines, work = [], [value for value in steps if value.operation not in ("input", "constant")]
+    for guard, group in groupby(work, _guards(steps, program.outputs).__getitem__):
+        tests = [
+            "not " * (not holds) + names[test] for test, holds in sorted(guard, key=lambda g: places[g[0]])
+        ]
+        lines.append(f"if {' and '.join(tests)}: " * bool(tests) + "; ".join(map(line, group)))
+    inputs, outputs = (", ".join(map(names.__getitem__, each)) for each in (program.inputs, program.outputs))
+    exec(("\n" + "    " * depth).join([head, *lines, end]).format(inputs=inputs, outputs=outputs), scope)
+    return scope["function"]
+
+
+def for_rows(program: Program) -> Callable[[list[list[float]]], list[float]]:
+    """A function from a list of rows of inputs to all their outputs, in one list."""
+    head = "def function(rows):\n    out = []\n    for [{inputs}] in rows:"
+    return _defined(program, head, "out += [{outputs}]\n    return out", 2)

@@ -1,0 +1,202 @@
+"""A program as a matrix product: each output is a sum of coefficients times atoms.
+
+Some inputs vary along *points* and the others along *rows*. A coefficient depends on the row alone, so it needs no
+large array, and most atoms depend on the point alone, so they are worked out once. Only the rest cost calls to NumPy.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from workbench.symbolic.codegen.program import Program, Value, do, in_order
+from workbench.symbolic.functions.table import FUNCTIONS
+
+_POINT, _ROW, _BOTH = 1, 2, 3
+_MOST_TERMS = 24
+_LOG, _EXP = FUNCTIONS[sp.log], FUNCTIONS[sp.exp]
+_CHOICES = {"min": "<=", "max": ">="}
+_TRUTHS = {"and", "or", "not", "<", "<=", ">", ">=", "==", "!="}
+
+#: The tests that an atom is multiplied by, and the rest of it.
+Atom = tuple[frozenset[Value], Value]
+Sum = dict[Atom, Value]
+
+
+class Stages(NamedTuple):
+    """Three programs in place of one. The inputs of ``both`` are the outputs that the other two have left over."""
+
+    points: Program  # the atoms of the point alone, of which there are ``plain``
+    rows: Program  # the coefficient of each atom in the first output, then in the second, and so on
+    both: Program  # the other atoms
+    plain: int
+    outputs: int
+
+
+def _floor(value: Value) -> float:
+    """A lower bound, where one is plain."""
+    match value.operation, value.args:
+        case "constant", _:
+            return float(value.data)
+        case "add", (a, b) if "constant" in (a.operation, b.operation):
+            return _floor(a) + _floor(b)
+    return 0.0 if value.data is _EXP else -math.inf
+
+
+class _Graph:
+    """Values in which equal steps are one, each with what it depends on."""
+
+    def __init__(self, points: tuple[Value, ...], rows: tuple[Value, ...]) -> None:
+        self.kind = dict.fromkeys(points, _POINT) | dict.fromkeys(rows, _ROW)
+        self._made: dict[tuple[Any, ...], Value] = {}
+        self.zero, self.one = (self.make("constant", data=number) for number in (0.0, 1.0))
+
+    def make(self, operation: str, *args: Value, data: Any = None) -> Value:
+        match operation, args:
+            case "fixed", (a,):
+                return a
+            case "neg", (Value("neg", (a,)),):
+                return a
+            case "constant", _ if data < 0:
+                return self.make("neg", self.make("constant", data=-data))
+            case ("mul", (Value("neg", (a,)), b)) | ("mul", (a, Value("neg", (b,)))):
+                return self.make("neg", self.make("mul", a, b))
+            case "mul", (a, b) if self.one in args:
+                return b if a is self.one else a
+            case "where", (_, a, b) if a is b:
+                return a
+            case "max", (a, Value("constant", _, least)) if _floor(a) >= least:
+                return a
+            case "pow", (a, b) if self.kind[a] & _POINT and self.kind[b] & _ROW:
+                return self._power(a, b)
+        label = repr(float(data)) if isinstance(data, Fraction | float) else getattr(data, "numpy", data)
+        key = operation, frozenset(args) if operation in ("add", "mul") else args, label
+        if key not in self._made:
+            value = self._made[key] = do(operation, *args, data=data)
+            self.kind[value] = 0
+            for arg in args:
+                self.kind[value] |= self.kind[arg]
+        return self._made[key]
+
+    def _power(self, base: Value, exponent: Value) -> Value:
+        """Through a logarithm, which is quicker, and which the derivatives share."""
+        match exponent:
+            case Value("add", (whole, Value("neg", (less,)))) if less is self.one and _floor(base) > 0:
+                return self.make("mul", self._power(base, whole), self.make("inv", base))
+        return self.make("call", self.make("mul", exponent, self.make("call", base, data=_LOG)), data=_EXP)
+
+    def copies(self, program: Program) -> list[Value]:
+        """The outputs of a program on the same inputs."""
+        copy = {value: value for value in program.inputs}
+        for value in in_order(program.outputs):
+            if value not in copy:
+                copy[value] = self.make(value.operation, *map(copy.__getitem__, value.args), data=value.data)
+        return [copy[value] for value in program.outputs]
+
+    def costly(self, outputs: list[Value]) -> list[Value]:
+        """The steps behind ``outputs`` that depend on both the point and the row."""
+        return [value for value in in_order(outputs) if self.kind[value] == _BOTH]
+
+
+class _Sums:
+    """Each value of a graph as a sum of coefficients times atoms."""
+
+    def __init__(self, graph: _Graph, outputs: list[Value]) -> None:
+        self.graph, self.known = graph, dict[Value, Sum]()
+        for value in graph.costly(outputs):
+            if (terms := self._expanded(value)) is not None and len(terms) <= _MOST_TERMS:
+                self.known[value] = terms
+
+    def __call__(self, value: Value) -> Sum:
+        graph = self.graph
+        if not graph.kind[value] & _POINT:
+            return {} if value is graph.zero else {(frozenset(), graph.one): value}
+        if value in self.known:
+            return self.known[value]
+        if value.operation == "neg":
+            return {(frozenset(), value.args[0]): graph.make("neg", graph.one)}
+        return {(frozenset(), value): graph.one}
+
+    def _added(self, first: Sum, second: Sum) -> Sum:
+        shared = {
+            atom: self.graph.make("add", c, second[atom]) for atom, c in first.items() if atom in second
+        }
+        return first | second | shared
+
+    def _chosen(self, test: Value, first: Sum, second: Sum) -> Sum:
+        make, zero = self.graph.make, self.graph.zero
+        if not self.graph.kind[test] & _POINT:
+            return {a: make("where", test, first.get(a, zero), second.get(a, zero)) for a in first | second}
+        return self._added(
+            {(tests | {test}, rest): c for (tests, rest), c in first.items()},
+            {(tests | {make("not", test)}, rest): c for (tests, rest), c in second.items()},
+        )
+
+    def _expanded(self, value: Value) -> Sum | None:
+        make, kind = self.graph.make, self.graph.kind
+        match value.operation, sorted(value.args, key=kind.__getitem__):
+            case "add", (a, b):
+                return self._added(self(a), self(b))
+            case "neg", (a,):
+                return {atom: make("neg", c) for atom, c in self(a).items()}
+            case "mul", (a, b) if kind[a] != _BOTH:
+                factor, other = (b, a) if kind[b] == _ROW else (a, b)
+                if kind[factor] == _POINT:
+                    return {(tests, make("mul", factor, rest)): c for (tests, rest), c in self(other).items()}
+                return {atom: make("mul", factor, c) for atom, c in self(other).items()}
+            case "where", _:
+                return self._chosen(value.args[0], *map(self, value.args[1:]))
+            case "min" | "max", _:
+                return self._chosen(make(_CHOICES[value.operation], *value.args), *map(self, value.args))
+        return None
+
+
+def _product(graph: _Graph, atom: Atom, order: dict[Value, int]) -> Value:
+    """A product, and not a choice, so that a NaN in either branch shows in the result."""
+    tests, value = atom
+    mask = None
+    for test in sorted(tests, key=order.__getitem__, reverse=True):
+        if graph.kind[test] == _POINT:
+            value = graph.make("mul", test, value)
+        else:
+            mask = graph.make("and", mask, test) if mask else test
+    return graph.make("mul", mask, value) if mask else value
+
+
+def _cut(graph: _Graph, atoms: list[Value]) -> tuple[Program, list[Value], list[Value]]:
+    """The steps of ``atoms`` that depend on both kinds of input, and the values of each kind that feed them."""
+    steps = graph.costly(atoms)
+    fed = dict.fromkeys(arg for step in steps for arg in step.args)
+    points, rows = ([value for value in fed if graph.kind[value] == kind] for kind in (_POINT, _ROW))
+    copy = {value: do("input") for value in (*points, *rows)}
+    inputs = tuple(copy.values())
+    copy |= {value: do("!=", copy[value], graph.zero) for value in rows if value.operation in _TRUTHS}
+    for step in steps:
+        copy[step] = do(step.operation, *(copy.get(arg, arg) for arg in step.args), data=step.data)
+    return Program(inputs, tuple(map(copy.__getitem__, atoms))), points, rows
+
+
+def staged(program: Program, points: int) -> Stages | None:
+    """The stages of a program whose first ``points`` inputs vary along points, unless they would save nothing.
+
+    Where their result is finite, it is the program's, up to rounding.
+    """
+    graph = _Graph(program.inputs[:points], program.inputs[points:])
+    outputs = graph.copies(program)
+    sums = list(map(_Sums(graph, outputs), outputs))
+    order = {value: place for place, value in enumerate(graph.kind)}
+    atoms = {atom: _product(graph, atom, order) for terms in sums for atom in terms}
+    plain = [atom for atom, value in atoms.items() if graph.kind[value] != _BOTH]
+    others = [atom for atom, value in atoms.items() if graph.kind[value] == _BOTH]
+    if not atoms or len(graph.costly(list(atoms.values()))) > 1.2 * len(graph.costly(outputs)):
+        return None
+    both, from_points, from_rows = _cut(graph, [atoms[atom] for atom in others])
+    coefficients = [terms.get(atom, graph.zero) for terms in sums for atom in (*plain, *others)]
+    return Stages(
+        Program(program.inputs[:points], (*(atoms[atom] for atom in plain), *from_points)),
+        Program(program.inputs[points:], (*coefficients, *from_rows)),
+        both,
+        len(plain),
+        len(outputs),
+    )
