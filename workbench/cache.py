@@ -10,6 +10,7 @@ import os
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,12 +32,20 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
 
+def _sources(place: str) -> Iterator[tuple[str, str]]:
+    """The name and digest of each Python file in a folder and below it."""
+    for entry in list(os.scandir(place)):
+        if entry.name.endswith(".py"):
+            with open(entry, "rb", buffering=0) as file:
+                yield entry.name, hashlib.sha256(file.read()).hexdigest()
+        elif entry.is_dir() and entry.name != "__pycache__":
+            yield from _sources(entry.path)
+
+
 def _versions() -> str | None:
     """A digest of all the code that an entry depends on, or None if that cannot be read."""
-    package = Path(__file__).parent
     try:
-        paths = sorted(map(str, package.rglob("*.py")))
-        source = [hashlib.sha256(Path(path).read_bytes()).hexdigest() for path in paths]
+        source = sorted(_sources(os.path.dirname(__file__)))
         origins = [Path(spec.origin or "") for name in _LIBRARIES if (spec := find_spec(name))]
         installed = [(str(origin), origin.stat().st_mtime_ns) for origin in origins]
         beside = (name for site in {origin.parent.parent for origin in origins} for name in os.listdir(site))

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
-from tqdm.auto import tqdm
 
 from workbench.analysis import ties
 from workbench.analysis.blend import Blend, blend
@@ -146,6 +145,8 @@ class Estimator:
     @one_thread()
     def resamples(self) -> list[Resample]:
         """Made on the first request, and shared by all. They take the thresholds in turn."""
+        from tqdm.auto import tqdm  # slow to import, and a verdict alone does not need it
+
         rng, found, errors = np.random.default_rng(self.seed), [], []
         turns = [self.blends[i % len(self.taus)] for i in range(self.count)]
         with warnings.catch_warnings():

@@ -1,11 +1,12 @@
 """The one verdict on a data set, which every display leads with, and how it stands to the models and the seasons."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from workbench.data import seasons
 from workbench.data.thresholds import Exceedances
@@ -13,6 +14,7 @@ from workbench.display import html_titled, text_paragraph
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.compare import Comparison
 from workbench.inference.recommendation import Recommendation, weigh
+from workbench.inference.recommendation.pooling import judge
 from workbench.tables.advice import advice
 
 _SETTLED = 0.9
@@ -40,20 +42,27 @@ def weighed(data: Any, tau: float | None, independent: bool) -> Recommendation |
             return str(error)
 
 
-def _season(
-    table: pd.DataFrame, months: seasons.Months, tau: float | None, independent: bool
-) -> Season | None:
-    part = table[table.index.month.isin(months)]
-    if len(part) < _FEWEST_IN_SEASON or isinstance(verdict := weighed(part, tau, independent), str):
+def _season(e: Exceedances, months: seasons.Months, independent: bool) -> Season | None:
+    """The verdict on some months, if it is sure enough to oppose another."""
+    assert e.sample is not None and e.dates is not None
+    order = e.dates.argsort(kind="stable")
+    order = order[np.isin(e.dates.month[order], months)]
+    rows, tau = e.sample[order], e.tau or 0.95
+    if len(rows) < _FEWEST_IN_SEASON or not np.ptp(rows, axis=0).all():
         return None
-    return Season(tuple(m for m in months if m in part.index.month), verdict.dependence, verdict.confidence)
+    with suppress(DataError):
+        verdict = judge(rows, e.names, tau, round((1 - tau) * len(rows)), independent)
+        if verdict.confidence >= _OPPOSED:
+            present = e.dates.month[order].unique()
+            return Season(tuple(m for m in months if m in present), verdict.dependence, verdict.confidence)
+    return None
 
 
 def _opposed_seasons(e: Exceedances, independent: bool) -> tuple[Season, ...]:
     """Two half-years that are each sure of a different class, if there are such."""
-    table = pd.DataFrame(e.sample, e.dates)
-    for halves in seasons.HALVES if e.dates is not None else ():
-        one, other = (_season(table, months, e.tau, independent) for months in halves)
+    for first, second in seasons.HALVES if e.dates is not None else ():
+        one = _season(e, first, independent)
+        other = one and _season(e, second, independent)
         if (
             one
             and other
@@ -69,7 +78,7 @@ def _dissent(comparison: Comparison, dependence: str) -> str | None:
     others = [fit for fit in comparison if fit.verdict.dependence not in (dependence, None)]
     if not others:
         return None
-    first, gap = others[0], others[0].separation.gap
+    first = others[0]
     weight = sum(comparison.weights[fit.name] for fit in others)
     leader = first.name + ", which has the lowest AIC," * (first is comparison.best and len(comparison) > 1)
     who = f"{leader} is {first.verdict.dependence}"
@@ -79,7 +88,7 @@ def _dissent(comparison: Comparison, dependence: str) -> str | None:
         why = f"the models of that class have an Akaike weight of only {weight:.2f}"
     elif first.on_boundary:
         why = "its fit lies on the edge between the classes, where the label is arbitrary"
-    elif gap is None:
+    elif (gap := first.separation.gap) is None:
         why = f"its family has no {dependence} member to prefer"
     elif abs(gap) < _TELLING:
         why = f"its best {dependence} fit is only {abs(gap):.2f} behind in log-likelihood, too little to tell"

@@ -4,12 +4,14 @@ A subcommand imports the numerical libraries only when it runs, so that its ``--
 """
 
 import argparse
+import atexit
 import gc
 import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -68,11 +70,23 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 130
 
 
+def _leave(status: list[int]) -> None:
+    """End the process without taking SymPy and pandas apart object by object, which takes a fifth of a second."""
+    with suppress(OSError, ValueError):  # Python's own exit reports output that could not be written
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        if status:
+            os._exit(status[0])
+
+
 def console() -> int:
     """``main`` in a process of its own, which can be tuned for a short run on small arrays."""
+    status: list[int] = []
     if sys.argv[1:2] != ["lab"]:  # its kernels would inherit the environment
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        gc.set_threshold(200_000, 50, 100)
-    status = main()
+        gc.set_threshold(1_000_000, 50, 100)
+    if sys.argv[1:2] in (["fit"], ["classify"], ["derive"]):  # they run no code of the user's, and no workers
+        atexit.register(_leave, status)  # before the libraries register theirs, so that it runs after them
+    status.append(main())
     gc.freeze()  # spares the collection of SymPy's caches at exit
-    return status
+    return status[0]

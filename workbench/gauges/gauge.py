@@ -61,6 +61,14 @@ def chosen_values(name: str, domains: Mapping[sp.Symbol, Domain], values: Mappin
     return chosen
 
 
+@stored
+def _read(text: str, declared: tuple[str, ...]) -> tuple[dict[str, str], str, bool, sp.Expr]:
+    """The domains that a text states, the text in plain notation, whether it was so already, and its formula."""
+    stated = stated_domains(text, list(declared))
+    reading, expr = read_formula(text, [*declared, *(symbol.name for symbol in declare(stated))])
+    return stated, reading.plain, reading.is_plain, expr
+
+
 @remembered(maxsize=256)
 @stored
 def _typed(expr: sp.Expr, declared: tuple[tuple[sp.Symbol, Domain], ...]) -> Family:
@@ -138,12 +146,9 @@ class Gauge:
     ) -> None:
         domains = declare(parameters)
         if isinstance(formula, str):
-            domains |= declare(stated_domains(formula, [symbol.name for symbol in domains]))
-            reading, expr = read_formula(formula, [symbol.name for symbol in domains])
-            text, note = (
-                reading.plain,
-                "" if reading.is_plain else f" (the formula was read as {reading.plain})",
-            )
+            stated, text, is_plain, expr = _read(str(formula), tuple(symbol.name for symbol in domains))
+            domains |= declare(stated)
+            note = "" if is_plain else f" (the formula was read as {text})"
         elif isinstance(expr := as_expression(formula), sp.Expr):
             text, note = to_text(expr), ""
         else:

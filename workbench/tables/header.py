@@ -18,6 +18,7 @@ _UNIT = re.compile(
     re.I,
 )
 _STACKED = 4  # the rows that a header may fill, with its units and the like
+_PREAMBLE = 30  # the rows after the first like data, among which the header may yet be
 
 
 def is_data(row: list[str], kinds: list[str]) -> bool:
@@ -61,11 +62,15 @@ def is_flawed(row: list[str], kinds: list[str]) -> bool:
 
 
 def _first_data(rows: list[list[str]], kinds: list[str]) -> int:
-    data = [i for i, row in enumerate(rows) if is_data(row, kinds)] or [len(rows)]
-    start = data[0]
+    data: list[int] = []
+    for i in (i for i, row in enumerate(rows) if is_data(row, kinds)):
+        data.append(i)
+        if i >= data[0] + _PREAMBLE:
+            break
+    start = data[0] if data else len(rows)
     named = [row for row in rows[:start] if is_names(row, kinds)]
     # Details of an export can pass for data, as "Exported,2024-01-31" does; the real header then follows shortly.
-    for i in range(start, min(data[-1], start + 30)):
+    for i in range(start, min(max(data, default=0), start + _PREAMBLE)):
         if is_names(rows[i], kinds) and (
             not named or (_names_dates(rows[i]) and not any(map(_names_dates, named)))
         ):

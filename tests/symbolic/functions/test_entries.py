@@ -85,7 +85,7 @@ def test_what_is_said_of_it_is_true(entry):
     with mpmath.workdps(40):
         for point in ([mpmath.mpf(v) for v in point] for point in points(entry)):
             value = f(*point)
-            assert all(holds(entry, fact, point) for fact in entry.facts + entry.further_facts)
+            assert all(holds(entry, fact, point) for fact in entry.facts() + entry.further_facts())
             assert value > 0 or not entry.positive
             assert entry.zero is None or (value > 0) == (point[place] > by_mpmath(entry, entry.zero)(*point))
             assert not entry.increasing or by_mpmath(entry, entry.slopes[place])(*point) > 0

@@ -65,11 +65,6 @@ def _ranked(data: Any, tau: float | None) -> Exceedances:
         tau = data.tau if tau is None else tau
         data = dict(zip(data.names, _in_order(data).T, strict=True))
     above = exceedances(to_exponential(data, "ranks"), 0.95 if tau is None else tau)
-    if len(above) < _FEWEST:
-        raise DataError(
-            f"only {len(above)} rows are above the threshold, and a verdict needs {_FEWEST}; "
-            "lower tau, or use more data"
-        )
     _warn_of_ties(above)
     return above
 
@@ -79,11 +74,16 @@ def judge(
 ) -> Recommendation:
     """The verdict on checked rows, of which ``count`` are exceedances."""
     columns = dict(zip(names, map(Ranks, sample.T), strict=True))
+    if count < _FEWEST:
+        raise DataError(
+            f"only {count} rows are above the threshold, and a verdict needs {_FEWEST}; lower tau, or use more data"
+        )
     found = [] if independent else list(flaws.of_order(columns))
     in_time = not independent and not found
 
     usable = sample[~ties.misleading_zeros(sample)]
-    x, y = map(Ranks, (ties.copies_together(usable) if in_time else usable).T)
+    usable = ties.copies_together(usable) if in_time else usable
+    x, y = columns.values() if np.array_equal(usable, sample) else map(Ranks, usable.T)
     rows, varying = len(x.position), max(1 - max(x.shares[0], y.shares[0]), 1 / len(sample))
     deep = evidence.depth(rows, tau)
     measured = evidence.measure(x, y, max(deep, _CLEAR_OF_ZEROS / varying), in_time)
@@ -117,7 +117,8 @@ def _verdict(above: Exceedances, independent: bool) -> Recommendation:
 
 def weigh(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:
     """``recommend`` without the score of the gauges, which takes most of its time and does not move its verdict."""
-    return _verdict(_ranked(data, tau), independent)
+    ready = isinstance(data, Exceedances) and data.tau is not None and tau in (None, data.tau)
+    return _verdict(data if ready else _ranked(data, tau), independent)
 
 
 def recommend(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:

@@ -29,7 +29,7 @@ class _Related(Translation):
     def facts_of(self, expr: sp.Expr, v: Term) -> list[Term]:
         facts = super().facts_of(expr, v)
         if expr.func in FUNCTIONS:
-            facts += self.from_table(expr, FUNCTIONS[expr.func].further_facts)
+            facts += self.from_table(expr, FUNCTIONS[expr.func].further_facts())
         elif expr.is_Pow:
             base, exponent = self(expr.base), thaw(expr.exp)
             facts.append(self(exponent).equals(0).implies(v.equals(1)))

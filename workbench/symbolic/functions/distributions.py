@@ -86,7 +86,7 @@ ENTRIES = (
         inverse=qnorm(V),
         edges=_normal_edges(_ZERO, _ONE, U),
         standard=lambda _, u: 1 - Phi(-U) if u.could_extract_minus_sign() else None,
-        facts=(less(V, 1), same_sign(2 * V - 1, U), same_sign(4 * U - 10 * V + 5, U)),
+        facts=lambda: (less(V, 1), same_sign(2 * V - 1, U), same_sign(4 * U - 10 * V + 5, U)),
         largest=_LARGEST,
     ),
     Entry(
@@ -118,7 +118,7 @@ ENTRIES = (
         inverse=qnorm((1 + V) / 2) / _ROOT_TWO,
         edges=_normal_edges(-_ONE, _ONE, _ROOT_TWO * U),
         standard=lambda *_: 2 * Phi(_ROOT_TWO * U) - 1,
-        facts=(less(V**2, 1),),
+        facts=lambda: (less(V**2, 1),),
         largest=_LARGEST,
     ),
     Entry(
@@ -133,7 +133,7 @@ ENTRIES = (
         inverse=-qnorm(V / 2) / _ROOT_TWO,
         edges=_normal_edges(2 * _ONE, _ZERO, _ROOT_TWO * U),
         standard=lambda *_: 2 * Phi(-_ROOT_TWO * U),
-        facts=(less(V, 2), same_sign(1 - V, U)),
+        facts=lambda: (less(V, 2), same_sign(1 - V, U)),
         largest=_LARGEST,
     ),
     Entry(
@@ -160,7 +160,7 @@ ENTRIES = (
             Edge(_ONE, _ONE, -((1 - U) ** B) / _BETA, 1 - U, _beta_terms(B, A)),
         ),
         standard=_standard_beta,
-        facts=(same_sign(1 - V, 1 - U),),
+        facts=lambda: (same_sign(1 - V, 1 - U),),
         largest=_LARGEST,
     ),
     Entry(
@@ -183,7 +183,7 @@ ENTRIES = (
             Edge(sp.oo, _ONE, -(U ** (A - 1)) / sp.gamma(A), 1 / U, lambda n: sp.ff(A - 1, n), decay=U),
         ),
         standard=_standard_gamma,
-        facts=(less(V, 1),),
+        facts=lambda: (less(V, 1),),
         largest=_LARGEST,
     ),
     Entry(
@@ -212,20 +212,20 @@ ENTRIES = (
             for end in (-1, 1)
         ),
         standard=lambda _, u, a: 1 - pt(-U, A) if u.could_extract_minus_sign() else None,
-        facts=(less(V, 1), same_sign(2 * V - 1, U)),
+        facts=lambda: (less(V, 1), same_sign(2 * V - 1, U)),
         largest=_LARGEST,
     ),
 )
 
 SHORTHANDS = (
-    Shorthand(("dnorm",), _DNORM),
-    Shorthand(("erfinv",), qnorm((1 + U) / 2) / _ROOT_TWO),
-    Shorthand(("dbeta",), pbeta(U, A, B).slope(), (U, A, B)),
-    Shorthand(("dgamma",), pgamma(U, A).slope(), (U, A)),
-    Shorthand(("dt",), pt(U, A).slope(), (U, A)),
-    Shorthand(("beta", "Beta"), _BETA, (A, B)),
-    Shorthand(("lowergamma",), sp.gamma(A) * pgamma(U, A), (A, U)),
-    Shorthand(("uppergamma",), sp.gamma(A) * (1 - pgamma(U, A)), (A, U)),
-    Shorthand(("logit", "qlogis"), sp.log(U / (1 - U))),
-    Shorthand(("expit", "plogis"), 1 / (1 + sp.exp(-U))),
+    Shorthand(("dnorm",), lambda: _DNORM),
+    Shorthand(("erfinv",), lambda: qnorm((1 + U) / 2) / _ROOT_TWO),
+    Shorthand(("dbeta",), lambda: pbeta(U, A, B).slope(), (U, A, B)),
+    Shorthand(("dgamma",), lambda: pgamma(U, A).slope(), (U, A)),
+    Shorthand(("dt",), lambda: pt(U, A).slope(), (U, A)),
+    Shorthand(("beta", "Beta"), lambda: _BETA, (A, B)),
+    Shorthand(("lowergamma",), lambda: sp.gamma(A) * pgamma(U, A), (A, U)),
+    Shorthand(("uppergamma",), lambda: sp.gamma(A) * (1 - pgamma(U, A)), (A, U)),
+    Shorthand(("logit", "qlogis"), lambda: sp.log(U / (1 - U))),
+    Shorthand(("expit", "plogis"), lambda: 1 / (1 + sp.exp(-U))),
 )

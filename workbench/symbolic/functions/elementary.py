@@ -22,8 +22,11 @@ from workbench.symbolic.functions.entry import (
 _ODD: dict[str, Any] = {"increasing": True, "zero": sp.S.Zero}
 _INSIDE = less(-1, U) & less(U, 1)
 _ARC: dict[str, Any] = {"defined": at_most(-1, U) & at_most(U, 1), "analytic": _INSIDE}
-_SHRINKS = (same_sign(V, U), same_sign(U - V, U))
 _HUGE = 10**6
+
+
+def _shrinks() -> tuple[sp.Basic, ...]:
+    return same_sign(V, U), same_sign(U - V, U)
 
 
 def _entry(node: type, slope: sp.Expr, taylor: Callable[[Any], Any] | None = None, **known: Any) -> Entry:
@@ -43,7 +46,11 @@ ENTRIES = (
         increasing=True,
         positive=True,
         inverse=sp.log(V),
-        facts=(less(0, V), same_sign(V - 1, U), equal(U, 0) | (less(1 + U, V) & less(V * (1 - U), 1))),
+        facts=lambda: (
+            less(0, V),
+            same_sign(V - 1, U),
+            equal(U, 0) | (less(1 + U, V) & less(V * (1 - U), 1)),
+        ),
         largest=_HUGE,
     ),
     _entry(
@@ -55,7 +62,7 @@ ENTRIES = (
         increasing=True,
         zero=sp.S.One,
         inverse=sp.exp(V),
-        facts=(same_sign(V, U - 1), equal(U, 1) | (less(V, U - 1) & less(U - 1, U * V))),
+        facts=lambda: (same_sign(V, U - 1), equal(U, 1) | (less(V, U - 1) & less(U - 1, U * V))),
     ),
     _entry(
         sp.sin,
@@ -63,7 +70,7 @@ ENTRIES = (
         period=2 * sp.pi,
         twins=(sp.pi - U,),
         inverse=sp.asin(V),
-        facts=(at_most(V**2, 1), same_sign(U - V, U), less(9, U**2) | same_sign(V, U)),
+        facts=lambda: (at_most(V**2, 1), same_sign(U - V, U), less(9, U**2) | same_sign(V, U)),
     ),
     _entry(
         sp.cos,
@@ -71,8 +78,8 @@ ENTRIES = (
         period=2 * sp.pi,
         twins=(-U,),
         inverse=sp.acos(V),
-        facts=(at_most(V**2, 1), at_most(2 - U**2, 2 * V)),
-        further_facts=(equal(V**2 + sp.sin(U) ** 2, 1),),
+        facts=lambda: (at_most(V**2, 1), at_most(2 - U**2, 2 * V)),
+        further_facts=lambda: (equal(V**2 + sp.sin(U) ** 2, 1),),
     ),
     _entry(
         sp.tan,
@@ -87,8 +94,8 @@ ENTRIES = (
         sp.asin,
         1 / sp.sqrt(1 - U**2),
         inverse=sp.sin(V),
-        facts=(same_sign(V - U, U),),
-        further_facts=(at_most(2 * V, sp.pi), at_most(-2 * V, sp.pi)),
+        facts=lambda: (same_sign(V - U, U),),
+        further_facts=lambda: (at_most(2 * V, sp.pi), at_most(-2 * V, sp.pi)),
         expansion=2 * sp.atan(U / (1 + sp.sqrt(1 - U**2))),
         **_ARC,
         **_ODD,
@@ -97,8 +104,8 @@ ENTRIES = (
         sp.acos,
         -1 / sp.sqrt(1 - U**2),
         inverse=sp.cos(V),
-        facts=(same_sign(V, 1 - U),),
-        further_facts=(at_most(V, sp.pi), same_sign(sp.pi - 2 * V, U)),
+        facts=lambda: (same_sign(V, 1 - U),),
+        further_facts=lambda: (at_most(V, sp.pi), same_sign(sp.pi - 2 * V, U)),
         expansion=sp.pi / 2 - sp.asin(U),
         **_ARC,
     ),
@@ -110,8 +117,8 @@ ENTRIES = (
             Edge(end * sp.oo, end * sp.pi / 2, -1 / U, -(U**-2), lambda n: sp.Rational(1, 2 * n + 1))
             for end in (-1, 1)
         ),
-        facts=_SHRINKS,
-        further_facts=(less(2 * V, sp.pi), less(-2 * V, sp.pi)),
+        facts=_shrinks,
+        further_facts=lambda: (less(2 * V, sp.pi), less(-2 * V, sp.pi)),
         **_ODD,
     ),
     _entry(
@@ -120,7 +127,7 @@ ENTRIES = (
         lambda s: (s.exp() - (-s).exp()) / 2,
         inverse=sp.asinh(V),
         exponential=(sp.exp(U) - sp.exp(-U)) / 2,
-        facts=(same_sign(V - U, U),),
+        facts=lambda: (same_sign(V - U, U),),
         largest=_HUGE,
         **_ODD,
     ),
@@ -132,7 +139,7 @@ ENTRIES = (
         twins=(-U,),
         inverse=sp.acosh(V),
         exponential=(sp.exp(U) + sp.exp(-U)) / 2,
-        facts=(at_most(2 + U**2, 2 * V), nonzero(U) | equal(V, 1)),
+        facts=lambda: (at_most(2 + U**2, 2 * V), nonzero(U) | equal(V, 1)),
         largest=_HUGE,
     ),
     _entry(
@@ -142,7 +149,7 @@ ENTRIES = (
         inverse=sp.atanh(V),
         exponential=(sp.exp(U) - sp.exp(-U)) / (sp.exp(U) + sp.exp(-U)),
         expansion=(1 - sp.exp(-2 * U)) / (1 + sp.exp(-2 * U)),
-        facts=(*_SHRINKS, less(V**2, 1)),
+        facts=lambda: (*_shrinks(), less(V**2, 1)),
         **_ODD,
     ),
     _entry(
@@ -151,7 +158,7 @@ ENTRIES = (
         lambda s: (s + (s * s + 1).sqrt()).log(),
         inverse=sp.sinh(V),
         expansion=sp.log(U + sp.sqrt(U**2 + 1)),
-        facts=_SHRINKS,
+        facts=_shrinks,
         **_ODD,
     ),
     _entry(
@@ -178,12 +185,12 @@ ENTRIES = (
 )
 
 SHORTHANDS = (
-    Shorthand(("sqrt",), sp.sqrt(U)),
-    Shorthand(("abs", "Abs"), sp.Abs(U, evaluate=False)),
-    Shorthand(("sec",), 1 / sp.cos(U)),
-    Shorthand(("csc",), 1 / sp.sin(U)),
-    Shorthand(("cot",), sp.cos(U) / sp.sin(U)),
-    Shorthand(("sech",), 1 / sp.cosh(U)),
-    Shorthand(("csch",), 1 / sp.sinh(U)),
-    Shorthand(("coth",), 1 / sp.tanh(U)),
+    Shorthand(("sqrt",), lambda: sp.sqrt(U)),
+    Shorthand(("abs", "Abs"), lambda: sp.Abs(U, evaluate=False)),
+    Shorthand(("sec",), lambda: 1 / sp.cos(U)),
+    Shorthand(("csc",), lambda: 1 / sp.sin(U)),
+    Shorthand(("cot",), lambda: sp.cos(U) / sp.sin(U)),
+    Shorthand(("sech",), lambda: 1 / sp.cosh(U)),
+    Shorthand(("csch",), lambda: 1 / sp.sinh(U)),
+    Shorthand(("coth",), lambda: 1 / sp.tanh(U)),
 )

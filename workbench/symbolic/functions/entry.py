@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -75,10 +76,10 @@ class Entry:
     standard: Callable[..., sp.Expr | None] | None = None
     #: For positive U, the value at U + 1 over the value at U.
     step: sp.Expr | None = None
-    #: True conditions that tie V to the arguments, for z3.
-    facts: tuple[sp.Basic, ...] = ()
+    #: True conditions that tie V to the arguments, for z3. They are slow to build, so they wait until it is asked.
+    facts: Callable[[], tuple[sp.Basic, ...]] = tuple
     #: More of them, which cost z3 a further unknown, such as pi, and so are used only in proofs.
-    further_facts: tuple[sp.Basic, ...] = ()
+    further_facts: Callable[[], tuple[sp.Basic, ...]] = tuple
     #: A constant argument beyond this size makes a number that is too large to handle.
     largest: int | None = None
 
@@ -95,8 +96,12 @@ class Shorthand:
     """
 
     names: tuple[str, ...]
-    formula: sp.Expr
+    build: Callable[[], sp.Expr]
     arguments: tuple[sp.Symbol, ...] = (U,)
+
+    @cached_property
+    def formula(self) -> sp.Expr:
+        return self.build()
 
 
 def less(a: Any, b: Any) -> sp.Basic:

@@ -28,7 +28,7 @@ ENTRIES = (
         lambda s: s.gamma(),
         defined=_OFF_POLES,
         analytic=less(0, U),
-        facts=(at_most(U, 0) | less(0, V),),
+        facts=lambda: (at_most(U, 0) | less(0, V),),
         step=U,
         largest=200,
     ),
@@ -55,7 +55,7 @@ ENTRIES = (
         arguments=(A, U),
         defined=_OFF_POLES,
         analytic=less(0, U),
-        facts=(
+        facts=lambda: (
             at_most(U, 0) | nonzero(A - 1) | (less(1, U * V) & less(U**2 * V, U + 1)),
             at_most(U, 0) | nonzero(A - 2) | less(U**2 * V, -1),
         ),
@@ -63,10 +63,10 @@ ENTRIES = (
 )
 
 SHORTHANDS = (
-    Shorthand(("sign", "sgn"), sp.Piecewise((1, less(0, U)), (-1, less(U, 0)), (0, True))),
+    Shorthand(("sign", "sgn"), lambda: sp.Piecewise((1, less(0, U)), (-1, less(U, 0)), (0, True))),
     Shorthand(
         ("atan2", "arctan2"),
-        sp.Piecewise(
+        lambda: sp.Piecewise(
             (sp.atan(U / A), less(0, A)),
             (sp.pi / 2 - sp.atan(A / U), less(0, U)),
             (-sp.pi / 2 - sp.atan(A / U), less(U, 0)),

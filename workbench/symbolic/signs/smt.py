@@ -41,7 +41,7 @@ def _plain_facts(entry: Entry) -> tuple[sp.Basic, ...]:
     signs = [formulas.less(0, V)] if entry.positive else []
     if entry.increasing and entry.zero is not None:
         signs.append(formulas.same_sign(V, U - entry.zero))
-    return tuple(dict.fromkeys([*entry.facts, *signs]))
+    return tuple(dict.fromkeys([*entry.facts(), *signs]))
 
 
 class Translation:

@@ -14,12 +14,13 @@ from workbench.symbolic.text.parse import exact
 from workbench.symbolic.text.printing import to_text
 
 _INFINITY = re.compile(r"([-+−]?)\s*(oo|inf|infinity|∞)", re.IGNORECASE)
+_WHOLE = re.compile(r" *-?[0-9]{1,9} *")  # spares the parser
 
 
 def _end(value: Any) -> sp.Expr:
     if match := _INFINITY.fullmatch(str(value).strip()):
         return sp.oo if match[1] in ("", "+") else -sp.oo
-    return exact(value)
+    return exact(int(value) if isinstance(value, str) and _WHOLE.fullmatch(value) else value)
 
 
 @dataclass(frozen=True)
