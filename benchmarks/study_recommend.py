@@ -1,7 +1,7 @@
 """The constants, accuracy, calibration and speed of ``wb.recommend``: python benchmarks/study_recommend.py PART...
 
-``fit`` estimates the constants on the DEVELOPMENT copulas and series. ``copulas``, ``series`` and ``flaws`` evaluate
-the rule on the HELD_OUT ones, with other seeds. They call the step that gives the verdict, and so skip the checks of
+``fit`` estimates the rule's constants on the DEVELOPMENT copulas and series. ``copulas``, ``series`` and ``flaws``
+evaluate the verdict on the HELD_OUT ones, and ``unseen`` on other families altogether. They call the step that gives the verdict, and so skip the checks of
 the input and the gauges. ``speed`` times the whole.
 """
 
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import study_copulas
 import study_series
+import study_unseen
 from scipy import optimize, special
 
 import workbench as wb
@@ -39,7 +40,9 @@ def fit():
     for scenarios, n, replicates in runs:
         for scenario, xy, _ in samples(scenarios, n, replicates, seed=1):
             signs.append(1 if scenario.truth == "AD" else -1)
-            measured.append(evidence.measure(*map(Ranks, xy.T), evidence.depth(n, 0.95), in_time=True))
+            measured.append(
+                evidence.measure(evidence.Diagonal(*map(Ranks, xy.T), evidence.depth(n, 0.95), True))
+            )
     columns = evidence.Evidence(*np.transpose(measured))
 
     def loss(values):
@@ -50,6 +53,10 @@ def fit():
     print(f"{len(copulas)} copulas, {len(series)} series, {len(signs):,} samples")
     print(evidence.Constants(*best.x.round(3).tolist()), f"loss {best.fun:.4f}")
     print(evidence.FITTED, f"loss {loss(evidence.FITTED):.4f}, in use")
+
+
+def _log_odds(z):
+    return special.log_ndtr(z) - special.log_ndtr(-z)
 
 
 def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, tau=0.95, seed=2718):
@@ -63,6 +70,8 @@ def verdicts(scenarios, n, replicates, spoil=lambda xy, rng: xy, tau=0.95, seed=
                 "truth": scenario.truth,
                 "n": n,
                 "right": verdict.dependence == scenario.truth,
+                "by rule": (sum(map(_log_odds, (verdict.scores["copulas"], verdict.scores["diagonal"]))) > 0)
+                == (scenario.truth == "AD"),
                 "raw": replace(verdict, trust=1.0).confidence,
                 "stated": np.nan if verdict.withheld else verdict.confidence,
                 "withheld": verdict.withheld,
@@ -97,6 +106,13 @@ def series():
     )
     rows["process"] = rows["name"].str.split("-").str[0]
     calibration(rows.reset_index(), "n", "truth", "process", ["process", "truth"])
+
+
+def unseen():
+    for scenarios in (study_unseen.COPULAS, study_unseen.SERIES):
+        rows = verdicts(scenarios, 5000, 60)
+        calibration(rows, ["truth", "name"], "truth")
+        print(f"by the rule alone: {rows['by rule'].mean():.3f}", end="\n\n")
 
 
 def _censored(share):
@@ -151,6 +167,6 @@ def speed():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wb.WorkbenchWarning)
-    parts = {part.__name__: part for part in (fit, copulas, series, flaws, speed)}
+    parts = {part.__name__: part for part in (fit, copulas, series, unseen, flaws, speed)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -48,8 +48,8 @@ def test_the_influences_give_the_spread_over_samples(name):
 
 def test_tied_values_keep_the_margin_uniform():
     column = np.round(np.random.default_rng(1).exponential(size=500))
-    untied = Ranks(stats.rankdata(column, method="ordinal")).mean_power(8)
-    assert Ranks(column).mean_power(8) == pytest.approx([untied[column == value].mean() for value in column])
+    untied = Ranks(stats.rankdata(column, method="ordinal")).powers(8)[0]
+    assert Ranks(column).powers(8)[0] == pytest.approx([untied[column == value].mean() for value in column])
 
 
 @pytest.mark.parametrize("phi", [0, 0.5, 0.9])

@@ -6,7 +6,7 @@ average of χ(u) over about the top 1/a of the rows, and tends to χ as the powe
 less.
 """
 
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,16 +31,21 @@ class Ranks:
         self.edges = np.append(0, np.cumsum(counts)) / len(column)
         self.shares = counts / len(column)
         self.middles = self.edges[1:] - self.shares / 2
+        self._logs = np.log(np.maximum(self.edges, 1e-300))
 
-    def mean_power(self, power: float) -> np.ndarray:
-        """The mean of U^power over each row's interval, so that ties keep the margin uniform."""
-        return (np.diff(self.edges ** (power + 1)) / (self.shares * (power + 1)))[self.position]
+    def powers(self, power: float) -> tuple[np.ndarray, np.ndarray]:
+        """The mean of U^power over each row's interval, so that ties keep the margin uniform; and its slope by value."""
+        at = np.exp(np.maximum(power * self._logs, -200))
+        areas = at * self.edges
+        means = (areas[1:] - areas[:-1]) / (self.shares * (power + 1))
+        return means.take(self.position), (at[1:] - at[:-1]) / self.shares
 
-    def influence(self, power: float, signs: np.ndarray) -> np.ndarray:
-        """What each row adds to the mean of signs * U^power by raising the ranks of the rows above it."""
-        slopes = np.bincount(self.position, signs) * np.diff(self.edges**power) / self.shares
-        return (np.cumsum(slopes[::-1])[::-1] - slopes / 2)[self.position] / len(signs)
+    def influence(self, slopes: np.ndarray, signs: np.ndarray) -> np.ndarray:
+        """What each row adds to the sum of signs * U^power by raising the ranks of the rows above it."""
+        pulls = np.bincount(self.position, signs) * slopes
+        return (pulls[::-1].cumsum()[::-1] - pulls / 2).take(self.position)
 
+    @cached_property
     def normal_scores(self) -> np.ndarray:
         return special.ndtri(self.middles)[self.position]
 
@@ -53,10 +58,11 @@ def _strength(distance: np.ndarray | float, power: float) -> np.ndarray:
 
 def strength(x: Ranks, y: Ranks, power: float) -> Estimate:
     """-log(1 - ζ) at this power."""
-    gaps = x.mean_power(power) - y.mean_power(power)
+    (first, x_slopes), (second, y_slopes) = x.powers(power), y.powers(power)
+    gaps = first - second
     signs, distances = np.sign(gaps), np.abs(gaps)
     mean = max(distances.mean(), 1e-3 / (power * len(gaps)))  # the highest ranks may all agree
-    influence = distances + x.influence(power, signs) - y.influence(power, signs)
+    influence = distances + (x.influence(x_slopes, signs) - y.influence(y_slopes, signs)) / len(gaps)
     slope = -1 / mean - 1 / (2 * power / (power + 1) - mean)
     return Estimate(float(_strength(mean, power)), slope * (influence - influence.mean()))
 
@@ -79,10 +85,15 @@ def _gaussian_strengths(power: float) -> np.ndarray:
     return _strength(_gaussian_weights() @ special.ndtr(_NORMAL) ** power, power)
 
 
+@lru_cache(maxsize=64)
+def _gaussian_slopes(power: float, other: float) -> np.ndarray:
+    return np.gradient(_gaussian_strengths(other), _gaussian_strengths(power))
+
+
 def gaussian_strength(known: Estimate, power: float, other: float) -> Estimate:
     """The strength at the ``other`` power of the Gaussian copula, with ρ ≥ 0, that has this one at ``power``."""
     here, there = _gaussian_strengths(power), _gaussian_strengths(other)
-    slope = np.interp(known.value, here, np.gradient(there, here), left=0)
+    slope = np.interp(known.value, here, _gaussian_slopes(power, other), left=0)
     return Estimate(float(np.interp(known.value, here, there)), slope * known.influence)
 
 
@@ -91,7 +102,7 @@ def kurtosis(x: Ranks, y: Ranks, share: float) -> Estimate:
 
     It is 0 under any Gaussian copula, where the difference is normal and independent of the sum.
     """
-    first, second = x.normal_scores(), y.normal_scores()
+    first, second = x.normal_scores, y.normal_scores
     top = first + second >= np.quantile(first + second, 1 - share)
     gaps = (first - second)[top]
     sizes = np.maximum(np.abs(gaps - gaps.mean()), 1e-12)
@@ -104,8 +115,11 @@ def kurtosis(x: Ranks, y: Ranks, share: float) -> Estimate:
 def inflation(influence: np.ndarray) -> float:
     """The factor by which dependence in time raises the variance of a mean: Geyer's initial monotone sequence."""
     lags = len(influence) // 20 * 2
-    size = 2 ** (len(influence) + lags).bit_length()
-    covariances = np.fft.irfft(np.abs(np.fft.rfft(influence, size)) ** 2, size)[:lags]
+    size = min(
+        k << ((len(influence) + lags) // k).bit_length() for k in (2, 3, 5)
+    )  # quick lengths for the FFT
+    spectrum = np.fft.rfft(influence, size)
+    covariances = np.fft.irfft(spectrum * spectrum.conj(), size)[:lags]
     if covariances[0] <= 0:
         return 1.0
     pairs = np.minimum.accumulate(np.maximum(covariances[::2] + covariances[1::2], 0))

@@ -1,5 +1,6 @@
 """What the verdict measures on a sample, and the rule that turns it into odds of AD."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,35 +54,56 @@ def depth(rows: int, tau: float) -> float:
     return max(USUAL_TAIL / (1 - tau) * max((rows / USUAL_ROWS) ** 0.5, 1), 0.5)
 
 
-def measure(x: Ranks, y: Ranks, deep: float, in_time: bool) -> Evidence:
-    """The evidence in two columns at this ``depth``. Their rows are ``in_time``, in its order, or else independent."""
-    n, share = len(x.position), 0.5 / max(deep, 1)
-    at = {power: strength(x, y, deep * power) for power in (1, 4, 16, 32, 64, 256)}
-    peaked = kurtosis(x, y, share)
+class Diagonal:
+    """Two columns read at one ``depth``. Their rows are ``in_time``, in its order, or else independent."""
 
-    def inflated(influence: np.ndarray) -> float:
-        return inflation(influence) if in_time else 1.0
+    def __init__(self, x: Ranks, y: Ranks, deep: float, in_time: bool) -> None:
+        self.x, self.y, self.deep, self.in_time = x, y, deep, in_time
+        self._strengths: dict[int, Estimate] = {}
+        self._differences: dict[tuple[int, int, bool], _Difference] = {}
 
-    def difference(first: Estimate, second: Estimate) -> _Difference:
-        influence = first.influence - second.influence
-        factor = inflated(influence)
-        error = max(np.sqrt(np.mean(influence**2) * factor / n), 1 / n)
-        return _Difference(first.value - second.value, error, factor)
+    def at(self, power: int) -> Estimate:
+        """The strength at this power, times the depth."""
+        if power not in self._strengths:
+            self._strengths[power] = strength(self.x, self.y, self.deep * power)
+        return self._strengths[power]
 
-    def over_gaussian(known: int, power: int) -> _Difference:
-        return difference(at[power], gaussian_strength(at[known], deep * known, deep * power))
+    def _inflation(self, influence: np.ndarray) -> float:
+        return inflation(influence) if self.in_time else 1.0
 
-    counted = n * share / inflated(peaked.influence)
-    misfits = [
-        peaked.value * np.sqrt(counted / _GEARY_VARIANCE),
-        over_gaussian(4, 1).z,
-        over_gaussian(4, 32).z,
-        max(
-            over_gaussian(16, 256).z, 0
-        ),  # with no joint extreme so far out, a shortfall has too small an error
-    ]
-    stable = difference(at[32], at[4]).z
-    return Evidence(at[4].value, *over_gaussian(4, 64), np.square(misfits).sum(), stable**2, 2 * counted)
+    def _difference(self, known: int, power: int, gaussian: bool) -> _Difference:
+        if (key := (known, power, gaussian)) not in self._differences:
+            first, second, n = self.at(power), self.at(known), len(self.x.position)
+            second = gaussian_strength(second, self.deep * known, self.deep * power) if gaussian else second
+            influence = first.influence - second.influence
+            factor = self._inflation(influence)
+            error = max(np.sqrt(influence @ influence * factor), 1) / n
+            self._differences[key] = _Difference(first.value - second.value, error, factor)
+        return self._differences[key]
+
+    def change(self, known: int, power: int) -> _Difference:
+        """The strength at ``power`` less that at ``known``."""
+        return self._difference(known, power, False)
+
+    def over_gaussian(self, known: int, power: int) -> _Difference:
+        """The strength at ``power`` less that of the Gaussian copula that agrees at ``known``."""
+        return self._difference(known, power, True)
+
+    @cached_property
+    def peakedness(self) -> tuple[float, float]:
+        """The z of the kurtosis, and how many independent rows, at the usual depth, would give it its error."""
+        share = 0.5 / max(self.deep, 1)
+        peaked = kurtosis(self.x, self.y, share)
+        counted = len(self.x.position) * share / self._inflation(peaked.influence)
+        return peaked.value * np.sqrt(counted / _GEARY_VARIANCE), 2 * counted
+
+
+def measure(diagonal: Diagonal) -> Evidence:
+    """What the rule needs."""
+    (peaked, rows), over = diagonal.peakedness, diagonal.over_gaussian
+    far = max(over(16, 256).z, 0)  # with no joint extreme so far out, a shortfall has too small an error
+    misfit = np.square([peaked, over(4, 1).z, over(4, 32).z, far]).sum()
+    return Evidence(diagonal.at(4).value, *over(4, 64), misfit, diagonal.change(4, 32).z ** 2, rows)
 
 
 def irreversible(x: Ranks, y: Ranks) -> bool:

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -11,7 +11,8 @@ from workbench.data.margins import to_exponential
 from workbench.data.thresholds import Exceedances, exceedances
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.compare import compare
-from workbench.inference.recommendation import evidence, flaws, ties
+from workbench.inference.recommendation import evidence, flaws, network, ties
+from workbench.inference.recommendation.features import features
 from workbench.inference.recommendation.result import Recommendation
 from workbench.models.diagonal import Ranks, extremal_index
 
@@ -20,6 +21,7 @@ _FEWEST = 10
 _TRUST_WHEN_FLAWED = 0.8
 _CLEAR_OF_ZEROS = 0.6  # the rows above the zeros are at least this share, over the depth
 _CLUSTERED = 2.0
+_NETWORK_SHARE, _SURE = 2 / 3, 5.0
 
 
 def _score_of_odds(log_odds: float) -> float:
@@ -69,15 +71,19 @@ def _ranked(data: Any, tau: float | None) -> Exceedances:
     return above
 
 
-def judge(
-    sample: np.ndarray, names: tuple[str, str], tau: float, count: int, independent: bool = False
-) -> Recommendation:
-    """The verdict on checked rows, of which ``count`` are exceedances."""
+class Reading(NamedTuple):
+    """What is found in a sample before the network is asked."""
+
+    lines: dict[str, float]  # the rule's log odds of AD, which add up
+    features: np.ndarray
+    flaws: list[flaws.Flaw]
+    rows: int  # that are usable
+    inflation: float
+
+
+def read(sample: np.ndarray, names: tuple[str, str], tau: float, independent: bool = False) -> Reading:
+    """The evidence in checked rows, and their flaws."""
     columns = dict(zip(names, map(Ranks, sample.T), strict=True))
-    if count < _FEWEST:
-        raise DataError(
-            f"only {count} rows are above the threshold, and a verdict needs {_FEWEST}; lower tau, or use more data"
-        )
     found = [] if independent else list(flaws.of_order(columns))
     in_time = not independent and not found
 
@@ -86,25 +92,46 @@ def judge(
     x, y = columns.values() if np.array_equal(usable, sample) else map(Ranks, usable.T)
     rows, varying = len(x.position), max(1 - max(x.shares[0], y.shares[0]), 1 / len(sample))
     deep = evidence.depth(rows, tau)
-    measured = evidence.measure(x, y, max(deep, _CLEAR_OF_ZEROS / varying), in_time)
+    diagonal = evidence.Diagonal(x, y, max(deep, _CLEAR_OF_ZEROS / varying), in_time)
+    measured = evidence.measure(diagonal)
     lines = evidence.log_odds(measured, reversible=not (in_time and evidence.irreversible(x, y)))
 
     for name, ranks in columns.items():
         found += flaws.of_ties(name, ranks, evidence.USUAL_TAIL / deep)
     found += flaws.of_length(rows, deep, measured.inflation)
+    return Reading(lines, features(diagonal, sum(lines.values())), found, rows, measured.inflation)
+
+
+def pooled(rule: Any, learned: Any) -> Any:
+    """The log odds of AD from those of the rule and the network. Each is held to what a sample can justify."""
+    return (1 - _NETWORK_SHARE) * np.clip(rule, -_SURE, _SURE) + _NETWORK_SHARE * np.clip(
+        learned, -_SURE, _SURE
+    )
+
+
+def judge(
+    sample: np.ndarray, names: tuple[str, str], tau: float, count: int, independent: bool = False
+) -> Recommendation:
+    """The verdict on checked rows, of which ``count`` are exceedances."""
+    if count < _FEWEST:
+        raise DataError(
+            f"only {count} rows are above the threshold, and a verdict needs {_FEWEST}; lower tau, or use more data"
+        )
+    lines, inputs, found, rows, inflation = read(sample, names, tau, independent)
+    learned = float(network.fitted().log_odds(inputs))
     withheld = any(flaw.fatal for flaw in found)
     cautions = [str(flaw) for flaw in found if flaw.fatal == withheld]
     if rows < len(sample):
         cautions.append(f"{len(sample) - rows:,} rows with zeros are left out, as they would mimic a class")
-    if measured.inflation > _CLUSTERED and not withheld:
-        worth = f"count as about {rows / measured.inflation:,.0f} independent ones"
+    if inflation > _CLUSTERED and not withheld:
+        worth = f"count as about {rows / inflation:,.0f} independent ones"
         cautions.append(f"the rows are dependent in time, or repeated, and {worth}")
     largest = sample.max(axis=1)
     return Recommendation(
-        {name: _score_of_odds(odds) for name, odds in lines.items()},
+        {name: _score_of_odds(odds) for name, odds in (lines | {"network": learned}).items()},
         1.0 if independent else extremal_index(largest > np.quantile(largest, 1 - count / len(sample))),
         count,
-        float(sum(lines.values())),
+        float(pooled(sum(lines.values()), learned)),
         0.0 if withheld else _TRUST_WHEN_FLAWED if found else 1.0,
         tuple(cautions),
     )

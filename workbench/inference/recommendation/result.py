@@ -13,6 +13,7 @@ _SOURCES = {
     "gauges": "the two best of the paper's seven gauges",
     "copulas": "the fit of max-stable and Gaussian copulas",
     "diagonal": "the decay of chi(u)",
+    "network": "a classifier trained on simulated copulas and series",
 }
 
 

@@ -1,0 +1,249 @@
+"""Copulas and series with parameters drawn at random, on which the network of ``wb.recommend`` is fitted."""
+
+from functools import partial
+
+import numpy as np
+import study_copulas as c
+import study_series as s
+from scipy import signal, special, stats
+
+from workbench.distributions import additive, ev, samplers
+
+
+def _log_uniform(rng, lo, hi):
+    return float(np.exp(rng.uniform(np.log(lo), np.log(hi))))
+
+
+def negative_logistic(r, n, rng):
+    """Galambos's copula, with chi = 2^(-1/r)."""
+
+    def ratio(size):
+        return (rng.exponential(size=size) / rng.gamma(1 + 1 / r, size=size)) ** (1 / r)
+
+    return samplers.max_stable(ratio, ratio, n, rng)
+
+
+def skewed(df, rho, slant, n, rng):
+    """Azzalini's skew normal, which is AI, or with ``df`` the skew t, which is AD."""
+    z = samplers.normal_score(samplers.gaussian(rho, n, rng))
+    z *= np.where(rng.standard_normal(n) < z @ slant, 1, -1)[:, None]
+    return on_ranks(z / np.sqrt(rng.chisquare(df, (n, 1))) if df else z)
+
+
+def elliptical(power, rho, n, rng):
+    """The log density falls like the radius to this power, so it is AI."""
+    z = rng.standard_normal((n, 2))
+    z *= rng.gamma(2 / power, size=(n, 1)) ** (1 / power) / np.linalg.norm(z, axis=1, keepdims=True)
+    return on_ranks(z @ np.linalg.cholesky([[1, rho], [rho, 1]]).T)
+
+
+def _folded(rng, df, draw):
+    """A sum of squares of shifted normal pairs, which is AI; or with ``df``, that over a chi-square, which is AD."""
+    total = sum((draw() + shift) ** 2 for shift in rng.exponential(0.5, rng.choice([1, 1, 2, 4])))
+    return total / rng.chisquare(df, (len(total), 1)) if df else total
+
+
+def squares(df, rho, n, rng):
+    return on_ranks(_folded(rng, df, lambda: samplers.normal_score(samplers.gaussian(rho, n, rng))))
+
+
+def patched(level, tail, body, n, rng):
+    """The rows of one copula, paired as in another where both are below this quantile. That leaves its class."""
+    rows = on_ranks(tail(n, rng))
+    low = np.flatnonzero((rows < -np.log1p(-level)).all(axis=1))
+    order = np.argsort(np.argsort(body(len(low) + 1, rng)[1:], axis=0), axis=0)
+    rows[low] = np.take_along_axis(np.sort(rows[low], axis=0), order, axis=0)
+    return rows
+
+
+def on_ranks(rows):
+    return -np.log1p(-stats.rankdata(rows, axis=0) / (len(rows) + 1))
+
+
+def _max_stable(rng):
+    u = rng.uniform
+    return [
+        partial(samplers.logistic, u(0.12, 0.92)),
+        partial(c.husler_reiss, u(0.3, 3.2)),
+        partial(samplers.dirichlet, *(_log_uniform(rng, 0.3, 12) * np.exp(rng.normal(0, 0.5, 2)))),
+        partial(negative_logistic, _log_uniform(rng, 0.35, 5)),
+    ][rng.integers(4)]
+
+
+def _shares(rng):
+    return tuple(rng.permutation([rng.uniform(0.35, 0.9), min(rng.uniform(0.6, 1.3), 1)]))
+
+
+def _strong(rng, truth):
+    """A copula with enough dependence to be diluted."""
+    u = rng.uniform
+    if truth == "AD":
+        choices = partial(samplers.logistic, u(0.12, 0.6)), partial(c.husler_reiss, u(0.3, 1.6))
+        return (*choices, partial(c.student, u(2, 5), u(0.6, 0.95)))[rng.integers(3)]
+    choices = partial(samplers.gaussian, u(0.4, 0.9)), partial(samplers.inverted_logistic, u(0.15, 0.6))
+    return (*choices, partial(c.inverted, partial(c.survival_clayton, u(1, 6))))[rng.integers(3)]
+
+
+def _families(rng, truth):
+    """For each family, its weight and a function that draws a member."""
+    u, lu, strong = rng.uniform, partial(_log_uniform, rng), partial(_strong, rng)
+    shared = {
+        "khoudraji": (1.3, lambda: partial(c.khoudraji, strong(truth), _shares(rng))),
+        "mixture": (1, lambda: partial(c.mixture, u(0.35, 0.8), strong(truth), _any(rng, "AI"))),
+    }
+    if truth == "AD":
+        return shared | {
+            "max-stable": (5, lambda: _max_stable(rng)),
+            "asymmetric max-stable": (
+                1.5,
+                lambda: partial(c.asymmetric_logistic, u(0.12, 0.6), _shares(rng)),
+            ),
+            "student": (3, lambda: partial(c.student, df := lu(1.5, 7), u(max(df / 8 - 0.3, -0.1), 0.95))),
+            "skew student": (0.5, lambda: partial(skewed, u(2, 5), u(0.4, 0.9), rng.normal(0.5, 1.5, 2))),
+            "survival clayton": (0.7, lambda: partial(c.survival_clayton, lu(0.4, 6))),
+            "squares": (0.4, lambda: partial(squares, u(2, 6), u(0.3, 0.95))),
+            "joe": (0.5, lambda: partial(c.joe, 1 + lu(0.15, 4))),
+            "bb1": (0.7, lambda: partial(c.bb1, lu(0.2, 2), 1 + lu(0.15, 2.5))),
+            "additive": (1.2, lambda: partial(additive.sample, u(0.56, 0.85), _any(rng, "AI"))),
+            "ev": (0.8, lambda: partial(ev.sample, u(0.2, 0.8), lu(0.6, 12))),
+        }
+    return shared | {
+        "gaussian": (5, lambda: partial(samplers.gaussian, u(-0.4, 0.5) if u() < 0.3 else u(0.4, 0.96))),
+        "inverted max-stable": (4, lambda: partial(c.inverted, _max_stable(rng))),
+        "inverted asymmetric": (
+            1,
+            lambda: partial(c.inverted, partial(c.asymmetric_logistic, u(0.12, 0.6), _shares(rng))),
+        ),
+        "clayton": (0.7, lambda: partial(c.inverted, partial(c.survival_clayton, lu(0.4, 8)))),
+        "squares": (1.2, lambda: partial(squares, 0, u(0.4, 0.95))),
+        "frank": (0.5, lambda: partial(c.frank, lu(1.5, 25))),
+        "plackett": (0.4, lambda: partial(c.plackett, lu(2, 50))),
+        "skew normal": (0.5, lambda: partial(skewed, 0, u(0.3, 0.92), rng.normal(0.5, 1.5, 2))),
+        "elliptical": (0.6, lambda: partial(elliptical, lu(1, 4), u(0, 0.85))),
+        "additive": (
+            1,
+            lambda: partial(additive.sample, u(0.15, 0.43), partial(samplers.gaussian, u(0, 0.75))),
+        ),
+        "ev": (0.7, lambda: partial(ev.sample, -u(0.15, 0.6), lu(0.6, 12))),
+    }
+
+
+def _any(rng, truth):
+    """A member of one of the plainest families of a class."""
+    if truth == "AD":
+        return _max_stable(rng)
+    if rng.random() < 0.6:
+        return partial(samplers.gaussian, rng.uniform(0, 0.8))
+    return partial(samplers.inverted_logistic, rng.uniform(0.2, 0.9))
+
+
+def _chosen(rng, options):
+    weights = np.array([weight for weight, _ in options.values()])
+    name = list(options)[rng.choice(len(weights), p=weights / weights.sum())]
+    return name, options[name][1]()
+
+
+def copula(rng, truth):
+    """The name of a family of this class, and the sampler of a member."""
+    name, sampler = _chosen(rng, _families(rng, truth))
+    if rng.random() < 0.15:  # so that the class is not read from the middle of the data
+        sampler = partial(patched, rng.uniform(0.3, 0.8), sampler, _any(rng, rng.choice(["AD", "AI"])))
+    return name, sampler
+
+
+def filtered(rng, df, rho, n):
+    """A Gaussian process whose columns have memories of their own, or with ``df`` a Student process."""
+    roots = rng.uniform(0.2, 0.95) ** np.exp(rng.normal(0, 0.25 * (rng.random() < 0.5), 2))
+    second, moving = rng.uniform(-0.3, 0.4, 2) * (rng.random(2) < 0.3)
+    shocks = samplers.normal_score(samplers.gaussian(rho, n + 300, rng))
+    series = np.column_stack(
+        [
+            signal.lfilter([1, moving], np.poly([root, second]), x)
+            for root, x in zip(roots, shocks.T, strict=True)
+        ]
+    )
+    if df:
+        scales = signal.lfilter(
+            [1], [1, -rng.choice([0, roots[0], roots[0]])], rng.standard_normal((n + 300, df)), axis=0
+        )
+        series /= np.linalg.norm(scales, axis=1, keepdims=True)
+    return series[300:]
+
+
+def shuffled(rng, sampler, n):
+    """Independent rows, put in the order that makes one column, or their sum, follow an autoregression."""
+    rows = on_ranks(sampler(n, rng))
+    key = samplers.normal_score(rows) @ [[1, 0], [1, 1]][rng.integers(2)]
+    path = signal.lfilter([1], [1, -rng.uniform(0.3, 0.95)], rng.standard_normal(n + 300))[300:]
+    return rows[np.argsort(key)][np.argsort(np.argsort(path))]
+
+
+def seasonal(rng, truth, n):
+    """Two series that take turns, of which one has the class, and the other is AI or of that class too."""
+    (_, first), (_, second) = (series(rng, each, n, False) for each in (truth, rng.choice([truth, "AI"])))
+    turn = np.arange(n) / 365 % 1 < rng.uniform(0.4, 0.7)
+    return np.where(turn[:, None], on_ranks(first) + rng.uniform(0, 1), on_ranks(second))
+
+
+def _shocks(rng, truth):
+    draw = rng.random()
+    if draw > 0.85 and truth == "AI":
+        return partial(samplers.gaussian, rng.uniform(0.5, 0.9))
+    return copula(rng, truth)[1] if draw < 0.3 else _any(rng, truth)
+
+
+def series(rng, truth, n, seasons=True):
+    """The name of a kind of stationary series, and n rows of one whose rows have this class."""
+    u, dependent = rng.uniform, truth == "AD"
+    shocks, phi, length = (
+        s.Scenario("shocks", truth, _shocks(rng, truth)),
+        u(0.3, 0.93),
+        int(rng.integers(2, 11)),
+    )
+    kinds = {
+        "autoregressive": (
+            4 if not dependent else 2,
+            lambda: filtered(rng, dependent * int(rng.integers(2, 6)), u(0.25 * dependent, 0.92), n),
+        ),
+        "linear": (0.8 * dependent, lambda: s.linear(phi, u(0.3, 0.9), u(2, 4.5), n, rng)),
+        "squares": (
+            0.3 if dependent else 0.6,
+            lambda: _folded(rng, dependent * u(2, 6), partial(filtered, rng, 0, u(0.4, 0.92), n)),
+        ),
+        "markov": (1, lambda: s.markov(phi, u(0.15, 0.88), not dependent, n, rng)),
+        "shuffled": (1, lambda: shuffled(rng, copula(rng, truth)[1], n)),
+        "max-autoregressive": (2.2 if dependent else 1.4, lambda: s.max_autoregressive(phi, shocks, n, rng)),
+        "moving maxima": (0.8, lambda: s.moving_maxima(length, shocks, n, rng)),
+        "repeated": (0.4, lambda: s.repeated(length, shocks, n, rng)),
+        "sticky": (0.5, lambda: s.sticky(phi, shocks, n, rng)),
+        "seasonal": (1 * seasons, lambda: seasonal(rng, truth, n)),
+        "rivers": (1, lambda: s.rivers(phi, shocks, n, rng)),
+    }
+    return _chosen(rng, kinds)
+
+
+def spoilt(rng, rows):
+    """The rows as an instrument might give them: rounded, or zero up to some quantile."""
+    rows = on_ranks(rows)
+    if rng.random() < 0.4:
+        rows = np.maximum(rows + np.log1p(-rng.uniform(0.05, 0.75) * rng.uniform(0.8, 1, 2)), 0)
+    steps = _log_uniform(rng, 0.01, 0.7) * rng.uniform(0.5, 1, 2)
+    return np.round(rows / steps + rng.uniform(0, 0.49, 2)) if rng.random() < 0.7 else rows
+
+
+def case(seed):
+    """A family's name, its class, a sample, and the tau at which it is read."""
+    rng = np.random.default_rng([77, seed])
+    truth, draw = ("AI", "AD")[seed % 2], rng.random()
+    n = (
+        5000
+        if draw < 0.35
+        else int(_log_uniform(rng, *((300, 20_000) if draw < 0.99 else (20_000, 200_000))))
+    )
+    if rng.random() < 0.55:
+        name, sampler = copula(rng, truth)
+        rows = sampler(n, rng)
+    else:
+        name, rows = series(rng, truth, n)
+    tau = 1 - _log_uniform(rng, max(0.01, 15 / n), 0.2) if rng.random() < 0.15 else 0.95
+    return name, truth, spoilt(rng, rows) if rng.random() < 0.15 else rows, tau
