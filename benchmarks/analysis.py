@@ -48,6 +48,7 @@ def judged(estimator, boxes, true, intervals, exponential=False):
         lower, upper = np.minimum(lower, estimate) * (1 - 1e-9), np.maximum(upper, estimate) * (1 + 1e-9)
         found |= {"covered": 100.0 * ((lower <= true) & (true <= upper)), "too low": 100.0 * (upper < true)}
         found["upper/lower"] = upper / np.maximum(lower, 1e-300)
+    found["warned"] = 100.0 * bool(estimator.misfit)
     return pd.DataFrame(found | {"kind": KINDS, "true": true})
 
 
@@ -61,6 +62,12 @@ def one_sample(copula, sample, units, args, seed):
     own = Analysis(comparison, Settings(resamples=args.resamples, seed=seed, progress=False)).estimator
     parts = [judged(own, boxes, true, args.resamples).assign(margins="pareto", units=units)]
     parts.append(judged(own, BOXES, true, args.resamples, exponential=True).assign(margins="known"))
+    levels = own.levels(boxes)
+    oracle = np.array([truth(copula, box[:2], box[2:]) if (box[::2] < 40).all() else 0 for box in levels])
+    close = 100.0 * ((true / 2 < oracle) & (oracle < 2 * true))
+    parts.append(
+        pd.DataFrame({"close": close, "kind": KINDS, "true": true, "margins": "pareto, true copula"})
+    )
     best = np.array([comparison.best.probability(box[:2], box[2:]) for box in BOXES])
     close = 100.0 * ((true / 2 < best) & (best < 2 * true))
     parts.append(pd.DataFrame({"close": close, "kind": KINDS, "true": true, "margins": "best AIC"}))
@@ -68,7 +75,7 @@ def one_sample(copula, sample, units, args, seed):
 
 
 def summary(rows, *by):
-    shares = [name for name in ("close", "covered", "too low") if name in rows]
+    shares = [name for name in ("close", "covered", "too low", "warned") if name in rows]
     groups = rows.groupby(list(by), sort=False)
     table = groups[shares].mean()
     errors = rows[shares] - groups[shares].transform("mean")

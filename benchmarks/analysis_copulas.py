@@ -138,7 +138,11 @@ DEVELOPMENT = [
     *map(scenario, ["inverted_logistic-0.3", "inverted_logistic-0.7", "additive-0.7-gaussian-0.3"]),
     husler_reiss(1.0, inverted=True),
     asymmetric_logistic(0.15, 0.8, 1.0, inverted=True),
-    clayton(3),
+    # In these the middle of the data misleads.
+    *map(clayton, [3, 8]),
+    *map(frank, [4, 14]),
+    mixture(0.5, scenario("logistic-0.7"), frank(12)),
+    mixture(0.15, scenario("logistic-0.4"), scenario("gaussian-0.3")),
 ]
 
 HELD_OUT = [

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import study_copulas as c
 import study_series as s
-from scipy import signal, special, stats
+from scipy import signal, stats
 
 from workbench.distributions import additive, ev, samplers
 

@@ -1,4 +1,5 @@
 import pickle
+import warnings
 from math import exp, inf
 
 import numpy as np
@@ -21,10 +22,28 @@ def true(scenario, x, y):
 def test_far_rectangles_are_within_a_factor_of_two(name):
     scenario = wb.study.scenario(name)
     sample = scenario.sample(5000, 1)
-    fitted = estimator.Estimator(wb.exceedances(sample), (0.8, 0.9), 1, 20, 0, False)
+    fitted = estimator.Estimator(wb.exceedances(sample), None, 1, 20, 0, False)
     boxes = np.array([[8, inf, 8, inf], [9, inf, 5, inf], [0, 7, 8, inf]])
     truth = [true(scenario, 8, 8), true(scenario, 9, 5), exp(-8) - true(scenario, 7, 8)]
     assert np.abs(np.log(fitted.estimate(boxes) / truth)).max() < np.log(2)
+
+
+def test_dependence_that_is_gone_in_the_tail_raises_the_thresholds_and_draws_a_warning(flows, quick):
+    rng = np.random.default_rng(1)
+    frailty = rng.logseries(-np.expm1(-14), (5000, 1))  # Frank's copula
+    u = -np.log1p(np.expm1(-14) * np.exp(-rng.exponential(size=(5000, 2)) / frailty)) / 14
+    a = wb.analyse(-np.log(u), margins="exponential", **quick)
+    with pytest.warns(wb.WorkbenchWarning, match="fades faster.*too high.*thresholds were raised"):
+        a.probability((7, None), (7, None))
+    assert "tau = 0.95, 0.975; dependence fades faster" in " ".join(repr(a).split())
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        (
+            a.probability(x=(9, None)),
+            a.probability((2, None), (2, None)),
+            flows.probability((500, None), (500, None)),
+        )
+    assert flows.estimator.taus == [0.8, 0.9, 0.975]
 
 
 def test_the_rays_sum_to_the_integral_of_the_density():

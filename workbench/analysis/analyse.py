@@ -75,7 +75,7 @@ def analyse(
         Where the Pareto tails start.
     tau : float, optional
         One level of the radial threshold for everything. By default the verdict and the comparison use 0.95, and
-        the probabilities two lower levels.
+        the probabilities several levels.
     models : list or dict, optional
         What ``comparison`` holds, as for ``wb.compare``. The verdict and the probabilities do not depend on it.
     independent : bool

@@ -1,20 +1,21 @@
 """One verdict on a data set, and its probabilities in the data's own units."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
 from workbench.analysis import returns
-from workbench.analysis.answers import Answer, in_one_row, question
-from workbench.analysis.estimator import Estimator, thresholds_for
+from workbench.analysis.answers import Answer, Question, in_one_row, question
+from workbench.analysis.estimator import Estimator
 from workbench.analysis.verdict import Finding, find
 from workbench.data import seasons
 from workbench.data.blocks import block_length, require_block
 from workbench.data.thresholds import Exceedances
 from workbench.display import html_fields, text_fields
-from workbench.errors import DataError
+from workbench.errors import DataError, WorkbenchWarning
 from workbench.inference.compare import Comparison
 from workbench.tables.frames import require_count, require_level
 
@@ -109,9 +110,10 @@ class Analysis:
 
     @cached_property
     def estimator(self) -> Estimator:
-        chosen, e = self.settings, self.exceedances
-        taus = (chosen.tau,) if chosen.tau else thresholds_for(e.total or 0)
-        return Estimator(e, taus, self.block, chosen.resamples, chosen.seed, chosen.progress)
+        chosen = self.settings
+        return Estimator(
+            self.exceedances, chosen.tau, self.block, chosen.resamples, chosen.seed, chosen.progress
+        )
 
     @cached_property
     def events(self) -> returns.Events:
@@ -121,6 +123,11 @@ class Analysis:
                 "wb.analyse(..., rows_per_year=365.25)"
             )
         return returns.Events(self.estimator, self.rows_per_year, self.settings.run)
+
+    def _question(self, x: Any, y: Any) -> Question:
+        asked = question(self.exceedances, x, y)
+        self.estimator.warn_of_misfit(asked.levels)
+        return asked
 
     def probability(self, x: Any = None, y: Any = None, *, years: float | None = None) -> Answer:
         """The probability that one row falls in a rectangle, or that any does in a period.
@@ -137,28 +144,41 @@ class Analysis:
         Answer
             A float whose ``interval(0.9)`` counts the margins, the threshold, the model and clustering in time.
         """
-        asked = question(self.exceedances, x, y)
+        asked = self._question(x, y)
         if years is None:
             return in_one_row(self.estimator, asked)
         return self.events.within(asked, _positive("years", years, 50))
 
     def return_period(self, x: Any = None, y: Any = None) -> Answer:
         """The mean number of years between events in a rectangle, which is given as for ``probability``."""
-        return self.events.period(question(self.exceedances, x, y))
+        return self.events.period(self._question(x, y))
 
     def return_curve(self, years: float = 100, *, level: float = 0.9) -> returns.ReturnCurve:
         """The points (x, y) that both variables exceed together once in ``years``, with a pointwise band.
 
         Its ``table`` has the numbers, and ``wb.plot.return_curve`` draws it.
         """
-        return returns.return_curve(
+        curve = returns.return_curve(
             self.events, _positive("years", years, 100), require_level("level", level, 0.9)
         )
+        self.estimator.warn_of_misfit()
+        return curve
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
         facts = {"months": self.settings.months, "block": self.block, "rows_per_year": self.rows_per_year}
         return {"verdict": self.finding.as_dict(), **facts, "comparison": self.comparison.as_dict()}
+
+    @cached_property
+    def _source(self) -> str:
+        """Where the probabilities come from, in words."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", WorkbenchWarning)
+                taus, doubt = ", ".join(f"{tau:g}" for tau in self.estimator.taus), self.estimator.misfit
+        except DataError as error:
+            return f"none: {error}"
+        return f"from a blend of gauges above tau = {taus}" + f"; {doubt}" * bool(doubt)
 
     def _fields(self) -> tuple[str, list[tuple[str, object]]]:
         e, months = self.exceedances, self.settings.months
@@ -168,8 +188,7 @@ class Analysis:
             run = self.events.run
             time += f"; {self.rows_per_year:.5g} rows a year; "
             time += f"an event ends after {run} step(s) outside its set" if run else "each row is an event"
-        taus = " and ".join(f"{tau:g}" for tau in self.estimator.taus)
-        rows += [("time", time), ("probabilities", f"from a blend of gauges above tau = {taus}")]
+        rows += [("time", time), ("probabilities", self._source)]
         season = f" in {seasons.describe(months)}" if months else ""
         return f"{e.total:,} rows of ({', '.join(e.names)}){season}", rows
 

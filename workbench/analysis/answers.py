@@ -40,7 +40,7 @@ def question(e: Exceedances, x: Any, y: Any) -> Question:
     closed = 0 < levels.left < levels.right < np.inf and 0 < levels.bottom < levels.top < np.inf
     if closed and rays_into(np.array(levels)) < _FEW_RAYS:
         message = "the rectangle is too small for its probability to be reliable; widen it"
-        warnings.warn(message, WorkbenchWarning, stacklevel=3)
+        warnings.warn(message, WorkbenchWarning, stacklevel=4)
     names = e.names if all(name[:1].isalpha() for name in e.names) else ("x", "y")
     for name, top, other in zip(names, (levels.right, levels.top), (levels.bottom, levels.left), strict=True):
         if 0 < top < _LOW and other > -np.log(_LOW):
@@ -48,7 +48,7 @@ def question(e: Exceedances, x: Any, y: Any) -> Question:
                 f"the set is in the lower tail of {name}, and only upper tails are modelled, so its probability is "
                 "unreliable; negate that column and its limits"
             )
-            warnings.warn(message, WorkbenchWarning, stacklevel=3)
+            warnings.warn(message, WorkbenchWarning, stacklevel=4)
     parts = [_in_words(name, *pair) for name, pair in zip(names, ends, strict=True)]
     return Question(
         np.reshape(ends, (1, 4)), np.array([levels]), " and ".join(filter(None, parts)) or "any values"

@@ -13,6 +13,7 @@ from scipy.special import expit
 from workbench.analysis import ties
 from workbench.analysis.blend import Blend, blend
 from workbench.analysis.copula import Copula
+from workbench.analysis.levels import RAISED, USUAL, Misfit, misfit, thresholds_for
 from workbench.data.blocks import block_rows, longest_block
 from workbench.data.margins import fit_tail
 from workbench.data.pareto import ParetoTail
@@ -20,18 +21,12 @@ from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
 from workbench.search.threads import one_thread
 
-_USUAL_ROWS = 5000
 _KNOTS = 300
 _TINY = 1e-200
-# These two give 90% coverage on the development copulas of benchmarks/analysis.py.
-_STRETCH, _TAIL_STRETCH = 1.4, 1.2
+# These give about 90% coverage on the development copulas of benchmarks/analysis.py.
+_STRETCH = {"usual": 1.15, "few thresholds": 1.4, "misfit": 1.8}
+_TAIL_STRETCH = 1.2
 _SPARSE = (30, 300)  # the rows expected in a box, between which the stretch fades
-
-
-def thresholds_for(rows: int) -> tuple[float, float]:
-    """The levels of the two radial thresholds: 0.8 and 0.9, and higher in a longer record, where bias counts more."""
-    share = min(1, np.cbrt(_USUAL_ROWS / rows))
-    return round(float(1 - 0.2 * share), 3), round(float(1 - 0.1 * share), 3)
 
 
 def _level(rank: np.ndarray, rows: int) -> np.ndarray:
@@ -91,11 +86,11 @@ class Estimator:
     """A row of ``boxes`` is (left, right, bottom, top) in the data's units, and an absent end is infinite."""
 
     def __init__(
-        self, e: Exceedances, taus: tuple[float, ...], block: int, resamples: int, seed: int, progress: bool
+        self, e: Exceedances, tau: float | None, block: int, resamples: int, seed: int, progress: bool
     ) -> None:
         assert e.sample is not None
         self.exceedances, self.rows = e, len(e.sample)
-        self.taus, self.block, self.count, self.seed, self.progress = taus, block, resamples, seed, progress
+        self.tau, self.block, self.count, self.seed, self.progress = tau, block, resamples, seed, progress
         self._orders = ties.orders(e.sample)
 
     def ranked(self, rows: np.ndarray | None = None) -> np.ndarray:
@@ -109,9 +104,27 @@ class Estimator:
 
     @cached_property
     @one_thread()
-    def blends(self) -> list[Blend]:
+    def _fitted(self) -> tuple[list[Blend], Misfit | None]:
         sample = self.ranked()
-        return [blend(sample, tau) for tau in self.taus]
+        lowest, *others = (self.tau,) if self.tau else thresholds_for(self.rows, USUAL)
+        first = blend(sample, lowest)
+        if (found := misfit(sample, first.copula, self.block > 1)) and not self.tau:
+            return [blend(sample, tau) for tau in thresholds_for(self.rows, RAISED)], found
+        return [first, *(blend(sample, tau) for tau in others)], found
+
+    @property
+    def blends(self) -> list[Blend]:
+        """One for each threshold."""
+        return self._fitted[0]
+
+    @property
+    def misfit(self) -> Misfit | None:
+        """How the model at the lowest threshold misses the joint extremes, if it does."""
+        return self._fitted[1]
+
+    @property
+    def taus(self) -> list[float]:
+        return [each.tau for each in self.blends]
 
     def levels(self, boxes: np.ndarray) -> np.ndarray:
         """Boxes on exponential margins."""
@@ -123,6 +136,16 @@ class Estimator:
     def estimate(self, levels: np.ndarray) -> np.ndarray:
         """The probability of each box on exponential margins."""
         return _joint([each.copula for each in self.blends], levels)
+
+    def warn_of_misfit(self, levels: np.ndarray | None = None) -> None:
+        """Warn if the model is in doubt, unless these boxes bound one variable alone or hold many rows."""
+        if levels is not None:
+            least, most = _frechet(levels)
+            if ((most <= least * (1 + 1e-9)) | (self.rows * self.estimate(levels) > _SPARSE[0])).all():
+                return
+        if self.misfit:
+            step = "try a higher tau" if self.tau else "the thresholds were raised and the intervals widened"
+            warnings.warn(f"{self.misfit}; {step}", WorkbenchWarning, stacklevel=4)
 
     def _shifted(self, rows: np.ndarray) -> tuple[_Shifted, ...]:
         n, copies, shifted = self.rows, np.bincount(rows, minlength=self.rows), []
@@ -178,7 +201,10 @@ class Estimator:
         margins, levels = ((), boxes) if exponential else (self.exceedances.margins or (), self.levels(boxes))
         estimate, pairs, rows = self.estimate(levels), (boxes[:, :2], boxes[:, 2:]), []
         ranked = [_level(margin.rank(ends), self.rows) for margin, ends in zip(margins, pairs, strict=False)]
-        stretch = np.interp(np.log10(self.rows * estimate + 1), np.log10(_SPARSE), [_STRETCH - 1, 0])
+        most = _STRETCH[
+            "misfit" if self.misfit else "usual" if len(self.taus) == len(USUAL) else "few thresholds"
+        ]
+        stretch = np.interp(np.log10(self.rows * estimate + 1), np.log10(_SPARSE), [most - 1, 0])
         for resample in self.resamples:
             there, own = (here := _joint([resample.copula], levels)), levels
             if margins:

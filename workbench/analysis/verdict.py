@@ -135,7 +135,7 @@ class Finding:
         step = advice(
             f"months={list(months)}",
             "--months " + " ".join(map(str, months)),
-            f"wb.analyse(data, months={list(months)})",
+            " ".join(map(str, months)) + " in the Months box",
         )
         return f"the seasons disagree: {' and '.join(said)}, so one verdict mixes the two; analyse each, as with {step}"
 

@@ -28,7 +28,7 @@ def checked_months(months: Any) -> Months:
     if not listed or not all(
         isinstance(m, Integral) and not isinstance(m, bool) and 1 <= int(m) <= 12 for m in listed
     ):
-        example = advice("[11, 12, 1, 2, 3]", "--months 11 12 1 2 3")
+        example = advice("[11, 12, 1, 2, 3]", "--months 11 12 1 2 3", "11 12 1 2 3")
         raise DataError(f"months must be numbers from 1 to 12, as in {example}; got {months!r}")
     return tuple(dict.fromkeys(map(int, listed)))
 

@@ -34,7 +34,7 @@ class Ranks:
         self._logs = np.log(np.maximum(self.edges, 1e-300))
 
     def powers(self, power: float) -> tuple[np.ndarray, np.ndarray]:
-        """The mean of U^power over each row's interval, so that ties keep the margin uniform; and its slope by value."""
+        """Each row's mean of U^power over its interval, so that ties keep the margin uniform; each value's slope."""
         at = np.exp(np.maximum(power * self._logs, -200))
         areas = at * self.edges
         means = (areas[1:] - areas[:-1]) / (self.shares * (power + 1))

@@ -20,7 +20,7 @@ def test_clear_cases_are_right_and_confident(name):
     verdict = wb.recommend(case.sample(5000, rng=2))
     assert verdict.dependence == case.truth
     assert 0.9 < verdict.confidence <= 0.99
-    assert list(verdict.scores) == ["gauges", "copulas", "diagonal"] and not verdict.cautions
+    assert list(verdict.scores) == ["gauges", "copulas", "diagonal", "network"] and not verdict.cautions
     assert json.loads(json.dumps(verdict.as_dict(), allow_nan=False)) == verdict.as_dict()
 
 

@@ -191,3 +191,17 @@ def test_the_advice_for_an_upload_names_a_control_that_mends_it(use, table):
     assert "type the number of a line" in user.text("notice")
     user.set("header", "0")
     assert user.panel.comparison.exceedances.total == 2000
+
+
+@pytest.mark.parametrize("method", ["rolling", "smooth"])
+def test_months_keep_a_season_and_the_code_does_too(use, table, method):
+    user = use(panel := wb.lab.FittingPanel(table, models=MODELS))
+    user.set("method", method)
+    user.set("months", "11, 12 1 2 3")
+    assert panel.comparison.exceedances.total == table.index.month.isin([11, 12, 1, 2, 3]).sum()
+    assert likelihoods(reproduced(panel, data=table)["comparison"]) == {
+        fit.name: fit.nll for fit in panel.comparison
+    }
+    user.set("months", "winter")
+    with pytest.raises(wb.WorkbenchError, match="months must be numbers from 1 to 12, as in 11 12 1 2 3"):
+        _ = panel.comparison

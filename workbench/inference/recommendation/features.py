@@ -78,7 +78,7 @@ def _of_steps(diagonal: Diagonal) -> list[float]:
         np.log(sizes.mean() * np.sqrt(np.pi / 2) + _TINY),
         (standard * sizes).mean(),
         (swings[1:] * swings[:-1]).mean() / (swings.var() + _TINY),
-        *_of_strengths(Diagonal(*map(Ranks, shocks.T), diagonal.deep, False)),
+        *_of_strengths(Diagonal(Ranks(shocks[:, 0]), Ranks(shocks[:, 1]), diagonal.deep, False)),
     ]
 
 

@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from html import escape
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
 from workbench.analysis.analyse import exceedances_of
 from workbench.analysis.analysis import Analysis, Settings
 from workbench.analysis.verdict import Finding
+from workbench.data.seasons import Months, checked_months
 from workbench.errors import DataError, WorkbenchWarning
 from workbench.export.latex import to_latex
 from workbench.export.tables import Table
@@ -54,6 +55,20 @@ def noting(work: Callable[[], T]) -> tuple[T, list[str]]:
             thread = None
 
 
+class Choices(NamedTuple):
+    """What the controls say. ``margins`` is empty if they are exponential already."""
+
+    margins: str
+    tau: float
+    method: str
+    typed_months: str
+
+    @property
+    def months(self) -> Months | None:
+        words = self.typed_months.replace(",", " ").split()
+        return checked_months([int(word) if word.isdecimal() else word for word in words]) if words else None
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """The ``yardstick`` is a piecewise-linear fit, which is not ranked. ``lead`` and ``ranking`` are HTML."""
@@ -61,7 +76,7 @@ class Results:
     pair: pd.DataFrame
     analysis: Analysis
     models: Sequence[Gauge]
-    choices: tuple[str, float, str]  # the margins, tau and the method
+    choices: Choices
     yardstick: Fit | None
     lead: str
     ranking: str
@@ -124,21 +139,20 @@ def _ranking_files(comparison: Comparison) -> Files:
 
 def analyse(
     pair: pd.DataFrame,
-    margins: str,
-    tau: float,
-    method: str,
+    choices: Choices,
     measure: bool,
     models: Sequence[Gauge],
     proposed: Sequence[str] = (),
 ) -> Results:
-    """Section 6 for one pair, led by the one verdict. ``margins`` is empty if they are exponential already.
+    """Section 6 for one pair, led by the one verdict.
 
     To ``measure`` is to fit the yardstick too. ``proposed`` names parameters of the designer's family.
     """
     if not models:
         raise DataError("no model is ticked; tick one or more")
-    comparison = compare(exceedances_of(pair, margins or "exponential", tau, method), models)
-    analysis = Analysis(comparison, Settings.at(tau, progress=False))
+    (margins, tau, method, _), months = choices, choices.months
+    comparison = compare(exceedances_of(pair, margins or "exponential", tau, method, months=months), models)
+    analysis = Analysis(comparison, Settings.at(tau, months=months, progress=False))
     own = next((each for each in comparison if each.name.startswith(DESIGNED)), comparison.best)
     shown = [each for rank, each in enumerate(comparison) if rank < _SHOWN or each is own]
     yardstick, measured = None, ""
@@ -152,4 +166,4 @@ def analyse(
     lead = _lead(analysis.finding) + _bounded(own, proposed)
     ranking = comparison._repr_html_() + measured + drawn_sheet(sheet)
     files = _ranking_files(comparison) | picture_files(sheet.drawings)
-    return Results(pair, analysis, models, (margins, tau, method), yardstick, lead, ranking, files)
+    return Results(pair, analysis, models, choices, yardstick, lead, ranking, files)

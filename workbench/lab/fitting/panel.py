@@ -17,12 +17,13 @@ from workbench.lab.designing.design import explain
 from workbench.lab.designing.designer import Designer
 from workbench.lab.downloads import Downloads
 from workbench.lab.fitting import script
-from workbench.lab.fitting.analysis import ANGLES, DESIGNED, Results, analyse, noting
+from workbench.lab.fitting.analysis import ANGLES, DESIGNED, Choices, Results, analyse, noting
 from workbench.lab.fitting.data import DataChooser, Loaded, numeric
 from workbench.lab.fitting.probability import ProbabilityTab
 from workbench.lab.fitting.tabs import DiagnosticsTab, ResultsTab, ReturnTab
 from workbench.lab.panel import Panel
 from workbench.lab.style import (
+    box,
     busy_sign,
     cause,
     field,
@@ -38,6 +39,7 @@ from workbench.lab.style import (
     visible,
 )
 from workbench.plot.drawing import shortened
+from workbench.tables.timeline import as_dates
 
 _PAUSE = 0.3  # so that ticking three boxes is one fit
 _MARGINS = [("Pareto tail", "pareto"), ("ranks", "ranks"), ("already exponential", "")]
@@ -111,6 +113,8 @@ class FittingPanel(Panel):
         self._margins = menu("margins", _MARGINS, 160)
         self._tau = widgets.BoundedFloatText(0.95, min=0.5, max=0.9999, step=0.01, layout={"width": "70px"})
         self._method = menu("method", list(METHODS), 160)
+        self._months = box("months", 140, placeholder="all")
+        self._season = field("Months", self._months)
         self._designed = tick("designed", "the designer's", self._designer is not None)
         self._again = widgets.Button(description="Fit again", layout={"width": "84px"})
         self._again.tooltip = "Read the designer's family again"
@@ -128,7 +132,8 @@ class FittingPanel(Panel):
         )
         self._results = styled(widgets.VBox([busy_sign("Fitting…"), self._lead, self._tabs]), "results")
         ticks = [*(control for _, control in self._models), self._designed, self._yardstick]
-        for control in (*self._data.columns, self._margins, styled(self._tau, "tau"), self._method, *ticks):
+        choices = self._margins, self._months, styled(self._tau, "tau"), self._method
+        for control in (*self._data.columns, *choices, *ticks):
             events.on(control, partial(self._fit, _PAUSE))
         events.on(self._again, partial(self._fit, 0))
         events.on(self._tabs, self._update_tabs, "selected_index")
@@ -139,7 +144,7 @@ class FittingPanel(Panel):
         self._open(
             self._data.widget,
             row(label("Columns", "lead"), *self._data.columns, field("Margins", self._margins)),
-            row(label("Threshold", "lead"), self._method, field("τ", self._tau)),
+            row(label("Threshold", "lead"), self._method, field("τ", self._tau), self._season),
             row(label("Models", "lead"), *ticks),
             row(self._notice, styled(self._again, "again")),
             self._results,
@@ -154,7 +159,12 @@ class FittingPanel(Panel):
     def _show_data(self, result: tuple[Loaded, list[str]]) -> None:
         self._loaded, self._read_notes = result
         self._data.offer(self._loaded)
+        visible(self._season, self._is_dated)
         self._fit(0)
+
+    @property
+    def _is_dated(self) -> bool:
+        return self._loaded is not None and as_dates(self._loaded.table.index) is not None
 
     def _with_designed(self, models: list[Gauge]) -> tuple[list[Gauge], tuple[str, ...]]:
         """The models and the designer's family, which takes the place of a twin lest it share its weight.
@@ -179,9 +189,9 @@ class FittingPanel(Panel):
             return
         pair, designed = self._loaded.table.iloc[:, [x, y]], self._designed.value
         models = [family for family, control in self._models if control.value]
-        run = partial(
-            analyse, pair, self._margins.value, self._tau.value, self._method.value, self._yardstick.value
-        )
+        months = self._months.value if self._is_dated else ""
+        choices = Choices(self._margins.value, self._tau.value, self._method.value, months)
+        run = partial(analyse, pair, choices, self._yardstick.value)
         flag(self._results, "busy", True)
         self._worker.submit(
             partial(noting, lambda: run(*self._with_designed(models)) if designed else run(models)),
@@ -221,11 +231,10 @@ class FittingPanel(Panel):
         self._downloads.offer(offers[self._tabs.selected_index or 0])
 
     def _script(self, results: Results) -> str:
-        margins, tau, method = results.choices
         lines = [
             *self._reading,
             "",
-            *script.fitting(results.models, margins, tau, method, self._return.per_year),
+            *script.fitting(results.models, results.choices, self._return.per_year),
         ]
         if results.yardstick:
             lines.append(f"yardstick = wb.fit(comparison.exceedances, wb.piecewise_linear({ANGLES}))")

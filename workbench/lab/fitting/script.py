@@ -9,6 +9,7 @@ from IPython import get_ipython
 from workbench.analysis.analysis import TAU
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
+from workbench.lab.fitting.analysis import Choices
 
 
 def call(function: str, *arguments: str, **options: Any) -> str:
@@ -35,12 +36,12 @@ def _model(gauge: Gauge) -> str:
     return repr(gauge.name) if gauge.name in catalog and catalog[gauge.name] == gauge else gauge.code
 
 
-def fitting(
-    models: Sequence[Gauge], margins: str, tau: float, method: str, per_year: float | None
-) -> list[str]:
+def fitting(models: Sequence[Gauge], choices: Choices, per_year: float | None) -> list[str]:
     """From ``pair`` to ``analysis`` and ``comparison``."""
+    (margins, tau, method, _), months = choices, list(choices.months or ())
     options = {
         "margins": margins or "exponential",
+        "months": months,
         "tau": None if tau == TAU else tau,
         "rows_per_year": per_year,
     }
@@ -48,7 +49,8 @@ def fitting(
     lines.append(f"analysis = {call('wb.analyse', 'pair', 'models=models', **options)}")
     if method == "rolling":
         return [*lines, "comparison = analysis.comparison"]
-    scaled = call("wb.to_exponential", "pair", repr(margins)) if margins else "pair"
+    rows = f"pair[pair.index.month.isin({months})]" if months else "pair"
+    scaled = call("wb.to_exponential", rows, repr(margins)) if margins else rows
     return [
         *lines,
         f"comparison = wb.compare({call('wb.exceedances', scaled, repr(tau), repr(method))}, models)",
