@@ -1,8 +1,8 @@
 """The constants, accuracy, calibration and speed of ``wb.recommend``: python benchmarks/study_recommend.py PART...
 
 ``fit`` estimates the rule's constants on the DEVELOPMENT copulas and series. ``copulas``, ``series`` and ``flaws``
-evaluate the verdict on the HELD_OUT ones, and ``unseen`` on other families altogether. They call the step that gives the
-verdict, and so skip the checks of the input and the gauges. ``speed`` times the whole.
+evaluate the verdict on the HELD_OUT ones, and ``unseen`` on other families altogether. They call the step that gives
+the verdict, and so skip the checks of the input and the gauges. ``speed`` times the whole.
 """
 
 import sys

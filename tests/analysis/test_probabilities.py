@@ -22,7 +22,7 @@ def true(scenario, x, y):
 def test_far_rectangles_are_within_a_factor_of_two(name):
     scenario = wb.study.scenario(name)
     sample = scenario.sample(5000, 1)
-    fitted = estimator.Estimator(wb.exceedances(sample), None, 1, 20, 0, False)
+    fitted = estimator.Estimator(wb.exceedances(sample), None, scenario.truth == "AD", 1, 20, 0, False)
     boxes = np.array([[8, inf, 8, inf], [9, inf, 5, inf], [0, 7, 8, inf]])
     truth = [true(scenario, 8, 8), true(scenario, 9, 5), exp(-8) - true(scenario, 7, 8)]
     assert np.abs(np.log(fitted.estimate(boxes) / truth)).max() < np.log(2)
@@ -44,6 +44,17 @@ def test_dependence_that_is_gone_in_the_tail_raises_the_thresholds_and_draws_a_w
             flows.probability((500, None), (500, None)),
         )
     assert flows.estimator.taus == [0.8, 0.9, 0.975]
+
+
+def test_under_a_verdict_of_ad_far_joint_probabilities_are_closer(flows):
+    scenario, far = wb.study.scenario("logistic-0.85"), np.array([[14, inf, 14, inf]])
+    samples = [wb.exceedances(scenario.sample(3000, seed)) for seed in range(6)]
+    found = [
+        [estimator.Estimator(e, 0.9, ad, 1, 20, 0, False).estimate(far)[0] for e in samples] for ad in (0, 1)
+    ]
+    free, pointed = np.abs(np.log(np.divide(found, true(scenario, 14, 14)))).mean(axis=1)
+    assert pointed < 0.7 * free
+    assert flows.estimator.pointed == 1
 
 
 def test_the_rays_sum_to_the_integral_of_the_density():

@@ -110,9 +110,15 @@ class Analysis:
 
     @cached_property
     def estimator(self) -> Estimator:
-        chosen = self.settings
+        chosen, dependent = self.settings, self.confidence if self.dependence == "AD" else 1 - self.confidence
         return Estimator(
-            self.exceedances, chosen.tau, self.block, chosen.resamples, chosen.seed, chosen.progress
+            self.exceedances,
+            chosen.tau,
+            dependent,
+            self.block,
+            chosen.resamples,
+            chosen.seed,
+            chosen.progress,
         )
 
     @cached_property

@@ -1,7 +1,7 @@
 """The gauge behind an analysis's probabilities: half a piecewise-linear fit, half an average of families.
 
-The families are weighted by AIC. The polygon need not touch the unit square, since ``Copula`` mends the margins.
-No member is ever classified, so a fit takes milliseconds.
+The families are weighted by AIC. The polygon need not touch the unit square, since ``Copula`` mends the margins;
+but under AD it reaches (1, 1), since a rounded tip would make far joint probabilities too low. No member is ever classified, so a fit takes milliseconds.
 """
 
 from dataclasses import dataclass
@@ -28,11 +28,10 @@ from workbench.search.surface import Surface
 FAMILIES = ("ExpGa", "ExpInv", *ASYMMETRIC_MODELS)
 _POLYGON = Polygon(np.linspace(0, 1, 11), np.full(11, np.nan))
 _BASIS = basis(_POLYGON.angles, ANGLES)
+_TIP = len(_POLYGON.angles) // 2
 _PENALTY = 1.0
 _KNOTS, _STEPS, _TOLERANCE = 120, 6, 0.05  # of a search that starts near its end
-_INSIDE = (
-    4  # in the search's coordinates: a start nearer to an edge than this could not leave it in a few steps
-)
+_INSIDE = 4  # in the search's coordinates: a start nearer to an edge could not leave it in a few steps
 
 
 class Unclassified(Adapter):
@@ -78,8 +77,11 @@ class Blend:
     copula: Copula
 
 
-def blend(sample: np.ndarray, tau: float, near: Blend | None = None) -> Blend:
-    """Fit rows on exponential margins. ``near`` is the fit to data like them, from which the search then starts."""
+def blend(sample: np.ndarray, tau: float, pointed: float = 0.0, near: Blend | None = None) -> Blend:
+    """Fit rows on exponential margins, giving the weight ``pointed`` to the polygon that reaches (1, 1).
+
+    ``near`` is the fit to data like them, from which the search then starts.
+    """
     r, w = polar(sample)
     curve = rolling(r, w, tau)
     threshold = curve(w)
@@ -97,6 +99,9 @@ def blend(sample: np.ndarray, tau: float, near: Blend | None = None) -> Blend:
     )
 
     problem = Problem(binned(likelihood, _POLYGON.angles, 2 * _KNOTS), _POLYGON, SHAPE, _PENALTY)
-    polygon = problem.minimum(near.polygon if near else problem.start).x
+    start, choices = near.polygon if near else problem.start, ((pointed, [_TIP]), (1 - pointed, []))
+    polygon = np.sum(
+        [share * problem.minimum(start, contacts).x for share, contacts in choices if share], axis=0
+    )
     rate = (average + polygon[1:] @ _BASIS) / 2
     return Blend(tau, optima, weights, polygon, Copula.of(e, sample[~above], rate))

@@ -47,7 +47,7 @@ def stability(analysis: Analysis) -> Stability:
         verdict, dependent = weighed(e, tau, analysis.settings.independent), np.nan
         if not isinstance(verdict, str) and not verdict.withheld:
             dependent = verdict.confidence if verdict.dependence == "AD" else 1 - verdict.confidence
-        rows[tau] = dependent, blend(sample, tau).copula.probability(box)[0]
+        rows[tau] = dependent, blend(sample, tau, estimator.pointed).copula.probability(box)[0]
     table = pd.DataFrame.from_dict(rows, "index", columns=["dependent", "probability"])
     return Stability(
         table,

@@ -19,6 +19,7 @@ from workbench.data.margins import fit_tail
 from workbench.data.pareto import ParetoTail
 from workbench.data.thresholds import Exceedances
 from workbench.errors import DataError, WorkbenchError, WorkbenchWarning
+from workbench.inference.recommendation.result import MOST_CONFIDENT
 from workbench.search.threads import one_thread
 
 _KNOTS = 300
@@ -83,14 +84,25 @@ class Resample:
 
 
 class Estimator:
-    """A row of ``boxes`` is (left, right, bottom, top) in the data's units, and an absent end is infinite."""
+    """A row of ``boxes`` is (left, right, bottom, top) in the data's units, and an absent end is infinite.
+
+    ``dependent`` is the verdict's probability of AD.
+    """
 
     def __init__(
-        self, e: Exceedances, tau: float | None, block: int, resamples: int, seed: int, progress: bool
+        self,
+        e: Exceedances,
+        tau: float | None,
+        dependent: float,
+        block: int,
+        resamples: int,
+        seed: int,
+        progress: bool,
     ) -> None:
         assert e.sample is not None
         self.exceedances, self.rows = e, len(e.sample)
         self.tau, self.block, self.count, self.seed, self.progress = tau, block, resamples, seed, progress
+        self.pointed = float(np.interp(dependent, [1 - MOST_CONFIDENT + 1e-9, MOST_CONFIDENT - 1e-9], [0, 1]))
         self._orders = ties.orders(e.sample)
 
     def ranked(self, rows: np.ndarray | None = None) -> np.ndarray:
@@ -107,10 +119,10 @@ class Estimator:
     def _fitted(self) -> tuple[list[Blend], Misfit | None]:
         sample = self.ranked()
         lowest, *others = (self.tau,) if self.tau else thresholds_for(self.rows, USUAL)
-        first = blend(sample, lowest)
+        first = blend(sample, lowest, self.pointed)
         if (found := misfit(sample, first.copula, self.block > 1)) and not self.tau:
-            return [blend(sample, tau) for tau in thresholds_for(self.rows, RAISED)], found
-        return [first, *(blend(sample, tau) for tau in others)], found
+            return [blend(sample, tau, self.pointed) for tau in thresholds_for(self.rows, RAISED)], found
+        return [first, *(blend(sample, tau, self.pointed) for tau in others)], found
 
     @property
     def blends(self) -> list[Blend]:
@@ -162,7 +174,8 @@ class Estimator:
 
     def _resample(self, near: Blend, rng: np.random.Generator) -> Resample:
         rows = block_rows(self.rows, self.block, rng, self.exceedances.times)
-        return Resample(blend(self.ranked(rows), near.tau, near).copula, self._shifted(rows))
+        pointed = float(rng.random() < self.pointed)
+        return Resample(blend(self.ranked(rows), near.tau, pointed, near).copula, self._shifted(rows))
 
     @cached_property
     @one_thread()

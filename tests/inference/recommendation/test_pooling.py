@@ -61,6 +61,14 @@ def test_the_confidence_holds_on_time_series_of_both_classes():
     assert right == pytest.approx(stated, abs=0.07)  # three standard errors
 
 
+def test_the_network_sees_through_series_that_mislead_the_rule():
+    """Sums of Student shocks look Gaussian row by row, and are AD."""
+    law = stats.multivariate_t([0, 0], [[1, 0.7], [0.7, 1]], 3.5, seed=1)
+    verdicts = [weigh(signal.lfilter([1], [1, -0.85], law.rvs(5000), axis=0)) for _ in range(20)]
+    by_rule = sum(v.scores["copulas"] + v.scores["diagonal"] > 0 for v in verdicts)
+    assert sum(v.dependence == "AD" for v in verdicts) >= max(15, by_rule + 3)
+
+
 @pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 def test_dates_put_the_rows_back_in_order():
     xy = np.repeat(scenario("logistic-0.6").sample(1000, rng=1), 3, axis=0)
