@@ -127,9 +127,10 @@ IN_TIME = [((6, None), (6, None)), ((8, None), (8, None)), ((8, None), (5, None)
 
 
 def series(args):
-    """Thirty years of days, with known margins. The truth is counted in ten million days, for the same run."""
+    """Thirty years of days, with known margins. A true return period is counted in ten million days."""
     dates, rows = pd.date_range("1990-01-01", periods=10_957), []
     for name, sampler in SERIES.items():
+        copula = wb.study.scenario(name.split(",")[0].replace(" ", "-"))
         x, y = sampler(10**7, np.random.default_rng(0)).T
         days = [
             np.flatnonzero((x > (a or 0)) & (x <= (b or INF)) & (y > (c or 0))) for (a, b), (c, _) in IN_TIME
@@ -142,7 +143,11 @@ def series(args):
             for limits, inside in zip(IN_TIME, days, strict=True):
                 years = 10**7 / 365.25 / count_events(inside, a.events.run)
                 for what, answer, true in (
-                    ("probability", a.probability(*limits), len(inside) / 10**7),
+                    (
+                        "probability",
+                        a.probability(*limits),
+                        truth(copula, *((low or 0, high or INF) for low, high in limits)),
+                    ),
                     ("return period", a.return_period(*limits), years),
                 ):
                     lower, upper = answer.interval(0.9)

@@ -13,7 +13,7 @@ from scipy.special import expit
 from workbench.analysis import ties
 from workbench.analysis.blend import Blend, blend
 from workbench.analysis.copula import Copula
-from workbench.analysis.levels import RAISED, USUAL, Misfit, misfit, thresholds_for
+from workbench.analysis.levels import RAISED, USUAL, USUAL_ROWS, Misfit, misfit, thresholds_for
 from workbench.data.blocks import block_rows, longest_block
 from workbench.data.margins import fit_tail
 from workbench.data.pareto import ParetoTail
@@ -26,7 +26,7 @@ _KNOTS = 300
 _TINY = 1e-200
 # These give about 90% coverage on the development copulas of benchmarks/analysis.py.
 _STRETCH = {"usual": 1.15, "few thresholds": 1.4, "misfit": 1.8}
-_TAIL_STRETCH = 1.2
+_TAIL_STRETCH, _WIDEST = 1.2, 2.0
 _SPARSE = (30, 300)  # the rows expected in a box, between which the stretch fades
 
 
@@ -205,6 +205,14 @@ class Estimator:
             warnings.warn(message, WorkbenchWarning, stacklevel=5)
         return found
 
+    @property
+    def _stretch(self) -> float:
+        """It grows with the rows, as bias shrinks more slowly than variance; and blocks lose a little variance."""
+        kind = "misfit" if self.misfit else "usual" if len(self.taus) == len(USUAL) else "few thresholds"
+        return min(
+            _STRETCH[kind] * max(self.rows / USUAL_ROWS, 1) ** 0.12 * (1.1 if self.block > 1 else 1), _WIDEST
+        )
+
     def draws(self, boxes: np.ndarray, *, exponential: bool = False) -> np.ndarray:
         """The probability of each box in each resample, as a row for each. ``exponential`` boxes skip the margins.
 
@@ -214,10 +222,7 @@ class Estimator:
         margins, levels = ((), boxes) if exponential else (self.exceedances.margins or (), self.levels(boxes))
         estimate, pairs, rows = self.estimate(levels), (boxes[:, :2], boxes[:, 2:]), []
         ranked = [_level(margin.rank(ends), self.rows) for margin, ends in zip(margins, pairs, strict=False)]
-        most = _STRETCH[
-            "misfit" if self.misfit else "usual" if len(self.taus) == len(USUAL) else "few thresholds"
-        ]
-        stretch = np.interp(np.log10(self.rows * estimate + 1), np.log10(_SPARSE), [most - 1, 0])
+        stretch = np.interp(np.log10(self.rows * estimate + 1), np.log10(_SPARSE), [self._stretch - 1, 0])
         for resample in self.resamples:
             there, own = (here := _joint([resample.copula], levels)), levels
             if margins:

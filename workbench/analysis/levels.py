@@ -11,7 +11,7 @@ import numpy as np
 from workbench.analysis.copula import Copula
 from workbench.models.diagonal import inflation
 
-_USUAL_ROWS = 5000
+USUAL_ROWS = 5000
 USUAL, RAISED = (0.2, 0.1, 0.025), (0.05, 0.025)  # the shares of that many rows above each threshold
 _FEWEST = 100  # rows above a threshold, unless they would be over a tenth
 _COUNTS, _WEIGHTS = np.array([15, 40, 100]), np.array([1, 1, 0.5])
@@ -21,7 +21,7 @@ _MATERIAL = 1.25  # a ratio of counts below this is no cause for alarm, however 
 
 def thresholds_for(rows: int, shares: tuple[float, ...]) -> tuple[float, ...]:
     """They are higher in a longer record, where bias counts more."""
-    scale, least = min(1, np.cbrt(_USUAL_ROWS / rows)), min(_FEWEST / rows, 0.1)
+    scale, least = min(1, np.cbrt(USUAL_ROWS / rows)), min(_FEWEST / rows, 0.1)
     return tuple(sorted({round(float(1 - max(share * scale, least)), 4) for share in shares}))
 
 
@@ -42,7 +42,7 @@ class Misfit(NamedTuple):
 def misfit(sample: np.ndarray, copula: Copula, in_time: bool) -> Misfit | None:
     """Hold the model against the rows that lie furthest along the diagonal. The sample is on exponential margins."""
     lower = sample.min(axis=1)
-    seen = np.maximum(_COUNTS * (len(lower) / _USUAL_ROWS) ** (2 / 3), 5).astype(int).clip(max=len(lower) - 1)
+    seen = np.maximum(_COUNTS * (len(lower) / USUAL_ROWS) ** (2 / 3), 5).astype(int).clip(max=len(lower) - 1)
     levels = np.sort(lower)[::-1][seen]
     boxes = np.full((len(levels), 4), np.inf)
     boxes[:, 0] = boxes[:, 2] = levels
