@@ -21,10 +21,12 @@ def test_the_verdict_is_the_recommended_one_and_leads(flows, logistic):
 def test_seasons_that_disagree_draw_a_warning(quick):
     dates = pd.date_range("1990-01-01", periods=7000)
     summer = dates.month.isin(range(5, 11))[:, None]
-    both = (wb.study.scenario(name).sample(7000, 1) for name in ("logistic-0.4", "inverted_logistic-0.4"))
+    both = [wb.study.scenario(name).sample(7000, 1) for name in ("logistic-0.4", "inverted_logistic-0.4")]
     with pytest.warns(wb.WorkbenchWarning, match="seasons disagree: AI in Nov to Apr.*AD in May to Oct"):
         a = wb.analyse(pd.DataFrame(np.where(summer, *both), dates), **quick)
     assert "The seasons disagree" in a._repr_html_()
+    spring = wb.analyse(pd.DataFrame(np.where(summer, *both), dates), months=range(2, 8), **quick)
+    assert spring.finding.seasons == ()  # a season that the user chose is not split again
 
 
 def test_seasons_that_agree_draw_none(storms):

@@ -19,7 +19,7 @@ from workbench.tables.advice import advice
 
 _SETTLED = 0.9
 _OPPOSED = 0.8  # two seasons disagree if the product of their confidences reaches this
-_FEWEST_IN_SEASON = 500
+_FEWEST_IN_SEASON, _FEWEST_MONTHS = 500, 4
 _TELLING = 2.0  # in log-likelihood
 _LEGEND = "AD is asymptotic dependence, and AI asymptotic independence. A verdict on data is statistical, not a proof."
 
@@ -48,12 +48,12 @@ def _season(e: Exceedances, months: seasons.Months, independent: bool) -> Season
     order = e.dates.argsort(kind="stable")
     order = order[np.isin(e.dates.month[order], months)]
     rows, tau = e.sample[order], e.tau or 0.95
-    if len(rows) < _FEWEST_IN_SEASON or not np.ptp(rows, axis=0).all():
+    present = e.dates.month[order].unique()
+    if len(rows) < _FEWEST_IN_SEASON or len(present) < _FEWEST_MONTHS or not np.ptp(rows, axis=0).all():
         return None
     with suppress(DataError):
         verdict = judge(rows, e.names, tau, round((1 - tau) * len(rows)), independent)
         if verdict.confidence >= _OPPOSED:
-            present = e.dates.month[order].unique()
             return Season(tuple(m for m in months if m in present), verdict.dependence, verdict.confidence)
     return None
 

@@ -52,7 +52,9 @@ _QUICK = _Effort(
 # For many exceedances, where a start is further from its optimum.
 _USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
 # For more than three parameters, or for two sides, each of which may have optima of its own.
-_THOROUGH = _Effort(knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2, pace=Pace(0.5, 2.0, 2.0, 8.0, 1.1))
+_THOROUGH = _Effort(
+    knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2, pace=Pace(0.5, 2.0, 2.0, 8.0, 1.1)
+)
 
 
 class Optimum(NamedTuple):

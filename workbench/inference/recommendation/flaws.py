@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.models.diagonal import Ranks
+from workbench.models.diagonal import Ranks, inflation
 from workbench.tables.advice import advice
 
 _SHORT, _TOO_SHORT, _TOO_FEW_INDEPENDENT = 750, 250, 100  # rows, at the usual depth
 _MANY_ZEROS, _TOO_MANY_ZEROS = 0.25, 0.9
 _COARSE = 0.3  # the share of the tail that one value holds
 _IN_ORDER = 0.7  # a correlation of the ranks with the row's number
+_FEWEST_SWINGS = 15  # independent values that would fix a column's mean as well as the record does
 _REORDER = "put them in order of time, and remove any trend"
 
 
@@ -44,6 +45,15 @@ def of_order(columns: dict[str, Ranks]) -> Iterator[Flaw]:
             return
 
 
+def of_wandering(columns: dict[str, Ranks]) -> Iterator[Flaw]:
+    """A column that drifts so slowly, like a random walk, that the record holds only a few of its swings."""
+    for name, ranks in columns.items():
+        if len(ranks.position) < _FEWEST_SWINGS * inflation(ranks.normal_scores - ranks.normal_scores.mean()):
+            cause = f"the record is short for its memory, as column {name!r} wanders like a random walk"
+            yield Flaw(cause, "use its changes, or a longer record", True)
+            return
+
+
 def of_ties(name: str, ranks: Ranks, tail: float) -> Iterator[Flaw]:
     """Ties among the top share ``tail`` of a column, and at its lowest value."""
     most = ranks.shares[1:][ranks.edges[2:] > 1 - tail].max()
@@ -61,7 +71,7 @@ def of_ties(name: str, ranks: Ranks, tail: float) -> Iterator[Flaw]:
         )
 
 
-def of_length(rows: int, deep: float, inflation: float) -> Iterator[Flaw]:
+def of_length(rows: int, deep: float, factor: float) -> Iterator[Flaw]:
     """Too few rows for the depth at which the tail is read. The evidence allows for clusters, unless few are left."""
     counted, remedy = rows / max(deep, 1), "use a longer record" + ", or a lower tau" * (deep > 1)
     if counted < _SHORT:
@@ -69,6 +79,6 @@ def of_length(rows: int, deep: float, inflation: float) -> Iterator[Flaw]:
             rows >= _SHORT
         )
         yield Flaw(cause, remedy, counted < _TOO_SHORT)
-    if counted >= _TOO_SHORT and counted / inflation < _TOO_FEW_INDEPENDENT:
-        cause = f"the record is short for its memory, worth about {rows / inflation:,.0f} independent rows"
+    if counted >= _TOO_SHORT and counted / factor < _TOO_FEW_INDEPENDENT:
+        cause = f"the record is short for its memory, worth about {rows / factor:,.0f} independent rows"
         yield Flaw(cause, remedy, True)

@@ -99,6 +99,8 @@ def read(sample: np.ndarray, names: tuple[str, str], tau: float, independent: bo
     for name, ranks in columns.items():
         found += flaws.of_ties(name, ranks, evidence.USUAL_TAIL / deep)
     found += flaws.of_length(rows, deep, measured.inflation)
+    if in_time and not any(flaw.fatal for flaw in found):
+        found += flaws.of_wandering(columns)
     return Reading(lines, features(diagonal, sum(lines.values())), found, rows, measured.inflation)
 
 
