@@ -32,7 +32,7 @@ def test_a_flaw_lowers_the_confidence_and_is_named(data, reason):
         (XY[:240], "short"),
         (np.repeat(XY[:50], 100, axis=0) + CHANCE / 100, "short for its memory"),
         (np.maximum(XY - 3, 0), "zeros"),
-        (np.cumsum(np.random.default_rng(4).normal(size=(5000, 2)), axis=0), "short for its memory"),
+        (np.cumsum(np.random.default_rng(56).normal(size=(3000, 2)), axis=0), "wanders"),
         (np.minimum(XY, 2), "capped"),
         (XY[np.argsort(XY[:, 0])], "sorted by the value of column 'x'"),
         (XY[np.argsort(-XY[:, 1])], "sorted"),

@@ -60,26 +60,34 @@ def _of_cloud(diagonal: Diagonal) -> list[float]:
     ]
 
 
-def _of_steps(diagonal: Diagonal) -> list[float]:
-    """The shocks that an autoregression of order 2 leaves in the normal scores: their size, form and dependence.
-
-    Under a Gaussian process they are independent Gaussian rows, however long its memory.
-    """
-    if not diagonal.in_time:
-        return [0.0, 0.0, 0.0, 0.0, *_of_strengths(diagonal)]
+def _shocks(diagonal: Diagonal) -> tuple[np.ndarray, float]:
+    """What an autoregression of order 2 leaves of the normal scores, and its share of their variance."""
     scores = np.column_stack([diagonal.x.normal_scores, diagonal.y.normal_scores])
     past = np.hstack([scores[1:-1], scores[:-2]])
     shocks = scores[2:] - past @ np.linalg.solve(past.T @ past + 1e-6 * np.eye(4), past.T @ scores[2:])
+    return shocks, shocks.var(axis=0).sum() / scores.var(axis=0).sum()
+
+
+def _of_form(shocks: np.ndarray) -> list[float]:
+    """How peaked and how skewed the shocks are, and whether large ones follow each other."""
     standard = (shocks - shocks.mean(axis=0)) / (shocks.std(axis=0) + _TINY)
     sizes = np.abs(standard)
     swings = sizes - sizes.mean(axis=0)
     return [
-        np.log(shocks.var(axis=0).sum() / scores.var(axis=0).sum() + _TINY),
         np.log(sizes.mean() * np.sqrt(np.pi / 2) + _TINY),
         (standard * sizes).mean(),
         (swings[1:] * swings[:-1]).mean() / (swings.var() + _TINY),
-        *_of_strengths(Diagonal(Ranks(shocks[:, 0]), Ranks(shocks[:, 1]), diagonal.deep, False)),
     ]
+
+
+def _of_steps(diagonal: Diagonal) -> list[float]:
+    """The size, form and dependence of the shocks. Those of a Gaussian process are Gaussian, whatever its memory."""
+    if not diagonal.in_time:
+        return [0.0, 0.0, 0.0, 0.0, *_of_strengths(diagonal)]
+    shocks, share = _shocks(diagonal)
+    form = _of_form(shocks)
+    left = Diagonal(Ranks(shocks[:, 0]), Ranks(shocks[:, 1]), diagonal.deep, False)
+    return [np.log(share + _TINY), *form, *_of_strengths(left)]
 
 
 def features(diagonal: Diagonal, rule: float) -> np.ndarray:
