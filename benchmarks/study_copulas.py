@@ -1,6 +1,6 @@
 """Copulas outside the paper's ten scenarios, written as a user would write a Scenario.
 
-DEVELOPMENT was used to choose the rule of ``wb.recommend``; HELD_OUT only to evaluate it.
+DEVELOPMENT was used to choose the rule of ``wb.recommend``; HELD_OUT only to evaluate the verdict.
 """
 
 from functools import partial

@@ -153,8 +153,8 @@ def weigh(data: Any, *, tau: float | None = None, independent: bool = False) -> 
 def recommend(data: Any, *, tau: float | None = None, independent: bool = False) -> Recommendation:
     """Say whether two columns are asymptotically dependent, and with what confidence.
 
-    It asks how fast χ(u) fades, and whether a max-stable or a Gaussian copula fits the tail. The rule is not the
-    paper's; the verdict of its gauges (section 5.2) is shown beside it.
+    It asks how fast χ(u) fades, and whether a max-stable or a Gaussian copula fits the tail, and pools that with a
+    small neural network. Neither is the paper's; the verdict of its gauges (section 5.2) is shown beside it.
 
     Parameters
     ----------
