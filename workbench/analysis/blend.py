@@ -1,7 +1,8 @@
 """The gauge behind an analysis's probabilities: half a piecewise-linear fit, half an average of families.
 
 The families are weighted by AIC. The polygon need not touch the unit square, since ``Copula`` mends the margins;
-but under AD it reaches (1, 1), since a rounded tip would make far joint probabilities too low. No member is ever classified, so a fit takes milliseconds.
+but under AD it reaches (1, 1), since a rounded tip would make far joint probabilities too low.
+No member is ever classified, so a fit takes milliseconds.
 """
 
 from dataclasses import dataclass
@@ -99,7 +100,7 @@ def blend(sample: np.ndarray, tau: float, pointed: float = 0.0, near: Blend | No
     )
 
     problem = Problem(binned(likelihood, _POLYGON.angles, 2 * _KNOTS), _POLYGON, SHAPE, _PENALTY)
-    start, choices = near.polygon if near else problem.start, ((pointed, [_TIP]), (1 - pointed, []))
+    start, choices = near.polygon if near else problem.start, ((pointed, (_TIP,)), (1 - pointed, ()))
     polygon = np.sum(
         [share * problem.minimum(start, contacts).x for share, contacts in choices if share], axis=0
     )

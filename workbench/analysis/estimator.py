@@ -209,9 +209,8 @@ class Estimator:
     def _stretch(self) -> float:
         """It grows with the rows, as bias shrinks more slowly than variance; and blocks lose a little variance."""
         kind = "misfit" if self.misfit else "usual" if len(self.taus) == len(USUAL) else "few thresholds"
-        return min(
-            _STRETCH[kind] * max(self.rows / USUAL_ROWS, 1) ** 0.12 * (1.1 if self.block > 1 else 1), _WIDEST
-        )
+        growth = max(self.rows / USUAL_ROWS, 1) ** 0.12 * (1.1 if self.block > 1 else 1)
+        return min(_STRETCH[kind] * growth, _WIDEST)
 
     def draws(self, boxes: np.ndarray, *, exponential: bool = False) -> np.ndarray:
         """The probability of each box in each resample, as a row for each. ``exponential`` boxes skip the margins.

@@ -57,11 +57,10 @@ def _kernel(family: Family, wrt: tuple[sp.Symbol, ...]) -> Kernel | None:
     value = do("mul", high, k if k is mirrored else do("where", above, mirrored, k))
     program = Program((q, high, above, *parameters), (value,), profiles.named)
     stages = staged(_with_slopes(program, family, wrt), 3)
-    if not stages or (
-        k is not mirrored and any(v.operation in _COSTLY for v in in_order(stages.both.outputs))
-    ):
+    if stages is None:
         return None
-    return Kernel(stages)
+    costly = any(step.operation in _COSTLY for step in in_order(stages.both.outputs))
+    return None if costly and k is not mirrored else Kernel(stages)
 
 
 class Compiled:

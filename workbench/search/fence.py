@@ -64,11 +64,8 @@ def descend_within(
     starts: Points,
 ) -> tuple[Points, np.ndarray]:
     """The best points of each family, which may lie just outside its class, and for each a ``u`` further in."""
-    binned, fine, margin = (
-        likelihood.coarsened(32),
-        likelihood.coarsened(120 + len(likelihood.w) // 8),
-        0.4 + len(likelihood.w) / 2000,
-    )
+    n = len(likelihood.w)
+    binned, fine, margin = likelihood.coarsened(32), likelihood.coarsened(120 + n // 8), 0.4 + n / 2000
     soft = Fenced(binned, families, free_shape, signs, _SOFT)
     stiff = Fenced(fine, families, free_shape, signs, _STIFF)
     ends = descend(soft, starts, 7, 15 * TOLERANCE, margin / 2, _PACE)

@@ -22,7 +22,7 @@ from workbench.search.surface import Surface
 TOLERANCE = 2e-4  # in the nll
 _ACROSS = np.linspace(-4, 4, 32)
 _WIDE = 32
-_MANY = 2000
+_FEW, _MANY = 240, 2000  # exceedances
 _UNFOLDED_KNOTS = 320  # a bend on one side alone is placed by few angles, which coarser bins would blur
 _DISTINCT = 0.02  # the squared distance in log g, summed over exceedances, between two gauges worth following
 
@@ -34,23 +34,14 @@ class _Effort(NamedTuple):
     last_steps: int
     restarts: int
     pace: Pace = PATIENT
-    within: float = np.inf  # of the best start, for each exceedance
+    within: float = np.inf  # of the best start
     tolerance: float = TOLERANCE
     guarded: bool = False
 
 
-_QUICK = _Effort(
-    knots=36,
-    first_steps=2,
-    leaders=3,
-    last_steps=100,
-    restarts=0,
-    pace=BRISK,
-    within=0.013,
-    tolerance=5 * TOLERANCE,
-)
-# For many exceedances, where a start is further from its optimum.
 _USUAL = _Effort(knots=56, first_steps=5, leaders=4, last_steps=100, restarts=0)
+# For a symmetric family and not many exceedances, where the atlas puts a start near its optimum.
+_QUICK = _USUAL._replace(knots=36, first_steps=2, leaders=3, pace=BRISK, within=3.1, tolerance=5 * TOLERANCE)
 # For more than three parameters, or for two sides, each of which may have optima of its own.
 _THOROUGH = _Effort(
     knots=160, first_steps=20, leaders=16, last_steps=400, restarts=2, pace=Pace(0.5, 2.0, 2.0, 8.0, 1.1)
@@ -65,12 +56,17 @@ class Optimum(NamedTuple):
     roughness: float = 0.0  # what a penalty adds to the nll
 
 
+def in_proportion(nll: float, likelihood: Likelihood) -> float:
+    """A difference in the nll that suits a small sample, raised for a larger one."""
+    return nll * max(likelihood.count.sum() / _FEW, 1)
+
+
 def _starts(likelihood: Likelihood, atlases: Sequence[Atlas], shape: float | None, effort: _Effort) -> Points:
     screen = Screen(likelihood, atlases[0].symmetric, shape)
     parts = []
     for chart in atlases:
         values, shapes = screen(chart.features)
-        rows = chart.starts(values, effort.within * max(likelihood.count.sum(), 240))
+        rows = chart.starts(values, in_proportion(effort.within, likelihood))
         if effort.guarded:  # the best of every slice may be no gauge
             rows = np.union1d(rows, np.argsort(values)[:: len(values) // _WIDE + 1])
         parts.append((chart.u[rows], shapes[rows]))

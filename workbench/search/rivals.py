@@ -21,14 +21,14 @@ from workbench.search.coordinates import REACH
 from workbench.search.descent import Points, descend
 from workbench.search.fence import descend_within
 from workbench.search.numeric import AtAngles, Face, Guarded, NumericGauge, exact_class, refusal
-from workbench.search.optimum import TOLERANCE, search
+from workbench.search.optimum import TOLERANCE, in_proportion, search
 from workbench.search.screen import Screen
 from workbench.search.surface import Surface
 
 Found = tuple[float, np.ndarray]
 _GENERATIONS = 30  # at most, for each parameter
 _CONFIRMATIONS = 6
-_WITHIN = 0.005  # of the best start, for each exceedance
+_WITHIN = 1.2  # of the best start
 _EVEN = np.linspace(1, 0, 25)  # shares of the way to a point outside the class
 _CLOSE = 1 - np.append(0, np.geomspace(1e-3, 1, 12))
 
@@ -86,9 +86,7 @@ class _Search:
         self.lenient, self.members, self.features = _members(self.family, self.wanted)
         self.likelihood = likelihood.folded() if self.chart.symmetric else likelihood
         self.is_plain = self.chart.symmetric and len(self.near) <= 3 and not self.lenient
-        self.hints = beside[
-            self._allows(beside)
-        ]  # the neighbours of the best fit of all that are in the class
+        self.hints = beside[self._allows(beside)]  # the neighbours of ``near`` that are in the class
 
     @cached_property
     def binned(self) -> Likelihood:
@@ -189,10 +187,8 @@ def _confirmed(offers: Sequence[tuple[_Search, np.ndarray, np.ndarray]]) -> list
             if values[row] > least.get(each.goal, np.inf):
                 found[place] = np.inf, theta[row - start]
             elif np.isfinite(values[row]) and exact_class(each.family, theta[row - start]) == each.wanted:
-                found[place], least[each.goal] = (
-                    (data.exact(rate[row], shapes[row]), theta[row - start]),
-                    values[row],
-                )
+                found[place] = data.exact(rate[row], shapes[row]), theta[row - start]
+                least[each.goal] = values[row]
             if found[place]:
                 break
     return found
@@ -201,10 +197,7 @@ def _confirmed(offers: Sequence[tuple[_Search, np.ndarray, np.ndarray]]) -> list
 def _descended(searches: Sequence[_Search]) -> dict[_Search, Found | None]:
     """The results of plain searches, which share their passes over the data. One that fails has None, or is absent."""
     first, parts, offers = searches[0], [], []
-    screen, within = (
-        Screen(first.likelihood, True, first.shape),
-        _WITHIN * max(first.likelihood.count.sum(), 240),
-    )
+    screen, within = Screen(first.likelihood, True, first.shape), in_proportion(_WITHIN, first.likelihood)
     for each in searches:
         u, shape = each.starts(screen, 0, within)
         near = each.chart.coordinates.locate(each.near).clip(-4, 4)

@@ -72,15 +72,13 @@ def snap(
     u = np.array([points.u, ahead])
     located = np.array([u, *surface.charts.parameters(u)]).transpose(2, 1, 0, 3)
     for family, function, point in zip(families, surface.functions, located, strict=True):
-        (place, own, stretch), (_, *further) = point[:, :, : len(family.domains)].tolist()
-        rows, allowance = _candidates(family.domains, place, own, stretch)
-        rows.append(_rounded(*further))
-        allowance.append(0.0)
-        rate = function.values(theta := np.array(rows))
-        if (
-            not rate.min() > 0 and not (rate > 0).all(axis=1).any()
-        ):  # rounding has left the members that are gauges
-            rate, allowance = function.values(theta := np.array([own])), [0.0]
+        reached, further = point[:, :, : len(family.domains)].tolist()
+        (rows, allowance), more = (_candidates(family.domains, *each) for each in (reached, further))
+        theta, allowance = np.array(rows + more[0]), allowance + more[1]
+        rate = function.values(theta)
+        if not (rate > 0).all(axis=1).any():  # rounding has left the members that are gauges
+            theta, allowance = np.array([reached[1]]), [0.0]
+            rate = function.values(theta)
         options.append(theta)
         rates.append(rate)
         allowances += allowance

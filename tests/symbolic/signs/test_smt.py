@@ -80,7 +80,7 @@ def test_the_facts_allow_each_functions_true_values(entry):
 
 def test_a_function_of_two_arguments_needs_only_an_entry(monkeypatch):
     f = sp.Function("f")
-    known = {"arguments": (A, U), "defined": less(0, A), "increasing": True, "facts": (less(A, V),)}
+    known = {"arguments": (A, U), "defined": less(0, A), "increasing": True, "facts": lambda: (less(A, V),)}
     monkeypatch.setitem(FUNCTIONS, f, Entry(f, ("f",), (), "", "", abs, **known))
     assert impossible([less(1, x), less(f(x, y), 1)])
     assert not impossible([less(1, y), less(f(x, y), 1), less(0, x)])
