@@ -88,7 +88,7 @@ def _inverse(sampler, *parameters):
     return partial(inverted, partial(sampler, *parameters))
 
 
-def _family(truth, sampler, *members, inverse=False):
+def family(truth, sampler, *members, inverse=False):
     """A scenario for each parameter, or tuple of them."""
     for member in members:
         values = member if isinstance(member, tuple) else (member,)
@@ -111,9 +111,9 @@ DEVELOPMENT = [
     ),
     *_named("dirichlet-8", "dirichlet-0.2", "dirichlet-0.8-6", "ev-0.4-6", "ev-0.5-0.7"),
     *_named("additive-1.6-gaussian-0.6", "additive-2.5-gaussian-0", "additive-1.4-gaussian-0.1"),
-    *_family("AD", husler_reiss, 0.4, 1.0, 2.2, 3.0),
-    *_family("AD", student, (3, 0.5), (3, 0.85), (2, 0.3), (3, 0.1), (4, 0.4), (5, 0.8), (4, 0.92), (8, 0.6)),
-    *_family("AD", survival_clayton, 0.6, 4),
+    *family("AD", husler_reiss, 0.4, 1.0, 2.2, 3.0),
+    *family("AD", student, (3, 0.5), (3, 0.85), (2, 0.3), (3, 0.1), (4, 0.4), (5, 0.8), (4, 0.92), (8, 0.6)),
+    *family("AD", survival_clayton, 0.6, 4),
     Scenario("asymmetric_logistic", "AD", partial(asymmetric_logistic, 0.4, (0.4, 0.8))),
     Scenario("one_sided_logistic", "AD", partial(asymmetric_logistic, 0.2, (1, 0.6))),
     Scenario(
@@ -134,9 +134,9 @@ DEVELOPMENT = [
     ),
     *_named(*(f"inverted_logistic-{theta}" for theta in (0.12, 0.3, 0.55, 0.7, 0.9))),
     *_named("ev--0.3-2", "ev--0.15-12", "additive-0.6-gaussian-0.7", "additive-0.5-gaussian-0.2"),
-    *_family("AI", husler_reiss, 0.2, 0.4, 1.0, 2.5, inverse=True),
-    *_family("AI", samplers.dirichlet, (0.5, 3), (6, 20), inverse=True),
-    *_family("AI", survival_clayton, 0.7, 3, inverse=True),
+    *family("AI", husler_reiss, 0.2, 0.4, 1.0, 2.5, inverse=True),
+    *family("AI", samplers.dirichlet, (0.5, 3), (6, 20), inverse=True),
+    *family("AI", survival_clayton, 0.7, 3, inverse=True),
     Scenario("inverted_asymmetric_logistic", "AI", _inverse(asymmetric_logistic, 0.15, (0.8, 1))),
     Scenario(
         "additive-0.7-inverted_husler_reiss",
@@ -154,15 +154,15 @@ DEVELOPMENT = [
     _mixed("weak_logistic_in_clayton", 0.6, scenario("logistic-0.7"), _inverse(survival_clayton, 2)),
     _mixed("two_gaussians", 0.5, scenario("gaussian-0.8"), partial(samplers.gaussian, 0.3)),
     _mixed("gaussian_in_clayton", 0.7, scenario("gaussian-0.9"), _inverse(survival_clayton, 2)),
-    *_family("AI", laplace, 0.6),
+    *family("AI", laplace, 0.6),
 ]
 
 HELD_OUT = [
-    *_family("AD", student, (4, 0.7), (2, 0), (3, 0.9), (5, 0.5)),
-    *_family("AD", survival_clayton, 2),
-    *_family("AD", husler_reiss, 0.6, 1.5),
-    *_family("AD", joe, 1.4, 3),
-    *_family("AD", bb1, (0.5, 1.5), (1, 2.5)),
+    *family("AD", student, (4, 0.7), (2, 0), (3, 0.9), (5, 0.5)),
+    *family("AD", survival_clayton, 2),
+    *family("AD", husler_reiss, 0.6, 1.5),
+    *family("AD", joe, 1.4, 3),
+    *family("AD", bb1, (0.5, 1.5), (1, 2.5)),
     *_named("dirichlet-0.4-3", "logistic-0.9", "ev-0.3-2", "additive-1.3-gaussian-0.4"),
     Scenario("asymmetric_husler_reiss", "AD", partial(khoudraji, partial(husler_reiss, 0.5), (0.9, 0.5))),
     Scenario(
@@ -172,11 +172,11 @@ HELD_OUT = [
     ),
     *_named("gaussian-0.95", "gaussian-0.9", "gaussian-0.8", "gaussian-0.5", "gaussian--0.3"),
     *_named("inverted_logistic-0.4", "ev--0.2-5", "additive-0.75-gaussian-0.4"),
-    *_family("AI", frank, 8, 25),
-    *_family("AI", plackett, 6, 40),
-    *_family("AI", samplers.dirichlet, (1, 5), inverse=True),
-    *_family("AI", husler_reiss, 0.6, inverse=True),
-    *_family("AI", joe, 3, inverse=True),
+    *family("AI", frank, 8, 25),
+    *family("AI", plackett, 6, 40),
+    *family("AI", samplers.dirichlet, (1, 5), inverse=True),
+    *family("AI", husler_reiss, 0.6, inverse=True),
+    *family("AI", joe, 3, inverse=True),
     Scenario("asymmetric_gaussian", "AI", partial(khoudraji, partial(samplers.gaussian, 0.85), (1, 0.6))),
     Scenario("inverted_one_sided_logistic", "AI", _inverse(asymmetric_logistic, 0.3, (1, 0.5))),
 ]

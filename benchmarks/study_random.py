@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 import study_copulas as c
 import study_series as s
-from scipy import signal, stats
+from scipy import signal
+from study_series import on_ranks
 
 from workbench.distributions import additive, ev, samplers
 
@@ -54,10 +55,6 @@ def patched(level, tail, body, n, rng):
     order = np.argsort(np.argsort(body(len(low) + 1, rng)[1:], axis=0), axis=0)
     rows[low] = np.take_along_axis(np.sort(rows[low], axis=0), order, axis=0)
     return rows
-
-
-def on_ranks(rows):
-    return -np.log1p(-stats.rankdata(rows, axis=0) / (len(rows) + 1))
 
 
 def _max_stable(rng):

@@ -15,8 +15,12 @@ from workbench.study import Scenario, scenario
 _BURN_IN = 300
 
 
+def on_ranks(rows):
+    return -np.log1p(-stats.rankdata(rows, axis=0) / (len(rows) + 1))
+
+
 def _ranked(series):
-    return -np.log1p(-stats.rankdata(series[_BURN_IN:], axis=0) / (len(series) - _BURN_IN + 1))
+    return on_ranks(series[_BURN_IN:])
 
 
 def _autoregression(phi, noise):

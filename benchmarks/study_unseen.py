@@ -1,11 +1,9 @@
 """Copulas and series of families on which no part of ``wb.recommend`` was chosen or fitted."""
 
-from functools import partial
-
 import numpy as np
 from scipy import signal
-from study_copulas import inverted, khoudraji
-from study_random import on_ranks
+from study_copulas import family, khoudraji
+from study_series import on_ranks
 
 from workbench.distributions import samplers
 from workbench.study import Scenario
@@ -95,37 +93,30 @@ def switching(stay, rho, n, rng):
     return signal.lfilter([0.8], [1, -0.6], _normal(rho, n, rng), axis=0) + regime[:, None]
 
 
-def _each(truth, sampler, *members, flip=False):
-    for member in members:
-        name = "-".join(["inverted_" * flip + sampler.__name__, *map(str, member)])
-        own = partial(sampler, *member)
-        yield Scenario(name, truth, partial(inverted, own) if flip else own)
-
-
 def _ranked(scenarios):
     return [Scenario(s.name, s.truth, lambda n, rng, s=s: on_ranks(s.sampler(n, rng))) for s in scenarios]
 
 
 COPULAS = [
-    *_each("AD", extremal_t, (1, 0.3), (3, 0.7), (5, 0.5)),
-    *_each("AD", marshall_olkin, (0.3, 0.3), (0.5, 0.8)),
-    *_each("AD", pareto_factor, (1, 1), (2, 0.7), (3, 2)),
-    *_each("AD", lognormal_factor, (1,), (2,)),
-    *_each("AI", extremal_t, (1, 0.3), (3, 0.7), flip=True),
-    *_each("AI", marshall_olkin, (0.4, 0.7), flip=True),
-    *_each("AI", larger_of_two, (0.8, 0.3), (0.9, 0.7), (0.6, 0)),
-    *_each("AI", gamma_factor, (1, 2), (4, 2)),
-    *_each("AI", ali_mikhail_haq, (0.8,)),
-    *_each("AI", uniform_noise, (1,)),
+    *family("AD", extremal_t, (1, 0.3), (3, 0.7), (5, 0.5)),
+    *family("AD", marshall_olkin, (0.3, 0.3), (0.5, 0.8)),
+    *family("AD", pareto_factor, (1, 1), (2, 0.7), (3, 2)),
+    *family("AD", lognormal_factor, (1,), (2,)),
+    *family("AI", extremal_t, (1, 0.3), (3, 0.7), inverse=True),
+    *family("AI", marshall_olkin, (0.4, 0.7), inverse=True),
+    *family("AI", larger_of_two, (0.8, 0.3), (0.9, 0.7), (0.6, 0)),
+    *family("AI", gamma_factor, (1, 2), (4, 2)),
+    *family("AI", ali_mikhail_haq, (0.8,)),
+    *family("AI", uniform_noise, (1,)),
 ]
 SERIES = _ranked(
     [
-        *_each("AD", garch, (0.3, 0.65, 0.5), (0.7, 0.1, 0.7)),
-        *_each("AD", storms, (3, "AD"), (8, "AD")),
-        *_each("AD", moving_sums, (4, 0.5), (10, 0.75)),
-        *_each("AI", long_memory, (0.2, 0.8), (0.35, 0.5)),
-        *_each("AI", storms, (5, "AI")),
-        *_each("AI", moving_minima, (5, 0.3)),
-        *_each("AI", switching, (0.95, 0.4), (0.99, 0.7)),
+        *family("AD", garch, (0.3, 0.65, 0.5), (0.7, 0.1, 0.7)),
+        *family("AD", storms, (3, "AD"), (8, "AD")),
+        *family("AD", moving_sums, (4, 0.5), (10, 0.75)),
+        *family("AI", long_memory, (0.2, 0.8), (0.35, 0.5)),
+        *family("AI", storms, (5, "AI")),
+        *family("AI", moving_minima, (5, 0.3)),
+        *family("AI", switching, (0.95, 0.4), (0.99, 0.7)),
     ]
 )

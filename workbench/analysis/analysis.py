@@ -10,7 +10,7 @@ from typing import Any
 from workbench.analysis import returns
 from workbench.analysis.answers import Answer, Question, in_one_row, question
 from workbench.analysis.estimator import Estimator
-from workbench.analysis.verdict import Finding, find
+from workbench.analysis.verdict import Finding, chance_of_ad, find
 from workbench.data import seasons
 from workbench.data.blocks import block_length, require_block
 from workbench.data.thresholds import Exceedances
@@ -110,7 +110,7 @@ class Analysis:
 
     @cached_property
     def estimator(self) -> Estimator:
-        chosen, dependent = self.settings, self.confidence if self.dependence == "AD" else 1 - self.confidence
+        chosen, dependent = self.settings, chance_of_ad(self.finding.recommendation)
         return Estimator(
             self.exceedances,
             chosen.tau,

@@ -20,7 +20,7 @@ from workbench.inference.inputs import require_exceedances
 from workbench.models.likelihood import Likelihood
 from workbench.search.contacts import binned
 from workbench.search.convex import Problem, basis
-from workbench.search.coordinates import Coordinates
+from workbench.search.coordinates import Coordinates, padded
 from workbench.search.descent import Points, descend
 from workbench.search.numeric import AtAngles, Polygon
 from workbench.search.optimum import search
@@ -51,10 +51,10 @@ def _families() -> tuple[list[Unclassified], list[AtAngles], Coordinates]:
 
 def _searched(likelihood: Likelihood) -> tuple[np.ndarray, np.ndarray]:
     """Each family's global optimum, as a row of the search's coordinates, and its nll."""
-    families, _, charts = _families()
-    u, optima = np.zeros(charts.origin.shape), search(likelihood, families, SHAPE)
-    for row, family, best in zip(u, families, optima, strict=True):
-        row[: len(best.theta)] = Coordinates.of(family.domains).locate(best.theta)
+    families = _families()[0]
+    optima = search(likelihood, families, SHAPE)
+    pairs = zip(families, optima, strict=True)
+    u = padded([Coordinates.of(family.domains).locate(best.theta) for family, best in pairs])
     return u, np.array([best.nll for best in optima])
 
 

@@ -10,7 +10,7 @@ from workbench.analysis.analysis import Analysis
 from workbench.analysis.answers import percentiles
 from workbench.analysis.blend import Unclassified, blend
 from workbench.analysis.copula import SHAPE
-from workbench.analysis.verdict import weighed
+from workbench.analysis.verdict import chance_of_ad, weighed
 from workbench.data.thresholds import Exceedances
 from workbench.errors import WorkbenchWarning
 from workbench.gauges.catalogue import catalog
@@ -46,7 +46,7 @@ def stability(analysis: Analysis) -> Stability:
     for tau in [tau for tau in _TAUS if (1 - tau) * len(sample) >= _FEWEST] or estimator.taus:
         verdict, dependent = weighed(e, tau, analysis.settings.independent), np.nan
         if not isinstance(verdict, str) and not verdict.withheld:
-            dependent = verdict.confidence if verdict.dependence == "AD" else 1 - verdict.confidence
+            dependent = chance_of_ad(verdict)
         rows[tau] = dependent, blend(sample, tau, estimator.pointed).copula.probability(box)[0]
     table = pd.DataFrame.from_dict(rows, "index", columns=["dependent", "probability"])
     return Stability(

@@ -42,6 +42,13 @@ def weighed(data: Any, tau: float | None, independent: bool) -> Recommendation |
             return str(error)
 
 
+def chance_of_ad(verdict: Recommendation | None) -> float:
+    """The stated probability of AD. With no verdict, as with a withheld confidence, it is 1/2."""
+    if verdict is None:
+        return 0.5
+    return verdict.confidence if verdict.dependence == "AD" else 1 - verdict.confidence
+
+
 def _season(e: Exceedances, months: seasons.Months, independent: bool) -> Season | None:
     """The verdict on some months, if it is sure enough to oppose another."""
     assert e.sample is not None and e.dates is not None

@@ -15,7 +15,7 @@ from workbench.data.thresholds import Exceedances, exceeds, polar
 from workbench.errors import DataError
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.recipe import from_recipe
-from workbench.inference.adapter import Adapter
+from workbench.inference.adapter import adapted
 from workbench.inference.density import AngularDensity
 from workbench.inference.estimates import likelihood
 from workbench.inference.fit import Fit
@@ -142,7 +142,7 @@ def _estimates_from(record: Any) -> tuple[Gauge, dict[str, float], float | None]
     """A family, its estimates, and the penalty if it is piecewise linear."""
     family, given = from_recipe(take(record, "family", dict)), take(record, "parameters", dict)
     _require(set(given) == set(family.parameters), f"the estimates {list(given)} are not those of the family")
-    gauge = Adapter(family)
+    gauge = adapted(family)
     penalty = checked_penalty(take(record, "penalty", float), [gauge]) if gauge.polygon else None
     return family, {name: take(given, name, float) for name in family.parameters}, penalty
 

@@ -7,7 +7,7 @@ from workbench.errors import DataError
 from workbench.gauges.catalogue import catalog
 from workbench.gauges.gauge import Gauge
 from workbench.gauges.piecewise import piecewise_linear
-from workbench.inference.adapter import Adapter
+from workbench.inference.adapter import adapted
 from workbench.inference.density import AngularDensity
 from workbench.inference.inputs import require_exceedances
 from workbench.inference.maximise import as_family, checked_penalty, fewest_estimates, maximise
@@ -48,7 +48,7 @@ def fit_angular(
     >>> density(0.5) > 1 > density(0.1)
     True
     """
-    family = Adapter(piecewise_linear(_USUAL_ANGLES) if gauge is None else as_family(gauge))
+    family = adapted(piecewise_linear(_USUAL_ANGLES) if gauge is None else as_family(gauge))
     penalty = checked_penalty(penalty, [family])
     require_exceedances(exceedances, fewest_estimates(family, penalty))
     ((_, best, penalty),) = maximise(exceedances, [family], "angles", 1, penalty)

@@ -12,7 +12,7 @@ from workbench.data.thresholds import Exceedances, checked_angles
 from workbench.display import html_fields, text_fields
 from workbench.gauges.formula import X, Y
 from workbench.gauges.gauge import Gauge
-from workbench.inference.adapter import Adapter
+from workbench.inference.adapter import adapted
 from workbench.inference.maximise import effective_count
 from workbench.models.angular import panels, quadrature
 from workbench.symbolic.numbers.exact import substitute
@@ -58,7 +58,7 @@ class AngularDensity:
     @cached_property
     def _integral(self) -> tuple[np.ndarray, np.ndarray]:
         """Angles, and the integral of g^-2 up to each."""
-        polygon = Adapter(self.family).polygon
+        polygon = adapted(self.family).polygon
         ends = np.union1d(panels(2048, [0, 0.5, 1]), polygon.angles if polygon else [])
         nodes, widths = quadrature(ends)
         return ends, np.append(0, (widths / self.gauge(nodes, 1 - nodes) ** 2).sum(axis=1).cumsum())
@@ -85,7 +85,7 @@ class AngularDensity:
     @cached_property
     def estimated(self) -> float:
         """The number of parameters, effective if they are penalised. A joint fit counts them, and this is 0."""
-        if self.joint or self.penalty is None or not (polygon := Adapter(self.family).polygon):
+        if self.joint or self.penalty is None or not (polygon := adapted(self.family).polygon):
             return 0 if self.joint else len(self.parameters)
         theta = np.array(list(self.parameters.values()))
         return effective_count(self.exceedances, "angles", polygon, theta, 1, True, self.penalty)

@@ -94,12 +94,13 @@ def valid_errors(fit: Estimates, firm: Firmness) -> dict[int, float]:
 
 def _tends_to_the_boundary(fit: Estimates, u: list[float]) -> bool:
     """Whether the fit has run to an open end of a domain, where a corner flattens or a blunt tip reaches 1."""
-    triples = zip(u, (own := numeric(fit))[1].tolist(), own[0].domains, strict=False)
+    gauge, theta = numeric(fit)
+    triples = zip(u, theta.tolist(), gauge.domains, strict=False)
     if not any(abs(place) > _AT_A_BOUND and value not in domain[:2] for place, value, domain in triples):
         return False
     if fit.verdict.dependence == "AI":
         return fit.verdict.geometry == "blunt" and fit.verdict.floats["eta"] > 1 - 1e-4
-    return bool(own[0].on(np.array([0.49, 0.51])).values(own[1][None]).min() / 0.51 < 1 + 1e-5)
+    return bool(gauge.on(np.array([0.49, 0.51])).values(theta[None]).min() / 0.51 < 1 + 1e-5)
 
 
 @np.errstate(all="ignore")

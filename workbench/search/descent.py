@@ -77,7 +77,7 @@ def _largest(sizes: np.ndarray) -> np.ndarray:
     return np.maximum.reduce(sizes, 1, keepdims=True)
 
 
-def _propose(here: Local, other: list[np.ndarray] | None, radius: np.ndarray) -> _Step:
+def _propose(here: Local, other: list[np.ndarray], radius: np.ndarray) -> _Step:
     u, value, gradient, information = here[:4]
     size, radius = np.abs(gradient), radius[:, None]
     # Damping in proportion to the gradient holds a flat direction to the radius, and fades at an optimum.
@@ -87,24 +87,20 @@ def _propose(here: Local, other: list[np.ndarray] | None, radius: np.ndarray) ->
     diagonal = matrix.reshape(len(u), -1)[:, :: u.shape[1] + 1]
     diagonal += damping + 1e-10 * diagonal
 
-    if other is None:
-        move = np.linalg.solve(matrix, gradient[:, :, None])[:, :, 0]
-    else:
-        other_u, other_value, other_gradient = other
-        apart = other_u - u
-        bent = _times(information, apart)
-        turn = other_gradient - bent - gradient
-        depth = np.abs(value - other_value + np.vecdot(other_gradient - 0.5 * bent, apart))
-        solved = np.linalg.solve(matrix, np.array([gradient, turn]).transpose(1, 2, 0))
-        along, across = np.vecdot(turn, solved.transpose(2, 0, 1))
-        lean = np.fmin(np.fmax((-depth - along) / across, 0), 1)[:, None]
-        move = solved[:, :, 0] + lean * solved[:, :, 1]
+    other_u, other_value, other_gradient = other
+    apart = other_u - u
+    bent = _times(information, apart)
+    turn = other_gradient - bent - gradient
+    depth = np.abs(value - other_value + np.vecdot(other_gradient - 0.5 * bent, apart))
+    solved = np.linalg.solve(matrix, np.array([gradient, turn]).transpose(1, 2, 0))
+    along, across = np.vecdot(turn, solved.transpose(2, 0, 1))
+    lean = np.fmin(np.fmax((-depth - along) / across, 0), 1)[:, None]
+
+    move = solved[:, :, 0] + lean * solved[:, :, 1]
     move = move * np.minimum(1, radius / _largest(np.abs(move)))
     move = np.minimum(np.maximum(u - move, -REACH), REACH) - u
     bend = _times(information, move)
     smooth = np.vecdot(gradient + 0.5 * bend, move)
-    if other is None:
-        return _Step(move, np.abs(smooth) + here.pending, np.zeros(u.shape), bend)
     gain = np.abs(smooth + np.fmax(np.vecdot(turn, move) - depth, 0)) + here.pending
     return _Step(move, gain, turn * (lean > 0), bend)
 
@@ -138,7 +134,7 @@ def descend(
         enough = tolerance * pace.impatience ** max(taken - 1, 0)
         np.minimum.at(best, owner, here.value)
         behind = here.value - best[owner]
-        step = _propose(here, other if taken else None, radius)
+        step = _propose(here, other, radius)
         guess = np.minimum(here.shape + np.vecdot(here.response, step.move), 2 * here.shape + 1)
         ahead, guess = here.u + step.move, np.maximum(guess, SMALLEST_SHAPE)
         worthwhile = step.gain > np.where(behind > 0, pace.rival * enough, enough)

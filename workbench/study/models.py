@@ -14,7 +14,7 @@ from workbench.errors import WorkbenchError
 from workbench.gauges.catalogue import PAPER_MODELS, catalog
 from workbench.gauges.checks.supremum import require_scaled
 from workbench.gauges.gauge import Gauge
-from workbench.inference.adapter import Adapter
+from workbench.inference.adapter import adapted
 from workbench.inference.baselines import BASELINES, fit_copula
 from workbench.inference.fit import fit
 from workbench.inference.recommendation import recommend
@@ -106,7 +106,7 @@ def _model(given: Any) -> Model:
     if not isinstance(given, Gauge):
         names = ", ".join([*catalog, *NAMED])
         raise WorkbenchError(f"unknown model {given!r}; give a Gauge, or one of {names}")
-    if not Adapter(given).polygon:  # whose search keeps to the members that are scaled
+    if not adapted(given).polygon:  # whose search keeps to the members that are scaled
         require_scaled(given)
     return Model(given.name, json.dumps(given.recipe, sort_keys=True), partial(_gauge_cells, given))
 

@@ -111,7 +111,7 @@ class Enclosures:
 
 
 class Schedule:
-    """Expressions laid out once as a list of steps, which is thrice as quick to enclose as a tree is."""
+    """Expressions laid out once as a list of steps, which is quicker to enclose at many points than a tree."""
 
     def __init__(self, exprs: Iterable[sp.Basic]) -> None:
         self._places: dict[sp.Basic, int] = {}
